@@ -1,0 +1,56 @@
+"""Cutting a stream into records without parsing them, in bounded memory.
+
+Cutting is cheap and parsing is not, so the pieces can be parsed in other processes, and a damaged
+record cannot take its neighbours with it.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+
+from marc2rdf.marc.record import MAX_RECORD_BYTES
+
+_BLANK_LINES = re.compile(rb"\n\s*\n")
+
+
+def split_at(chunks: Iterable[bytes], end: bytes) -> Iterator[bytes]:
+    """Pieces that end in `end`, and the rest. Of an oversized piece only enough is kept to tell so."""
+    rest = b""
+    for chunk in chunks:
+        *pieces, last = chunk.split(end)
+        for piece in pieces:
+            yield rest + piece + end
+            rest = b""
+        if len(rest) <= MAX_RECORD_BYTES:
+            rest += last
+    if rest.strip():
+        yield rest
+
+
+def lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Lines with any system's line ends, each ending in LF. Blank lines in a row count as one."""
+    return split_at(_with_plain_line_ends(chunks), b"\n")
+
+
+def _with_plain_line_ends(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    after_return = False
+    for chunk in chunks:
+        text = chunk.removeprefix(b"\n") if after_return else chunk
+        after_return = chunk.endswith(b"\r")
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n").replace(b"\n\xef\xbb\xbf", b"\n")
+        yield _BLANK_LINES.sub(b"\n\n", text)
+
+
+def group_lines(chunks: Iterable[bytes], starts_record: Callable[[bytes], bool]) -> Iterator[bytes]:
+    """Records of a line format. What stands above the first record, such as a title, is passed over."""
+    record: list[bytes] | None = None
+    size = 0
+    for line in lines(chunks):
+        if starts_record(line):
+            if record:
+                yield b"".join(record)
+            record, size = [], 0
+        if record is not None and size <= MAX_RECORD_BYTES:
+            record.append(line)
+            size += len(line)
+    if record:
+        yield b"".join(record)
