@@ -1,0 +1,136 @@
+"""A record from the graph alone."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from marc2rdf.errors import RecordError
+from marc2rdf.mapping import entity as entities
+from marc2rdf.mapping import model
+from marc2rdf.mapping.conventions import Conventions
+from marc2rdf.mapping.description import Description, Ref
+from marc2rdf.mapping.graph import GraphState
+from marc2rdf.mapping.heading import Heading, heading_of
+from marc2rdf.mapping.iris import RecordId, agency_slug, fragment, id_of, padded_lccn
+from marc2rdf.mapping.profiles import Profile, Profiles
+from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.text import digest
+from marc2rdf.mapping.view import View, plain
+from marc2rdf.marc.leader import AUTHORITY_LEADER
+from marc2rdf.marc.record import Field, Record, control_field, insert_in_tag_order
+from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, TRUE, split
+
+
+def stamp(now: datetime) -> str:
+    return f"{now:%Y%m%d%H%M%S}.0"
+
+
+def build(entity: str, graph: GraphState, profiles: Profiles, now: datetime) -> Record:
+    """Raises RecordError if the entity has no name to make a heading of."""
+    known = id_of(entity, graph.base)
+    nodes = nodes_of(entity, graph)
+    library, language = (
+        "".join(map(plain, graph.said(nodes["record"]).get(prop, [])[:1]))
+        for prop in (model.CATALOGUING_AGENCY, model.CATALOGUING_LANGUAGE)
+    )
+    profile = profiles.pick(known.agency if known else "", library, language)
+    conventions = profile.conventions
+    view = View(graph, nodes, conventions, {})
+    heading = view.heading(entity)
+    is_deleted = TRUE in view.values(entity, DEPRECATED)
+    if not heading and not (is_deleted and known):
+        raise RecordError("no heading", "it has no label, title or name to make a heading of", "1XX")
+    if not known and entity.startswith("<http") and not entity.startswith(graph.base, 1):
+        view.replace(entity, EXACT_MATCH, [*view.values(entity, EXACT_MATCH), entity])
+    known = known or RecordId("auth", conventions.new_record["agency"], _new_number(entity, heading))
+    fields = identity_fields(known, library, conventions)
+    fields.append(control_field("005", stamp(now)))
+    if heading:
+        cites_itself = conventions.id_subfield == "7" and known.agency == conventions.id_agency
+        fields.append(
+            Field(heading.tag, heading.indicators, heading.subfields + (("7", known.number),) * cites_itself)
+        )
+    for field in joined(list(statements(view, profile, "authority", heading))):
+        insert_in_tag_order(fields, field)
+    insert_in_tag_order(
+        fields, control_field("008", f"{now:%y%m%d}{_authority_008(fields, heading, conventions)}")
+    )
+    _complete_040(fields, conventions)
+    return Record(AUTHORITY_LEADER[:5] + "nd"[is_deleted] + AUTHORITY_LEADER[6:], fields)
+
+
+def nodes_of(entity: str, graph: GraphState) -> dict[str, str]:
+    said = graph.said(entity)
+    nodes = {graph.kind(entity) or "unknown": entity}
+    if "item" in nodes:
+        nodes["manifestation"] = min(said.get(model.EXEMPLIFIES, [fragment(entity, "manifestation")]))
+    return nodes | {"record": min(said.get(model.RECORD, [fragment(entity, "record")]))}
+
+
+def _new_number(entity: str, heading: Heading | None) -> str:
+    """The same entity always gets the same 001. A blank node has only its heading to go by."""
+    return "x-" + digest(entity if entity[0] != "_" or not heading else heading.marc_key(), 6)
+
+
+def identity_fields(known: RecordId, library: str, conventions: Conventions) -> list[Field]:
+    agency = library if agency_slug(library) == known.agency else known.agency.upper()
+    return [
+        control_field("001", padded_lccn(known.number) if known.agency == "dlc" else known.number),
+        control_field("003", conventions.agency_codes.get(known.agency, agency)),
+    ]
+
+
+def _authority_008(fields: list[Field], heading: Heading | None, conventions: Conventions) -> str:
+    codes = list(" " * 6 + conventions.new_record["authority_008"].ljust(34))
+    codes[29] = "a" if any(field.tag[0] in "45" for field in fields) and codes[29] != "|" else codes[29]
+    if codes[32] != "|":
+        codes[32] = "a" if heading and heading.tag == "100" and heading.kind != "family" else "n"
+    if heading and heading.kind in ("concept", "timespan"):
+        codes[14] = "b"  # Not for use as a main or added entry.
+    return "".join(codes[6:])
+
+
+def _complete_040(fields: list[Field], conventions: Conventions) -> None:
+    defaults = conventions.new_record
+    if not any(field.tag == "040" for field in fields):
+        library = defaults.get("library") or fields[1].data or ""
+        subfields = (("a", library), ("b", defaults["language"]), ("e", defaults["rules"]), ("c", library))
+        insert_in_tag_order(fields, Field("040", "  ", subfields))
+
+
+def statements(
+    view: View, profile: Profile, section: str, heading: Heading | None
+) -> Iterator[tuple[Rule, Written]]:
+    """Each statement that MARC can hold, once, by the first rule that writes it."""
+    found = [(rule, written) for rule in profile.rules[section] for written in rule.backward(view)]
+    taken: dict[tuple[str, str], Rule | None] = dict.fromkeys(_implied(view, heading, found))
+    for rule, written in sorted(found, key=lambda pair: pair[1].last_resort):
+        if not written.redundant and taken.setdefault((written.prop, written.value), rule) is rule:
+            taken |= {covered: rule for covered in written.covers if covered not in taken}
+            yield rule, written
+
+
+def _implied(
+    view: View, heading: Heading | None, found: list[tuple[Rule, Written]]
+) -> Iterator[tuple[str, str]]:
+    """The statements that follow from the heading, or from a manuscript's 410, and need no field."""
+    if not heading:
+        return
+    out = Description(view.nodes, view.conventions, view.graph.base)
+    entities.describe(out, heading)
+    for _, written in found if view.kind == "item" else ():
+        shelf = heading_of(written.field, view.conventions) if written.field.tag == "410" else None
+        if shelf and shelf.kind == "item":
+            entities.shelve(out, shelf)
+    yield from (split(line)[1:] for line in out.lines)
+    for _, (prop,), ref, _, _ in out.links:
+        for target in view.values(view.entity, prop):
+            if (other := view.heading(target)) and other.key == Ref.unpack(ref).key:
+                yield prop, target
+
+
+def joined(found: list[tuple[Rule, Written]]) -> Iterator[Field]:
+    by_rule: dict[Rule, list[Field]] = {}
+    for rule, written in found:
+        by_rule.setdefault(rule, []).append(written.field)
+    for rule, fields in by_rule.items():
+        yield from rule.join(fields)

@@ -1,0 +1,108 @@
+"""The statements that follow from a heading alone, whether or not the entity has a record."""
+
+import re
+from functools import lru_cache
+
+from marc2rdf.mapping import heading as headings
+from marc2rdf.mapping import model
+from marc2rdf.mapping.conventions import Conventions
+from marc2rdf.mapping.description import Description, Ref, pack
+from marc2rdf.mapping.heading import Heading
+from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TYPE, quoted
+
+_AND = re.compile(r"\s*&\s*|,\s+|\s+(?:a|and|und)\s+")
+
+
+def identify(out: Description, subject: str, kind: str, heading: Heading) -> None:
+    """What every entity has: one class, one label and its MARC key."""
+    out.lines += (
+        f"{subject} {TYPE} {model.KINDS[kind].rdf_class} .",
+        f"{subject} {LABEL} {quoted(heading.label)} .",
+        f"{subject} {model.MARC_KEY} {quoted(heading.marc_key())} .",
+    )
+
+
+def describe(out: Description, heading: Heading, *, creator_id: str = "") -> None:
+    """Describe `out.entity`, whose kind may differ from its heading's if it is a manuscript."""
+    entity, kind, conventions = out.entity, model.KINDS[out.kind], out.conventions
+    out.heading = heading
+    identify(out, entity, out.kind, heading)
+    out.add(entity, kind.access_point, quoted(heading.label))
+    if kind.name and (heading.kind != "item" or out.kind != "item"):
+        name, qualifiers = headings.name_and_qualifiers(heading, conventions)
+        if name:
+            out.add(entity, kind.name, quoted(name))
+        if out.kind in model.TITLES:
+            for index, qualifier in enumerate(qualifiers):
+                is_form = index == 0 and conventions.form.fullmatch(qualifier)
+                out.add(entity, model.FORM_QUALIFIER if is_form else model.QUALIFIER, quoted(qualifier))
+    if heading.kind == "item":
+        if out.kind == "item":
+            shelve(out, heading)
+    elif out.kind == "expression":
+        _describe_expression(out, heading)
+    if out.kind != "item":
+        for prop, inner in contained(heading, conventions):
+            ref = pack(inner, conventions.name, id=creator_id if prop == model.CREATOR else "")
+            out.links.append((out.kind, (prop,), ref, (), None))
+
+
+def contained(heading: Heading, conventions: Conventions) -> list[tuple[str, Heading]]:
+    """The headings inside this one, each with the property that leads to it."""
+    if heading.kind == "expression":
+        return [(model.WORK_EXPRESSED, headings.work_part(heading, conventions))]
+    if heading.kind != "work":
+        return []
+    name, whole = headings.name_part(heading, conventions), headings.whole_part(heading, conventions)
+    return [(prop, inner) for prop, inner in ((model.CREATOR, name), (model.PART_OF_WORK, whole)) if inner]
+
+
+def shelve(out: Description, heading: Heading) -> None:
+    """Custodian and shelfmark, from a heading of the form `Library. $k Manuscript. $n 58`."""
+    if repository := headings.name_part(heading, out.conventions):
+        out.links.append(("item", (model.CUSTODIAN,), pack(repository, out.conventions.name), (), None))
+    marks = [one for one in heading.subfields[heading.title_start :] if one[0] == "n"]
+    if marks:
+        out.add(out.entity, model.SHELFMARK, quoted(headings.part_of(heading, marks, out.conventions).label))
+
+
+def _describe_expression(out: Description, heading: Heading) -> None:
+    for code, value in heading.subfields[heading.title_start :]:
+        text = headings.bare(value, out.conventions)
+        if code in "so":
+            out.add(out.entity, model.VERSION, quoted(text))
+        elif code == "l":
+            languages = out.conventions.languages
+            for name in [text] if languages.named(text) else filter(None, _AND.split(text)):
+                language = languages.named(name) or languages.named(re.sub(r" \(.*", "", name))
+                out.add(
+                    out.entity,
+                    *((model.LANGUAGE, language) if language else (model.LANGUAGE_NAME, quoted(name))),
+                )
+                if not language:
+                    out.warnings.append(
+                        ("unknown language", heading.tag, f"no language code is known for '{name}'")
+                    )
+
+
+def describe_cited(iri: str, ref: Ref, conventions: Conventions, base: str) -> Description:
+    """An entity that has no record, as a link to it spells it."""
+    out = Description({ref.kind: iri}, conventions, base)
+    heading = headings.from_marc_key(ref.marc_key, conventions)
+    assert heading is not None
+    # An id that did not give the entity its IRI has proved to be its creator's.
+    is_creators = ref.id not in ("", iri)
+    describe(out, heading, creator_id=ref.id if is_creators else "")
+    for match in () if is_creators else ref.matches.split():
+        out.add(iri, EXACT_MATCH, match)
+    return out
+
+
+@lru_cache(maxsize=20_000)
+def implied_refs(text: str, conventions: Conventions) -> tuple[str, ...]:
+    """The Refs that describing this one's target would bring in, to any depth."""
+    ref = Ref.unpack(text)
+    if ref.kind not in model.TITLES:
+        return ()
+    inner = [link[2] for link in describe_cited(ref.id or "<>", ref, conventions, "").links]
+    return (*inner, *[deeper for one in inner for deeper in implied_refs(one, conventions)])

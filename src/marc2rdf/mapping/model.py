@@ -1,0 +1,110 @@
+"""The kinds of entity, and the properties that every one of them has."""
+
+from functools import cache
+from typing import NamedTuple
+
+from marc2rdf.rdf import vocabulary
+from marc2rdf.rdf.terms import named
+from marc2rdf.rdf.vocabulary import resolve
+
+MARC_KEY = named("m2r:marcKey")
+MARC_TAG = named("m2r:marcTag")
+RECORD = named("m2r:record")
+CATALOGUING_AGENCY = named("m2r:cataloguingAgency")
+CATALOGUING_LANGUAGE = named("m2r:cataloguingLanguage")
+RELATIONSHIP = named("m2r:relationship")
+PROPERTY = named("m2r:property")
+TARGET = named("m2r:target")
+DESIGNATOR = named("m2r:designator")
+ROLE_CODE = named("m2r:roleCode")
+FORM_QUALIFIER = named("m2r:formQualifier")
+QUALIFIER = named("m2r:qualifier")
+LANGUAGE_NAME = named("m2r:languageName")
+RELATED = named("m2r:related")
+REPLACED_BY = named("dcterms:isReplacedBy")
+VARIANT = named("m2r:variant")
+NOMEN = named("rdac:C10012")
+NOMEN_STRING = named("rdan:P80068")
+CREATOR = named("rdaw:P10065")
+PART_OF_WORK = named("rdaw:P10019")
+WORK_EXPRESSED = named("rdae:P20231")
+LANGUAGE = named("rdae:P20006")
+VERSION = named("rdae:P20572")
+EXEMPLIFIES = named("rdai:P40049")
+CUSTODIAN = named("rdai:P40020")
+SHELFMARK = named("rdai:P40001")
+WORK_MANIFESTED = named("rdam:P30135")
+EXPRESSION_MANIFESTED = named("rdam:P30139")
+
+EMBODIES = (EXPRESSION_MANIFESTED, WORK_MANIFESTED)
+
+AGENTS = ("person", "family", "body")
+TITLES = ("work", "expression", "item")
+
+
+class Kind(NamedTuple):
+    rdf_class: str
+    in_aliases: str = ""
+    """The word for it in RDA's aliases, such as relatedWorkOfCorporateBody."""
+    access_point: str = ""
+    variant: str = ""
+    name: str = ""
+
+
+def _kind(rdf_class: str, word: str, *properties: str) -> Kind:
+    return Kind(named(rdf_class), word, *map(named, properties))
+
+
+KINDS = {
+    "work": _kind("rdac:C10001", "Work", "rdaw:P10331", "rdaw:P10332", "rdaw:P10223"),
+    "expression": _kind("rdac:C10006", "Expression", "rdae:P20313", "rdae:P20314"),
+    "manifestation": _kind("rdac:C10007", "Manifestation", "rdam:P30294", "rdam:P30295"),
+    "item": _kind("rdac:C10003", "Item", "rdai:P40083", "rdai:P40084", "rdai:P40085"),
+    "person": _kind("rdac:C10004", "Person", "rdaa:P50411", "rdaa:P50412", "rdaa:P50117"),
+    "family": _kind("rdac:C10008", "Family", "rdaa:P50409", "rdaa:P50410", "rdaa:P50065"),
+    "body": _kind("rdac:C10005", "CorporateBody", "rdaa:P50407", "rdaa:P50408", "rdaa:P50041"),
+    "place": _kind("rdac:C10009", "Place", "rdap:P70045", "rdap:P70046", "rdap:P70002"),
+    "timespan": _kind("rdac:C10010", "Timespan", "rdat:P70047", "rdat:P70048"),
+    "concept": _kind("skos:Concept", "Entity", "skos:prefLabel", "skos:altLabel"),
+    "record": _kind("m2r:Record", ""),
+    "unknown": _kind("rdac:C10013", ""),
+}
+KIND_OF_CLASS = {kind.rdf_class: name for name, kind in KINDS.items()}
+_ELEMENT_SETS = {
+    "work": "w",
+    "expression": "e",
+    "manifestation": "m",
+    "item": "i",
+    "place": "p",
+    "timespan": "t",
+}
+
+
+@cache
+def related(subject: str, target: str) -> str:
+    """The most general property between two kinds, for a role that is absent, unknown or unfit."""
+    if subject == "concept" or "unknown" in (subject, target):
+        return named("skos:related") if subject == target == "concept" else RELATED
+    word = (
+        "Agent"
+        if target in AGENTS and subject not in (*AGENTS, "place", "timespan")
+        else KINDS[target].in_aliases
+    )
+    return resolve(f"rda{_ELEMENT_SETS.get(subject, 'a')}:related{word}Of{KINDS[subject].in_aliases}")
+
+
+@cache
+def is_general(prop: str) -> bool:
+    return vocabulary.readable(prop).partition(":")[2].startswith("related")
+
+
+@cache
+def fitting(properties: tuple[str, ...], kinds: tuple[str, ...], target: str = "") -> tuple[str, str] | None:
+    """The first property that fits one of a record's nodes and the target's kind, with that node's kind."""
+    for prop in properties:
+        if target and not vocabulary.in_range(prop, KINDS[target].rdf_class):
+            continue
+        for kind in kinds:
+            if vocabulary.in_domain(prop, KINDS[kind].rdf_class):
+                return kind, prop
+    return None

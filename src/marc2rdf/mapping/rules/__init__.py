@@ -1,0 +1,22 @@
+"""The types of rule that a profile can use. Each runs forward and backward."""
+
+from marc2rdf.mapping.rules.base import Rule
+from marc2rdf.mapping.rules.coordinates import CoordinatesRule
+from marc2rdf.mapping.rules.dates import DatesRule, SpanRule
+from marc2rdf.mapping.rules.identifier import IdentifierRule
+from marc2rdf.mapping.rules.link import LinkRule
+from marc2rdf.mapping.rules.notes import GroupRule, NoteRule
+from marc2rdf.mapping.rules.values import ValuesRule
+from marc2rdf.mapping.rules.variant import VariantRule
+
+TYPES: dict[str, type[Rule]] = {
+    "values": ValuesRule,
+    "note": NoteRule,
+    "group": GroupRule,
+    "variant": VariantRule,
+    "link": LinkRule,
+    "dates": DatesRule,
+    "span": SpanRule,
+    "identifier": IdentifierRule,
+    "coordinates": CoordinatesRule,
+}

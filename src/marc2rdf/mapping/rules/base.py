@@ -1,0 +1,101 @@
+"""What all rules have in common."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from marc2rdf.mapping.description import Description
+from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.view import View
+from marc2rdf.marc.record import Field, Subfield
+
+
+class Written(NamedTuple):
+    """One statement of the graph as MARC."""
+
+    prop: str
+    value: str
+    node: str
+    """The relationship node or nomen that tells it from others with the same property and value."""
+    field: Field
+    redundant: bool = False
+    """The bare statement, where there is also a fuller one."""
+    covers: tuple[tuple[str, str], ...] = ()
+    """Other statements that the field brings with it."""
+    last_resort: bool = False
+    """To be used only if no other rule writes the statement."""
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.prop, self.value, self.node
+
+
+class Piece(NamedTuple):
+    """The subfields that give one statement, by position: its own, and those it shares with others."""
+
+    own: list[int]
+    shared: list[int]
+
+
+class Rule(ABC):
+    writes_headings = False
+    edits_in_place = True
+    """Whether a value that replaces another takes its place in the field."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.name = settings.required("name")
+        self.tags = settings.texts("field") or [settings.required("field")]
+        for tag in self.tags:
+            if not re.fullmatch("[0-9A-Za-z]{3}", tag):
+                settings.fail(f"'{tag}' is not a tag")
+        self.when = settings.text_table("when")
+        for key in self.when:
+            if len(key) != 1 and key not in ("ind1", "ind2"):
+                settings.fail(f"'when' takes ind1, ind2 or a subfield code, not '{key}'")
+        by_kind = isinstance(settings.table.get("indicators"), dict)
+        self._indicators = (
+            settings.text_table("indicators") if by_kind else {"other": settings.get("indicators", "__")}
+        )
+        if any(len(indicators) != 2 for indicators in self._indicators.values()):
+            settings.fail("'indicators' must be two characters, with _ for a blank")
+        added = settings.get("add", "")
+        self.added: list[Subfield] = [(part[0], part[1:]) for part in added.split("$")[1:] if part]
+        self.when_deleted = settings.get("also_when_deleted", False)
+        self.repeatable = settings.get("repeatable", True)
+        self.example = settings.text_table("example")
+
+    def applies(self, field: Field) -> bool:
+        for key, wanted in self.when.items():
+            if key.startswith("ind"):
+                if field.indicators[int(key[3]) - 1 :][:1] not in wanted.replace("_", " "):
+                    return False
+            elif wanted not in field.values(key):
+                return False
+        return True
+
+    @abstractmethod
+    def forward(self, field: Field, out: Description) -> None: ...
+
+    @abstractmethod
+    def backward(self, view: View) -> Iterator[Written]: ...
+
+    def pieces(self, field: Field) -> list[Piece]:
+        return [Piece(list(range(len(field.subfields))), [])]
+
+    def join(self, fields: list[Field]) -> list[Field]:
+        """Put single statements together as a cataloguer would."""
+        return fields
+
+    def align(self, before: View, after: View) -> None:  # noqa: B027 - most rules say a thing only once.
+        """Where one thing is stated in two ways and one was edited, bring the other in line in `after`."""
+
+    @abstractmethod
+    def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        """What is mapped to which properties, for the docs."""
+
+    def field(self, view: View, subfields: Iterable[Subfield]) -> Field:
+        indicators = self._indicators.get(view.kind) or self._indicators.get("other", "__")
+        conditions = [(code, value) for code, value in self.when.items() if len(code) == 1]
+        listed = tuple(dict.fromkeys([*subfields, *conditions, *self.added]))
+        return Field(self.tags[0], indicators.replace("_", " "), listed)

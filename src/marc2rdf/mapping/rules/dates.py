@@ -1,0 +1,195 @@
+"""Dates: EDTF text, and plain years where they are certain."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from marc2rdf.mapping import model
+from marc2rdf.mapping.description import Description
+from marc2rdf.mapping.rules.base import Piece, Rule, Written
+from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.view import View, plain
+from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.rdf.terms import integer, is_literal, quoted
+
+_CERTAIN = re.compile(r"(-?\d{4})(?:-[\dX]{2}(?:-[\dX]{2})?)?(?:T.*)?")
+
+
+def edtf(text: str) -> str:
+    """MARC's older spellings of a date in EDTF. Anything else stays as it is."""
+    text = text.strip().rstrip(",")
+    if len(text) == 4 and text.isdigit():
+        return text
+    if basic := re.fullmatch(r"(\d{4})(0[1-9]|1[0-2])([0-3]\d)?", text):
+        return "-".join(filter(None, basic.groups()))
+    if dotted := re.fullmatch(r"([\dX]{1,2})\. ?([\dX]{1,2})\. ?([\dX]{3,4})", text):
+        return f"{dotted[3]:0>4}-{dotted[2]:0>2}-{dotted[1]:0>2}"
+    if re.fullmatch(r"\d\d", text):
+        return text + "XX"  # ISO 8601's century.
+    if re.fullmatch(r"-?\d{3}(-\d\d){0,2}", text):
+        return re.sub(r"^-?", r"\g<0>0", text)
+    return re.sub("[ux]", "X", text) if re.fullmatch(r"-?\d[\dux]{3}(-[\dux]{2}){0,2}[?~%]?", text) else text
+
+
+def certain_year(date: str) -> int | None:
+    match = _CERTAIN.fullmatch(date)
+    return int(match[1]) if match else None
+
+
+def _date_text(value: str, view: View) -> str:
+    heading = view.heading(value)
+    return plain(value) if is_literal(value) else heading.label if heading else ""
+
+
+class _Date(NamedTuple):
+    codes: str
+    """The subfield of the date, and of its end if it can be a period."""
+    properties: tuple[str, ...]
+    years: tuple[str, ...]
+
+
+class DatesRule(Rule):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        table = settings.inner("subfields")
+        self._dates = []
+        for codes in table.table:
+            one = table.inner(codes)
+            self._dates.append(_Date(codes, one.properties(), one.properties("years", required=False)))
+            if len(codes) > 2 or len(self._dates[-1].years) not in (0, len(codes)):
+                one.fail("give one subfield, or two for start and end, and as many 'years'")
+            one.finish()
+        self._by_code = {code: date for date in self._dates for code in date.codes}
+
+    def forward(self, field: Field, out: Description) -> None:
+        found: dict[_Date, dict[str, list[str]]] = {}
+        for code, value in field.subfields:
+            if (date := self._by_code.get(code)) and value.strip():
+                found.setdefault(date, {}).setdefault(code, []).append(edtf(value))
+        for date, given in found.items():
+            for index in range(max(map(len, given.values()))):
+                ends = ["".join(given.get(code, [])[index : index + 1]) for code in date.codes]
+                text = "/".join(ends).rstrip("/")
+                if not out.state(date.properties, quoted(text)):
+                    out.unmapped.append(f"{field.tag} ${date.codes[0]}")
+                    continue
+                for prop, end in zip(date.years, text.split("/"), strict=False):
+                    if (year := certain_year(end)) is not None:
+                        out.state((prop,), integer(year))
+
+    def pieces(self, field: Field) -> list[Piece]:
+        places = list(enumerate(code for code, _ in field.subfields))
+        shared = [index for index, code in places if code in "2uv"]
+        found = [
+            Piece([index for index, code in places if code in date.codes], shared) for date in self._dates
+        ]
+        return [piece for piece in found if piece.own]
+
+    def backward(self, view: View) -> Iterator[Written]:
+        for date in self._dates:
+            stated = [(prop, value, _date_text(value, view)) for prop, value in view.stated(date.properties)]
+            fit = model.fitting(date.properties, view.kinds)
+            years = "/".join("".join(self._years(prop, view)[:1]) for prop in date.years).rstrip("/")
+            if fit and years and not stated:
+                stated = [(fit[1], quoted(years), years)]
+            for prop, value, text in stated:
+                ends = text.split("/", len(date.codes) - 1)
+                if subfields := [(code, end) for code, end in zip(date.codes, ends, strict=False) if end]:
+                    yield Written(prop, value, "", self.field(view, subfields))
+
+    @staticmethod
+    def _years(prop: str, view: View) -> list[str]:
+        texts = [plain(value) for _, value in view.stated((prop,))]
+        return [f"{int(text):0{4 + (int(text) < 0)}}" for text in texts if re.fullmatch(r"-?\d{1,4}", text)]
+
+    def align(self, before: View, after: View) -> None:
+        for date in self._dates:
+            fit = model.fitting(date.properties, after.kinds)
+            if not fit or not date.years:
+                continue
+            node, prop = after.nodes[fit[0]], fit[1]
+            dates = after.values(node, prop)
+            for place, year_prop in enumerate(date.years):
+                old, new = self._years(year_prop, before), self._years(year_prop, after)
+                if dates != before.values(node, prop):
+                    after.replace(after.entity, year_prop, [])  # The edited date gives them anew.
+                elif old != new and len(new) <= 1 and len(dates) == 1:
+                    ends = (
+                        [*plain(after.values(node, prop)[0]).split("/"), ""][: len(date.codes)]
+                        if after.values(node, prop)
+                        else [""] * len(date.codes)
+                    )
+                    ends[place] = "".join(new)
+                    text = "/".join(ends).rstrip("/")
+                    after.replace(node, prop, [quoted(text)] if text else [])
+
+    def join(self, fields: list[Field]) -> list[Field]:
+        groups: list[list[Subfield]] = []
+        for field in fields:
+            own = [one for one in field.subfields if one not in self.added]
+            date = self._by_code[own[0][0]]
+            free = next((group for group in groups if all(code not in date.codes for code, _ in group)), None)
+            if free is None:
+                groups.append(own)
+            else:
+                free += own
+        return [fields[0].having(group + self.added) for group in groups]
+
+    def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        for date in self._dates:
+            yield " ".join(f"${code}" for code in date.codes), date.properties + date.years
+
+
+class SpanRule(Rule):
+    """One subfield with a start and an end, as in GND's 548: `1749-1832`, `28.08.1749-22.03.1832`."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._start = settings.properties()
+        self._end = settings.properties("end", required=False)
+        self._years = settings.properties("years", required=False)
+        self._exact = settings.get("exact", False)
+
+    def forward(self, field: Field, out: Description) -> None:
+        start, _, end = (self._read(part) for part in field.first("a").partition("-"))
+        whole = f"{start}/{end}".rstrip("/")
+        for properties, text in (
+            [(self._start, start), (self._end, end)] if self._end else [(self._start, whole)]
+        ):
+            if text and not out.state(properties, quoted(text)):
+                out.unmapped.append(field.tag)
+        for prop, date in zip(self._years, (start, end), strict=False):
+            if (year := certain_year(date)) is not None:
+                out.state((prop,), integer(year))
+
+    @staticmethod
+    def _read(text: str) -> str:
+        year = re.fullmatch(r"(v?)(\d{1,4})", text.strip())
+        if not year:
+            return edtf(text)
+        return f"{1 - int(year[2]):05}" if year[1] else year[2].zfill(4)  # v44 is 44 BC.
+
+    def backward(self, view: View) -> Iterator[Written]:
+        starts, ends = (
+            [
+                (prop, value)
+                for prop, value in view.stated(properties)
+                if is_literal(value) and self._suits(value)
+            ]
+            for properties in (self._start, self._end)
+        )
+        for index in range(max(len(starts), len(ends))):
+            start, end = starts[index : index + 1], ends[index : index + 1]
+            texts = [
+                "".join(plain(value) for _, value in side)
+                for side in ((start, end) if self._end else (start,))
+            ]
+            text = re.sub(r"([\dX]{4})-([\dX]{2})-([\dX]{2})", r"\3.\2.\1", "/".join(texts)).replace("/", "-")
+            first, *others = start + end
+            yield Written(first[0], "", str(index), self.field(view, [("a", text)]), covers=(first, *others))
+
+    def _suits(self, value: str) -> bool:
+        return self._exact == bool(re.search(r"[\dX]{4}-[\dX]{2}-", value))
+
+    def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        yield "$a", self._start + self._end + self._years

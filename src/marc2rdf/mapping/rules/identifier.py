@@ -1,0 +1,46 @@
+"""Identifiers in outside registers (024)."""
+
+import re
+from collections.abc import Iterator
+
+from marc2rdf.mapping.description import Description
+from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.view import View, plain
+from marc2rdf.marc.record import Field
+from marc2rdf.rdf.terms import is_literal, quoted, text_of
+
+
+class IdentifierRule(Rule):
+    """An identifier that has an IRI is a match. Any other is kept as text, `(source)number`."""
+
+    edits_in_place = False
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._match = settings.properties()
+        self._otherwise = settings.properties("otherwise")
+
+    def forward(self, field: Field, out: Description) -> None:
+        source = field.first("2").strip()
+        for code, value in field.subfields:
+            if code not in "a01" or not (value := value.strip()):
+                continue
+            if match := out.conventions.identifiers.iri(source.lower() if code == "a" else "", value):
+                out.state(self._match, match)
+            elif code == "a":
+                out.state(self._otherwise, quoted(f"({source}){value}"))
+
+    def backward(self, view: View) -> Iterator[Written]:
+        for prop, value in view.stated(self._match):
+            if value[0] == "<":
+                known = view.conventions.identifiers.recognised(value)
+                number, source = (known[1], known[0].name) if known else (text_of(value), "uri")
+                yield Written(prop, value, "", self.field(view, [("a", number), ("2", source)]))
+        for prop, value in view.stated(self._otherwise):
+            if is_literal(value) and (parts := re.fullmatch(r"(?:\(([^()]*)\))?(.+)", plain(value))):
+                field = self.field(view, [("a", parts[2]), *([("2", parts[1])] if parts[1] else [])])
+                yield Written(prop, value, "", field if parts[1] else field._replace(indicators="8 "))
+
+    def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        yield "$a $0 $1 $2", self._match + self._otherwise

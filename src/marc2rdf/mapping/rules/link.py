@@ -1,0 +1,130 @@
+"""Fields that name another entity by its heading, such as 5XX."""
+
+from collections.abc import Iterator
+
+from marc2rdf.mapping import model
+from marc2rdf.mapping.citing import ids_in
+from marc2rdf.mapping.description import EXACT, LOOSE, Description, pack
+from marc2rdf.mapping.heading import Heading, heading_of
+from marc2rdf.mapping.respelling import from_label
+from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.rules.kinds_of_value import details_of, read_details, write_details
+from marc2rdf.mapping.rules.roles import role_subfields, roles_in, unmistakable
+from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.view import View, plain
+from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.rdf import vocabulary
+from marc2rdf.rdf.terms import RDA, is_literal, named
+
+_REMARK = named("m2r:remark")
+
+
+def cited(field: Field, heading: Heading, out: Description) -> str:
+    """The Ref of a field's target. An id that stands between name and title is the name's."""
+    subfields = field.subfields
+    if heading.kind in model.TITLES and heading.tag != "130":
+        title = next(index for index, (code, _) in enumerate(subfields) if code in "tk")
+        name = next(index for index, (code, _) in enumerate(subfields) if code.isalpha() and code not in "wi")
+        subfields = subfields[:name] + subfields[title:]
+    id, matches = ids_in(subfields, out)
+    mode = LOOSE if heading.kind in model.TITLES else EXACT
+    return pack(heading, out.conventions.name, id=id, mode=mode, matches=matches)
+
+
+def _range_kind(prop: str) -> str:
+    """The likeliest kind of entity that a property points to, or "" if it points to none."""
+    term = vocabulary.terms().get(prop)
+    if not term or term.range in ("", model.NOMEN):
+        return ""
+    return model.KIND_OF_CLASS.get(term.range, "person")
+
+
+def target_heading(prop: str, value: str, view: View) -> Heading | None:
+    """Where the target is only a name, the property's range says of what."""
+    kind = _range_kind(prop) or "concept"
+    if not is_literal(value):
+        return view.graph.heading(value, view.conventions, kind)
+    return from_label(plain(value), kind, view.conventions) if plain(value) and kind != "timespan" else None
+
+
+class LinkRule(Rule):
+    writes_headings = True
+    edits_in_place = False
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._details = details_of(settings)
+
+    def forward(self, field: Field, out: Description) -> None:
+        heading = heading_of(field, out.conventions)
+        if not heading:
+            out.warnings.append(
+                ("no heading in link", field.tag, "the field names no heading; it is kept but not mapped")
+            )
+            return
+        ref = cited(field, heading, out)
+        details = read_details(self._details, list(field.subfields), out)
+        if prefix := out.conventions.remark_prefix:
+            details += [
+                (_REMARK, out.note(one[len(prefix) :])) for one in field.values("9") if one.startswith(prefix)
+            ]
+        for properties, words, more in roles_in(field, out.conventions):
+            if out.kind == "item" and not properties and not words:
+                properties = model.EMBODIES
+            out.links.append(("", properties, ref, (*details, *more), words))
+
+    def backward(self, view: View) -> Iterator[Written]:
+        found = []
+        for subject in view.nodes.values():
+            for prop, values in view.said(subject).items():
+                is_listed = bool(view.conventions.roles.for_property(prop)) or prop in model.EMBODIES
+                if is_listed or model.is_general(prop) or (prop.startswith(RDA, 1) and _range_kind(prop)):
+                    last_resort = not (is_listed or model.is_general(prop))
+                    for value in values:
+                        found += [
+                            one._replace(last_resort=last_resort) for one in self._written(prop, value, view)
+                        ]
+        return iter(sorted(found, key=lambda written: written.field))
+
+    def _written(self, prop: str, value: str, view: View) -> Iterator[Written]:
+        heading = target_heading(prop, value, view)
+        if not heading or value in view.nodes.values() or value.startswith(view.entity[:-1] + "#"):
+            return
+        nodes = view.relationships(prop, value)
+        for node in ["", *[node for node in nodes if not view.values(node, model.MARC_TAG)]]:
+            if field := self._field(heading, prop, value, node, view):
+                yield Written(prop, value, node, field, redundant=bool(nodes) and not node)
+
+    def _field(self, heading: Heading, prop: str, value: str, node: str, view: View) -> Field | None:
+        conventions = view.conventions
+        tag = self.tags[0][0] + heading.tag[1:]
+        if tag not in self.tags:
+            return None
+        role = role_subfields(prop, node, view)
+        if (
+            "4" not in conventions.link_layout
+            and role.get("i")
+            and not (node and view.values(node, model.ROLE_CODE))
+        ):
+            role["4"] = []
+        parts: dict[str, list[Subfield]] = {
+            code: [(code, text) for text in role.get(code, [])] for code in "w4"
+        }
+        parts["i"] = [("i", phrase + conventions.phrase_end) for phrase in role.get("i", [])]
+        parts["4"] = unmistakable(
+            prop, parts["w"] + parts["i"], parts["4"], view.graph.kind(value) or heading.kind, view
+        )
+        parts["a"] = list(heading.subfields)
+        parts["0"] = [] if is_literal(value) else view.ids(value)
+        subfields = [
+            one for code in dict.fromkeys(conventions.link_layout + "a04") for one in parts.get(code, [])
+        ]
+        if node:
+            subfields += write_details(self._details, node, view)
+            subfields += [("9", conventions.remark_prefix + text) for text in view.texts(node, _REMARK)]
+        return Field(tag, heading.indicators, tuple(subfields))
+
+    def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        yield "heading, by its role", ()
+        for code, detail in self._details.items():
+            yield f"${code}", (detail.prop,)

@@ -1,0 +1,163 @@
+"""Rules for notes: a field as one text, or as a node with a property for each subfield."""
+
+import re
+from collections.abc import Iterator
+
+from marc2rdf.mapping import model
+from marc2rdf.mapping.citing import ids_in
+from marc2rdf.mapping.description import LOOSE, PROSE, Description, pack
+from marc2rdf.mapping.heading import Heading, bare
+from marc2rdf.mapping.respelling import from_label, title_from_prose
+from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.rules.kinds_of_value import details_of, read_details, write_details
+from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.text import folded
+from marc2rdf.mapping.view import View, plain
+from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.rdf.terms import is_literal
+
+
+class NoteRule(Rule):
+    """The note is one literal. Headings that it quotes after a set phrase become links as well."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._properties = settings.properties()
+        self._codes = settings.required("subfields")
+        self._details = details_of(settings)
+        self._language = settings.get("language_subfield", "")
+        self._language_indicator = settings.get("language_indicator", "")
+        quotes = settings.inner("headings")
+        self._link = quotes.properties(required=bool(quotes.table))
+        self._quoted_code = quotes.get("subfield", "a")
+        self._phrase = quotes.pattern("after")
+        self._new_phrase = quotes.get("phrase", "")
+        quotes.finish()
+
+    def forward(self, field: Field, out: Description) -> None:
+        text = " ".join([value.strip() for code, value in field.subfields if code in self._codes]).strip()
+        if text:
+            note = out.note(text)
+            if self._language and (tag := out.conventions.languages.tag(field.first(self._language).strip())):
+                note = f"{note[: note.rindex(chr(34)) + 1]}@{tag}"
+            details = tuple(read_details(self._details, list(field.subfields), out)) if self._details else ()
+            if not out.state(self._properties, note, details):
+                out.unmapped.append(field.tag)
+        for ref in self._quoted(field, out) if self._link else ():
+            out.links.append(("", self._link, ref, (), None))
+
+    def _quoted(self, field: Field, out: Description) -> Iterator[str]:
+        """A heading is a subfield of its own, or all that follows the phrase's colon."""
+        wanted = False
+        own_heading = out.heading
+        for index, (code, value) in enumerate(field.subfields):
+            text = ""
+            if code == self._quoted_code and (wanted or not self._new_phrase):
+                text = value
+            elif code in self._codes and (phrase := self._phrase.search(value)):
+                wanted, rest = True, value[phrase.end() :]
+                text = rest[1:] if rest.startswith(":") else ""
+            elif code in self._codes and len(value) > 6:
+                wanted = False
+            if text.strip(" .,;:"):
+                following = field.subfields[index + 1 :]
+                end = next((at for at, one in enumerate(following) if one[0] == code), len(following))
+                id, matches = ids_in(following[:end], out)
+                mode = LOOSE if out.kind == "item" else PROSE
+                yield pack(self._heading(text, out), out.conventions.name, id=id, mode=mode, matches=matches)
+        if own_heading and not self._new_phrase and not field.first(self._quoted_code):
+            id, matches = ids_in(field.subfields, out)
+            if id:  # Only an id names the other entity, so it goes by that until its record arrives.
+                named = from_label(id[:-1].rpartition("/")[2], own_heading.kind, out.conventions)
+                yield pack(named, out.conventions.name, id=id, mode=PROSE, matches=matches)
+
+    @staticmethod
+    def _heading(text: str, out: Description) -> Heading:
+        title = title_from_prose(text, out.conventions) if out.kind in model.TITLES else None
+        return title or from_label(bare(text.strip(), out.conventions), out.kind, out.conventions)
+
+    def backward(self, view: View) -> Iterator[Written]:
+        targets = [
+            (prop, value, heading)
+            for prop, value in view.stated(self._link)
+            if (heading := view.heading(value))
+        ]
+        unquoted = list(targets)
+        for prop, value in view.stated(self._properties):
+            if not is_literal(value) or not (text := plain(value)):
+                continue
+            quoted = [target for target in targets if folded(target[2].label) in folded(text)]
+            unquoted = [target for target in unquoted if target not in quoted]
+            field = self._with_language(
+                self.field(view, self._divided(text, [one[2].label for one in quoted])), value, view
+            )
+            nodes = view.relationships(prop, value)
+            yield Written(prop, value, "", field, bool(nodes), tuple(target[:2] for target in quoted))
+            for node in nodes:
+                yield Written(
+                    prop,
+                    value,
+                    node,
+                    field.having([*field.subfields, *write_details(self._details, node, view)]),
+                )
+        for prop, value, heading in unquoted:
+            phrase = [(self._codes[0], self._new_phrase)] if self._new_phrase else []
+            ids = [] if view.graph.is_found_by_heading(value) else view.ids(value)
+            yield Written(
+                prop, value, "", self.field(view, [*phrase, (self._quoted_code, heading.label), *ids])
+            )
+
+    def _with_language(self, field: Field, value: str, view: View) -> Field:
+        code = view.conventions.languages.code(value.rpartition('"')[2][1:]) if self._language else ""
+        if code in ("", view.cataloguing_language):
+            return field
+        indicators = field.indicators[0] + (self._language_indicator or field.indicators[1])
+        return Field(field.tag, indicators, (*field.subfields, (self._language, code)))
+
+    def _divided(self, text: str, labels: list[str]) -> list[Subfield]:
+        longest_first = sorted(labels, key=len, reverse=True)
+        parts = re.split(f"((?:{'|'.join(map(re.escape, longest_first))})[.,;]?)", text) if labels else [text]
+        codes = (self._codes[0], self._quoted_code)
+        return [(codes[index % 2], part.strip()) for index, part in enumerate(parts) if part.strip()]
+
+    def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        yield " ".join(f"${code}" for code in self._codes), self._properties + self._link
+        for code, detail in self._details.items():
+            yield f"${code}", (detail.prop,)
+
+
+class GroupRule(Rule):
+    """The field is a node, since its subfields belong together."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._properties = settings.properties()
+        self._node = settings.get("node", "note")
+        if not re.fullmatch("[a-z]+", self._node):
+            settings.fail("'node' must be one word in small letters")
+        self._parts = details_of(settings, "subfields", "note")
+
+    def forward(self, field: Field, out: Description) -> None:
+        parts = [f"{prop} {value} ." for prop, value in read_details(self._parts, list(field.subfields), out)]
+        if parts:
+            node = out.node(self._node, self.name + "".join(parts))
+            if out.state(self._properties, node):
+                out.lines += [f"{node} {part}" for part in parts]
+            else:
+                out.unmapped.append(field.tag)
+
+    def backward(self, view: View) -> Iterator[Written]:
+        found = []
+        for prop, node in view.stated(self._properties):
+            first_code = next(iter(self._parts))
+            subfields = (
+                [(first_code, plain(node))] if is_literal(node) else write_details(self._parts, node, view)
+            )
+            if subfields:
+                found.append(Written(prop, node, "", self.field(view, subfields)))
+        return iter(sorted(found, key=lambda written: written.field))
+
+    def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        yield "", self._properties
+        for code, part in self._parts.items():
+            yield f"${code}", (part.prop,)

@@ -1,0 +1,179 @@
+"""The commonest rule: each subfield is one statement."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+from marc2rdf.mapping import model
+from marc2rdf.mapping.citing import ids_in
+from marc2rdf.mapping.conventions import Conventions
+from marc2rdf.mapping.description import Description, Details, pack
+from marc2rdf.mapping.heading import bare, make_heading
+from marc2rdf.mapping.rules.base import Piece, Rule, Written
+from marc2rdf.mapping.rules.kinds_of_value import (
+    NODE_TAGS,
+    details_of,
+    read_details,
+    value_type,
+    write_details,
+)
+from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.view import View, plain
+from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.rdf.terms import is_literal, quoted
+
+_ID_CODES = "017"
+
+
+class _Value:
+    """How one subfield is mapped."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.properties = settings.properties()
+        self.otherwise = settings.properties("otherwise", required=False)
+        name = settings.get("value", "text")
+        self.tag = NODE_TAGS.get(name, "")
+        self.kind = "concept" if name == "genre" else name if self.tag else ""
+        self.type = None if self.tag else value_type(settings)
+        self.after = settings.get("after", "")
+        self.trim = settings.get("trim", bool(self.after))
+        self.rewrite = settings.texts("rewrite")
+        try:
+            if self.rewrite:
+                pattern, replacement = self.rewrite
+                re.sub(pattern, replacement, "")
+        except (ValueError, re.error):
+            settings.fail("'rewrite' must be a regular expression and its replacement")
+        if self.kind and not model.fitting(self.properties, tuple(model.KINDS), self.kind):
+            settings.fail(f"none of the properties can point to a {self.kind}")
+        settings.finish()
+
+
+@lru_cache(maxsize=50_000)
+def _ref(tag: str, text: str, conventions: Conventions, id: str = "", matches: tuple[str, ...] = ()) -> str:
+    heading = make_heading(tag, "1 " if tag == "100" else "2 ", [("a", text)], conventions)
+    return pack(heading, conventions.name, id=id, matches=matches)
+
+
+class ValuesRule(Rule):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        table = settings.inner("subfields")
+        if not table.table:
+            settings.fail("'subfields' is missing")
+        for code in table.table:
+            if len(code) != 1:
+                table.fail(f"'{code}' is not a subfield code")
+        self._values = {code: _Value(table.inner(code)) for code in table.table}
+        self._details = details_of(settings)
+        self._joins = settings.get("join", True)
+        self._has_nodes = any(value.tag for value in self._values.values())
+        self.edits_in_place = not self._has_nodes or any(value.trim for value in self._values.values())
+
+    def forward(self, field: Field, out: Description) -> None:
+        values = self._values
+        for code, _ in field.subfields:
+            if code not in values:
+                break
+        else:
+            for code, text in field.subfields:
+                self._state(field.tag, code, text, (), [], out)
+            return
+        for own, shared in self.pieces(field):
+            others = [field.subfields[index] for index in own[1:] + shared]
+            details = tuple(read_details(self._details, others, out))
+            ids = [one for one in others if one[0] in _ID_CODES]
+            self._state(field.tag, *field.subfields[own[0]], details, ids, out)
+
+    def _state(
+        self, tag: str, code: str, text: str, details: Details, ids: list[Subfield], out: Description
+    ) -> None:
+        rule = self._values[code]
+        text = text.strip()
+        if not text:
+            return
+        if rule.trim:
+            text = bare(text, out.conventions)
+        if rule.type:
+            value = rule.type.read(text, out)
+            if not out.state(rule.properties if value else rule.otherwise, value or quoted(text), details):
+                out.unmapped.append(f"{tag} ${code}")
+        elif model.fitting(rule.properties, out.kinds, rule.kind):
+            if ids:
+                id, matches = ids_in(ids, out)
+                ref = _ref(rule.tag, text, out.conventions, id, tuple(matches))
+            else:
+                ref = _ref(rule.tag, text, out.conventions)
+            out.links.append(("", rule.properties, ref, details, None))
+        else:
+            out.unmapped.append(f"{tag} ${code}")
+
+    def pieces(self, field: Field) -> list[Piece]:
+        pieces: list[Piece] = []
+        shared: list[int] = []
+        leading: list[int] = []
+        for index, (code, value) in enumerate(field.subfields):
+            detail = self._details.get(code)
+            if code in self._values:
+                pieces.append(Piece([index, *leading], shared))
+                leading = []
+            elif (detail and detail.of_previous) or (code in _ID_CODES and self._has_nodes and not detail):
+                (pieces[-1].own if pieces else leading).append(index)
+            elif detail or code in self.when or (code, value) in self.added:
+                shared.append(index)
+        return pieces
+
+    def backward(self, view: View) -> Iterator[Written]:
+        seen = set()
+        for code, rule in self._values.items():
+            found = []
+            for prop, value in [*view.stated(rule.properties, rule.kind), *view.stated(rule.otherwise)]:
+                subfields = self._subfields(code, rule, prop, value, view)
+                if not subfields or (prop, value) in seen:
+                    continue
+                seen.add((prop, value))
+                nodes = view.relationships(prop, value)
+                if nodes and all(view.texts(node, model.MARC_TAG) not in ([], self.tags) for node in nodes):
+                    continue
+                found.append(Written(prop, value, "", self.field(view, subfields), redundant=bool(nodes)))
+                for node in nodes:
+                    details = write_details(self._details, node, view)
+                    found.append(Written(prop, value, node, self.field(view, subfields + details)))
+            yield from sorted(found, key=lambda written: written.field)
+
+    def _subfields(self, code: str, rule: _Value, prop: str, value: str, view: View) -> list[Subfield]:
+        if is_literal(value) and (rule.tag or prop in rule.otherwise):
+            return [(code, plain(value))] if plain(value) else []
+        if rule.type:
+            text = rule.type.write(value, view)
+            return [(code, text)] if text else []
+        heading = view.heading(value)
+        if not heading or heading.kind != rule.kind:
+            return []
+        text = re.sub(rule.rewrite[0], rule.rewrite[1], heading.label) if rule.rewrite else heading.label
+        # Cataloguers give no id here, so one is written only if the heading would not find the entity.
+        needs_id = view.conventions.id_subfield == "0" or not view.graph.is_found_by_heading(value)
+        return [(code, text), *(view.ids(value) if needs_id else [])]
+
+    def join(self, fields: list[Field]) -> list[Field]:
+        if not self._joins:
+            return fields
+        groups: dict[tuple[Subfield, ...], list[Subfield]] = {}
+        for field in fields:
+            (own, shared), *_ = self.pieces(field)
+            common = tuple(field.subfields[index] for index in shared) if self.repeatable else ()
+            groups.setdefault(common, []).extend(
+                field.subfields[index] for index in (own if common else own + shared)
+            )
+        return [fields[0].having([*self._punctuated(values), *common]) for common, values in groups.items()]
+
+    def _punctuated(self, subfields: list[Subfield]) -> Iterator[Subfield]:
+        for (code, text), (following, _) in zip(subfields, [*subfields[1:], ("", "")], strict=True):
+            rule = self._values.get(following)
+            yield code, text + (rule.after if rule else "")
+
+    def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        for code, rule in self._values.items():
+            yield f"${code}", rule.properties
+        for code, detail in self._details.items():
+            yield f"${code}", (detail.prop,)

@@ -1,0 +1,1 @@
+"""Many records: jobs, linking, reports."""

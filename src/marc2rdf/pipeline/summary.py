@@ -1,0 +1,76 @@
+"""What a run did, and what went wrong in it."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import IO
+
+KEPT_PER_KIND = 50
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A warning, or with `is_error` the reason why a record, a file or an edit was left out."""
+
+    kind: str
+    message: str
+    file: str = ""
+    record: str = ""
+    field: str = ""
+    is_error: bool = False
+
+    def __str__(self) -> str:
+        place = [self.file, self.record and f"record {self.record}", self.field and f"field {self.field}"]
+        text = ": ".join(filter(None, [", ".join(filter(None, place)), self.message]))
+        # A record's text must not steer the terminal or break the line.
+        return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
+
+
+@dataclass
+class Summary:
+    """Counts of one run. Always, `read == converted + superseded + rejected`."""
+
+    read: int = 0
+    converted: int = 0
+    superseded: int = 0
+    """Records that lost to another with the same id."""
+    rejected: int = 0
+    triples: int = 0
+    entities: Counter[str] = field(default_factory=Counter)
+    """Entities that have a record, by kind."""
+    cited_only: int = 0
+    """Entities known only from links to them."""
+    links: Counter[str] = field(default_factory=Counter)
+    """Links by what they led to: "record", "id", "heading" or "ambiguous"."""
+    specific_roles: int = 0
+    general_roles: Counter[str] = field(default_factory=Counter)
+    """Roles that were unknown or did not fit, and so got a "related" property."""
+    unmapped: Counter[str] = field(default_factory=Counter)
+    """Fields that no rule knew. They stay in the source records."""
+    changes: Counter[str] = field(default_factory=Counter)
+    """Records "added", "changed", "deleted", "unchanged" or "held back" in a store."""
+    problems: list[Problem] = field(default_factory=list)
+    """The first fifty of each kind."""
+    problem_counts: Counter[str] = field(default_factory=Counter)
+    errors: int = 0
+    _log: IO[bytes] | None = field(default=None, repr=False, compare=False)
+
+    def note(self, problem: Problem) -> None:
+        self.errors += problem.is_error
+        self.problem_counts[problem.kind] += 1
+        if self.problem_counts[problem.kind] <= KEPT_PER_KIND:
+            self.problems.append(problem)
+        if self._log:
+            self._log.write(
+                f"{'error' if problem.is_error else 'warning'} [{problem.kind}] {problem}\n".encode()
+            )
+
+    def log_to(self, file: IO[bytes] | None) -> None:
+        self._log = file
+
+    def count_links(self, tally: Counter[tuple[str, str]]) -> None:
+        counters = {"link": self.links, "general role": self.general_roles, "entity": self.entities}
+        for (what, name), count in tally.items():
+            if what in counters:
+                counters[what][name] += count
+        self.specific_roles += tally["role", "specific"]
+        self.triples += tally["triples", ""]

@@ -1,0 +1,1 @@
+"""Terms, namespaces and serializations. Knows no MARC."""

@@ -1,0 +1,154 @@
+"""Reading SPARQL just far enough to rewrite aliases, bind parameters and take an update apart."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from marc2rdf.errors import Marc2RdfError
+from marc2rdf.rdf import vocabulary
+from marc2rdf.rdf.terms import PREFIXES, short
+
+_TOKEN = re.compile(
+    r'''(?P<comment>\#[^\n\r]*)
+    |(?P<string>"""(?:[^"\\]|\\.|"(?!""))*+"""|\'\'\'(?:[^'\\]|\\.|'(?!''))*+\'\'\'
+        |"(?:[^"\\\n\r]|\\.)*+"|'(?:[^'\\\n\r]|\\.)*+')
+    |(?P<iri><(?:[^<>"{}|^`\\\x00-\x20]|\\[uU])*+>)
+    |(?P<variable>[?$]\w+)
+    |(?P<name>(?:[^\W\d][\w-]*+)?:(?:(?:[\w:%-]|\\.)++(?:\.++(?:[\w:%-]|\\.)++)*+)?)
+    |(?P<word>@?\w+)
+    |(?P<sign>\S)''',
+    re.X | re.S,
+)
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+    end: int
+
+
+class Operation(NamedTuple):
+    """One step of an update, as the CONSTRUCT queries that give what it deletes and inserts."""
+
+    deletes: str | None
+    inserts: str | None
+
+
+def tokens(text: str) -> list[Token]:
+    found = _TOKEN.finditer(text)
+    return [Token(str(one.lastgroup), one[0], *one.span()) for one in found if one.lastgroup != "comment"]
+
+
+def with_aliases_resolved(text: str) -> str:
+    """Put `rdaw:P10066` for `rdaw:directorAgent`. An unknown RDA name is an error, not an empty result."""
+    listed = tokens(text)
+    namespaces = dict(PREFIXES)
+    for keyword, name, iri in zip(listed, listed[1:], listed[2:], strict=False):
+        if keyword.text.upper() == "PREFIX":
+            namespaces[name.text[:-1]] = iri.text[1:-1]
+    usual = {namespace: prefix for prefix, namespace in PREFIXES.items()}
+    pieces, done = [], 0
+    for token in listed:
+        prefix, _, local = token.text.partition(":")
+        usual_prefix = usual.get(namespaces.get(prefix, ""), "")
+        if token.kind == "name" and local and vocabulary.is_checked(usual_prefix):
+            try:
+                element = short(vocabulary.resolve(f"{usual_prefix}:{local}")).partition(":")[2]
+            except Marc2RdfError as error:
+                raise Marc2RdfError(f"line {text.count(chr(10), 0, token.start) + 1}: {error}") from None
+            # Padding keeps the columns in a syntax error true.
+            pieces += [text[done : token.start], f"{prefix}:{element}".ljust(len(token.text))]
+            done = token.end
+    return "".join([*pieces, text[done:]])
+
+
+def with_values(text: str, values: Mapping[str, Sequence[str]]) -> str:
+    """Bind variables to terms, which must be spelled as in N-Triples, by VALUES at the pattern's start.
+
+    Oxigraph's own substitutions need the variable to be selected, and its planner does not see them.
+    """
+    listed = tokens(text)
+    used = {token.text[1:] for token in listed if token.kind == "variable"}
+    if unknown := sorted(set(values) - used):
+        raise Marc2RdfError(f"the query has no variable ?{unknown[0]}")
+    if not values:
+        return text
+    clauses = " ".join(f"VALUES ?{name} {{ {' '.join(terms)} }}" for name, terms in values.items())
+    groups = list(_top_level_groups(listed))
+    if not groups:
+        return f"{text}\nWHERE {{ {clauses} }}"  # A bare DESCRIBE.
+    opening, closing = groups[0]
+    before = [token.text.upper() for token in listed[max(0, opening - 2) : opening]]
+    if before == ["CONSTRUCT", "WHERE"]:
+        pattern = text[listed[opening].end : listed[closing].start]
+        head = text[: listed[opening - 1].start]
+        return f"{head}{{{pattern}}} WHERE {{ {clauses} {text[listed[opening].end :]}"
+    if before[-1:] == ["CONSTRUCT"] and len(groups) > 1:
+        opening, closing = groups[1]
+    start, end = listed[opening].end, listed[closing].start
+    if listed[opening + 1].text.upper() == "SELECT":
+        return f"{text[:start]} {clauses} {{{text[start:end]}}}{text[end:]}"
+    return f"{text[:start]} {clauses} {text[start:]}"
+
+
+def _top_level_groups(listed: list[Token]) -> Iterator[tuple[int, int]]:
+    """Where each outermost pair of braces stands, but for those inside an expression."""
+    depth = parentheses = opening = 0
+    for index, token in enumerate(listed):
+        if token.kind != "sign":
+            continue
+        if depth == 0 and token.text in "()":
+            parentheses += 1 if token.text == "(" else -1
+        elif token.text == "{":
+            opening = opening if depth else index
+            depth += 1
+        elif token.text == "}":
+            depth -= 1
+            if depth == 0 and not parentheses:
+                yield opening, index
+
+
+def operations(update: str) -> list[Operation]:
+    """The steps of an update of the default graph. Their effect is then known before it is made."""
+    listed = tokens(update)
+    groups = dict(_top_level_groups(listed))
+    prologue = ""
+    steps = []
+    words: list[str] = []
+    parts: dict[str, str] = {}
+    index = 0
+    while index <= len(listed):
+        token = listed[index] if index < len(listed) else Token("sign", ";", 0, 0)
+        if token.text.upper() in ("PREFIX", "BASE"):
+            size = 3 if token.text.upper() == "PREFIX" else 2
+            prologue += " ".join(one.text for one in listed[index : index + size]) + "\n"
+            index += size - 1
+        elif index in groups:
+            parts[" ".join(words)] = update[token.start : listed[groups[index]].end]
+            words, index = [], groups[index]
+        elif token.text == ";":
+            if words or parts:
+                steps.append(_operation(prologue, parts, words))
+            words, parts = [], {}
+        else:
+            words.append(token.text.upper())
+        index += 1
+    return steps
+
+
+def _operation(prologue: str, parts: dict[str, str], loose_words: list[str]) -> Operation:
+    forms = (["INSERT DATA"], ["DELETE DATA"], ["DELETE WHERE"], ["INSERT", "WHERE"], ["DELETE", "WHERE"])
+    if loose_words or list(parts) not in (*forms, ["DELETE", "INSERT", "WHERE"]):
+        start = " ".join([*parts, *loose_words])[:40]
+        raise Marc2RdfError(f"an update may only INSERT and DELETE triples; '{start}' is not that")
+    templates = [text for words, text in parts.items() if words != "WHERE"]
+    if any(token.text.upper() == "GRAPH" for text in templates for token in tokens(text)):
+        raise Marc2RdfError("a store has one graph, so an update cannot name another with GRAPH")
+    where = parts.get("WHERE") or parts.get("DELETE WHERE") or "{}"
+
+    def construct(verb: str) -> str | None:
+        template = next((text for words, text in parts.items() if words.startswith(verb)), None)
+        return template and f"{prologue}CONSTRUCT {template} WHERE {where}"
+
+    return Operation(construct("DELETE"), construct("INSERT"))

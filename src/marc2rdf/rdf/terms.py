@@ -1,0 +1,129 @@
+"""RDF terms as N-Triples strings, and triples as N-Triples lines.
+
+Strings are about twice as fast as term objects. They are spelled as Oxigraph spells them, so two
+terms are the same exactly when their strings are.
+"""
+
+import re
+from decimal import Decimal
+from urllib.parse import quote
+
+import pyoxigraph
+
+Triple = tuple[str, str, str]
+
+RDA = "http://rdaregistry.info/Elements/"
+PREFIXES = {
+    **{f"rda{letter}": f"{RDA}{letter}/" for letter in "cwemianptx"},
+    "m2r": "https://w3id.org/marc2rdf/ontology#",
+    "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+    "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+    "owl": "http://www.w3.org/2002/07/owl#",
+    "xsd": "http://www.w3.org/2001/XMLSchema#",
+    "skos": "http://www.w3.org/2004/02/skos/core#",
+    "dcterms": "http://purl.org/dc/terms/",
+    "geo": "http://www.w3.org/2003/01/geo/wgs84_pos#",
+    "lang": "http://id.loc.gov/vocabulary/languages/",
+}
+_PREFIX_OF = {namespace: prefix for prefix, namespace in PREFIXES.items()}
+
+
+def named(curie: str) -> str:
+    prefix, local = curie.split(":")
+    return f"<{PREFIXES[prefix]}{local}>"
+
+
+TYPE = named("rdf:type")
+LABEL = named("rdfs:label")
+EXACT_MATCH = named("skos:exactMatch")
+DEPRECATED = named("owl:deprecated")
+INTEGER = named("xsd:integer")
+DECIMAL = named("xsd:decimal")
+TRUE = f'"true"^^{named("xsd:boolean")}'
+
+_ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t", "\b": "\\b", "\f": "\\f"}
+_UNESCAPES = {escape[1]: character for character, escape in _ESCAPES.items()}
+_TO_ESCAPE = re.compile('[\\\\"\x00-\x1f\x7f\ufffe\uffff]')
+_ESCAPE = re.compile(r"\\(?:u(.{4})|(.))")
+_PLAIN_URL = re.compile(r"https?://[a-z0-9.-]+(?:[/?](?:[\w.~!$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2})*)?", re.A)
+_URL = re.compile(r"(?i)(?:https?|ftp)://[^\s/\\]+(?:[/?#]|$)|urn:[a-z0-9-]+:\S+$")
+_NOT_IN_IRI = re.compile(
+    r"""[\s<>"{}|\\^`\x00-\x1f\x7f-\x9f\ue000-\uf8ff\ufff0-\uffff]|%(?![0-9A-Fa-f]{2})"""
+)
+
+
+def literal(text: str, language: str = "") -> str:
+    text = _TO_ESCAPE.sub(lambda match: _ESCAPES.get(match[0]) or f"\\u{ord(match[0]):04X}", text)
+    return f'"{text}"@{language}' if language else f'"{text}"'
+
+
+def quoted(text: str) -> str:
+    """A faster `literal`, for text that has no control characters."""
+    if '"' in text or "\\" in text:
+        text = text.replace("\\", "\\\\").replace('"', '\\"')
+    return f'"{text}"'
+
+
+def integer(number: int) -> str:
+    return f'"{number}"^^{INTEGER}'
+
+
+def decimal(number: Decimal) -> str:
+    return f'"{number.normalize() + 0:f}"^^{DECIMAL}'
+
+
+def is_literal(term: str) -> bool:
+    return term[0] == '"'
+
+
+def text_of(term: str) -> str:
+    """A literal's text or an IRI's address."""
+    if term[0] != '"':
+        return term[1:-1] if term[0] == "<" else term
+    text = term[1 : term.rindex('"')]
+    if "\\" not in text:
+        return text
+    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)) if match[1] else _UNESCAPES[match[2]], text)
+
+
+def suffix_of(term: str) -> str:
+    """What follows a literal's text: nothing, `@language` or `^^<datatype>`."""
+    return term[term.rindex('"') + 1 :]
+
+
+def url(text: str) -> str | None:
+    """The IRI for a web address as a person typed it, or None if the text is no address."""
+    if _PLAIN_URL.fullmatch(text):
+        return f"<{text}>"
+    if not _URL.match(text):
+        return None
+    address, mark, fragment = _NOT_IN_IRI.sub(lambda match: quote(match[0]), text).partition("#")
+    address = (address + mark + fragment.replace("#", "%23")).replace("[", "%5B").replace("]", "%5D")
+    try:
+        return str(pyoxigraph.NamedNode(address))
+    except ValueError:
+        return None
+
+
+def short(term: str) -> str:
+    """A prefixed name if the IRI has one."""
+    cut = max(term.rfind("/"), term.rfind("#")) + 1
+    prefix = _PREFIX_OF.get(term[1:cut])
+    local = term[cut:-1]
+    return f"{prefix}:{local}" if prefix and local.isascii() and local.isalnum() else term
+
+
+def split(line: str) -> Triple:
+    subject, predicate, rest = line.split(" ", 2)
+    return subject, predicate, rest[:-2]
+
+
+def line_of(triple: Triple) -> str:
+    return f"{triple[0]} {triple[1]} {triple[2]} ."
+
+
+def triple_of(statement: pyoxigraph.Triple | pyoxigraph.Quad) -> Triple:
+    value = str(statement.object)
+    if value.endswith(DECIMAL) and re.fullmatch(r"[+-]?\d*\.?\d+", text_of(value)):
+        value = decimal(Decimal(text_of(value)))  # Other tools write 17.0 for 17.
+    return str(statement.subject), str(statement.predicate), value
