@@ -8,14 +8,15 @@ from marc2rdf.mapping import entity as entities
 from marc2rdf.mapping import model
 from marc2rdf.mapping.conventions import Conventions
 from marc2rdf.mapping.description import Description, Ref
-from marc2rdf.mapping.graph import GraphState
+from marc2rdf.mapping.graph import GraphState, is_naming
 from marc2rdf.mapping.heading import Heading, heading_of
-from marc2rdf.mapping.iris import RecordId, agency_slug, fragment, id_of, padded_lccn
+from marc2rdf.mapping.iris import RecordId, agency_slug, fragment, id_of, owner, padded_lccn
+from marc2rdf.mapping.patching import overlaid
 from marc2rdf.mapping.profiles import Profile, Profiles
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.text import digest
 from marc2rdf.mapping.view import View, plain
-from marc2rdf.marc.leader import AUTHORITY_LEADER
+from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER
 from marc2rdf.marc.record import Field, Record, control_field, insert_in_tag_order
 from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, TRUE, split
 
@@ -34,16 +35,18 @@ def build(entity: str, graph: GraphState, profiles: Profiles, now: datetime) -> 
     )
     profile = profiles.pick(known.agency if known else "", library, language)
     conventions = profile.conventions
-    view = View(graph, nodes, conventions, {})
+    view = view_of(graph, nodes, conventions)
     heading = view.heading(entity)
     is_deleted = TRUE in view.values(entity, DEPRECATED)
     if not heading and not (is_deleted and known):
         raise RecordError("no heading", "it has no label, title or name to make a heading of", "1XX")
     if not known and entity.startswith("<http") and not entity.startswith(graph.base, 1):
         view.replace(entity, EXACT_MATCH, [*view.values(entity, EXACT_MATCH), entity])
-    known = known or RecordId("auth", conventions.new_record["agency"], _new_number(entity, heading))
+    known = known or RecordId("", conventions.new_record["agency"], _new_number(entity, heading))
     fields = identity_fields(known, library, conventions)
     fields.append(control_field("005", stamp(now)))
+    if view.kind == "manifestation":
+        return _bibliographic(view, profile, fields, "nd"[is_deleted], now)
     if heading:
         cites_itself = conventions.id_subfield == "7" and known.agency == conventions.id_agency
         fields.append(
@@ -63,7 +66,49 @@ def nodes_of(entity: str, graph: GraphState) -> dict[str, str]:
     nodes = {graph.kind(entity) or "unknown": entity}
     if "item" in nodes:
         nodes["manifestation"] = min(said.get(model.EXEMPLIFIES, [fragment(entity, "manifestation")]))
+    if "manifestation" in nodes and "item" not in nodes:
+        expression = nodes["expression"] = min(
+            said.get(model.EXPRESSION_MANIFESTED, [fragment(entity, "expression")])
+        )
+        works = graph.said(expression).get(model.WORK_EXPRESSED) or said.get(model.WORK_MANIFESTED)
+        nodes["work"] = min(works or [fragment(entity, "work")])
     return nodes | {"record": min(said.get(model.RECORD, [fragment(entity, "record")]))}
+
+
+def view_of(graph: GraphState, nodes: dict[str, str], conventions: Conventions) -> View:
+    """Of a work or expression that many records share, the view has only what this record says."""
+    view = View(graph, nodes, conventions, {})
+    for kind in ("expression", "work") if view.kind == "manifestation" else ():
+        said = graph.said(nodes[kind])
+        if owner(nodes[kind]) == view.entity or model.MARC_KEY not in said:
+            continue
+        was = graph.before.said(nodes[kind]) if graph.before else {}
+        own = view.own[nodes[kind]] = {}
+        for prop, values in said.items():
+            # An addition is the authority record's, if there is one, unless it replaces something of this record's.
+            replaces = any(view.relationships(prop, old) for old in was.get(prop, []) if old not in values)
+            takes_new = was and (replaces or model.RECORD not in said) and not is_naming(prop)
+            own[prop] = [
+                one
+                for one in values
+                if view.relationships(prop, one) or (takes_new and one not in was.get(prop, []))
+            ]
+    return view
+
+
+def _bibliographic(view: View, profile: Profile, fields: list[Field], status: str, now: datetime) -> Record:
+    defaults = view.conventions.new_record
+    fixed = {"LDR": BIBLIOGRAPHIC_LEADER, "008": f"{now:%y%m%d}{defaults['bibliographic_008']}"}
+    for field in joined(list(statements(view, profile, "bibliographic", None))):
+        if field.data is None:
+            insert_in_tag_order(fields, field)
+        else:
+            fixed[field.tag] = overlaid(fixed.get(field.tag, ""), field.data)
+    leader = fixed.pop("LDR")
+    for tag, data in fixed.items():
+        insert_in_tag_order(fields, control_field(tag, data))
+    _complete_040(fields, view.conventions)
+    return Record(leader[:5] + status + leader[6:], fields)
 
 
 def _new_number(entity: str, heading: Heading | None) -> str:
@@ -102,10 +147,12 @@ def statements(
 ) -> Iterator[tuple[Rule, Written]]:
     """Each statement that MARC can hold, once, by the first rule that writes it."""
     found = [(rule, written) for rule in profile.rules[section] for written in rule.backward(view)]
-    taken: dict[tuple[str, str], Rule | None] = dict.fromkeys(_implied(view, heading, found))
+    taken: dict[tuple[str, str, str], Rule | None] = {
+        (*one, ""): None for one in _implied(view, heading, found)
+    }
+    taken |= {(*one, ""): rule for rule, written in found for one in written.covers if not written.redundant}
     for rule, written in sorted(found, key=lambda pair: pair[1].last_resort):
-        if not written.redundant and taken.setdefault((written.prop, written.value), rule) is rule:
-            taken |= {covered: rule for covered in written.covers if covered not in taken}
+        if not written.redundant and taken.setdefault(written.key, rule) is rule:
             yield rule, written
 
 
@@ -113,7 +160,7 @@ def _implied(
     view: View, heading: Heading | None, found: list[tuple[Rule, Written]]
 ) -> Iterator[tuple[str, str]]:
     """The statements that follow from the heading, or from a manuscript's 410, and need no field."""
-    if not heading:
+    if not heading or view.kind == "manifestation":
         return
     out = Description(view.nodes, view.conventions, view.graph.base)
     entities.describe(out, heading)

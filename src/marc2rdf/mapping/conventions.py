@@ -35,6 +35,7 @@ class Conventions:
         self.text_heading = settings.pattern("text_heading")
         self.private_fields = frozenset(settings.texts("private_fields"))
         self.link_layout = settings.get("link_layout", "")
+        self.entry_layout = settings.get("entry_layout", "")
         self.phrase_end = settings.get("phrase_end", "")
         self.new_record = settings.text_table("new_record")
         settings.finish()

@@ -8,6 +8,7 @@ from marc2rdf.mapping.conventions import Conventions
 from marc2rdf.mapping.heading import Heading
 from marc2rdf.mapping.iris import fragment
 from marc2rdf.mapping.text import digest
+from marc2rdf.marc.record import Record
 from marc2rdf.rdf.terms import TYPE, named, quoted
 
 Details = tuple[tuple[str, str], ...]
@@ -17,8 +18,9 @@ Link = tuple[str, tuple[str, ...], str, Details, tuple[str, str] | None]
 """Subject's kind ("" if the property decides), properties to try, the target's packed Ref, details,
 and the role's phrase and code. A plain tuple, since there are millions and they cross processes."""
 
-EXACT, LOOSE, PROSE = "exact", "loose", "prose"
-"""How sure a Ref is of its target's kind: a title in a 5XX or a note may be a work, expression or item."""
+EXACT, LOOSE, PROSE, LOCAL = "exact", "loose", "prose", "local"
+"""How sure a Ref is of its target's kind: a title in a 5XX or a note may be a work, expression or item.
+A local term has a key of its own, so that it meets no authority."""
 
 _RELATIONSHIP_CLASS = named("m2r:Relationship")
 
@@ -42,9 +44,8 @@ class Ref(NamedTuple):
 def pack(
     heading: Heading, profile: str, *, id: str = "", mode: str = EXACT, matches: Iterable[str] = ()
 ) -> str:
-    return (
-        f"{id}\t{heading.key}\t{heading.kind}\t{mode}\t{profile}\t{heading.marc_key()}\t{' '.join(matches)}"
-    )
+    key = digest(f"local {heading.key}") if mode == LOCAL else heading.key
+    return "\t".join((id, key, heading.kind, mode, profile, heading.marc_key(), " ".join(matches)))
 
 
 class Description:
@@ -59,6 +60,7 @@ class Description:
         self.base = base
         self.agency = ""
         self.language = ""
+        self.record = Record("", [])
         self.heading: Heading | None = None
         self.lines: list[str] = []
         self.links: list[Link] = []

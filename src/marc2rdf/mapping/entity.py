@@ -6,9 +6,9 @@ from functools import lru_cache
 from marc2rdf.mapping import heading as headings
 from marc2rdf.mapping import model
 from marc2rdf.mapping.conventions import Conventions
-from marc2rdf.mapping.description import Description, Ref, pack
+from marc2rdf.mapping.description import LOCAL, Description, Ref, pack
 from marc2rdf.mapping.heading import Heading
-from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TYPE, quoted
+from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TRUE, TYPE, quoted
 
 _AND = re.compile(r"\s*&\s*|,\s+|\s+(?:a|and|und)\s+")
 
@@ -88,6 +88,10 @@ def _describe_expression(out: Description, heading: Heading) -> None:
 def describe_cited(iri: str, ref: Ref, conventions: Conventions, base: str) -> Description:
     """An entity that has no record, as a link to it spells it."""
     out = Description({ref.kind: iri}, conventions, base)
+    if ref.kind == "manifestation":
+        return _describe_host(out, ref.marc_key)
+    if ref.mode == LOCAL:
+        out.add(iri, model.IS_LOCAL, TRUE)
     heading = headings.from_marc_key(ref.marc_key, conventions)
     assert heading is not None
     # An id that did not give the entity its IRI has proved to be its creator's.
@@ -95,6 +99,17 @@ def describe_cited(iri: str, ref: Ref, conventions: Conventions, base: str) -> D
     describe(out, heading, creator_id=ref.id if is_creators else "")
     for match in () if is_creators else ref.matches.split():
         out.add(iri, EXACT_MATCH, match)
+    return out
+
+
+def _describe_host(out: Description, key: str) -> Description:
+    """A journal or book that is known only from the 773 of its parts."""
+    out.add(out.entity, TYPE, model.KINDS["manifestation"].rdf_class)
+    out.add(out.entity, model.MARC_KEY, quoted(key))
+    properties = {"t": (LABEL, model.TITLE_PROPER), "d": (model.PUBLISHER_NAME,)}
+    for code, value in headings.subfields_of_key(key):
+        for prop in properties.get(code, (model.IDENTIFIER,)):
+            out.add(out.entity, prop, quoted(value))
     return out
 
 

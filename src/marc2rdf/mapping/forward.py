@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from marc2rdf.errors import RecordError
-from marc2rdf.mapping import entity, manuscripts, model
+from marc2rdf.mapping import bibliographic, entity, manuscripts, model
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.heading import Heading, heading_of
 from marc2rdf.mapping.iris import LCCN, agency_slug, fragment, record_iri
@@ -16,7 +16,7 @@ from marc2rdf.marc.record import Field, Record
 from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, LABEL, TRUE, TYPE, quoted
 
 HEADING_TAGS = frozenset(f"1{ending}" for ending in "00 10 11 30 47 48 50 51 55 62 80 81 82 85".split())  # noqa: SIM905
-_READ_BY_THE_ENGINE = HEADING_TAGS | {"001", "003", "005", "008", "035", "FMT", "SYS"}
+_READ_BY_THE_ENGINE = HEADING_TAGS | {"001", "003", "005", "008", "035", "FMT", "SYS", "LDR"}
 
 
 class Mapped(NamedTuple):
@@ -42,30 +42,38 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     profile = _pick(profiles, agency, library, language)
     if not (agency or library or language) and any(field.first("7") for field in record.fields):
         profile = profiles.pick("cz-prnk", "", "")  # A pasted snippet, with nothing but its ids to go by.
-    if not record.is_authority:
-        raise RecordError("bibliographic", "this is a bibliographic record", "LDR")
-    main = heading_field(record)
     conventions = profile.conventions
+    main = heading_field(record) if record.is_authority else None
     own_id = main.first("7").strip() if main and conventions.id_subfield == "7" else ""
     number = original.control("001").strip()
     agency = agency or _agency_without_003(record, profile, library, bool(own_id) and number in ("", own_id))
-    iri = record_iri(base, "auth", agency, number or own_id or f"x-{digest(source)}")
+    iri = record_iri(
+        base, "auth" if record.is_authority else "bib", agency, number or own_id or f"x-{digest(source)}"
+    )
     heading = main and heading_of(main, conventions)
-    if not heading and not record.is_deleted:
+    if record.is_authority and not heading and not record.is_deleted:
         raise RecordError(
             "no heading",
             "the heading has no text" if main else "there is no 1XX",
             main.tag if main else "1XX",
         )
     out = Description(_nodes(iri, record, heading, profile), conventions, base)
-    out.agency, out.language = agency, conventions.languages.tag(language)
+    out.record, out.agency, out.language = record, agency, conventions.languages.tag(language)
     if not number:
         out.warnings.append(("no 001", "001", f"there is no 001; its IRI is {iri[1:-1]}"))
-    mapped = Mapped(out, record, profile, source, _other_ids(record, profile, base, iri))
+    other_ids = (
+        _other_ids(record, profile, base, iri) if record.is_authority else bibliographic.host_keys(record)
+    )
+    mapped = Mapped(out, record, profile, source, other_ids)
     _describe(mapped, heading)
     if own_id and own_id != number and agency != conventions.id_agency and not record.is_deleted:
         out.add(iri, EXACT_MATCH, record_iri(base, "auth", conventions.id_agency, own_id))
     return mapped
+
+
+def with_leader(record: Record) -> list[Field]:
+    """Rules see the leader as a control field."""
+    return [Field("LDR", "", (), record.leader), *record.fields]
 
 
 @lru_cache(maxsize=1000)
@@ -91,6 +99,9 @@ def _agency_without_003(record: Record, profile: Profile, library: str, cites_it
 
 
 def _nodes(iri: str, record: Record, heading: Heading | None, profile: Profile) -> dict[str, str]:
+    if not record.is_authority:
+        others = ["record"] if record.is_deleted else ["expression", "work", "record"]
+        return {"manifestation": iri} | {name: fragment(iri, name) for name in others}
     kind = heading.kind if heading else "unknown"
     if heading and kind in model.TITLES:
         kind = manuscripts.kind_of(record, heading, profile.conventions)
@@ -112,13 +123,15 @@ def _describe(mapped: Mapped, heading: Heading | None) -> None:
     out, record = mapped.description, mapped.record
     if heading:
         entity.describe(out, heading)
+    elif not record.is_authority:
+        bibliographic.describe(out)
     else:
         out.add(out.entity, TYPE, model.KINDS["unknown"].rdf_class)
         out.add(out.entity, LABEL, quoted(record.control("001").strip()))
     if record.is_deleted:
         out.links.clear()  # What a deleted record still says must not answer queries.
         out.add(out.entity, DEPRECATED, TRUE)
-    for field in record.fields:
+    for field in record.fields if record.is_authority else with_leader(record):
         rules = rules_for(mapped, field)
         for rule in rules:
             rule.forward(field, out)

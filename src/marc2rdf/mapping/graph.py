@@ -61,7 +61,7 @@ class GraphState:
         return old or (kinds[0] if kinds else None)
 
     def is_found_by_heading(self, node: str) -> bool:
-        return not id_of(node, self.base) or (model.RECORD in self.said(node) and not self._namesakes(node))
+        return not id_of(node, self.base) or (model.MARC_KEY in self.said(node) and not self._namesakes(node))
 
     def heading(self, node: str, conventions: Conventions, kind: str = "") -> Heading | None:
         key = node, conventions.name, kind
@@ -75,6 +75,8 @@ class GraphState:
     def _heading(self, node: str, conventions: Conventions, kind: str) -> Heading | None:
         if kind in ("", "record", "unknown"):
             return None
+        if kind == "manifestation":
+            return self._title(node)
         now = texts_of(self.said(node))
         old = self.before and self.before.heading(node, conventions, kind)
         if old and self.before:
@@ -96,6 +98,22 @@ class GraphState:
             self.contradictions[node] = error
             return old
         return self.following_contained(node, old, conventions) if new == old else new
+
+    def _title(self, node: str) -> Heading | None:
+        """A manifestation goes by its title proper, which its label repeats."""
+        now, was = (texts_of(graph.said(node)) if graph else {} for graph in (self, self.before))
+        ways = (model.TITLE_PROPER, LABEL)
+        new = (
+            sorted({text for prop in ways for text in now.get(prop, []) if text not in was.get(prop, [])})
+            if was
+            else []
+        )
+        if len(new) > 1 or (new and any(len(now.get(prop, [])) > 1 for prop in ways)):
+            self.contradictions[node] = RecordError("contradictory edit", "it has two titles proper", "245")
+            new = []
+        stated = [text for texts in (now, was) for prop in ways for text in sorted(texts.get(prop, []))]
+        title = next(filter(None, [*new, *stated, self._name(self.said(node))[0]]), "")
+        return Heading("130", " 0", (("a", title),), "manifestation", title) if title else None
 
     def _keyed(self, node: str, conventions: Conventions) -> Heading | None:
         said = texts_of(self.said(node))

@@ -37,8 +37,7 @@ class Heading(NamedTuple):
         return key_of(self.label)
 
     def marc_key(self, tag: str = "") -> str:
-        text = "".join([f"${code}{value.replace('$', '{dollar}')}" for code, value in self.subfields])
-        return f"{tag or self.tag}{self.indicators}{text}"
+        return as_key((tag or self.tag) + self.indicators, self.subfields)
 
     @property
     def title_start(self) -> int:
@@ -60,10 +59,19 @@ def heading_of(field: Field, conventions: Conventions) -> Heading | None:
     return make_heading("1" + field.tag[1:], field.indicators, subfields, conventions) if subfields else None
 
 
-def from_marc_key(key: str, conventions: Conventions) -> Heading | None:
+def as_key(tag_and_indicators: str, subfields: Iterable[Subfield]) -> str:
+    return tag_and_indicators + "".join(
+        [f"${code}{value.replace('$', '{dollar}')}" for code, value in subfields]
+    )
+
+
+def subfields_of_key(key: str) -> tuple[Subfield, ...]:
     parts = key[5:].split("$")[1:] if re.match(r"\d{3}..\$", key) else []
-    subfields = tuple((part[0], part[1:].replace("{dollar}", "$")) for part in parts if part)
-    return heading_of(Field(key[:3], key[3:5], subfields), conventions)
+    return tuple((part[0], part[1:].replace("{dollar}", "$")) for part in parts if part)
+
+
+def from_marc_key(key: str, conventions: Conventions) -> Heading | None:
+    return heading_of(Field(key[:3], key[3:5], subfields_of_key(key)), conventions)
 
 
 def make_heading(
@@ -137,7 +145,8 @@ def punctuated(tag: str, subfields: Sequence[Subfield]) -> list[Subfield]:
 
 def bare(text: str, conventions: Conventions) -> str:
     """Without the punctuation that divided it from what followed. An abbreviation keeps its period."""
-    text = text.rstrip(" ,;:/=") or text
+    if text.endswith((",", ";", ":", "/", "=")):
+        return text.rstrip(" ,;:/=") or text
     if text.endswith(".") and not text.endswith("...") and not conventions.abbreviation.search(text):
         return text[:-1].rstrip() or text
     return text

@@ -1,11 +1,28 @@
 """Changing a source field as little as an edit needs."""
 
 from collections import Counter
+from itertools import zip_longest
+from typing import NamedTuple
 
-from marc2rdf.mapping.heading import heading_codes
-from marc2rdf.mapping.rules.base import Piece
+from marc2rdf.mapping.heading import SUBDIVISIONS, heading_codes
 from marc2rdf.mapping.text import cleaned, folded
 from marc2rdf.marc.record import Field, Subfield
+
+
+class Piece(NamedTuple):
+    """The subfields that give one statement, by position: its own, and those it shares with others."""
+
+    own: list[int]
+    shared: list[int]
+
+
+UNSET = "\0"
+"""In a control field that a rule writes: a position that is not that rule's."""
+
+
+def overlaid(data: str, new: str) -> str:
+    pairs = zip_longest(data, new, fillvalue=UNSET)
+    return "".join(was if now == UNSET else now for was, now in pairs).replace(UNSET, " ")
 
 
 class Patch:
@@ -17,24 +34,29 @@ class Patch:
         self._shared: set[int] = set()
         self._dropped_some = False
 
-    def drop(self, piece: Piece) -> None:
+    def drop(self, piece: Piece, written: Field) -> None:
         self._dropped_some = True
         self._shared.update(piece.shared)
         for index in piece.own:
             self._slots[index] = []
+        if written.data is not None:
+            self.change(piece, written, written._replace(data=""), has_heading=False)
 
-    def append(self, subfields: tuple[Subfield, ...]) -> None:
-        present = [one for slot in self._slots for one in slot]
-        self._slots.append([one for one in subfields if one not in present])
+    def append(self, new: Field) -> None:
+        if new.data is not None:
+            self.field = self.field._replace(data=overlaid(self.field.data or "", new.data))
+        else:
+            self._slots.append([one for one in new.subfields if not any(one in slot for slot in self._slots)])
 
     def change(self, piece: Piece, old: Field, new: Field, *, has_heading: bool) -> None:
         """`old` and `new` are what a rule writes before and after. Only their difference is applied."""
         if old.data is not None and new.data is not None:
-            data = (self.field.data or "").ljust(len(new.data))
-            signs = [
-                now if was != now else kept for kept, was, now in zip(data, old.data, new.data, strict=False)
-            ]
-            self.field = self.field._replace(data="".join(signs) + data[len(signs) :])
+            pairs = zip_longest(old.data, new.data, fillvalue=UNSET)
+            self.append(
+                new._replace(
+                    data="".join(UNSET if was == now else now.replace(UNSET, " ") for was, now in pairs)
+                )
+            )
             return
         indicators = zip(self.field.indicators, old.indicators, new.indicators, strict=True)
         self.field = self.field._replace(
@@ -43,6 +65,8 @@ class Patch:
         if old.tag != new.tag:
             self.field = self.field._replace(tag=self.field.tag[0] + new.tag[1:])
         grouped = heading_codes(new.tag) if has_heading else frozenset()
+        if new.tag[0] in "68":
+            grouped -= set(SUBDIVISIONS)  # They are no part of the target's heading.
         before, after = ([one for one in field.subfields if one[0] in grouped] for field in (old, new))
         if before != after:
             self._replace_heading([index for index in piece.own if self._code(index) in grouped], after)

@@ -51,7 +51,12 @@ def _gather(name: str, folder: Path, files: dict[str, str]) -> None:
         raise Marc2RdfError(f"{name}: save the file as UTF-8") from None
     if len(files) == 1 or name.endswith(".toml"):
         settings = Settings(_toml(name, files[name]), name, {})
-        for other in [*settings.texts("extends"), *settings.texts("roles"), *settings.texts("languages")]:
+        for other in [
+            *settings.texts("extends"),
+            *settings.texts("include"),
+            *settings.texts("roles"),
+            *settings.texts("languages"),
+        ]:
             if other not in files and (folder / other).is_file():
                 _gather(other, folder, files)
 
@@ -149,12 +154,16 @@ def _merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
     return old | new | {key: _merged(old[key], new[key]) for key in both}
 
 
+def _text(name: str, layer: Settings, files: dict[str, str]) -> str:
+    path = shipped("mappings") / name
+    if name not in files and not path.is_file():
+        layer.fail(f"it names {name}, which is not beside the profile")
+    return files[name] if name in files else path.read_text("utf-8")
+
+
 def _table(layer: Settings, key: str, files: dict[str, str]) -> Iterator[tuple[Settings, list[str]]]:
     for name in layer.texts(key):
-        path = shipped("mappings") / name
-        if name not in files and not path.is_file():
-            layer.fail(f"'{key}' names {name}, which is not beside the profile")
-        yield from rows(files[name] if name in files else path.read_text("utf-8"), name, dict(layer.prefixes))
+        yield from rows(_text(name, layer, files), name, dict(layer.prefixes))
 
 
 def _roles(layer: Settings, files: dict[str, str]) -> Iterator[Role]:
@@ -189,17 +198,18 @@ class Profiles:
 
     def named(self, name: str) -> Profile:
         if name not in self._loaded:
-            tables = self._chain(self.choice.name) if self._is_overlay else []
-            tables += self._chain(name)
+            own = self._chain(name)
+            tables = (self._chain(self.choice.name) if self._is_overlay else []) + own
             prefixes: dict[str, str] = {}
             layers = [Settings(table, file, prefixes) for file, table in tables]
             for layer in reversed(layers):
                 layer.get("extends", "")
+                layer.texts("include")
                 prefixes |= layer.text_table("prefixes")
                 if not all(map(url, prefixes.values())):
                     layer.fail("each of 'prefixes' must be a web address")
             if self._is_overlay:
-                layers[0].table = {**layers[0].table, "match": layers[1].table.get("match", {})}
+                layers[0].table = {**layers[0].table, "match": own[0][1].get("match", {})}
             self._loaded[name] = Profile(name, layers, self._files)
         return self._loaded[name]
 
@@ -217,9 +227,14 @@ class Profiles:
             seen.add(name)
             file = f"{name}.toml" if name in SHIPPED else name
             text = (shipped("mappings") / file).read_text("utf-8") if name in SHIPPED else self._files[name]
-            chain.append((file, _toml(file, text)))
-            default = "nothing" if self._is_overlay and len(chain) == 1 else "marc21"
-            name = Settings(chain[-1][1], file, {}).get("extends", default)
+            settings = Settings(_toml(file, text), file, {})
+            default = "nothing" if self._is_overlay and name == self.choice.name else "marc21"
+            chain.append((file, dict(settings.table)))
+            chain += [
+                (other, _toml(other, _text(other, settings, self._files)))
+                for other in settings.texts("include")
+            ]
+            name = settings.get("extends", default)
         return chain
 
     def pick(self, agency: str, library: str, language: str) -> Profile:

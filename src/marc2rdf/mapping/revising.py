@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from marc2rdf.mapping import backward, linking, model
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.forward import HEADING_TAGS, Mapped, rules_for
+from marc2rdf.mapping.forward import HEADING_TAGS, Mapped, rules_for, with_leader
 from marc2rdf.mapping.graph import GraphState
 from marc2rdf.mapping.heading import from_marc_key
 from marc2rdf.mapping.heading_edits import with_shelfmark
 from marc2rdf.mapping.iris import id_of
-from marc2rdf.mapping.patching import Patch
-from marc2rdf.mapping.rules.base import Piece, Rule, Written
+from marc2rdf.mapping.patching import Patch, Piece, overlaid
+from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.view import Said, View
 from marc2rdf.marc.record import Field, Record, control_field, insert_in_tag_order
 from marc2rdf.rdf.terms import DEPRECATED, LABEL, TRUE, TYPE, quoted, split
@@ -47,10 +47,10 @@ def revise(
     withdrawn = is_withdrawn(out.entity, graph)
     if withdrawn and not source.is_deleted:
         return _stamped(Record(source.leader, list(source.fields)), mapped, "d", now)
-    fields = _Revision(source, mapped, graph.before, graph, resolve).fields()
-    if fields == source.fields and withdrawn == source.is_deleted:
+    revised = _Revision(source, mapped, graph.before, graph, resolve).record()
+    if revised == source and withdrawn == source.is_deleted:
         return source
-    return _stamped(Record(source.leader, fields), mapped, source.leader[5] if withdrawn else "c", now)
+    return _stamped(revised, mapped, source.leader[5] if withdrawn else "c", now)
 
 
 def _stamped(record: Record, mapped: Mapped, status: str, now: datetime) -> Record:
@@ -79,17 +79,20 @@ class _Revision:
         self._resolve = resolve
         self._graph = after
         nodes, conventions = mapped.description.nodes, mapped.profile.conventions
-        self._before = View(before, nodes, conventions, {})
-        self._after = View(after, nodes, conventions, {})
-        self._patches = [Patch(field) for field in source.fields]
+        if not source.is_authority:
+            nodes = backward.nodes_of(mapped.description.entity, before)
+        self._before, self._after = (backward.view_of(graph, nodes, conventions) for graph in (before, after))
+        self._after.earlier = self._before
+        self._patches = [Patch(field) for field in with_leader(source)]
         self._rules = mapped.profile.rules[mapped.section]
         self._rewrite: list[tuple[Rule, Written]] = []
 
-    def fields(self) -> list[Field]:
+    def record(self) -> Record:
         self._align_shelf()
         for rule in self._rules:
             rule.align(self._before, self._after)
-        self._change_heading()
+        if self._mapped.record.is_authority:
+            self._change_heading()
         gone, kept = self._revise_pieces()
         old_heading, new_heading = (view.heading(view.entity) for view in (self._before, self._after))
         profile, section = self._mapped.profile, self._mapped.section
@@ -103,12 +106,15 @@ class _Revision:
         ]
         self._replace_in_place(gone, added)
         for one in gone:
-            one.patch.drop(one.piece)
+            one.patch.drop(one.piece, one.written.field)
         new_fields = [field for field in backward.joined(added + self._rewrite) if not self._merged(field)]
-        fields = [field for patch in self._patches if (field := patch.result())]
+        leader, *fields = [field for patch in self._patches if (field := patch.result())]
         for field in new_fields:
-            insert_in_tag_order(fields, field)
-        return fields
+            blank = " " * 40 * (field.tag == "008")
+            insert_in_tag_order(
+                fields, field if field.data is None else field._replace(data=overlaid(blank, field.data))
+            )
+        return Record(leader.data or "", fields)
 
     def _change_heading(self) -> None:
         old, new = (view.heading(view.entity) for view in (self._before, self._after))
@@ -140,7 +146,7 @@ class _Revision:
         after = {rule: {one.key: one for one in rule.backward(self._after)} for rule in self._rules}
         changed = {rule for rule in self._rules if before[rule] != after[rule]}
         gone, kept = [], set()
-        for patch, field in zip(self._patches, self._mapped.record.fields, strict=True):
+        for patch, field in zip(self._patches, with_leader(self._mapped.record), strict=True):
             for rule in changed.intersection(rules_for(self._mapped, field)):
                 for piece in rule.pieces(field):
                     given = [one for one in self._given_by(rule, field, piece) if one.key in before[rule]]
@@ -166,6 +172,7 @@ class _Revision:
             whole.heading,
             whole.identity,
         )
+        out.record = whole.record
         part = field.having(field.subfields[index] for index in sorted(piece.own + piece.shared))
         rule.forward(field if field.data is not None else part, out)
         block = linking.link(linking.unlinked(out), self._resolve, Counter())
@@ -196,7 +203,7 @@ class _Revision:
         """Add to the field that is there, if the record may have only one."""
         rules = self._mapped.profile.rules_by_tag[self._mapped.section].get(new.tag, [])
         patch = next((patch for patch in self._patches if patch.field.tag == new.tag), None)
-        if patch and not all(rule.repeatable for rule in rules):
-            patch.append(new.subfields)
+        if patch and (new.data is not None or not all(rule.repeatable for rule in rules)):
+            patch.append(new)
             return True
         return False

@@ -26,7 +26,7 @@ class Graph(Protocol):
         """`kind` is assumed if the node has no class."""
 
     def is_found_by_heading(self, node: str) -> bool:
-        """Whether its heading alone would lead a link to this entity."""
+        """Whether its heading alone would lead a link to this entity, as long as something else names its id."""
 
 
 def plain(term: str) -> str:
@@ -46,6 +46,8 @@ class View:
         self.entity = nodes[self.kind]
         self.conventions = conventions
         self.own = own
+        self.earlier: View | None = None
+        """The same entity before the edits."""
 
     @property
     def cataloguing_language(self) -> str:
@@ -80,6 +82,10 @@ class View:
             if prop in self.values(node, model.PROPERTY) and value in self.values(node, model.TARGET)
         ]
 
+    def tag_of(self, relationship: str) -> str:
+        """The field that made a statement, where several can."""
+        return "".join(self.texts(relationship, model.MARC_TAG)[:1])
+
     def heading(self, node: str) -> Heading | None:
         return None if is_literal(node) else self.graph.heading(node, self.conventions)
 
@@ -94,7 +100,7 @@ class View:
             return [("1", address) for address in ([text_of(node)] if is_foreign else []) + matches]
         if found.agency == conventions.id_agency and conventions.id_subfield == "7":
             return [("7", found.number), *[("1", address) for address in matches]]
-        if found.agency != conventions.id_agency and graph.is_found_by_heading(node):
+        if found.agency != conventions.id_agency and has_record and graph.is_found_by_heading(node):
             return []
         number = padded_lccn(found.number).rstrip() if found.agency == "dlc" else found.number
         cited = f"({conventions.agency_codes.get(found.agency, found.agency.upper())}){number}"

@@ -28,7 +28,7 @@ class Reading:
         self, given: Sources, setup: Setup, options: ReadOptions, output: Output | None = None
     ) -> None:
         self.summary = Summary()
-        self._setup = setup
+        self.setup = setup
         self._options = options
         named = options.get("encoding")
         self._encoding = encoding.codec_named(named) if named else None
@@ -77,10 +77,10 @@ class Reading:
             else:
                 given.append(Record("", []))  # pymarc's readers yield None for what they cannot read.
             if len(given) >= _BATCH_RECORDS:
-                yield Batch(self._setup, Layout("", "", ""), count + 1, list(given))
+                yield Batch(self.setup, Layout("", "", ""), count + 1, list(given))
                 count, given = count + len(given), []
         if given:
-            yield Batch(self._setup, Layout("", "", ""), count + 1, list(given))
+            yield Batch(self.setup, Layout("", "", ""), count + 1, list(given))
 
     def _advance(self, size: int) -> None:
         self._done += size
@@ -101,12 +101,12 @@ class Reading:
                 pending.append(raw)
                 size += len(raw)
                 if len(pending) >= _BATCH_RECORDS or size > _BATCH_BYTES:
-                    yield Batch(self._setup, layout, position, pending)
+                    yield Batch(self.setup, layout, position, pending)
                     position, size, pending = position + len(pending), 0, []
         except UnreadableError as error:
             cause = str(error)
         if pending:
-            yield Batch(self._setup, layout, position, pending)
+            yield Batch(self.setup, layout, position, pending)
         count = position + len(pending) - 1
         if cause or not count:
             cause = (cause or "it holds no MARC record") + (

@@ -14,7 +14,7 @@ from marc2rdf.pipeline.intake import Intake
 from marc2rdf.pipeline.jobs import Workers
 from marc2rdf.pipeline.options import Progress, ReadOptions, Setup, Sources
 from marc2rdf.pipeline.output import Output, format_for, writing
-from marc2rdf.pipeline.stages import cited_block, remapped
+from marc2rdf.pipeline.stages import Batch, cited_block, remapped
 from marc2rdf.pipeline.summary import Summary
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.terms import PREFIXES
@@ -40,7 +40,19 @@ def convert(
     setup = Setup.of(options)
     format = format_for(output, format, serializers.FORMATS, "turtle")
     reading = Reading(sources, setup, options, output)
-    index = Index.temporary(setup)
+    write_rdf(reading, reading.batches(), output, format, public, options)
+    return reading.summary
+
+
+def write_rdf(
+    reading: Reading,
+    batches: Iterator[Batch],
+    output: Output,
+    format: str,
+    public: bool,
+    options: ReadOptions,
+) -> None:
+    index = Index.temporary(reading.setup)
     with (
         closing(index.database),
         reading.side_files(),
@@ -48,13 +60,12 @@ def convert(
         Workers(options.get("jobs"), options.get("scheduler")) as workers,
         Intake(index, reading, workers) as intake,
     ):
-        intake.take(reading.batches())
+        intake.take(batches)
         reading.refuse_if_nothing()
         body = _body(intake, index, reading.summary, format, public, options.get("progress"))
         for data in serializers.document(body, format):
             file.write(data)
     reading.summary.changes.clear()
-    return reading.summary
 
 
 def to_graph(sources: Sources, *, public: bool = False, **options: Unpack[ReadOptions]) -> "rdflib.Graph":

@@ -9,7 +9,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from marc2rdf.mapping import linking, model
-from marc2rdf.mapping.description import EXACT, PROSE, Ref
+from marc2rdf.mapping.description import LOOSE, PROSE, Ref
 from marc2rdf.mapping.entity import implied_refs
 from marc2rdf.mapping.iris import heading_iri
 from marc2rdf.mapping.linking import Target
@@ -126,7 +126,7 @@ class Index:
             # In a name/title field the id is the work's, unless it proves to be a person's.
             if not (_is_name_and_title(ref) and target[1] in model.AGENTS):
                 return target
-        found = self._owners(ref)
+        found = self.owners(ref)
         if len(found) == 1:
             return self._by_id(ref._replace(id=found[0]))
         iri = heading_iri(self.setup.base, ref.kind, ref.key)
@@ -161,7 +161,7 @@ class Index:
             "\t".join(ref._replace(id="")), self.setup.profiles.named(ref.profile).conventions
         )[0]
 
-    def _owners(self, ref: Ref) -> list[str]:
+    def owners(self, ref: Ref) -> list[str]:
         """The entities of the Ref's kind that have its heading: records, and ids that are only cited."""
         execute = self.database.execute
         found = execute("SELECT iri, kind, tag FROM name WHERE key = ?", (ref.key,)).fetchall()
@@ -174,7 +174,7 @@ class Index:
             return []
         others = (
             ()
-            if ref.mode == EXACT or ref.kind not in model.TITLES
+            if ref.mode not in (LOOSE, PROSE) or ref.kind not in model.TITLES
             else model.TITLES[: 2 if ref.mode == PROSE else 3]
         )
         return (

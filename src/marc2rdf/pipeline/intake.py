@@ -85,8 +85,8 @@ class Intake:
         return wins
 
     def _replaces_stored(self, entry: Entry, old: Kept, file: str) -> bool:
-        loaded = old.original or old.source
-        stamp = compact.parse(loaded).control("005").strip() if old.original else old.stamp
+        loaded = old.source if old.original is None else old.original
+        stamp = old.stamp if old.original is None else loaded and compact.parse(loaded).control("005").strip()
         if entry.source == loaded and not (old.original and self._overwrite):
             self._outcomes.setdefault(old.n, "unchanged")
             return False

@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 import secrets
 import sys
 from collections.abc import Iterator, Mapping
@@ -65,3 +66,11 @@ def refuse_overwriting(outputs: list[Output | None], inputs: list[str]) -> None:
         if isinstance(output, (str, os.PathLike)) and Path(output).is_file():
             if any(Path(name).is_file() and Path(name).samefile(output) for name in inputs):
                 raise Marc2RdfError(f"{os.fspath(output)} is also an input; writing would destroy it")
+
+
+def spreadsheet_cell(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    is_formula = text.lstrip()[:1] in ("=", "+", "-", "@") and not re.fullmatch(
+        r"[+-]?[0-9]+(\.[0-9]+)?", text
+    )
+    return "'" + text if is_formula or text[:1] in ("\t", "\r") else text

@@ -10,12 +10,14 @@ from marc2rdf.mapping import linking, model
 from marc2rdf.mapping.description import Ref, pack
 from marc2rdf.mapping.entity import describe_cited, implied_refs
 from marc2rdf.mapping.forward import Mapped, map_record
+from marc2rdf.mapping.heading import subfields_of_key
 from marc2rdf.mapping.linking import Block, Target, Unlinked
 from marc2rdf.marc import compact, marcxml, reading
 from marc2rdf.marc.leader import finish_record
 from marc2rdf.marc.reading import Layout
 from marc2rdf.marc.record import Record, Warn
 from marc2rdf.marc.soundness import checked
+from marc2rdf.pipeline.findable import Findable, findable
 from marc2rdf.pipeline.options import Setup
 from marc2rdf.pipeline.source_records import source_lines
 from marc2rdf.pipeline.summary import Problem
@@ -155,6 +157,7 @@ class StoredBlock(NamedTuple):
     size: int
     shared: list[str]
     refs: list[str]
+    findable: Findable | None
 
 
 class LinkedBatch(NamedTuple):
@@ -169,7 +172,9 @@ class LinkedBatch(NamedTuple):
 
 def stored(block: Block) -> StoredBlock:
     packed = zlib.compress("\n".join(block.lines).encode(), 1)
-    return StoredBlock(block.iri, packed, len(block.lines), block.shared, block.refs)
+    return StoredBlock(
+        block.iri, packed, len(block.lines), block.shared, block.refs, findable(block.iri, block.lines)
+    )
 
 
 def link_batch(task: LinkTask) -> LinkedBatch:
@@ -204,7 +209,7 @@ def ambiguities(block: Block, resolve: linking.Resolve, file: str, place: str) -
     keys = [
         Ref.unpack(ref).marc_key for ref in dict.fromkeys(block.refs) if resolve(ref)[2] == linking.AMBIGUOUS
     ]
-    labels = [" ".join(part[1:] for part in key.split("$")[1:]) for key in keys]
+    labels = [" ".join(value for _, value in subfields_of_key(key)) for key in keys]
     cause = "several entities have the heading '{}', so the link goes to none of them; give it an id"
     return [Problem("ambiguous heading", cause.format(label), file, place) for label in labels]
 

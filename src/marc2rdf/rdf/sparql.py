@@ -1,6 +1,7 @@
 """Reading SPARQL just far enough to rewrite aliases, bind parameters and take an update apart."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -40,13 +41,53 @@ def tokens(text: str) -> list[Token]:
     return [Token(str(one.lastgroup), one[0], *one.span()) for one in found if one.lastgroup != "comment"]
 
 
+def declared_prefixes(listed: list[Token]) -> dict[str, str]:
+    triples = zip(listed, listed[1:], listed[2:], strict=False)
+    return {
+        name.text[:-1]: iri.text[1:-1] for keyword, name, iri in triples if keyword.text.upper() == "PREFIX"
+    }
+
+
+def composed(text: str) -> str:
+    """Literals in the graph are NFC, and text pasted from an LC record or a Mac often is not."""
+    return unicodedata.normalize("NFC", text)
+
+
+def may_reach_out(text: str) -> bool:
+    """Whether SERVICE could be read in the text. Oxigraph needs no space around a keyword."""
+    spelled = re.sub(r"\\(?:u([0-9A-Fa-f]{4})|U(00[01][0-9A-Fa-f]{5}))", _code_point, text)
+    for variant in {text, spelled}:
+        listed = tokens(variant)
+        for token, before in zip(listed, [None, *listed], strict=False):
+            # What looks like an IRI may be a comparison: ?a<1)SERVICE?x{…}FILTER(2>…
+            compares = token.kind == "iri" and before is not None and re.search("[()#'&]", token.text)
+            if (
+                compares
+                and re.search("(?i)service", variant[token.start :])
+                and _in_expression(listed, token)
+            ):
+                return True
+            keyword = token.text.partition(":")[0] if token.kind in ("word", "name") else ""
+            if "service" in keyword.lower() or (
+                token.kind == "name" and re.search(r"(?i)\..*service", token.text)
+            ):
+                return True
+    return False
+
+
+def _code_point(match: re.Match[str]) -> str:
+    return chr(min(int(match[1] or match[2], 16), 0x10FFFF))
+
+
+def _in_expression(listed: list[Token], token: Token) -> bool:
+    signs = [one.text for one in listed if one.start < token.start and one.text in ("(", ")")]
+    return signs.count("(") > signs.count(")")
+
+
 def with_aliases_resolved(text: str) -> str:
     """Put `rdaw:P10066` for `rdaw:directorAgent`. An unknown RDA name is an error, not an empty result."""
     listed = tokens(text)
-    namespaces = dict(PREFIXES)
-    for keyword, name, iri in zip(listed, listed[1:], listed[2:], strict=False):
-        if keyword.text.upper() == "PREFIX":
-            namespaces[name.text[:-1]] = iri.text[1:-1]
+    namespaces = PREFIXES | declared_prefixes(listed)
     usual = {namespace: prefix for prefix, namespace in PREFIXES.items()}
     pieces, done = [], 0
     for token in listed:

@@ -47,6 +47,7 @@ _TO_ESCAPE = re.compile('[\\\\"\x00-\x1f\x7f\ufffe\uffff]')
 _ESCAPE = re.compile(r"\\(?:u(.{4})|(.))")
 _PLAIN_URL = re.compile(r"https?://[a-z0-9.-]+(?:[/?](?:[\w.~!$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2})*)?", re.A)
 _URL = re.compile(r"(?i)(?:https?|ftp)://[^\s/\\]+(?:[/?#]|$)|urn:[a-z0-9-]+:\S+$")
+_PROSE_AFTER = re.compile(r"(?i)\s[(\[]?(?:cit\b|viewed\b|accessed\b|stand:|https?://)")
 _NOT_IN_IRI = re.compile(
     r"""[\s<>"{}|\\^`\x00-\x1f\x7f-\x9f\ue000-\uf8ff\ufff0-\uffff]|%(?![0-9A-Fa-f]{2})"""
 )
@@ -95,7 +96,7 @@ def url(text: str) -> str | None:
     """The IRI for a web address as a person typed it, or None if the text is no address."""
     if _PLAIN_URL.fullmatch(text):
         return f"<{text}>"
-    if not _URL.match(text):
+    if not _URL.match(text) or _PROSE_AFTER.search(text):
         return None
     address, mark, fragment = _NOT_IN_IRI.sub(lambda match: quote(match[0]), text).partition("#")
     address = (address + mark + fragment.replace("#", "%23")).replace("[", "%5B").replace("]", "%5D")

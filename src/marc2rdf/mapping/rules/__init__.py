@@ -3,9 +3,13 @@
 from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.mapping.rules.coordinates import CoordinatesRule
 from marc2rdf.mapping.rules.dates import DatesRule, SpanRule
+from marc2rdf.mapping.rules.entries import EntryRule, RelatedTitleRule, SubjectRule
+from marc2rdf.mapping.rules.fixed import PositionsRule, PublicationDatesRule, TermRule
+from marc2rdf.mapping.rules.host import HostRule
 from marc2rdf.mapping.rules.identifier import IdentifierRule
 from marc2rdf.mapping.rules.link import LinkRule
 from marc2rdf.mapping.rules.notes import GroupRule, NoteRule
+from marc2rdf.mapping.rules.titles import OtherScriptRule, TitleRule, UniformTitleRule
 from marc2rdf.mapping.rules.values import ValuesRule
 from marc2rdf.mapping.rules.variant import VariantRule
 
@@ -19,4 +23,14 @@ TYPES: dict[str, type[Rule]] = {
     "span": SpanRule,
     "identifier": IdentifierRule,
     "coordinates": CoordinatesRule,
+    "positions": PositionsRule,
+    "publication-dates": PublicationDatesRule,
+    "term": TermRule,
+    "title": TitleRule,
+    "uniform-title": UniformTitleRule,
+    "other-script": OtherScriptRule,
+    "entry": EntryRule,
+    "subject": SubjectRule,
+    "related-title": RelatedTitleRule,
+    "host": HostRule,
 }

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from marc2rdf.mapping.description import Description
+from marc2rdf.mapping.patching import Piece
 from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.text import folded
 from marc2rdf.mapping.view import View
 from marc2rdf.marc.record import Field, Subfield
 
@@ -29,13 +31,6 @@ class Written(NamedTuple):
     @property
     def key(self) -> tuple[str, str, str]:
         return self.prop, self.value, self.node
-
-
-class Piece(NamedTuple):
-    """The subfields that give one statement, by position: its own, and those it shares with others."""
-
-    own: list[int]
-    shared: list[int]
 
 
 class Rule(ABC):
@@ -70,7 +65,7 @@ class Rule(ABC):
             if key.startswith("ind"):
                 if field.indicators[int(key[3]) - 1 :][:1] not in wanted.replace("_", " "):
                     return False
-            elif wanted not in field.values(key):
+            elif folded(wanted) not in map(folded, field.values(key)):
                 return False
         return True
 
@@ -94,8 +89,14 @@ class Rule(ABC):
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         """What is mapped to which properties, for the docs."""
 
-    def field(self, view: View, subfields: Iterable[Subfield]) -> Field:
-        indicators = self._indicators.get(view.kind) or self._indicators.get("other", "__")
+    def field(self, view: View, subfields: Iterable[Subfield], tag: str = "") -> Field:
+        """A new field. Among the subfields, "ind1" and "ind2" set an indicator."""
         conditions = [(code, value) for code, value in self.when.items() if len(code) == 1]
-        listed = tuple(dict.fromkeys([*subfields, *conditions, *self.added]))
-        return Field(self.tags[0], indicators.replace("_", " "), listed)
+        listed = [*subfields, *conditions, *self.added]
+        given = {code: value for code, value in listed if len(code) > 1}
+        first, second = self.indicators(view.kind)
+        indicators = given.get("ind1", first) + given.get("ind2", second)
+        return Field(tag or self.tags[0], indicators, tuple(one for one in listed if len(one[0]) == 1))
+
+    def indicators(self, kind: str) -> str:
+        return (self._indicators.get(kind) or self._indicators.get("other", "__")).replace("_", " ")

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.rules.base import Piece, Rule, Written
+from marc2rdf.mapping.patching import Piece
+from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.settings import Settings
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
@@ -186,7 +187,7 @@ class SpanRule(Rule):
             ]
             text = re.sub(r"([\dX]{4})-([\dX]{2})-([\dX]{2})", r"\3.\2.\1", "/".join(texts)).replace("/", "-")
             first, *others = start + end
-            yield Written(first[0], "", str(index), self.field(view, [("a", text)]), covers=(first, *others))
+            yield Written(*first, "", self.field(view, [("a", text)]), covers=tuple(others))
 
     def _suits(self, value: str) -> bool:
         return self._exact == bool(re.search(r"[\dX]{4}-[\dX]{2}-", value))

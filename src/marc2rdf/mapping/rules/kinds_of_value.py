@@ -8,6 +8,7 @@ from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.iris import LCCN, padded_lccn
 from marc2rdf.mapping.settings import Settings
 from marc2rdf.mapping.view import View, plain
+from marc2rdf.marc.record import Field
 from marc2rdf.rdf.terms import PREFIXES, is_literal, named, quoted, text_of, url
 
 NODE_TAGS = {
@@ -22,6 +23,7 @@ NODE_TAGS = {
 
 UNREAD = named("m2r:addressNote")
 _AREAS = "http://id.loc.gov/vocabulary/geographicAreas/"
+_COUNTRIES = "http://id.loc.gov/vocabulary/countries/"
 _LC = "http://id.loc.gov/authorities/"
 
 
@@ -58,6 +60,10 @@ def _write_area(value: str, view: View) -> str | None:
     return code and code.ljust(7, "-")
 
 
+def _read_country(text: str, out: Description) -> str | None:
+    return f"<{_COUNTRIES}{text}>" if re.fullmatch("[a-z]{2,3}", text) and text != "xx" else None
+
+
 def _read_lccn(text: str, out: Description) -> str | None:
     lccn = LCCN.fullmatch(text)
     files = {"n": "names", "sh": "subjects", "sj": "childrensSubjects", "gf": "genreForms"}
@@ -73,6 +79,8 @@ def _write_lccn(value: str, view: View) -> str | None:
 VALUE_TYPES = {
     "text": ValueType(lambda text, out: quoted(text), _text),
     "note": ValueType(lambda text, out: out.note(text), _text),
+    "phrase": ValueType(lambda text, out: quoted(text.rstrip(": ")), lambda value, view: plain(value) + ":"),
+    "country": ValueType(_read_country, lambda value, view: _local_name(value, _COUNTRIES)),
     "url": ValueType(
         lambda text, out: url(text), lambda value, view: text_of(value) if url(text_of(value)) else None
     ),
@@ -103,20 +111,23 @@ class Detail(NamedTuple):
     prop: str
     type: ValueType
     of_previous: bool
+    after: str
 
 
 def details_of(settings: Settings, key: str = "details", default: str = "text") -> dict[str, Detail]:
     found = {}
     table = settings.inner(key)
     for code, entry in table.table.items():
-        if len(code) != 1:
+        if len(code) != 1 and code not in ("ind1", "ind2"):
             table.fail(f"'{code}' is not a subfield code")
         one = (
             table.inner(code)
             if isinstance(entry, dict)
             else Settings({"property": entry}, table.where, table.prefixes)
         )
-        found[code] = Detail(one.properties()[0], value_type(one, default), one.get("of_previous", False))
+        found[code] = Detail(
+            one.properties()[0], value_type(one, default), one.get("of_previous", False), one.get("after", "")
+        )
         one.finish()
     return found
 
@@ -129,8 +140,13 @@ def read_details(
     for code, value in subfields:
         if (detail := details.get(code)) and (text := value.strip()):
             term = detail.type.read(text, out)
-            found.append((detail.prop, term) if term else (UNREAD, quoted(text)))
+            if term or len(code) == 1:
+                found.append((detail.prop, term) if term else (UNREAD, quoted(text)))
     return found
+
+
+def with_indicators(field: Field, subfields: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    return [*subfields, ("ind1", field.indicators[0]), ("ind2", field.indicators[1])]
 
 
 def write_details(details: dict[str, Detail], node: str, view: View) -> list[tuple[str, str]]:

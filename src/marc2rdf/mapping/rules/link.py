@@ -31,7 +31,7 @@ def cited(field: Field, heading: Heading, out: Description) -> str:
     return pack(heading, out.conventions.name, id=id, mode=mode, matches=matches)
 
 
-def _range_kind(prop: str) -> str:
+def range_kind(prop: str) -> str:
     """The likeliest kind of entity that a property points to, or "" if it points to none."""
     term = vocabulary.terms().get(prop)
     if not term or term.range in ("", model.NOMEN):
@@ -41,7 +41,7 @@ def _range_kind(prop: str) -> str:
 
 def target_heading(prop: str, value: str, view: View) -> Heading | None:
     """Where the target is only a name, the property's range says of what."""
-    kind = _range_kind(prop) or "concept"
+    kind = range_kind(prop) or "concept"
     if not is_literal(value):
         return view.graph.heading(value, view.conventions, kind)
     return from_label(plain(value), kind, view.conventions) if plain(value) and kind != "timespan" else None
@@ -78,7 +78,7 @@ class LinkRule(Rule):
         for subject in view.nodes.values():
             for prop, values in view.said(subject).items():
                 is_listed = bool(view.conventions.roles.for_property(prop)) or prop in model.EMBODIES
-                if is_listed or model.is_general(prop) or (prop.startswith(RDA, 1) and _range_kind(prop)):
+                if is_listed or model.is_general(prop) or (prop.startswith(RDA, 1) and range_kind(prop)):
                     last_resort = not (is_listed or model.is_general(prop))
                     for value in values:
                         found += [

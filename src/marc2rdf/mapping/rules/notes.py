@@ -9,12 +9,12 @@ from marc2rdf.mapping.description import LOOSE, PROSE, Description, pack
 from marc2rdf.mapping.heading import Heading, bare
 from marc2rdf.mapping.respelling import from_label, title_from_prose
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.rules.kinds_of_value import details_of, read_details, write_details
+from marc2rdf.mapping.rules.kinds_of_value import details_of, read_details, with_indicators, write_details
 from marc2rdf.mapping.settings import Settings
 from marc2rdf.mapping.text import folded
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
-from marc2rdf.rdf.terms import is_literal
+from marc2rdf.rdf.terms import is_literal, quoted
 
 
 class NoteRule(Rule):
@@ -40,7 +40,13 @@ class NoteRule(Rule):
             note = out.note(text)
             if self._language and (tag := out.conventions.languages.tag(field.first(self._language).strip())):
                 note = f"{note[: note.rindex(chr(34)) + 1]}@{tag}"
-            details = tuple(read_details(self._details, list(field.subfields), out)) if self._details else ()
+            details = (
+                tuple(read_details(self._details, with_indicators(field, list(field.subfields)), out))
+                if self._details
+                else ()
+            )
+            if field.tag != self.tags[0]:
+                details += ((model.MARC_TAG, quoted(field.tag)),)
             if not out.state(self._properties, note, details):
                 out.unmapped.append(field.tag)
         for ref in self._quoted(field, out) if self._link else ():
@@ -86,20 +92,21 @@ class NoteRule(Rule):
         for prop, value in view.stated(self._properties):
             if not is_literal(value) or not (text := plain(value)):
                 continue
-            quoted = [target for target in targets if folded(target[2].label) in folded(text)]
-            unquoted = [target for target in unquoted if target not in quoted]
-            field = self._with_language(
-                self.field(view, self._divided(text, [one[2].label for one in quoted])), value, view
-            )
+            named = [target for target in targets if folded(target[2].label) in folded(text)]
+            unquoted = [target for target in unquoted if target not in named]
+            subfields = self._divided(text, [one[2].label for one in named]) + self._language_of(value, view)
             nodes = view.relationships(prop, value)
-            yield Written(prop, value, "", field, bool(nodes), tuple(target[:2] for target in quoted))
+            yield Written(
+                prop, value, "", self.field(view, subfields), bool(nodes), tuple(one[:2] for one in named)
+            )
             for node in nodes:
-                yield Written(
-                    prop,
-                    value,
-                    node,
-                    field.having([*field.subfields, *write_details(self._details, node, view)]),
-                )
+                if (tag := view.tag_of(node) or self.tags[0]) in self.tags:
+                    yield Written(
+                        prop,
+                        value,
+                        node,
+                        self.field(view, subfields + write_details(self._details, node, view), tag),
+                    )
         for prop, value, heading in unquoted:
             phrase = [(self._codes[0], self._new_phrase)] if self._new_phrase else []
             ids = [] if view.graph.is_found_by_heading(value) else view.ids(value)
@@ -107,12 +114,14 @@ class NoteRule(Rule):
                 prop, value, "", self.field(view, [*phrase, (self._quoted_code, heading.label), *ids])
             )
 
-    def _with_language(self, field: Field, value: str, view: View) -> Field:
+    def _language_of(self, value: str, view: View) -> list[Subfield]:
         code = view.conventions.languages.code(value.rpartition('"')[2][1:]) if self._language else ""
         if code in ("", view.cataloguing_language):
-            return field
-        indicators = field.indicators[0] + (self._language_indicator or field.indicators[1])
-        return Field(field.tag, indicators, (*field.subfields, (self._language, code)))
+            return []
+        return [
+            (self._language, code),
+            *([("ind2", self._language_indicator)] if self._language_indicator else []),
+        ]
 
     def _divided(self, text: str, labels: list[str]) -> list[Subfield]:
         longest_first = sorted(labels, key=len, reverse=True)

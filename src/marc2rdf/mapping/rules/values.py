@@ -9,12 +9,14 @@ from marc2rdf.mapping.citing import ids_in
 from marc2rdf.mapping.conventions import Conventions
 from marc2rdf.mapping.description import Description, Details, pack
 from marc2rdf.mapping.heading import bare, make_heading
-from marc2rdf.mapping.rules.base import Piece, Rule, Written
+from marc2rdf.mapping.patching import Piece
+from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.rules.kinds_of_value import (
     NODE_TAGS,
     details_of,
     read_details,
     value_type,
+    with_indicators,
     write_details,
 )
 from marc2rdf.mapping.settings import Settings
@@ -23,6 +25,7 @@ from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.rdf.terms import is_literal, quoted
 
 _ID_CODES = "017"
+_LEADING_CODES = "3i"
 
 
 class _Value:
@@ -36,7 +39,11 @@ class _Value:
         self.kind = "concept" if name == "genre" else name if self.tag else ""
         self.type = None if self.tag else value_type(settings)
         self.after = settings.get("after", "")
-        self.trim = settings.get("trim", bool(self.after))
+        self.trim = settings.get("trim", "")
+        self.tagged = settings.get("tagged", "")
+        if self.trim not in ("", "marks", "period") or self.tagged not in ("", "also", "only"):
+            settings.fail("'trim' is marks or period, and 'tagged' is also or only")
+        self.pattern = settings.pattern("pattern") if "pattern" in settings.table else None
         self.rewrite = settings.texts("rewrite")
         try:
             if self.rewrite:
@@ -68,20 +75,24 @@ class ValuesRule(Rule):
         self._details = details_of(settings)
         self._joins = settings.get("join", True)
         self._has_nodes = any(value.tag for value in self._values.values())
-        self.edits_in_place = not self._has_nodes or any(value.trim for value in self._values.values())
+        self.edits_in_place = not self._has_nodes
+        self._reads_indicators = any(len(code) > 1 for code in self._details)
 
     def forward(self, field: Field, out: Description) -> None:
         values = self._values
         for code, _ in field.subfields:
-            if code not in values:
+            if code not in values or self._reads_indicators:
                 break
         else:
             for code, text in field.subfields:
                 self._state(field.tag, code, text, (), [], out)
             return
-        for own, shared in self.pieces(field):
+        pieces = self.pieces(field)
+        if not pieces:
+            out.unmapped += [f"{field.tag} ${code}" for code, _ in field.subfields[:1]]
+        for own, shared in pieces:
             others = [field.subfields[index] for index in own[1:] + shared]
-            details = tuple(read_details(self._details, others, out))
+            details = tuple(read_details(self._details, with_indicators(field, others), out))
             ids = [one for one in others if one[0] in _ID_CODES]
             self._state(field.tag, *field.subfields[own[0]], details, ids, out)
 
@@ -93,7 +104,9 @@ class ValuesRule(Rule):
         if not text:
             return
         if rule.trim:
-            text = bare(text, out.conventions)
+            text = bare(text, out.conventions) if rule.trim == "period" else text.rstrip(" ,;:/=+") or text
+        if rule.tagged or (rule.pattern and not rule.pattern.match(text)):
+            details += ((model.MARC_TAG, quoted(tag)),)
         if rule.type:
             value = rule.type.read(text, out)
             if not out.state(rule.properties if value else rule.otherwise, value or quoted(text), details):
@@ -133,13 +146,36 @@ class ValuesRule(Rule):
                     continue
                 seen.add((prop, value))
                 nodes = view.relationships(prop, value)
-                if nodes and all(view.texts(node, model.MARC_TAG) not in ([], self.tags) for node in nodes):
-                    continue
-                found.append(Written(prop, value, "", self.field(view, subfields), redundant=bool(nodes)))
+                is_default = rule.tagged != "only" and (
+                    not rule.pattern or bool(rule.pattern.match(plain(value)))
+                )
+                tags = [*self.tags, ""] if is_default and not rule.tagged else self.tags
+                if is_default:
+                    found.append(
+                        Written(prop, value, "", self._field(view, subfields), redundant=bool(nodes))
+                    )
                 for node in nodes:
-                    details = write_details(self._details, node, view)
-                    found.append(Written(prop, value, node, self.field(view, subfields + details)))
+                    if view.tag_of(node) in tags:
+                        details = write_details(self._details, node, view)
+                        found.append(Written(prop, value, node, self._field(view, subfields + details)))
             yield from sorted(found, key=lambda written: written.field)
+
+    def _field(self, view: View, subfields: list[Subfield]) -> Field:
+        field = self.field(view, subfields)
+        return field.having(sorted(field.subfields, key=lambda one: one[0] not in _LEADING_CODES))
+
+    def align(self, before: View, after: View) -> None:
+        """A text that replaces another inherits what was said about it."""
+        for rule in self._values.values() if self.edits_in_place else ():
+            was, now = (set(view.stated(rule.properties)) for view in (before, after))
+            if len(was - now) == len(now - was) == 1:
+                ((prop, old),), ((_, new),) = was - now, now - was
+                for node in after.relationships(prop, old):
+                    after.replace(
+                        node,
+                        model.TARGET,
+                        [new if one == old else one for one in after.values(node, model.TARGET)],
+                    )
 
     def _subfields(self, code: str, rule: _Value, prop: str, value: str, view: View) -> list[Subfield]:
         if is_literal(value) and (rule.tag or prop in rule.otherwise):
@@ -157,19 +193,20 @@ class ValuesRule(Rule):
 
     def join(self, fields: list[Field]) -> list[Field]:
         if not self._joins:
-            return fields
+            return [field.having(self._punctuated(list(field.subfields))) for field in fields]
         groups: dict[tuple[Subfield, ...], list[Subfield]] = {}
         for field in fields:
             (own, shared), *_ = self.pieces(field)
-            common = tuple(field.subfields[index] for index in shared) if self.repeatable else ()
-            groups.setdefault(common, []).extend(
-                field.subfields[index] for index in (own if common else own + shared)
-            )
+            common = tuple(field.subfields[index] for index in shared)
+            if self.repeatable:
+                groups.setdefault(common, []).extend(field.subfields[index] for index in own)
+            else:
+                groups.setdefault((), []).extend(field.subfields)
         return [fields[0].having([*self._punctuated(values), *common]) for common, values in groups.items()]
 
     def _punctuated(self, subfields: list[Subfield]) -> Iterator[Subfield]:
         for (code, text), (following, _) in zip(subfields, [*subfields[1:], ("", "")], strict=True):
-            rule = self._values.get(following)
+            rule = self._values.get(following) or self._details.get(following)
             yield code, text + (rule.after if rule else "")
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:

@@ -1,0 +1,98 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class _Text(click.types.StringParamType):
+    """Under LANG=C, accented letters reach Python as undecoded bytes."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return (
+            value.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+            if isinstance(value, str)
+            else value
+        )
+
+
+TEXT = _Text()
+
+base = click.option(
+    "--base", metavar="IRI", help="What entities' IRIs begin with.  [default: https://example.org/]"
+)
+profile = click.option(
+    "--profile",
+    metavar="NAME|FILE",
+    help="marc21, nkcr, gnd or your own file. By default each record picks its own.",
+)
+jobs = click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(0),
+    default=0,
+    metavar="N",
+    help="Processes to use.  [default: all cores]",
+)
+output = click.option(
+    "--output",
+    "-o",
+    default="-",
+    metavar="OUT",
+    help="The file to write; .gz compresses it.  [default: standard output]",
+)
+rdf_format = click.option(
+    "--to",
+    "format",
+    metavar="FORMAT",
+    help="turtle, ntriples, nquads, jsonld or rdfxml.  [default: by OUT's extension, else turtle]",
+)
+public = click.option(
+    "--public", is_flag=True, help="Leave out the source records, and with them the private notes."
+)
+overwrite = click.option(
+    "--overwrite", is_flag=True, help="Let incoming records replace those that were edited here."
+)
+
+
+def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    for pair in given:
+        if "=" not in pair:
+            raise click.BadParameter(f"'{pair}' must be written NAME=VALUE")
+    return dict(pair.split("=", 1) for pair in given)
+
+
+parameters = click.option(
+    "--param",
+    "-p",
+    "parameters",
+    multiple=True,
+    type=TEXT,
+    callback=_pairs,
+    metavar="NAME=VALUE",
+    help="A value for one of the query's variables.",
+)
+
+
+def reading(command: Command) -> Command:
+    """The options of every command that reads MARC."""
+    for option in reversed(
+        [
+            base,
+            profile,
+            click.option(
+                "--encoding",
+                metavar="NAME",
+                help="A code page such as cp1250. UTF-8, UTF-16 and MARC-8 are recognised.",
+            ),
+            jobs,
+            click.option("--scheduler", metavar="ADDRESS", help="Map the records on this Dask cluster."),
+            click.option("--rejects", metavar="FILE", help="Keep the rejected records here, as they came."),
+            click.option("--report", metavar="FILE", help="List every warning and error here."),
+        ]
+    ):
+        command = option(command)
+    return command

@@ -1,0 +1,1 @@
+"""Cataloguing rules, shapes and round-trip reports."""

@@ -1,0 +1,150 @@
+"""What a round trip through serialized RDF keeps."""
+
+import pickle
+import tempfile
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Unpack
+
+from marc2rdf.errors import RecordError
+from marc2rdf.mapping import model
+from marc2rdf.mapping.forward import map_record
+from marc2rdf.marc import compact
+from marc2rdf.marc.record import Record
+from marc2rdf.pipeline.batches import Reading
+from marc2rdf.pipeline.converting import write_rdf
+from marc2rdf.pipeline.index import temporary_database
+from marc2rdf.pipeline.options import ReadOptions, Setup, Sources
+from marc2rdf.pipeline.output import format_for
+from marc2rdf.pipeline.rdf_input import rdf_file
+from marc2rdf.pipeline.stages import Batch, parsed
+from marc2rdf.pipeline.summary import Summary
+from marc2rdf.rdf import serializers
+
+_EXAMPLES = 5
+
+
+@dataclass
+class Recovery:
+    """Subfields of one tag, or of several. They count as the same if tag, code and NFC value are."""
+
+    original: int = 0
+    recovered: int = 0
+    invented: int = 0
+    """Written, but not in the original."""
+
+    def add(self, other: "Recovery") -> None:
+        self.original += other.original
+        self.recovered += other.recovered
+        self.invented += other.invented
+
+
+@dataclass
+class RoundTrip:
+    summary: Summary
+    records: int = 0
+    identical: int = 0
+    differences: list[str] = field(default_factory=list)
+    by_tag: dict[str, Recovery] = field(default_factory=dict)
+    """From the public graph alone."""
+    titles: Recovery = field(default_factory=Recovery)
+    """In records for works, expressions and manuscripts: 046, 1XX, 3XX but 371, 4XX, 5XX, 670, 678, 680, 856."""
+    invented: dict[str, list[str]] = field(default_factory=dict)
+    """A few examples by tag."""
+
+
+def verify(sources: Sources, *, via: str = "turtle", **options: Unpack[ReadOptions]) -> RoundTrip:
+    """Convert records to RDF in the syntax `via` and back, with their source records and without."""
+    setup = Setup.of(options)
+    via = format_for(None, via, serializers.FORMATS, "turtle")
+    reading = Reading(sources, setup, options)
+    back = ReadOptions(base=setup.base, profile=options.get("profile"), jobs=options.get("jobs"))
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        tempfile.TemporaryFile() as spool,
+        closing(temporary_database()) as database,
+    ):
+        full, public = Path(folder) / "full", Path(folder) / "public"
+        write_rdf(reading, _copied(reading.batches(), spool), full, via, False, options)
+        write_rdf(Reading([], setup, {}), _replayed(spool), public, via, True, options)
+        database.execute("CREATE TABLE original (iri TEXT PRIMARY KEY, rank BLOB, data BLOB)")
+        for batch in _replayed(spool):
+            for iri, rank, data in _originals(batch):
+                query = "INSERT INTO original VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET rank = ?2, data = ?3 WHERE rank < ?2"
+                database.execute(query, (iri, rank, data))
+        result = RoundTrip(reading.summary)
+        for path, compare in ((full, _compare_whole), (public, _compare_subfields)):
+            with rdf_file(str(path), back) as file:
+                for iri, data in database.execute("SELECT iri, data FROM original ORDER BY rowid"):
+                    kept = file.ledger.kept(iri)
+                    compare(result, iri, *pickle.loads(data), compact.parse(kept.source) if kept else None)
+    result.by_tag = dict(sorted(result.by_tag.items()))
+    return result
+
+
+def _copied(batches: Iterator[Batch], spool: IO[bytes]) -> Iterator[Batch]:
+    """Standard input or a URL can be read only once."""
+    for batch in batches:
+        pickle.dump(batch, spool)
+        yield batch
+
+
+def _replayed(spool: IO[bytes]) -> Iterator[Batch]:
+    end = spool.seek(0, 2)
+    spool.seek(0)
+    while spool.tell() < end:
+        yield pickle.load(spool)
+
+
+def _originals(batch: Batch) -> Iterator[tuple[str, bytes, bytes]]:
+    """Each record as it was read, with its rank among those of the same id."""
+    for raw in batch.records:
+        try:
+            record = parsed(raw, batch.layout, lambda *warning: None)
+            mapped = map_record(record, batch.setup.profiles, batch.setup.base)
+        except RecordError:
+            continue
+        rank = f"{record.control('005').strip()}\0{record.is_deleted:d}{mapped.source}".encode()
+        yield mapped.description.entity, rank, pickle.dumps((record, mapped.description.kind))
+
+
+def _compare_whole(result: RoundTrip, iri: str, original: Record, kind: str, returned: Record | None) -> None:
+    result.records += 1
+    if returned == original:
+        result.identical += 1
+    elif returned is None:
+        result.differences.append(f"{iri[1:-1]}: it did not come back")
+    else:
+        pairs = zip(
+            [*str(original).split("\n"), "nothing"], [*str(returned).split("\n"), "nothing"], strict=False
+        )
+        was, now = next((pair for pair in pairs if pair[0] != pair[1]), ("its subfields", "others"))
+        result.differences.append(f"{iri[1:-1]}: '{was}' came back as '{now}'")
+
+
+def _subfields(record: Record | None) -> Counter[tuple[str, str, str]]:
+    fields = record.fields if record else []
+    return Counter(
+        (one.tag, code, unicodedata.normalize("NFC", value))
+        for one in fields
+        for code, value in one.subfields
+    )
+
+
+def _compare_subfields(
+    result: RoundTrip, iri: str, original: Record, kind: str, returned: Record | None
+) -> None:
+    before, after = _subfields(original), _subfields(returned)
+    for key in before | after:
+        tag, code, value = key
+        counts = Recovery(before[key], min(before[key], after[key]), max(after[key] - before[key], 0))
+        result.by_tag.setdefault(tag, Recovery()).add(counts)
+        in_scope = (tag[0] in "1345" and tag != "371") or tag in ("046", "670", "678", "680", "856")
+        if kind in model.TITLES and in_scope:
+            result.titles.add(counts)
+        if counts.invented and len(examples := result.invented.setdefault(tag, [])) < _EXAMPLES:
+            examples.append(f"{original.control('001').strip()}: ${code}{value}")

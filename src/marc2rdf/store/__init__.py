@@ -1,0 +1,1 @@
+"""Generations, queries and search."""

@@ -1,0 +1,47 @@
+"""Locks between processes. SQLite's are used because they work alike on Windows and POSIX, can be
+shared, and end with the process that holds them."""
+
+import sqlite3
+from pathlib import Path
+
+
+def connect(path: Path, options: str, *, timeout: float = 30) -> sqlite3.Connection:
+    address = path.resolve().as_uri()
+    address = "file://" + address[5:] if not address.startswith("file:///") else address  # A Windows share.
+    return sqlite3.connect(
+        f"{address}?{options}", timeout, uri=True, isolation_level=None, check_same_thread=False
+    )
+
+
+def create(path: Path) -> None:
+    path.touch()
+
+
+def shared(path: Path) -> sqlite3.Connection | None:
+    """Hold the lock until the connection is closed. None if its file is gone."""
+    return _locked(path, "mode=ro", ("BEGIN", "SELECT count(*) FROM sqlite_master"), timeout=10)
+
+
+def exclusive(path: Path) -> sqlite3.Connection | None:
+    """None if anyone else holds the lock."""
+    return _locked(path, "mode=rwc", ("PRAGMA journal_mode = OFF", "BEGIN EXCLUSIVE"), timeout=0.05)
+
+
+def _locked(
+    path: Path, options: str, statements: tuple[str, ...], *, timeout: float
+) -> sqlite3.Connection | None:
+    try:
+        connection = connect(path, options, timeout=timeout)
+    except sqlite3.OperationalError:
+        if options == "mode=ro":
+            return None
+        raise
+    try:
+        for statement in statements:
+            connection.execute(statement).fetchall()
+    except sqlite3.OperationalError as error:
+        connection.close()
+        if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+            raise
+        return None
+    return connection

@@ -1,0 +1,114 @@
+"""Full-text search of headings and variants, with SQLite's FTS5."""
+
+import re
+from dataclasses import dataclass
+
+from marc2rdf.errors import Marc2RdfError
+from marc2rdf.mapping import model
+from marc2rdf.mapping.description import Ref
+from marc2rdf.mapping.iris import heading_iri
+from marc2rdf.mapping.text import key_of
+from marc2rdf.pipeline.findable import facet, searchable
+from marc2rdf.pipeline.ledger import Ledger
+from marc2rdf.pipeline.options import PathLike
+from marc2rdf.store.snapshot import reading
+
+_RANKED_AT_MOST = 2000
+"""Ranking costs time for each match, so of a very common word only so many matches are ranked."""
+
+KINDS = [kind for kind in model.KINDS if kind not in ("record", "unknown")]
+
+
+@dataclass(frozen=True)
+class Hit:
+    iri: str
+    label: str
+    kind: str
+    has_record: bool
+    is_exact: bool
+    """The text is the whole of the heading, the title or a variant."""
+
+
+def search(
+    store: PathLike,
+    text: str,
+    *,
+    kind: str | None = None,
+    form: str | None = None,
+    place: str | None = None,
+    year: int | None = None,
+    limit: int = 20,
+) -> list[Hit]:
+    """Entities whose heading or variant has words that begin as the text's do, best first.
+
+    Case and diacritics make no difference. `form` and `place` are headings.
+    """
+    with reading(store) as snapshot:
+        return find(snapshot.ledger, text, kinds=[kind] if kind else [], form=form, place=place, year=year)[
+            :limit
+        ]
+
+
+def find(
+    ledger: Ledger,
+    text: str,
+    *,
+    kinds: list[str],
+    form: str | None = None,
+    place: str | None = None,
+    year: int | None = None,
+) -> list[Hit]:
+    if unknown := [kind for kind in kinds if kind not in KINDS]:
+        raise Marc2RdfError(f"'{unknown[0]}' is no class; the classes are {', '.join(KINDS)}")
+    words = searchable(text).split()[:30]
+    groups = [[f"k{kind}" for kind in kinds], [f"y{year}".replace("-", "m")] if year is not None else []]
+    groups += [_facets(ledger, label, kind) for label, kind in ((form, "concept"), (place, "place")) if label]
+    filters = [f"facets : ({' OR '.join(group)})" for group in groups if group]
+    if not (words or filters):
+        return []
+    phrase = " ".join(words)
+    # Whole names first, since a common word may have more matches than are ranked.
+    passes = [[f"facets : {facet('n', phrase)}"]] if words else []
+    passes.append([f'{{heading variants}} : "{word}"{"*" * (len(word) > 1)}' for word in words])
+    ranked: dict[str, tuple[tuple[object, ...], Hit]] = {}
+    for is_exact, terms in zip([True, False][-len(passes) :], passes, strict=True):
+        query = f"""SELECT iri, label, found.kind, heading, variants, iri IN (SELECT iri FROM record)
+            FROM (SELECT rowid AS n, label, kind, heading, variants FROM search WHERE search MATCH ? LIMIT {_RANKED_AT_MOST}) AS found
+            CROSS JOIN node USING (n)"""
+        for iri, label, kind, heading, variants, has_record in ledger.database.execute(
+            query, (" AND ".join(terms + filters),)
+        ):
+            rank = _rank(words, heading, variants)
+            hit = Hit(iri[1:-1], label, kind, bool(has_record), is_exact)
+            ranked.setdefault(iri, ((not is_exact, rank, not has_record, len(heading), label, iri), hit))
+    return [hit for _, hit in sorted(ranked.values(), key=lambda pair: pair[0])]
+
+
+def _rank(words: list[str], heading: str, variants: str) -> int:
+    """Lower is better: whole words before beginnings, the heading before variants, its start before the rest."""
+    phrase, padded = " ".join(words), f" {heading} "
+    tests = (
+        padded.startswith(f" {phrase} "),
+        f" {phrase} " in padded,
+        all(f" {word} " in padded for word in words),
+        heading.startswith(phrase),
+        f" {phrase} " in f" {variants} ",
+        all(f" {word}" in padded for word in words),
+        True,
+    )
+    return tests.index(True)
+
+
+def _facets(ledger: Ledger, label: str, kind: str) -> list[str]:
+    """The tokens of all entities with this heading or, without diacritics and qualifier, this name."""
+    key = key_of(label)
+    iris = {heading_iri(ledger.setup.base, kind, key), *ledger.owners(Ref("", key, kind, "", "", "", ""))}
+    iris.update(
+        f"<{hit.iri}>"
+        for hit in find(ledger, label, kinds=[kind])
+        if hit.is_exact
+        or re.match(rf"{re.escape(searchable(label))}\b", searchable(hit.label.partition(",")[0]))
+    )
+    return [facet("l", iri) for iri in sorted(iris)[:200]] + (
+        [facet("n", "form " + searchable(label))] if kind == "concept" else []
+    )

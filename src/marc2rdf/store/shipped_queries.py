@@ -1,0 +1,46 @@
+"""The named queries in queries/. Each opens with comments that say what it gives and what it takes."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+from marc2rdf.resources import shipped
+
+_PARAMETER = re.compile(r"# @param (\w+) ([\w|]+)( optional)?: (.*)")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    type: str
+    """`text`, `year`, or the kinds of entity that it may be, such as `work|item`."""
+    is_optional: bool
+    description: str
+
+
+@dataclass(frozen=True)
+class NamedQuery:
+    name: str
+    description: str
+    parameters: tuple[Parameter, ...]
+    text: str
+
+
+@cache
+def _by_name() -> dict[str, NamedQuery]:
+    found = {}
+    for path in sorted(shipped("queries").glob("*.rq")):
+        text = path.read_text("utf-8")
+        found[path.stem] = NamedQuery(
+            path.stem, text.partition("\n")[0].lstrip("# "), parameters_in(text), text
+        )
+    return found
+
+
+def parameters_in(text: str) -> tuple[Parameter, ...]:
+    return tuple(Parameter(one[1], one[2], bool(one[3]), one[4].strip()) for one in _PARAMETER.finditer(text))
+
+
+def queries() -> dict[str, NamedQuery]:
+    """The shipped queries by name."""
+    return dict(_by_name())
