@@ -1,6 +1,7 @@
 """What one record says before it is linked: finished triples, and links whose targets are still open."""
 
 from collections.abc import Iterable
+from hashlib import blake2b
 from typing import NamedTuple
 
 from marc2rdf.mapping import model
@@ -21,6 +22,9 @@ and the role's phrase and code. A plain tuple, since there are millions and they
 EXACT, LOOSE, PROSE, LOCAL = "exact", "loose", "prose", "local"
 """How sure a Ref is of its target's kind: a title in a 5XX or a note may be a work, expression or item.
 A local term has a key of its own, so that it meets no authority."""
+
+SELF = "<\0>"
+"""Stands for a record's own IRI until linking, so that the same field gives the same lines in any record."""
 
 _RELATIONSHIP_CLASS = named("m2r:Relationship")
 
@@ -58,8 +62,11 @@ class Description:
         self.entity = nodes[self.kind]
         self.conventions = conventions
         self.base = base
+        self.iri = self.entity
+        """What `entity` stands for, if that is SELF."""
         self.agency = ""
         self.language = ""
+        """What follows a note's text, such as `@cs`."""
         self.record = Record("", [])
         self.heading: Heading | None = None
         self.lines: list[str] = []
@@ -70,6 +77,16 @@ class Description:
         """A manuscript's text, for when no link names it."""
         self.identity = ""
         """The Ref of the work or expression that a bibliographic record embodies."""
+
+    def blank_copy(self) -> "Description":
+        """For running rules in the same setting, apart from what has been said."""
+        out = Description(self.nodes, self.conventions, self.base)
+        out.iri, out.agency, out.language = self.iri, self.agency, self.language
+        out.record, out.heading, out.identity = self.record, self.heading, self.identity
+        return out
+
+    def real_nodes(self) -> dict[str, str]:
+        return {kind: node.replace("\0", self.iri[1:-1]) for kind, node in self.nodes.items()}
 
     def add(self, subject: str, prop: str, value: str) -> None:
         self.lines.append(f"{subject} {prop} {value} .")
@@ -84,11 +101,11 @@ class Description:
         return fit is not None
 
     def note(self, text: str) -> str:
-        return f"{quoted(text)}@{self.language}" if self.language else quoted(text)
+        return quoted(text) + self.language
 
     def node(self, name: str, content: str) -> str:
         """A node named by its content, so that the order of fields makes no difference."""
-        return fragment(self.entity, f"{name}-{digest(content, 6)}")
+        return f"{self.entity[:-1]}#{name}-{blake2b(content.encode(), digest_size=6).hexdigest()}>"
 
 
 def relationship(entity: str, prop: str, target: str, details: Details) -> list[str]:

@@ -20,6 +20,7 @@ _KIND_OF_TAG = {
     "151": "place",
 }
 _LETTERS = frozenset("abcdefghjklmnopqrstvxyz")
+_SUBDIVISION_CODES = frozenset(SUBDIVISIONS)
 _NAME_CODES = {"100": "ab", "110": "ab", "111": "ae"}
 _MUSIC_NUMBER = re.compile(r"(?i)\(|(?:op|opus|bwv|kv?|hob|woo|rv|hwv|d|b|h)\b\.? ?\w*\d")
 
@@ -89,8 +90,8 @@ def make_heading(
 
 
 def _kind(tag: str, indicators: str, subfields: Sequence[Subfield], conventions: Conventions) -> str:
-    codes = "".join([code for code, _ in subfields])
-    if tag not in _KIND_OF_TAG or "x" in codes or "v" in codes or "y" in codes or "z" in codes:
+    codes = [code for code, _ in subfields]
+    if tag not in _KIND_OF_TAG or not _SUBDIVISION_CODES.isdisjoint(codes):
         return "concept"
     if tag == "130" or "t" in codes or "k" in codes:
         if (
@@ -107,7 +108,10 @@ def _kind(tag: str, indicators: str, subfields: Sequence[Subfield], conventions:
 def _title_start(tag: str, subfields: Sequence[Subfield]) -> int:
     if tag == "130":
         return 0
-    return next((index for index, (code, _) in enumerate(subfields) if code in "tk"), len(subfields))
+    for index, (code, _) in enumerate(subfields):
+        if code in "tk":
+            return index
+    return len(subfields)
 
 
 def label_of(subfields: Sequence[Subfield]) -> str:
@@ -212,6 +216,9 @@ def name_positions(heading: Heading) -> list[int]:
 
 def name_and_qualifiers(heading: Heading, conventions: Conventions) -> tuple[str, list[str]]:
     """The preferred title or name, and the parts of its qualifiers in their order."""
+    if heading.kind == "person" and not any(code == "b" for code, _ in heading.subfields):
+        name = without_sorting_marks(next((value for code, value in heading.subfields if code == "a"), ""))
+        return bare(name, conventions) if len(heading.subfields) > 1 and conventions.punctuated else name, []
     kept: list[Subfield] = []
     qualifiers = []
     positions = name_positions(heading)

@@ -5,17 +5,20 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.description import Description, Details, Link, relationship
+from marc2rdf.mapping.description import SELF, Description, Details, Link, relationship
+from marc2rdf.mapping.iris import fragment
 from marc2rdf.rdf.terms import LABEL, TYPE, quoted, split
 
 RECORD, CITED_ID, HEADING, AMBIGUOUS = "record", "id", "heading", "ambiguous"
 """What a link led to: a record, an id that has none, or only a heading, which several entities may have."""
 
+_LINK_TALLIES = {outcome: ("link", outcome) for outcome in (RECORD, CITED_ID, HEADING, AMBIGUOUS)}
+
 Target = tuple[str, str, str, str]
 """IRI, kind, what the link led to, and for an expression the Ref of its work."""
 Resolve = Callable[[str], Target]
 
-Unlinked = tuple[dict[str, str], list[str], list[Link], "Unlinked | None", str]
+Unlinked = tuple[dict[str, str], bytes, list[Link], "Unlinked | None", str, str]
 """What linking needs of a Description, as plain data."""
 
 
@@ -27,18 +30,34 @@ class Block(NamedTuple):
     """All that is said by one record, or of one entity that has none."""
 
     iri: str
-    lines: list[str]
+    text: bytes
+    """N-Triples lines, with no line end after the last."""
     shared: list[str]
     """Statements about a work or expression that is not the record's own."""
     refs: list[str]
 
+    @property
+    def lines(self) -> list[str]:
+        return self.text.decode().split("\n")
+
+
+def _joined(lines: list[str]) -> bytes:
+    return "\n".join(dict.fromkeys(lines)).encode()
+
 
 def unlinked(out: Description) -> Unlinked:
-    return out.nodes, out.lines, out.links, out.own_text and unlinked(out.own_text), out.identity
+    return (
+        out.nodes,
+        _joined(out.lines),
+        out.links,
+        out.own_text and unlinked(out.own_text),
+        out.identity,
+        out.iri,
+    )
 
 
 def refs_in(described: Unlinked) -> list[str]:
-    _, _, links, own_text, identity = described
+    _, _, links, own_text, identity, _ = described
     return (
         [link[2] for link in links]
         + (refs_in(own_text) if own_text else [])
@@ -48,10 +67,10 @@ def refs_in(described: Unlinked) -> list[str]:
 
 def link(described: Unlinked, resolve: Resolve, tally: Counter[tuple[str, str]]) -> Block:
     """`tally` counts links by what they led to, and roles by whether they got a specific property."""
-    nodes, lines, links, own_text, identity = described
+    nodes, text, links, own_text, identity, iri = described
     kinds = tuple(nodes)
     entity = nodes[kinds[0]]
-    lines = list(lines)
+    lines: list[str] = []
     refs = []
     has_text = False
     for subject_kind, properties, ref, details, role in links:
@@ -59,7 +78,7 @@ def link(described: Unlinked, resolve: Resolve, tally: Counter[tuple[str, str]])
             continue  # A 5XX has named the manuscript's text, so the note need not.
         target, kind, outcome, _ = resolve(ref)
         refs.append(ref)
-        tally["link", outcome] += 1
+        tally[_LINK_TALLIES[outcome]] += 1
         fit = model.fitting(properties, (subject_kind,) if subject_kind else kinds, kind)
         if fit is None:
             subject_kind = subject_kind or ("work" if "work" in nodes else kinds[0])
@@ -71,11 +90,12 @@ def link(described: Unlinked, resolve: Resolve, tally: Counter[tuple[str, str]])
         if details:
             lines += relationship(entity, fit[1], target, details)
     if own_text and not has_text:
-        text = link(own_text, resolve, tally)
-        lines += text.lines
-        refs += text.refs
-    block = Block(entity, list(dict.fromkeys(lines)), [], refs)
-    return _under_authority(block, nodes, identity, resolve) if identity else block
+        own = link((*own_text[:5], SELF), resolve, tally)
+        lines += own.lines
+        refs += own.refs
+    text = b"\n".join((text, _joined(lines))) if text and lines else text or _joined(lines)
+    block = Block(iri, text.replace(b"\0", iri[1:-1].encode()), [], refs)
+    return _under_authority(block, identity, resolve) if identity else block
 
 
 def _with_role(
@@ -91,13 +111,14 @@ def _with_role(
     return tuple(dict.fromkeys([*details, *kept]))
 
 
-def _under_authority(block: Block, nodes: dict[str, str], identity: str, resolve: Resolve) -> Block:
+def _under_authority(block: Block, identity: str, resolve: Resolve) -> Block:
     """Put the work or expression that a bibliographic record names in place of its own."""
     target, kind, _, work_ref = resolve(identity)
     refs = [*block.refs, identity]
+    nodes = {name: fragment(block.iri, name) for name in ("work", "expression")}
     if kind not in ("work", "expression"):
         line = f"{nodes['work']} {model.related('work', kind)} {target} ."
-        return Block(block.iri, list(dict.fromkeys([*block.lines, line])), [], refs)
+        return Block(block.iri, _joined([*block.lines, line]), [], refs)
     replaced = {nodes[kind]: target}
     if kind == "expression":
         replaced[nodes["work"]] = resolve(work_ref)[0]
@@ -115,4 +136,4 @@ def _under_authority(block: Block, nodes: dict[str, str], identity: str, resolve
             # Many records add to a shared work. A relationship node tells which said what.
             if not any(one == prop and (node, value) in targets for one, node in qualified):
                 own += relationship(block.iri, prop, value, ())
-    return Block(block.iri, list(dict.fromkeys(own)), list(dict.fromkeys(shared)), refs)
+    return Block(block.iri, _joined(own), list(dict.fromkeys(shared)), refs)

@@ -107,6 +107,14 @@ class Profile:
             for rule in rules:
                 for tag in rule.tags:
                     self.rules_by_tag[section].setdefault(tag, []).append(rule)
+        self.recurring = {
+            section: {
+                tag
+                for tag, rules in by_tag.items()
+                if tag < "400" and all(rule.reads_only_its_field for rule in rules)
+            }
+            for section, by_tag in self.rules_by_tag.items()
+        }
         self._match = {
             key: layers[0].inner("match").pattern(key) for key in ("agency", "library", "language")
         }

@@ -11,7 +11,6 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from marc2rdf.mapping import backward, linking, model
-from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.forward import HEADING_TAGS, Mapped, rules_for, with_leader
 from marc2rdf.mapping.graph import GraphState
 from marc2rdf.mapping.heading import from_marc_key
@@ -44,7 +43,7 @@ def revise(
     """The source record itself if the edits change nothing in it."""
     assert graph.before is not None
     out = mapped.description
-    withdrawn = is_withdrawn(out.entity, graph)
+    withdrawn = is_withdrawn(out.iri, graph)
     if withdrawn and not source.is_deleted:
         return _stamped(Record(source.leader, list(source.fields)), mapped, "d", now)
     revised = _Revision(source, mapped, graph.before, graph, resolve).record()
@@ -60,7 +59,7 @@ def _stamped(record: Record, mapped: Mapped, status: str, now: datetime) -> Reco
         now = datetime.strptime(old[:12], "%Y%m%d%H%M") + timedelta(seconds=int(old[12:14]) + 1)
     new = control_field("005", backward.stamp(now))
     fields = [new if field.tag == "005" else field for field in record.fields]
-    known = id_of(mapped.description.entity, mapped.description.base)
+    known = id_of(mapped.description.iri, mapped.description.base)
     needed = [new]
     if known and not record.control("001").strip():
         fields = [field for field in fields if field.tag != "001"]
@@ -78,9 +77,9 @@ class _Revision:
         self._mapped = mapped
         self._resolve = resolve
         self._graph = after
-        nodes, conventions = mapped.description.nodes, mapped.profile.conventions
+        nodes, conventions = mapped.description.real_nodes(), mapped.profile.conventions
         if not source.is_authority:
-            nodes = backward.nodes_of(mapped.description.entity, before)
+            nodes = backward.nodes_of(mapped.description.iri, before)
         self._before, self._after = (backward.view_of(graph, nodes, conventions) for graph in (before, after))
         self._after.earlier = self._before
         self._patches = [Patch(field) for field in with_leader(source)]
@@ -165,19 +164,12 @@ class _Revision:
 
     def _given_by(self, rule: Rule, field: Field, piece: Piece) -> Iterator[Written]:
         whole = self._mapped.description
-        out = Description(whole.nodes, whole.conventions, whole.base)
-        out.agency, out.language, out.heading, out.identity = (
-            whole.agency,
-            whole.language,
-            whole.heading,
-            whole.identity,
-        )
-        out.record = whole.record
+        out = whole.blank_copy()
         part = field.having(field.subfields[index] for index in sorted(piece.own + piece.shared))
         rule.forward(field if field.data is not None else part, out)
         block = linking.link(linking.unlinked(out), self._resolve, Counter())
         own: dict[str, Said] = {node: {} for node in self._before.nodes.values()}
-        for subject, prop, value in map(split, block.lines + block.shared):
+        for subject, prop, value in map(split, filter(None, block.lines + block.shared)):
             own.setdefault(subject, {}).setdefault(prop, []).append(value)
         view = View(self._before.graph, self._before.nodes, whole.conventions, own)
         return (written for written in rule.backward(view) if not written.redundant)

@@ -97,7 +97,7 @@ class Languages:
         return (names[{"cze": 1, "ger": 2}.get(in_language, 0)] or names[0] or code).partition("|")[0]
 
     def tag(self, code: str) -> str:
-        return self._tags.get(code, code if re.fullmatch("[a-z]{3}", code) else "")
+        return self._tags.get(code) or (code if re.fullmatch("[a-z]{3}", code) else "")
 
     def code(self, tag: str) -> str:
         main = tag.partition("-")[0]

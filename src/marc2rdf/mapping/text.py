@@ -13,6 +13,10 @@ _APOSTROPHES = re.compile("['’‘ʼ`´\u00ad\u200b-\u200f\u202a-\u202e]")
 _PUNCTUATION = re.compile(
     r"""[\s!"%()*,\-./:;<=>?\[\\\]^_{|}~¡«·»¿\u2010-\u2027\u2030-\u205e、。，・「」『』《》（）،؛]+"""
 )
+_ASCII_PUNCTUATION = {
+    code: None if _APOSTROPHES.match(chr(code)) else " " if _PUNCTUATION.match(chr(code)) else code
+    for code in range(128)
+}
 
 
 def cleaned(text: str) -> str:
@@ -37,6 +41,8 @@ def without_sorting_marks(text: str) -> str:
 
 def folded(text: str) -> str:
     """Without case, punctuation or a particular Unicode form, but with its diacritics."""
+    if text.isascii():
+        return " ".join(text.lower().translate(_ASCII_PUNCTUATION).split()) or text
     plain = unicodedata.normalize("NFKC", _APOSTROPHES.sub("", text).casefold())
     return _PUNCTUATION.sub(" ", plain).strip() or text
 

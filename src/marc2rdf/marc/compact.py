@@ -8,6 +8,7 @@ it survives every RDF syntax: `{24}` spells the character with that hexadecimal 
 import re
 import unicodedata
 
+from marc2rdf.marc.plain import PlainRecord
 from marc2rdf.marc.record import Field, Record
 
 _NEEDS_CARE = re.compile("[\x00-\x1f\x7f{\ufffe\uffff]")
@@ -17,6 +18,8 @@ _ESCAPE = re.compile(r"\{([0-9A-F]+)\}")
 
 def write(record: Record) -> tuple[str, bool]:
     """The text, and whether the record is plain: NFC, and with nothing to escape."""
+    if isinstance(record, PlainRecord):
+        return record.compact, True
     lines = [record.leader]
     marks = 0
     for tag, indicators, subfields, data in record.fields:

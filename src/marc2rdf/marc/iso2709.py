@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import accumulate
+from functools import lru_cache
+from itertools import accumulate, chain
+from operator import add
 
 from marc2rdf.errors import RecordError
-from marc2rdf.marc import encoding
+from marc2rdf.marc import encoding, plain
 from marc2rdf.marc.leader import finish_record
 from marc2rdf.marc.record import Field, Record, Warn
 from marc2rdf.marc.splitting import split_at
@@ -14,6 +16,9 @@ _PADDING = b" \t\r\n\x00\x1a"
 _ENTRY = re.compile(rb"([0-9A-Za-z ]{3})(.{4})(.{5})", re.S)
 _SUBFIELD = re.compile("\x1f([^\x1f])([^\x1f]*)")
 _NEXT_LEADER = re.compile(rb"\d{5}[a-z][a-z][a-z ]{2}[a ]22\d{5}...4500(?:\w{3}\d{9})+\x1e")
+_SHORT = 45
+_PLAIN_CONTROL = re.compile("00[1-9].").match
+_PLAIN_FIELD = plain.data_field_pattern(f"({plain.DATA_TAG})([0-9 ])([0-9 ])", "\x1f([a-z0-9])([^\x1f]++)")
 _GAP = re.compile(rb"\x1f.?(?:\x1f|$)")
 _STRUCTURE = re.compile("[\x1d\x1e\x1f]")
 
@@ -37,6 +42,42 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def parse(data: bytes, codec: str, warn: Warn) -> Record:
+    return (codec in (encoding.UTF8, encoding.UNDECIDED) and parse_plain(data)) or parse_carefully(
+        data, codec, warn
+    )
+
+
+def parse_plain(data: bytes) -> Record | None:
+    """The record, if it is UTF-8 and each of its numbers is right."""
+    directory, *contents = data[24:-2].split(b"\x1e")
+    numbers = b"%05d" % len(data), b"a22%05d" % (25 + len(directory)), b"\x1e\x1d"
+    if (data[:5], data[9:17], data[-2:]) != numbers or len(directory) != 12 * len(contents):
+        return None
+    tags = [directory[place : place + 3] for place in range(0, len(directory), 12)]
+    lengths = [len(content) + 1 for content in contents]
+    entries = chain.from_iterable(zip(tags, lengths, accumulate(lengths, initial=0), strict=False))
+    if b"%b%04d%05d" * len(tags) % tuple(entries) != directory:
+        return None
+    try:
+        found = [
+            _recurring(one) if len(one) < _SHORT else _plain_field(one) for one in map(add, tags, contents)
+        ]
+        return plain.record_from(data[:24].decode(), found)
+    except UnicodeError:
+        return None
+
+
+def _plain_field(data: bytes) -> plain.PlainField | None:
+    text = data.decode()
+    if match := _PLAIN_FIELD(text):
+        return plain.data_field(match.groups()[: match.lastindex])
+    return plain.control(text[:3], text[3:]) if _PLAIN_CONTROL(text) else None
+
+
+_recurring = lru_cache(maxsize=plain.REMEMBERED)(_plain_field)
+
+
+def parse_carefully(data: bytes, codec: str, warn: Warn) -> Record:
     tags, contents = _fields(data, warn)
     flagged_unicode = data[9:10] == b"a"
     codec = encoding.judge_record(data, codec, may_be_marc8=True)

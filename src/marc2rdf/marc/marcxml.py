@@ -7,12 +7,14 @@ expanded, and ill-formed XML costs only the record that it is in.
 import html
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
+from xml.sax.saxutils import unescape
 
 from lxml import etree
 
 from marc2rdf.errors import RecordError, UnreadableError
-from marc2rdf.marc import encoding
+from marc2rdf.marc import encoding, plain
 from marc2rdf.marc.leader import finish_record
 from marc2rdf.marc.record import MAX_NESTING, MAX_RECORD_BYTES, Field, Record, Warn
 
@@ -27,6 +29,17 @@ _FIELD = re.compile(rb"(?:<|&lt;|:)(?:leader|controlfield|datafield|fixfield|var
 _DELETION = re.compile(rb"""status\s*=\s*["']deleted["'].*?identifier>\s*([^<\s]+)""", re.S)
 _PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]*):[\w.-]+[\s=/>]")
 _PARSER = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
+_SPACE = " \t\r\n"
+_SHORT = 150
+_PLAIN_START = re.compile(
+    r'<((?:\w+:)?)record(?:\s+[\w:]+="[^<>"&]*")*\s*>\s*<\1leader>([\w ]{24})</\1leader>', re.A
+)
+_PLAIN_CONTROL = re.compile(r'[ \t\r\n]*<controlfield tag="(00[1-9])">([^<&\0]+)\0').fullmatch
+_PLAIN_FIELD = plain.data_field_pattern(
+    rf'[ \t\r\n]*+<datafield tag="({plain.DATA_TAG})" ind1="([0-9 ])" ind2="([0-9 ])">[ \t\r\n]*+',
+    r'<subfield code="([a-z0-9])">([^<]++)</subfield>[ \t\r\n]*+',
+)
+_OTHER_ENTITY = re.compile("&(?!(?:lt|gt|quot|apos|amp);)")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SPECIAL = re.compile('[&<>"\t\n\r]')
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
@@ -99,6 +112,48 @@ def deleted_identifier(data: bytes) -> str | None:
 
 
 def parse(data: bytes, codec: str, warn: Warn) -> Record:
+    return (codec in (encoding.UTF8, encoding.UNDECIDED) and parse_plain(data)) or parse_carefully(
+        data, codec, warn
+    )
+
+
+def parse_plain(data: bytes) -> Record | None:
+    """The record, if it has its attributes in the usual order and nothing but its fields."""
+    try:
+        text = data.decode()
+    except UnicodeError:
+        return None
+    start = _PLAIN_START.match(text)
+    if not start or "\0" in text or "]]>" in text:
+        return None
+    prefix, body = start[1], text[start.end() :]
+    if prefix:
+        body = body.replace(f"<{prefix}", "<").replace(f"</{prefix}", "</")
+    *pieces, end = body.replace("</controlfield>", "\0</datafield>").split("</datafield>")
+    if end.strip(_SPACE) != "</record>":
+        return None
+    return plain.record_from(
+        start[2], [_recurring(one) if len(one) < _SHORT else _plain_field(one) for one in pieces]
+    )
+
+
+def _plain_field(text: str) -> plain.PlainField | None:
+    match = _PLAIN_FIELD(text)
+    if not match:
+        control = _PLAIN_CONTROL(text)
+        return plain.control(*control.groups()) if control else None
+    parts = match.groups()[: match.lastindex]
+    if "&" in text:
+        if _OTHER_ENTITY.search(text):
+            return None
+        parts = tuple([unescape(part, {"&quot;": '"', "&apos;": "'"}) for part in parts])
+    return plain.data_field(parts)
+
+
+_recurring = lru_cache(maxsize=plain.REMEMBERED)(_plain_field)
+
+
+def parse_carefully(data: bytes, codec: str, warn: Warn) -> Record:
     root = _tree(encoding.decode(data, encoding.judge_record(data, codec, may_be_marc8=False)))
     if not _FIELD.search(data):
         raise RecordError("not MARC", "this <record> holds no MARC fields")

@@ -50,7 +50,7 @@ class Record(NamedTuple):
 
     def field(self, tag: str) -> Field | None:
         for field in self.fields:
-            if field.tag == tag:
+            if field[0] == tag:
                 return field
         return None
 

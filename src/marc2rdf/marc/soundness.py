@@ -3,6 +3,7 @@
 import re
 
 from marc2rdf.errors import RecordError
+from marc2rdf.marc.plain import PlainRecord
 from marc2rdf.marc.record import MAX_FIELDS, Field, Record, Warn
 
 _TAG = re.compile("[0-9A-Za-z]{3}")
@@ -15,6 +16,8 @@ _OTHER_FORMATS |= {"w": "classification", "q": "community information"}
 
 def checked(record: Record, warn: Warn) -> Record:
     """The record, repaired where only one repair is possible. Raises RecordError otherwise."""
+    if isinstance(record, PlainRecord):
+        return record
     if len(record.fields) > MAX_FIELDS:
         raise RecordError(
             "over a limit", f"it has {len(record.fields):,} fields; the limit is {MAX_FIELDS:,}"

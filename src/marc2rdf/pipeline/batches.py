@@ -17,7 +17,7 @@ from marc2rdf.pipeline.output import Output, refuse_overwriting, writing
 from marc2rdf.pipeline.stages import Batch
 from marc2rdf.pipeline.summary import Problem, Summary
 
-_BATCH_RECORDS = 250
+_BATCH_RECORDS = 100
 _BATCH_BYTES = 2_000_000
 
 

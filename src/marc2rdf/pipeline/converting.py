@@ -100,11 +100,11 @@ def _body(
         yield batch.text
     for blocks in (_cited_blocks(index, summary), _shared_blocks(index)):
         while some := list(islice(blocks, 1000)):
-            summary.triples += sum(map(len, some))
+            summary.triples += sum(text.count(b"\n") + 1 for text in some if text)
             yield serializers.serialized(some, format)
 
 
-def _cited_blocks(index: Index, summary: Summary) -> Iterator[list[str]]:
+def _cited_blocks(index: Index, summary: Summary) -> Iterator[bytes]:
     """The entities that have no record. Describing one may bring in others, such as a work's creator."""
     execute = index.database.execute
     done = 0
@@ -118,7 +118,7 @@ def _cited_blocks(index: Index, summary: Summary) -> Iterator[list[str]]:
                 if target[2] != linking.RECORD:
                     execute("INSERT OR IGNORE INTO cited VALUES (?)", target[:1])
             summary.cited_only += 1
-            yield block.lines
+            yield block.text
 
 
 def _block_of_cited(iri: str, index: Index) -> linking.Block:
@@ -127,7 +127,7 @@ def _block_of_cited(iri: str, index: Index) -> linking.Block:
     return cited_block(iri, spelling, index.setup, index.resolve)
 
 
-def _shared_blocks(index: Index) -> Iterator[list[str]]:
+def _shared_blocks(index: Index) -> Iterator[bytes]:
     """What bibliographic records say of an authority's work, but for what that says itself."""
     lines = (row[0] for row in index.database.execute("SELECT line FROM shared ORDER BY line"))
     for subject, group in groupby(lines, lambda line: line.partition(" ")[0]):
@@ -137,4 +137,4 @@ def _shared_blocks(index: Index) -> Iterator[list[str]]:
             if kept
             else _block_of_cited(subject, index)
         )
-        yield [line for line in group if line not in own.lines]
+        yield "\n".join(sorted(set(group).difference(own.lines))).encode()

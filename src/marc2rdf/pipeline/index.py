@@ -58,6 +58,8 @@ class Index:
         self.database = database
         self.setup = setup
         self._uses: Counter[str] = Counter()
+        self._refs: list[str] = []
+        self._names: list[tuple[str, str, str, str]] = []
         self._targets: dict[str, Target] = {}
 
     @classmethod
@@ -89,14 +91,19 @@ class Index:
             entry.source,
         )
         number = execute("REPLACE INTO record VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row).lastrowid
-        for key in entry.names:
-            execute("REPLACE INTO name VALUES (?, ?, ?, ?)", (key, entry.iri, entry.kind, entry.tag))
-        self._uses.update(entry.refs)
-        if len(self._uses) > _IN_MEMORY:
+        self._names += [(key, entry.iri, entry.kind, entry.tag) for key in entry.names]
+        self._refs += entry.refs
+        if len(self._refs) > 5 * _IN_MEMORY:
             self.flush()
         return number or 0
 
+    def _write_names(self) -> None:
+        self._names.sort()
+        self.database.executemany("REPLACE INTO name VALUES (?, ?, ?, ?)", self._names)
+        self._names.clear()
+
     def withdraw(self, entry: Entry) -> None:
+        self._write_names()
         self.database.executemany(
             "DELETE FROM name WHERE key = ? AND iri = ?", [(key, entry.iri) for key in entry.names]
         )
@@ -104,6 +111,9 @@ class Index:
 
     def flush(self) -> None:
         """Must follow the last `put` and precede `resolve`."""
+        self._write_names()
+        self._uses.update(self._refs)
+        self._refs.clear()
         rows = sorted((*text.split("\t", 2)[1::-1], uses, text) for text, uses in self._uses.items() if uses)
         self.database.executemany(
             "INSERT INTO ref (key, id, uses, text) VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET uses = uses + excluded.uses",

@@ -1,5 +1,6 @@
 """Running a stage on many batches: here, in other processes, or on a Dask cluster."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -15,7 +16,9 @@ from marc2rdf.errors import Marc2RdfError
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_DONE_HERE_FIRST = 8
+_GC_THRESHOLD = 200_000
+"""A batch makes many tuples and no cycles, so looking for cycles often is wasted."""
+_DONE_HERE_FIRST = 30
 """Batches to do before starting processes, which a small file would only wait for."""
 
 
@@ -26,6 +29,7 @@ def cores() -> int:
 def follow_parent() -> None:
     """Leave Ctrl-C to the parent process, and end when it does, however it does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(_GC_THRESHOLD)
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():
@@ -82,9 +86,12 @@ class Workers:
             raise
 
     def __enter__(self) -> Self:
+        self._gc_thresholds = gc.get_threshold()
+        gc.set_threshold(_GC_THRESHOLD)
         return self
 
     def __exit__(self, *_: object) -> None:
+        gc.set_threshold(*self._gc_thresholds)
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
         if self._cluster:

@@ -19,7 +19,7 @@ from marc2rdf.pipeline import index
 from marc2rdf.pipeline.index import Index, Kept
 from marc2rdf.pipeline.intake import Intake
 from marc2rdf.pipeline.options import Progress, Setup
-from marc2rdf.pipeline.source_records import source_lines
+from marc2rdf.pipeline.source_records import source_text
 from marc2rdf.pipeline.stages import STORED, Entry, StoredBlock, cited_block, remapped, stored
 from marc2rdf.rdf.terms import split
 
@@ -240,26 +240,27 @@ class Ledger(Index):
             found.update(set(group).intersection(self.own_lines(owner(subject)) + self.added_lines(subject)))
         return found
 
-    def blocks(self, *, public: bool) -> Iterator[list[str]]:
+    def blocks(self, *, public: bool) -> Iterator[bytes]:
         """The whole graph, each triple once: records in the order of loading, then the rest by IRI."""
         execute = self.database.execute
         has_added = execute("SELECT 1 FROM shared UNION ALL SELECT 1 FROM extra").fetchone()
-        records = f"SELECT iri, lines, {'NULL' if public else 'source'}, original IS NOT NULL FROM record CROSS JOIN node USING (iri) ORDER BY record.n"
+        records = f"""SELECT iri, lines, {"NULL" if public else "CAST(source AS BLOB)"}, original IS NOT NULL
+            FROM record CROSS JOIN node USING (iri) ORDER BY record.n"""
         others = "SELECT iri, lines, NULL, 0 FROM node WHERE iri NOT IN (SELECT iri FROM record) ORDER BY iri"
         for query in (records, others):
             for iri, packed, source, is_edited in execute(query):
-                lines = unpacked(packed)
-                private = source and source_lines(
-                    iri, source, lines + (self.shared_by(iri) if has_added else []), edited=is_edited
-                )
-                if has_added:
-                    lines = list(dict.fromkeys(lines + self.added_lines(iri)))
-                yield lines + (private or [])
-        for subject, rows in groupby(
-            execute("SELECT * FROM extra WHERE subject NOT IN (SELECT iri FROM node)"), lambda row: row[0]
-        ):
-            own = self.own_lines(owner(subject))
-            yield [line for _, line in rows if line not in own]
+                text = own = zlib.decompress(packed)
+                if has_added and (added := self.added_lines(iri)):
+                    text = "\n".join(dict.fromkeys(unpacked(packed) + added)).encode()
+                if source:
+                    text += source_text(
+                        iri, source, own, self.shared_by(iri) if has_added else [], edited=is_edited
+                    )
+                yield text
+        loose = execute("SELECT * FROM extra WHERE subject NOT IN (SELECT iri FROM node)")
+        for subject, rows in groupby(loose, lambda row: row[0]):
+            if lines := sorted({line for _, line in rows}.difference(self.own_lines(owner(subject)))):
+                yield "\n".join(lines).encode()
 
 
 def _outcome(target: linking.Target) -> str:

@@ -6,6 +6,7 @@ mapping, or other records standing in the same file.
 
 import base64
 import struct
+from binascii import b2a_base64
 from zlib import crc32
 
 from marc2rdf.mapping.iris import fragment
@@ -17,23 +18,21 @@ VERSION = named("m2r:formatVersion")
 CHECKSUMS = named("m2r:checksums")
 EDITED = named("m2r:edited")
 PRIVATE = (SOURCE, VERSION, CHECKSUMS, EDITED)
+_LINES = f'\n%b {VERSION} {integer(FORMAT_VERSION)} .\n%b {CHECKSUMS} "%b" .\n%b {SOURCE} "%b" .'.encode()
+_EDITED_LINE = f"\n%b {EDITED} {TRUE} .".encode()
 
 
 def checksum(line: str) -> int:
     return crc32(line.encode())
 
 
-def source_lines(entity: str, source: str, lines: list[str], *, edited: bool = False) -> list[str]:
-    node = fragment(entity, "record")
-    sums = sorted(map(crc32, "\n".join(lines).encode().split(b"\n")))
-    packed = base64.b64encode(struct.pack(f">{len(sums)}I", *sums)).decode()
-    text = source.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")
-    return [
-        f"{node} {VERSION} {integer(FORMAT_VERSION)} .",
-        f'{node} {CHECKSUMS} "{packed}" .',
-        *([f"{node} {EDITED} {TRUE} ."] if edited else []),
-        f'{node} {SOURCE} "{text}" .',
-    ]
+def source_text(entity: str, source: bytes, text: bytes, shared: list[str], *, edited: bool = False) -> bytes:
+    """The lines to add to a record's block, `text`. `shared` is what it says of others' entities."""
+    node = fragment(entity, "record").encode()
+    sums = [*map(crc32, text.split(b"\n")), *map(checksum, sorted(shared))]
+    packed = b2a_base64(struct.pack(f">{len(sums)}I", *sums), newline=False)
+    quoted = source.replace(b"\\", b"\\\\").replace(b'"', b'\\"').replace(b"\n", b"\\n")
+    return _LINES % (node, node, packed, node, quoted) + (_EDITED_LINE % node if edited else b"")
 
 
 def unpacked(checksums: str) -> set[int]:

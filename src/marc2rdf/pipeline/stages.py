@@ -3,6 +3,8 @@
 import marshal
 import zlib
 from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from marc2rdf.errors import RecordError
@@ -19,7 +21,7 @@ from marc2rdf.marc.record import Record, Warn
 from marc2rdf.marc.soundness import checked
 from marc2rdf.pipeline.findable import Findable, findable
 from marc2rdf.pipeline.options import Setup
-from marc2rdf.pipeline.source_records import source_lines
+from marc2rdf.pipeline.source_records import source_text
 from marc2rdf.pipeline.summary import Problem
 from marc2rdf.rdf.serializers import serialized
 
@@ -67,7 +69,8 @@ def entry_of(mapped: Mapped, described: Unlinked, place: str = "") -> Entry:
     out, record = mapped.description, mapped.record
     conventions, heading = out.conventions, out.heading
     refs = linking.refs_in(described)
-    refs += [inner for ref in refs if "\tconcept\t" not in ref for inner in implied_refs(ref, conventions)]
+    titles = [ref for ref in refs if "\twork\t" in ref or "\texpression\t" in ref or "\titem\t" in ref]
+    refs += [inner for ref in titles for inner in implied_refs(ref, conventions)]
     names = ([heading.key] if heading and not record.is_deleted else []) + mapped.other_ids
     work_ref = (
         implied_refs(pack(heading, conventions.name), conventions)[0]
@@ -79,7 +82,7 @@ def entry_of(mapped: Mapped, described: Unlinked, place: str = "") -> Entry:
     stamp = record.control("005").strip()
     tag = heading.tag if heading else ""
     return Entry(
-        out.entity, stamp, record.is_deleted, out.kind, tag, names, work_ref, refs, mapped.source, place
+        out.iri, stamp, record.is_deleted, out.kind, tag, names, work_ref, refs, mapped.source, place
     )
 
 
@@ -98,43 +101,83 @@ def parsed(raw: bytes | Record | str, layout: Layout, warn: Warn) -> Record:
 
 
 def map_batch(batch: Batch) -> MappedBatch:
-    setup, layout = batch.setup, batch.layout
-    result = MappedBatch(layout.file, [], b"", [], Counter(), [], [])
-    payload = []
-    warnings: list[tuple[str, str, str]] = []
-
-    def warn(kind: str, tag: str, message: str) -> None:
-        warnings.append((kind, tag, message))
-
-    for position, raw in enumerate(batch.records, batch.first):
-        record = None
-        warnings.clear()
-        if layout.format == "xml" and isinstance(raw, bytes) and (gone := marcxml.deleted_identifier(raw)):
-            message = f"{gone} is deleted, but only harvest knows which record that was"
-            result.problems.append(Problem("OAI deletion", message, layout.file, str(position)))
-            continue
+    """Each step runs over the whole batch before the next, which is kinder to the processor's caches."""
+    setup, file = batch.setup, batch.layout.file
+    base, profiles = setup.base, setup.profiles
+    findings = _Findings(batch)
+    done = []
+    for position, record in list(findings.parse()):
         try:
-            record = parsed(raw, layout, warn)
-            mapped = map_record(record, setup.profiles, setup.base)
+            done.append((position, map_record(record, profiles, base)))
         except RecordError as error:
-            number = (
-                record.control("001") if record else reading.guess_id(raw) if isinstance(raw, bytes) else ""
-            )
-            place = place_of(position, number)
-            result.problems.append(
-                Problem(error.kind, str(error), layout.file, place, error.field, is_error=True)
-            )
-            result.rejected.append(raw if isinstance(raw, bytes) else f"{raw}\n\n".encode("utf-8", "replace"))
-            continue
-        place = place_of(position, record.control("001"))
+            findings.reject(position, record.control("001"), error)
+    entries, payload = [], []
+    unmapped: list[str] = []
+    for position, mapped in done:
+        place = place_of(position, mapped.record.control("001"))
         described = linking.unlinked(mapped.description)
-        result.entries.append(entry_of(mapped, described, place))
-        result.refs.extend(linking.refs_in(described))
-        result.unmapped.update(mapped.description.unmapped)
-        payload.append((described, mapped.source, place))
-        for kind, tag, message in dict.fromkeys(warnings + mapped.description.warnings):
-            result.problems.append(Problem(kind, message, layout.file, place, tag))
-    return result._replace(payload=marshal.dumps(payload), refs=list(dict.fromkeys(result.refs)))
+        entries.append(entry_of(mapped, described, place))
+        payload.append((described, mapped.source.encode(), place))
+        unmapped += mapped.description.unmapped
+        if position in findings.warnings or mapped.description.warnings:
+            for kind, tag, message in dict.fromkeys(
+                findings.warnings.get(position, []) + mapped.description.warnings
+            ):
+                findings.problems.append((position, Problem(kind, message, file, place, tag)))
+    refs = list(dict.fromkeys(chain.from_iterable([entry.refs for entry in entries])))
+    problems = [problem for _, problem in sorted(findings.problems, key=lambda pair: pair[0])]
+    rejected = [raw for _, raw in sorted(findings.rejected)]
+    return MappedBatch(file, entries, marshal.dumps(payload), refs, Counter(unmapped), problems, rejected)
+
+
+class _Findings:
+    """What is wrong with a batch's records, by their positions."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+        self.warnings: dict[int, list[tuple[str, str, str]]] = {}
+        self.problems: list[tuple[int, Problem]] = []
+        self.rejected: list[tuple[int, bytes]] = []
+
+    def parse(self) -> Iterator[tuple[int, Record]]:
+        def warn(kind: str, tag: str, message: str) -> None:
+            self.warnings.setdefault(position, []).append((kind, tag, message))
+
+        layout = self._batch.layout
+        for position, raw in enumerate(self._batch.records, self._batch.first):
+            try:
+                yield position, parsed(raw, layout, warn)
+            except RecordError as error:
+                if (
+                    layout.format == "xml"
+                    and isinstance(raw, bytes)
+                    and (gone := marcxml.deleted_identifier(raw))
+                ):
+                    message = f"{gone} is deleted, but only harvest knows which record that was"
+                    self.problems.append(
+                        (position, Problem("OAI deletion", message, layout.file, str(position)))
+                    )
+                else:
+                    number = (
+                        reading.guess_id(raw)
+                        if isinstance(raw, bytes)
+                        else ""
+                        if isinstance(raw, str)
+                        else raw.control("001")
+                    )
+                    self.reject(position, number, error)
+
+    def reject(self, position: int, number: str, error: RecordError) -> None:
+        place, raw = place_of(position, number), self._batch.records[position - self._batch.first]
+        self.problems.append(
+            (
+                position,
+                Problem(error.kind, str(error), self._batch.layout.file, place, error.field, is_error=True),
+            )
+        )
+        self.rejected.append(
+            (position, raw if isinstance(raw, bytes) else f"{raw}\n\n".encode("utf-8", "replace"))
+        )
 
 
 def place_of(position: int, number: str) -> str:
@@ -171,10 +214,9 @@ class LinkedBatch(NamedTuple):
 
 
 def stored(block: Block) -> StoredBlock:
-    packed = zlib.compress("\n".join(block.lines).encode(), 1)
-    return StoredBlock(
-        block.iri, packed, len(block.lines), block.shared, block.refs, findable(block.iri, block.lines)
-    )
+    lines = block.lines
+    packed = zlib.compress(block.text, 1)
+    return StoredBlock(block.iri, packed, len(lines), block.shared, block.refs, findable(block.iri, lines))
 
 
 def link_batch(task: LinkTask) -> LinkedBatch:
@@ -188,7 +230,7 @@ def link_batch(task: LinkTask) -> LinkedBatch:
         ambiguous = tally["link", linking.AMBIGUOUS]
         block = linking.link(described, targets.__getitem__, tally)
         tally["entity", next(iter(described[0]))] += 1
-        tally["triples", ""] += len(block.lines)
+        tally["triples", ""] += block.text.count(b"\n") + 1
         used.update(block.refs)
         if tally["link", linking.AMBIGUOUS] > ambiguous:
             result.problems.extend(ambiguities(block, targets.__getitem__, task.file, place))
@@ -196,11 +238,8 @@ def link_batch(task: LinkTask) -> LinkedBatch:
             result.blocks.append(stored(block))
         else:
             result.shared.extend(block.shared)
-            texts.append(
-                block.lines
-                if task.public
-                else block.lines + source_lines(block.iri, source, block.lines + block.shared)
-            )
+            text = block.text
+            texts.append(text if task.public else text + source_text(block.iri, source, text, block.shared))
     cited = sorted({targets[ref][0] for ref in used if targets[ref][2] != linking.RECORD})
     return result._replace(text=serialized(texts, task.format) if texts else b"", cited=cited)
 
@@ -217,5 +256,5 @@ def ambiguities(block: Block, resolve: linking.Resolve, file: str, place: str) -
 def cited_block(iri: str, ref: Ref, setup: Setup, resolve: linking.Resolve) -> Block:
     out = describe_cited(iri, ref, setup.profiles.named(ref.profile).conventions, setup.base)
     if ref.kind not in model.TITLES:
-        return Block(iri, out.lines, [], [])
+        return Block(iri, "\n".join(out.lines).encode(), [], [])
     return linking.link(linking.unlinked(out), resolve, Counter())

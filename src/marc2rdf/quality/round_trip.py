@@ -109,7 +109,7 @@ def _originals(batch: Batch) -> Iterator[tuple[str, bytes, bytes]]:
         except RecordError:
             continue
         rank = f"{record.control('005').strip()}\0{record.is_deleted:d}{mapped.source}".encode()
-        yield mapped.description.entity, rank, pickle.dumps((record, mapped.description.kind))
+        yield mapped.description.iri, rank, pickle.dumps((record, mapped.description.kind))
 
 
 def _compare_whole(result: RoundTrip, iri: str, original: Record, kind: str, returned: Record | None) -> None:

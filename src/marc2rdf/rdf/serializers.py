@@ -27,7 +27,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 class Syntax(NamedTuple):
-    block: Callable[[list[str]], str]
+    block: Callable[[list[str]], str] | None
     header: str = ""
     separator: str = ""
     footer: str = ""
@@ -38,10 +38,6 @@ def _grouped(lines: Iterable[str]) -> dict[str, dict[str, list[str]]]:
     for subject, predicate, value in map(split, lines):
         subjects.setdefault(subject, {}).setdefault(predicate, []).append(value)
     return subjects
-
-
-def _ntriples(lines: list[str]) -> str:
-    return "\n".join(lines) + "\n"
 
 
 @cache
@@ -154,8 +150,8 @@ def _rdfxml(lines: list[str]) -> str:
 
 _XML_NAMESPACES = "".join(f'\n  xmlns:{prefix}="{namespace}"' for prefix, namespace in PREFIXES.items())
 SYNTAXES = {
-    "ntriples": Syntax(_ntriples),
-    "nquads": Syntax(_ntriples),
+    "ntriples": Syntax(None),
+    "nquads": Syntax(None),
     "turtle": Syntax(_turtle, "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in PREFIXES.items())),
     "jsonld": Syntax(
         _jsonld, f'{{"@context": {json.dumps(PREFIXES, indent=1)},\n"@graph": [\n', ",\n", "\n]}\n"
@@ -166,10 +162,14 @@ SYNTAXES = {
 }
 
 
-def serialized(blocks: Iterable[list[str]], format: str) -> bytes:
-    """Blocks of N-Triples lines as a stretch of a document's body."""
+def serialized(blocks: Iterable[bytes], format: str) -> bytes:
+    """Blocks of N-Triples lines, each with no line end after its last, as a stretch of a document's body."""
     syntax = SYNTAXES[format]
-    return syntax.separator.join([syntax.block(lines) for lines in blocks if lines]).encode()
+    if syntax.block is None:
+        return b"\n".join([*filter(None, blocks), b""])
+    return syntax.separator.join(
+        [syntax.block(text.decode().split("\n")) for text in blocks if text]
+    ).encode()
 
 
 def document(stretches: Iterable[bytes], format: str) -> Iterable[bytes]:

@@ -53,7 +53,7 @@ def write_graph(
         nonlocal triples
         blocks, done = ledger.blocks(public=public), 0
         while some := list(islice(blocks, 500)):
-            triples += sum(map(len, some))
+            triples += sum(text.count(b"\n") + 1 for text in some)
             done += len(some)
             if progress:
                 progress("writing", done, total)

@@ -99,7 +99,9 @@ def write_answer(answer: Answer, output: Output, format: str | None) -> None:
 def serialize(answer: Answer, file: IO[bytes], format: str) -> None:
     if isinstance(answer, QueryTriples):
         file.writelines(
-            serializers.document([serializers.serialized([triple_lines(answer)], format)], format)
+            serializers.document(
+                [serializers.serialized(["\n".join(triple_lines(answer)).encode()], format)], format
+            )
         )
     elif format in _STANDARD:
         answer.serialize(file, _STANDARD[format])

@@ -63,7 +63,7 @@ class Transaction:
             if self._from_nothing:
                 for name in ONTOLOGY_FILES:
                     self._graph.load(path=shipped("ontology") / name, to_graph=ONTOLOGY)
-                self._bulk_load("\n".join(lines) for lines in self.ledger.blocks(public=True))
+                self._bulk_load(self.ledger.blocks(public=True))
                 self._from_nothing = False
                 self.ledger.touched.clear()
         return self._graph
@@ -79,12 +79,12 @@ class Transaction:
         for start in range(0, len(absent), _BULK_FROM):
             graph.update("DELETE DATA {\n" + "\n".join(absent[start : start + _BULK_FROM]) + "\n}")
         if len(present) > _BULK_FROM:
-            self._bulk_load(present)
+            self._bulk_load(map(str.encode, present))
         else:
             graph.load("\n".join(present), RdfFormat.N_TRIPLES)
         ledger.touched.clear()
 
-    def _bulk_load(self, texts: Iterable[str]) -> None:
+    def _bulk_load(self, texts: Iterable[bytes]) -> None:
         assert self._graph is not None
         stream = iter(texts)
         with tempfile.TemporaryDirectory(".tmp", "load-", self.folder.path) as scratch:
@@ -94,7 +94,7 @@ class Transaction:
                 size = 0
                 with path.open("wb") as file:
                     for text in stream:
-                        size += file.write(text.encode() + b"\n")
+                        size += file.write(text + b"\n")
                         if size >= _BYTES_A_LOAD:
                             break
                 self._graph.bulk_load(path=path, format=RdfFormat.N_TRIPLES, lenient=True)

@@ -35,6 +35,8 @@ class Written(NamedTuple):
 
 class Rule(ABC):
     writes_headings = False
+    reads_only_its_field = False
+    """Whether it is worth remembering what a field gave, and safe to."""
     edits_in_place = True
     """Whether a value that replaces another takes its place in the field."""
 

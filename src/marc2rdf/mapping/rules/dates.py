@@ -50,6 +50,8 @@ class _Date(NamedTuple):
 
 
 class DatesRule(Rule):
+    reads_only_its_field = True
+
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         table = settings.inner("subfields")

@@ -1,7 +1,7 @@
 """What a subfield's text can become, and the way back from each."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from marc2rdf.mapping.description import Description
@@ -78,7 +78,7 @@ def _write_lccn(value: str, view: View) -> str | None:
 
 VALUE_TYPES = {
     "text": ValueType(lambda text, out: quoted(text), _text),
-    "note": ValueType(lambda text, out: out.note(text), _text),
+    "note": ValueType(lambda text, out: quoted(text) + out.language, _text),
     "phrase": ValueType(lambda text, out: quoted(text.rstrip(": ")), lambda value, view: plain(value) + ":"),
     "country": ValueType(_read_country, lambda value, view: _local_name(value, _COUNTRIES)),
     "url": ValueType(
@@ -133,7 +133,7 @@ def details_of(settings: Settings, key: str = "details", default: str = "text") 
 
 
 def read_details(
-    details: dict[str, Detail], subfields: list[tuple[str, str]], out: Description
+    details: dict[str, Detail], subfields: Iterable[tuple[str, str]], out: Description
 ) -> list[tuple[str, str]]:
     """Text that is not of its subfield's type, such as prose in $u, stays text."""
     found = []

@@ -147,13 +147,14 @@ class GroupRule(Rule):
         self._parts = details_of(settings, "subfields", "note")
 
     def forward(self, field: Field, out: Description) -> None:
-        parts = [f"{prop} {value} ." for prop, value in read_details(self._parts, list(field.subfields), out)]
-        if parts:
+        parts = [f" {prop} {value} ." for prop, value in read_details(self._parts, field.subfields, out)]
+        fit = model.fitting(self._properties, out.kinds)
+        if parts and fit:
             node = out.node(self._node, self.name + "".join(parts))
-            if out.state(self._properties, node):
-                out.lines += [f"{node} {part}" for part in parts]
-            else:
-                out.unmapped.append(field.tag)
+            out.lines.append(f"{out.nodes[fit[0]]} {fit[1]} {node} .")
+            out.lines += map(node.__add__, parts)
+        else:
+            out.unmapped.append(field.tag)
 
     def backward(self, view: View) -> Iterator[Written]:
         found = []

@@ -63,6 +63,8 @@ def _ref(tag: str, text: str, conventions: Conventions, id: str = "", matches: t
 
 
 class ValuesRule(Rule):
+    reads_only_its_field = True
+
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         table = settings.inner("subfields")

@@ -37,7 +37,7 @@ class VariantRule(Rule):
         parts = [(TYPE, model.NOMEN), (LABEL, label), (model.NOMEN_STRING, label)]
         parts.append((model.MARC_KEY, quoted(heading.marc_key(field.tag))))
         if len(field.subfields) > len(heading.subfields):
-            parts += read_details(self._details, list(field.subfields), out)
+            parts += read_details(self._details, field.subfields, out)
             if phrase := field.first("i").strip(" :"):
                 parts.append((model.DESIGNATOR, quoted(phrase)))
         if self._is_access_point:
