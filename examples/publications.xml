@@ -117,6 +117,10 @@
     <subfield code="7">ex001</subfield>
     <subfield code="2">czenas</subfield>
   </datafield>
+  <datafield tag="655" ind1=" " ind2="7">
+    <subfield code="a">recenze</subfield>
+    <subfield code="2">czenas</subfield>
+  </datafield>
   <datafield tag="773" ind1="0" ind2=" ">
     <subfield code="t">Ukázková revue</subfield>
     <subfield code="x">1234-5679</subfield>
@@ -177,6 +181,10 @@
     <subfield code="7">ex002</subfield>
     <subfield code="2">czenas</subfield>
   </datafield>
+  <datafield tag="655" ind1=" " ind2="7">
+    <subfield code="a">recenze</subfield>
+    <subfield code="2">czenas</subfield>
+  </datafield>
   <datafield tag="773" ind1="0" ind2=" ">
     <subfield code="t">Ukázková revue</subfield>
     <subfield code="x">1234-5679</subfield>
@@ -231,6 +239,10 @@
   <datafield tag="630" ind1="0" ind2="7">
     <subfield code="a">Book of Kells</subfield>
     <subfield code="7">unn2006374795</subfield>
+    <subfield code="2">czenas</subfield>
+  </datafield>
+  <datafield tag="655" ind1=" " ind2="7">
+    <subfield code="a">studie</subfield>
     <subfield code="2">czenas</subfield>
   </datafield>
   <datafield tag="773" ind1="0" ind2=" ">

@@ -8,7 +8,7 @@ import sys
 import click
 
 import marc2rdf
-from marc2rdf.cli import converting, querying, returning
+from marc2rdf.cli import converting, exchanging, querying, returning, serving, validating
 from marc2rdf.errors import Marc2RdfError
 
 
@@ -26,7 +26,7 @@ def cli() -> None:
     """
 
 
-for module in (converting, querying, returning):
+for module in (converting, exchanging, querying, returning, serving, validating):
     for command in vars(module).values():
         if isinstance(command, click.Command):
             cli.add_command(command)

@@ -120,9 +120,10 @@ class Profile:
         }
         for layer in layers:
             layer.get("match", {})
+            layer.get("check", [])  # They are read when records are validated.
             layer.finish()
 
-    def _rules(self, section: str) -> list[Rule]:
+    def tables(self, section: str) -> list[Settings]:
         """A rule with the name of an inherited one changes only the keys that it gives."""
         found: dict[str, Settings] = {}
         for layer in reversed(self._layers):
@@ -137,8 +138,11 @@ class Profile:
                 table = _merged(dict(inherited.table), table) if inherited else table
                 own[name] = Settings(table, f"{layer.where}, rule '{name}'", layer.prefixes)
             found = own | found
+        return list(found.values())
+
+    def _rules(self, section: str) -> list[Rule]:
         rules = []
-        for settings in found.values():
+        for settings in self.tables(section):
             kind = settings.get("type", "values")
             if kind not in TYPES:
                 settings.fail(f"'type' is '{kind}', but must be one of {', '.join(TYPES)}")

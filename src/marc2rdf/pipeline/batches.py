@@ -44,7 +44,7 @@ class Reading:
         self._size = sum(sizes) if len(sizes) == len(names) and names else None
         self._done = 0
         self._rejects: _Rejects | None = None
-        self._formats: dict[str, str] = {}
+        self.formats: dict[str, str] = {}
 
     @contextmanager
     def side_files(self) -> Iterator[None]:
@@ -96,7 +96,7 @@ class Reading:
         cause = ""
         try:
             layout, records = reading.raw_records(stream, self._encoding, warn)
-            self._formats[layout.file] = layout.format
+            self.formats[layout.file] = layout.format
             for raw in records:
                 pending.append(raw)
                 size += len(raw)
@@ -121,7 +121,7 @@ class Reading:
             self.summary.note(problem)
         for raw in rejected if self._rejects else ():
             assert self._rejects is not None
-            self._rejects.write(raw, self._formats.get(file, ""))
+            self._rejects.write(raw, self.formats.get(file, ""))
 
     def refuse_if_nothing(self) -> None:
         summary = self.summary

@@ -2,7 +2,7 @@
 
 import marshal
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Self
 
 from marc2rdf.marc import compact
@@ -17,7 +17,17 @@ from marc2rdf.pipeline.summary import Problem
 class Intake:
     """Mapped batches wait in a temporary file until the index has seen every record."""
 
-    def __init__(self, index: Index, reading: Reading, workers: Workers, *, overwrite: bool = False) -> None:
+    def __init__(
+        self,
+        index: Index,
+        reading: Reading,
+        workers: Workers,
+        *,
+        overwrite: bool = False,
+        revives: bool = False,
+    ) -> None:
+        """With `revives`, a record replaces a deleted one whatever their dates."""
+        self._revives = revives
         self._index = index
         self._reading = reading
         self._summary = reading.summary
@@ -31,10 +41,13 @@ class Intake:
         """What this run has done to each record that was there before it."""
         self._new_deleted: set[int] = set()
 
-    def take(self, batches: Iterable[Batch]) -> None:
+    def take(self, batches: Iterable[Batch], on_entry: Callable[[str, Entry], None] | None = None) -> None:
         for mapped in self._workers.map(map_batch, batches):
             self._reading.count(mapped.file, len(mapped.entries), mapped.rejected, mapped.problems)
             self._summary.unmapped.update(mapped.unmapped)
+            for entry in mapped.entries if on_entry else ():
+                assert on_entry is not None
+                on_entry(mapped.file, entry)
             first = self._serial + 1
             wanted = [place for place, entry in enumerate(mapped.entries) if self._offer(entry, mapped.file)]
             if wanted:
@@ -90,7 +103,7 @@ class Intake:
         if entry.source == loaded and not (old.original and self._overwrite):
             self._outcomes.setdefault(old.n, "unchanged")
             return False
-        if entry.stamp < stamp:
+        if entry.stamp < stamp and not (self._revives and old.is_deleted and not entry.is_deleted):
             problem = Problem(
                 "older record", f"the store has a later one (005 {stamp})", file, entry.place, "005"
             )

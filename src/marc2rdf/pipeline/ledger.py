@@ -9,6 +9,7 @@ import zlib
 from array import array
 from collections import Counter
 from collections.abc import Iterator
+from heapq import merge
 from itertools import groupby
 from typing import Self
 
@@ -261,6 +262,22 @@ class Ledger(Index):
         for subject, rows in groupby(loose, lambda row: row[0]):
             if lines := sorted({line for _, line in rows}.difference(self.own_lines(owner(subject)))):
                 yield "\n".join(lines).encode()
+
+    def public_blocks_by_iri(self) -> Iterator[bytes]:
+        """The same graph gives the same blocks in the same order, however it was loaded."""
+        execute = self.database.execute
+        added: dict[str, list[str]] = {}
+        for (line,) in execute("SELECT line FROM extra ORDER BY line"):
+            added.setdefault(owner(line.partition(" ")[0]), []).append(line)
+        rows = merge(
+            execute("SELECT iri, lines FROM node ORDER BY iri"), ((iri, b"") for iri in sorted(added))
+        )
+        for iri, group in groupby(rows, lambda row: row[0]):
+            lines = [line for _, packed in group if packed for line in unpacked(packed)]
+            shared = execute("SELECT line FROM shared WHERE subject = ? ORDER BY line", (iri,))
+            yield "\n".join(
+                dict.fromkeys([*lines, *[row[0] for row in shared], *added.get(iri, [])])
+            ).encode()
 
 
 def _outcome(target: linking.Target) -> str:

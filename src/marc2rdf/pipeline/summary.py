@@ -21,8 +21,12 @@ class Problem:
     def __str__(self) -> str:
         place = [self.file, self.record and f"record {self.record}", self.field and f"field {self.field}"]
         text = ": ".join(filter(None, [", ".join(filter(None, place)), self.message]))
-        # A record's text must not steer the terminal or break the line.
-        return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
+        return printable(text)
+
+
+def printable(text: str) -> str:
+    """A record's text must not steer the terminal or break the line."""
+    return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
 
 
 @dataclass

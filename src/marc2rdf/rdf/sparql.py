@@ -53,35 +53,22 @@ def composed(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def may_reach_out(text: str) -> bool:
-    """Whether SERVICE could be read in the text. Oxigraph needs no space around a keyword."""
-    spelled = re.sub(r"\\(?:u([0-9A-Fa-f]{4})|U(00[01][0-9A-Fa-f]{5}))", _code_point, text)
-    for variant in {text, spelled}:
-        listed = tokens(variant)
-        for token, before in zip(listed, [None, *listed], strict=False):
-            # What looks like an IRI may be a comparison: ?a<1)SERVICE?x{…}FILTER(2>…
-            compares = token.kind == "iri" and before is not None and re.search("[()#'&]", token.text)
-            if (
-                compares
-                and re.search("(?i)service", variant[token.start :])
-                and _in_expression(listed, token)
-            ):
-                return True
-            keyword = token.text.partition(":")[0] if token.kind in ("word", "name") else ""
-            if "service" in keyword.lower() or (
-                token.kind == "name" and re.search(r"(?i)\..*service", token.text)
-            ):
-                return True
-    return False
+def with_letters_spelled_out(text: str) -> str:
+    """`\\u0053` is S wherever it stands, so it must not hide a keyword."""
+
+    def letter(match: re.Match[str]) -> str:
+        code = int(match[1] or match[2] or "0", 16)
+        return chr(code) if code < 128 and chr(code).isalpha() else match[0]
+
+    return re.sub(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U([0-9A-Fa-f]{8})", letter, text)
 
 
-def _code_point(match: re.Match[str]) -> str:
-    return chr(min(int(match[1] or match[2], 16), 0x10FFFF))
+def without_service(text: str) -> str:
+    """The text with each "service" misspelt. It still parses exactly if the word was never the keyword.
 
-
-def _in_expression(listed: list[Token], token: Token) -> bool:
-    signs = [one.text for one in listed if one.start < token.start and one.text in ("(", ")")]
-    return signs.count("(") > signs.count(")")
+    That leaves the decision to the real parser, which a second tokenizer could never match.
+    """
+    return re.sub("(?i)(ser)v(?=ice)", lambda match: match[1] + "w", with_letters_spelled_out(text))
 
 
 def with_aliases_resolved(text: str) -> str:
@@ -182,7 +169,9 @@ def _operation(prologue: str, parts: dict[str, str], loose_words: list[str]) -> 
     forms = (["INSERT DATA"], ["DELETE DATA"], ["DELETE WHERE"], ["INSERT", "WHERE"], ["DELETE", "WHERE"])
     if loose_words or list(parts) not in (*forms, ["DELETE", "INSERT", "WHERE"]):
         start = " ".join([*parts, *loose_words])[:40]
-        raise Marc2RdfError(f"an update may only INSERT and DELETE triples; '{start}' is not that")
+        raise Marc2RdfError(
+            f"an update may only INSERT and DELETE triples, in balanced braces; '{start}' is not that"
+        )
     templates = [text for words, text in parts.items() if words != "WHERE"]
     if any(token.text.upper() == "GRAPH" for text in templates for token in tokens(text)):
         raise Marc2RdfError("a store has one graph, so an update cannot name another with GRAPH")

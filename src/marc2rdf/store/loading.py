@@ -1,7 +1,7 @@
 """Creating a store, following the catalogue, and mapping the kept records anew."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Unpack
 
 from marc2rdf.errors import Marc2RdfError
@@ -10,7 +10,7 @@ from marc2rdf.pipeline.batches import Reading
 from marc2rdf.pipeline.intake import Intake
 from marc2rdf.pipeline.jobs import Workers
 from marc2rdf.pipeline.options import PathLike, Progress, ReadOptions, Setup, Sources
-from marc2rdf.pipeline.stages import Batch, remapped
+from marc2rdf.pipeline.stages import Batch, Entry, remapped
 from marc2rdf.pipeline.summary import Summary
 from marc2rdf.store.transaction import Transaction, writing
 
@@ -56,13 +56,15 @@ def take(
     options: ReadOptions,
     *,
     overwrite: bool = False,
+    revives: bool = False,
+    on_entry: Callable[[str, Entry], None] | None = None,
 ) -> None:
     ledger, progress = transaction.ledger, options.get("progress")
     with (
         Workers(options.get("jobs"), options.get("scheduler")) as workers,
-        Intake(ledger, reading, workers, overwrite=overwrite) as intake,
+        Intake(ledger, reading, workers, overwrite=overwrite, revives=revives) as intake,
     ):
-        intake.take(batches)
+        intake.take(batches, on_entry)
         reading.refuse_if_nothing()
         ledger.settle(intake, progress)
     if progress:

@@ -74,15 +74,13 @@ def update(store: PathLike, update: str | PathLike, *, dry_run: bool = False) ->
 
 
 def _steps(text: str) -> list[sparql.Operation]:
-    words = {token.text.upper() for token in sparql.tokens(text)}
-    if not sparql.may_reach_out(text) and "LOAD" not in words:
+    steps = sparql.operations(text)
+    if sparql.without_service(text) == text:
         try:
             pyoxigraph.Store().update(text, prefixes=PREFIXES)  # Only to have the syntax checked.
         except SyntaxError as error:
             raise syntax_error(text, error) from None
-        except (RuntimeError, OSError):
-            pass
-    return sparql.operations(text)
+    return steps
 
 
 def _apply(step: sparql.Operation, transaction: Transaction, edits: Edits) -> None:

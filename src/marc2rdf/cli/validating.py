@@ -1,0 +1,71 @@
+"""validate."""
+
+from typing import Any
+
+import click
+
+import marc2rdf
+from marc2rdf.cli import options
+from marc2rdf.cli.printing import progress_bar, say
+
+
+@click.command()
+@click.argument("sources", metavar="SOURCE...", nargs=-1)
+@click.option(
+    "--format",
+    type=click.Choice(["text", "json", "csv", "html"]),
+    help="[default: by OUT's extension, else text]",
+)
+@options.output
+@click.option(
+    "--lang",
+    "language",
+    type=click.Choice(["en", "cs"]),
+    default="en",
+    show_default=True,
+    help="The language of the messages.",
+)
+@click.option(
+    "--skip", "--disable", "skip", multiple=True, metavar="CODE", help="Switch a rule off. May be repeated."
+)
+@click.option(
+    "--shapes", is_flag=True, help="Also check the graph against the SHACL shapes. SOURCE may then be RDF."
+)
+@click.option("--list", "list_rules", is_flag=True, help="List the rules.")
+@options.reading
+def validate(
+    sources: tuple[str, ...],
+    format: str | None,
+    output: str,
+    skip: tuple[str, ...],
+    list_rules: bool,
+    **given: Any,
+) -> int:
+    """Check records against the cataloguing rules.
+
+    SOURCE is a MARC file or a store. Errors give exit code 1; warnings do not.
+
+    \b
+    Example:
+      marc2rdf validate aut.xml --lang cs -o report.html
+    """
+    from marc2rdf.pipeline.output import refuse_overwriting
+    from marc2rdf.quality.reports import totals
+    from marc2rdf.quality.validating import rules
+
+    if list_rules:
+        for rule in rules(given["profile"]):
+            click.echo(
+                f"{rule.code:26}{'off' if rule.is_off else rule.severity:9}{rule.message(('…', '…', '…'), given['language'])}"
+            )
+        return 0
+    if not sources:
+        raise click.UsageError("Name a SOURCE to check.")
+    refuse_overwriting([output], list(sources))
+    with progress_bar() as progress:
+        result = marc2rdf.validate(
+            sources, skip=[code for text in skip for code in text.split(",")], progress=progress, **given
+        )
+    result.write(output, format=format)
+    say(totals(result.findings, result.records, result.language))
+    return 1 if result.counts["error"] else 0

@@ -1,0 +1,1 @@
+"""Harvest, publish and push."""

@@ -1,0 +1,109 @@
+"""What a publication says of itself: in VoID and DCAT, and on its landing page."""
+
+from typing import NamedTuple
+
+import jinja2
+
+from marc2rdf.mapping.model import KINDS
+from marc2rdf.rdf.terms import PREFIXES, literal, short
+from marc2rdf.store.exporting import Info
+
+_MEDIA_TYPES = {
+    "data.nt.gz": "application/n-triples",
+    "data.ttl.gz": "text/turtle",
+    "data.jsonld.gz": "application/ld+json",
+}
+_NAMESPACES = {
+    "dcat": "http://www.w3.org/ns/dcat#",
+    "foaf": "http://xmlns.com/foaf/0.1/",
+    "spdx": "http://spdx.org/rdf/terms#",
+    "void": "http://rdfs.org/ns/void#",
+}
+_IANA = "https://www.iana.org/assignments/media-types/"
+
+
+class File(NamedTuple):
+    name: str
+    size: int
+    sha256: str
+
+
+class Dataset(NamedTuple):
+    info: Info
+    about: dict[str, str]
+    issued: str
+    files: list[File]
+    changes: tuple[int, int] | None
+
+    @property
+    def title(self) -> str:
+        return self.about.get("title", "Catalogue records as RDA linked data")
+
+
+def description(dataset: Dataset) -> bytes:
+    info, about = dataset.info, dataset.about
+    here = about.get("url", f"{info.base}dumps").rstrip("/") + "/"
+    node = f"{here}void.ttl#"
+    licence = f"<{about.get('licence', node + 'no-licence')}>"
+    dumps = [file for file in dataset.files if file.name in _MEDIA_TYPES]
+    said = [
+        "a void:Dataset, dcat:Dataset",
+        f"dcterms:title {literal(dataset.title)}",
+        f"dcterms:license {licence}",
+        f'dcterms:issued "{dataset.issued}"^^xsd:date',
+        f'dcterms:modified "{info.modified[:10]}"^^xsd:date',
+        f"dcat:landingPage <{here}>",
+        f"void:uriSpace {literal(info.base)}",
+        f"void:triples {info.triples}",
+        f"void:entities {info.records}",
+        *[
+            f"void:vocabulary <{PREFIXES[prefix]}>"
+            for prefix in ("rdac", "rdaw", "rdae", "rdam", "rdai", "rdaa", "skos", "m2r")
+        ],
+        *[f"void:classPartition <{node}{kind}>" for kind in info.entities],
+        *[f"void:dataDump <{here}{file.name}> ; dcat:distribution <{node}{file.name}>" for file in dumps],
+        *([f"dcterms:publisher <{node}publisher>"] if "publisher" in about else []),
+    ]
+    blocks = {"dataset": said}
+    for kind, count in info.entities.items():
+        blocks[kind] = [f"void:class {short(KINDS[kind].rdf_class)}", f"void:entities {count}"]
+    for file in dumps:
+        blocks[file.name] = [
+            "a dcat:Distribution",
+            f"dcat:downloadURL <{here}{file.name}>",
+            f"dcat:mediaType <{_IANA}{_MEDIA_TYPES[file.name]}>",
+            f"dcat:compressFormat <{_IANA}application/gzip>",
+            f'dcat:byteSize "{file.size}"^^xsd:nonNegativeInteger',
+            f"dcterms:license {licence}",
+            f"spdx:checksum <{node}{file.name}-checksum>",
+        ]
+        blocks[f"{file.name}-checksum"] = [
+            "a spdx:Checksum",
+            "spdx:algorithm spdx:checksumAlgorithm_sha256",
+            f'spdx:checksumValue "{file.sha256}"^^xsd:hexBinary',
+        ]
+    if "publisher" in about:
+        blocks["publisher"] = ["a foaf:Agent", f"foaf:name {literal(about['publisher'])}"]
+    if "licence" not in about:
+        blocks["no-licence"] = ['rdfs:label "The publisher has stated no licence."@en']
+    prefixes = _NAMESPACES | {
+        prefix: PREFIXES[prefix] for prefix in ("dcterms", "rdac", "rdfs", "skos", "xsd")
+    }
+    text = "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in sorted(prefixes.items()))
+    return (
+        text
+        + "".join(
+            f"\n<{node}{name}>\n    " + " ;\n    ".join(lines) + " .\n" for name, lines in blocks.items()
+        )
+    ).encode()
+
+
+def landing_page(dataset: Dataset) -> bytes:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("marc2rdf.exchange"), autoescape=True, trim_blocks=True
+    )
+    return (
+        templates.get_template("landing.html")
+        .render(dataset=dataset, files={file.name: file for file in dataset.files})
+        .encode()
+    )

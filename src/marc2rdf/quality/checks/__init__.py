@@ -1,0 +1,33 @@
+"""The types of check that a profile can use."""
+
+from collections.abc import Callable
+from functools import cache
+
+from marc2rdf.mapping.profiles import Profile
+from marc2rdf.mapping.settings import Settings
+from marc2rdf.quality.checks import articles, structure, titles
+from marc2rdf.quality.findings import Check, Test
+
+ACROSS_RECORDS = (
+    "unreadable",
+    "duplicate-heading",
+    "variant-is-heading",
+    "id-heading",
+    "id-class",
+    "link-to-deleted",
+    "based-on-cycle",
+    "manuscript-link",
+    "target-outside",
+    "shape",
+)
+TYPES: dict[str, Callable[[Settings], Test] | None] = {
+    **structure.TYPES,
+    **titles.TYPES,
+    **articles.TYPES,
+    **dict.fromkeys(ACROSS_RECORDS),
+}
+
+
+@cache
+def checks_of(profile: Profile) -> list[Check]:
+    return [Check(settings, TYPES) for settings in profile.tables("check")]

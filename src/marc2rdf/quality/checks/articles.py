@@ -1,0 +1,37 @@
+"""Checks of article records that the general types cannot express."""
+
+import re
+from collections.abc import Iterator
+
+from marc2rdf.mapping.settings import Settings
+from marc2rdf.quality.findings import Fault, Subject, Test
+
+_SUBJECTS = re.compile("6[0-5][01578]")
+
+
+def content_type(settings: Settings) -> Test:
+    """`types` gives for each leader/06 the codes and terms that the first 336 may have."""
+    table = settings.inner("types")
+    allowed = {code: table.texts(code) for code in table.table}
+
+    def test(subject: Subject) -> Iterator[Fault]:
+        record = subject.record
+        found = record.value("336", "b") or record.value("336", "a")
+        fitting = allowed.get(record.leader[6])
+        is_known = any(found in listed for listed in allowed.values())
+        if fitting and is_known and found not in fitting:
+            yield "336", found, record.leader[6]
+
+    return test
+
+
+def source_indicator(settings: Settings) -> Test:
+    def test(subject: Subject) -> Iterator[Fault]:
+        for field in subject.fields(_SUBJECTS):
+            if field.tag != "653" and (field.indicators[1] == "7") != bool(field.first("2").strip()):
+                yield field.tag, str(field), ""
+
+    return test
+
+
+TYPES = {"content-type": content_type, "source-indicator": source_indicator}
