@@ -153,6 +153,10 @@ class Index:
             row = rows[0] if len(rows) == 1 else None
         return row  # type: ignore[no-any-return]
 
+    def record_with_other_id(self, id: str) -> str | None:
+        row = self._record_with(id)
+        return row[0] if row else None
+
     def _by_id(self, ref: Ref) -> Target:
         if row := self._record_with(ref.id):
             return (

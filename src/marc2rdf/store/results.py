@@ -3,7 +3,7 @@
 import csv
 import io
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import IO, TYPE_CHECKING, Any
 
@@ -81,7 +81,7 @@ class Result:
         return rdflib_graph("\n".join(self._lines).encode())
 
 
-def triple_lines(answer: QueryTriples) -> list[str]:
+def triple_lines(answer: Iterable[pyoxigraph.Triple]) -> list[str]:
     return sorted({line_of(triple_of(triple)) for triple in answer})
 
 

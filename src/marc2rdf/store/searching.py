@@ -13,7 +13,7 @@ from marc2rdf.pipeline.ledger import Ledger
 from marc2rdf.pipeline.options import PathLike
 from marc2rdf.store.snapshot import reading
 
-_RANKED_AT_MOST = 2000
+RANKED_AT_MOST = 2000
 """Ranking costs time for each match, so of a very common word only so many matches are ranked."""
 
 KINDS = [kind for kind in model.KINDS if kind not in ("record", "unknown")]
@@ -73,7 +73,7 @@ def find(
     ranked: dict[str, tuple[tuple[object, ...], Hit]] = {}
     for is_exact, terms in zip([True, False][-len(passes) :], passes, strict=True):
         query = f"""SELECT iri, label, found.kind, heading, variants, iri IN (SELECT iri FROM record)
-            FROM (SELECT rowid AS n, label, kind, heading, variants FROM search WHERE search MATCH ? LIMIT {_RANKED_AT_MOST}) AS found
+            FROM (SELECT rowid AS n, label, kind, heading, variants FROM search WHERE search MATCH ? LIMIT {RANKED_AT_MOST}) AS found
             CROSS JOIN node USING (n)"""
         for iri, label, kind, heading, variants, has_record in ledger.database.execute(
             query, (" AND ".join(terms + filters),)

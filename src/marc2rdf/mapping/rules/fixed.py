@@ -190,10 +190,13 @@ class TermRule(Rule):
             if not (term := url(namespace + number)) or not names[:1]:
                 table.fail(f"'{code}' takes the term's number and its names")
             self._terms[term] = code, [name for name in names if name]
-        self._language = {"cze": 1, "ger": 2}
         self._by_text = {
             folded(text): term for term, (code, names) in self._terms.items() for text in (code, *names)
         }
+
+    def name_of(self, term: str, language: str) -> str:
+        names = self._terms[term][1] if term in self._terms else [""]
+        return (names[{"cze": 1, "ger": 2}.get(language, 0) :] or names)[0]
 
     def forward(self, field: Field, out: Description) -> None:
         coded = [self._by_text.get(folded(value.strip())) for value in field.values("b")]
@@ -207,10 +210,9 @@ class TermRule(Rule):
         for prop, value in view.stated(self._properties):
             term = self._by_text.get(folded(text_of(value))) if is_literal(value) else value
             if term in self._terms:
-                code, names = self._terms[term]
-                name = names[self._language.get(view.cataloguing_language, 0) :] or names
+                code, name = self._terms[term][0], self.name_of(term, view.cataloguing_language)
                 yield Written(
-                    prop, value, "", self.field(view, [("a", name[0]), ("b", code), ("2", self._source)])
+                    prop, value, "", self.field(view, [("a", name), ("b", code), ("2", self._source)])
                 )
             elif is_literal(value):
                 yield Written(prop, value, "", self.field(view, [("a", plain(value))]))

@@ -1,0 +1,1 @@
+"""The SPARQL endpoint, the pages and reconciliation."""

@@ -1,0 +1,257 @@
+"""What an entity's page shows."""
+
+import re
+import textwrap
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import islice
+
+from pyoxigraph import DefaultGraph, NamedNode
+
+from marc2rdf.mapping import model
+from marc2rdf.mapping.iris import owner
+from marc2rdf.rdf import vocabulary
+from marc2rdf.rdf.terms import LABEL, TYPE, is_literal, named, text_of
+from marc2rdf.web.context import graph, language
+from marc2rdf.web.nodes import Shown, first_text, is_ours, kind_of, said, shown
+from marc2rdf.web.words import property_name
+
+PREVIEW = 12
+PAGE_SIZE = 50
+_SORTED_UP_TO = 300
+"""A longer list stays in the order of the index, so that a page of it costs no more than that page."""
+
+
+def _named(names: str) -> set[str]:
+    return set(map(vocabulary.resolve, names.split()))
+
+
+_HIDDEN = {TYPE, LABEL, model.MARC_KEY, model.RECORD, model.RELATIONSHIP, model.TITLE_PROPER, *model.CARRIES}
+_HIDDEN |= {prop for kind in model.KINDS.values() for prop in (kind.access_point, kind.variant)}
+_HIDDEN |= _named(
+    "m2r:startYear m2r:endYear m2r:terminationYear m2r:issueYear m2r:qualifier m2r:sortTitle m2r:dateType m2r:isLocalTerm owl:deprecated"
+)
+_NAMES = _named("m2r:variant m2r:equivalent m2r:otherScript")
+_SUMMARIES = _named(
+    "rdaw:historyOfWork rdae:noteOnExpression rdai:noteOnItem rdaa:biographicalInformation rdaa:corporateHistory "
+    "rdaa:familyHistory rdap:noteOnPlace rdat:noteOnTimespan skos:note skos:definition rdae:summarizationOfContent"
+)
+_NOTES = _named(
+    "m2r:source m2r:sourceWithoutData skos:scopeNote skos:historyNote skos:changeNote m2r:deletionNote m2r:seeAlsoNote m2r:associatedTitle m2r:holding"
+)
+_CODES = _named(
+    "m2r:typeOfRecord m2r:bibliographicLevel m2r:physicalCategory m2r:illustrations m2r:feature m2r:literaryForm m2r:biography m2r:udc "
+    "m2r:geographicArea m2r:localAreaCode m2r:periodCode m2r:classification rdam:mediaType rdam:carrierType rdae:contentType"
+)
+_ASIDES = tuple(
+    map(
+        named,
+        (
+            "m2r:designator",
+            "m2r:remark",
+            "m2r:linkText",
+            "m2r:subjectString",
+            "m2r:caption",
+            "m2r:seriesNumber",
+        ),
+    )
+)
+_FROM, _UNTIL = named("m2r:from"), named("m2r:until")
+_SUBJECT = named("rdaw:P10256")
+_HOST, _YEAR, _PLACE_IN_HOST = named("rdam:P30020"), named("m2r:startYear"), named("m2r:placeInHost")
+
+
+@dataclass
+class Row:
+    name: str
+    values: list[Shown] = field(default_factory=list)
+    more: str = ""
+    """The property of the links to this entity, if there are more of them than are shown."""
+
+
+@dataclass
+class EntityPage:
+    label: str
+    kind: str
+    summaries: list[Shown] = field(default_factory=list)
+    attributes: dict[str, Row] = field(default_factory=dict)
+    names: list[Shown] = field(default_factory=list)
+    outgoing: dict[str, Row] = field(default_factory=dict)
+    incoming: dict[str, Row] = field(default_factory=dict)
+    written_about: dict[str, Row] = field(default_factory=dict)
+    notes: dict[str, Row] = field(default_factory=dict)
+    chain: dict[str, Row] = field(default_factory=dict)
+
+
+def page_of(entity: str) -> EntityPage:
+    page = EntityPage(first_text(entity, LABEL), kind_of(entity))
+    parts = [entity]
+    for part in parts:
+        parts += [
+            node
+            for prop in model.CARRIES
+            for node in said(part).get(prop, [])
+            if owner(node) == entity and node not in parts
+        ]
+    for part in parts:
+        for prop, values in said(part).items():
+            # A record's own work and manifestation repeat its heading.
+            if prop not in _HIDDEN and (
+                part == entity or not re.search("preferred|Qualifier", vocabulary.readable(prop))
+            ):
+                _add_outgoing(page, entity, prop, values)
+    for prop, sources in _incoming(entity).items():
+        if prop in model.CARRIES or prop == model.TARGET:
+            continue
+        is_about = _SUBJECT in vocabulary.ancestors(prop) and any(
+            "/bib/" in source for source in sources[:PREVIEW]
+        )
+        rows, name = (
+            (page.written_about, "")
+            if is_about
+            else (page.incoming, property_name(prop, language(), inverse=True))
+        )
+        known = {value.href for value in page.outgoing[name].values} if name in page.outgoing else set()
+        values = [value for value in listed(prop, entity, 0, PREVIEW + 1, sources) if value.href not in known]
+        if values:
+            row = rows.setdefault(name, Row(name))
+            row.values += values[:PREVIEW]
+            row.more = text_of(prop) if len(values) > PREVIEW else row.more
+    page.chain = _chain(entity)
+    page.names.sort()
+    return page
+
+
+def summary_of(entity: str) -> str:
+    """A line that tells the entity from others with a like name."""
+    text = first_text(entity, *sorted(_SUMMARIES)) or (
+        _citing(entity, "", "").note if kind_of(entity) == "manifestation" else ""
+    )
+    return textwrap.shorten(text, 180, placeholder="…")
+
+
+def _add_outgoing(page: EntityPage, entity: str, prop: str, values: list[str]) -> None:
+    items = [_item(entity, prop, value) for value in values]
+    if prop in _SUMMARIES or prop in _NAMES:
+        (page.summaries if prop in _SUMMARIES else page.names).extend(items)
+        return
+    if [item.text for item in items] == [page.label] and not items[0].href:
+        return
+    is_link = any(item.kind not in ("", "concept", "place", "timespan") for item in items) or (
+        page.kind in ("concept", "place") and items[0].kind == page.kind
+    )
+    rows = page.notes if prop in _NOTES or prop in _CODES else page.outgoing if is_link else page.attributes
+    name = property_name(prop, language())
+    row = rows.setdefault(name, Row(name))
+    row.values += [item for item in items if item not in row.values]
+
+
+def _item(entity: str, prop: str, value: str) -> Shown:
+    if not is_literal(value) and value != entity and owner(value) == entity:
+        about = said(value)
+        if LABEL in about:
+            return Shown(first_text(value, LABEL), note=first_text(value, model.DESIGNATOR))
+        terms = [one for values in about.values() for one in values]
+        link = next((shown(one).href for one in terms if not is_literal(one)), None)
+        return Shown(" ".join(text_of(one) for one in terms if is_literal(one)) or link or "", link)
+    asides = []
+    for node in said(entity).get(model.RELATIONSHIP, []):
+        about = said(node)
+        if value in about.get(model.TARGET, []) and prop in about.get(model.PROPERTY, []):
+            asides += [text_of(one) for name in _ASIDES for one in about.get(name, [])]
+            asides += [f"{first_text(node, _FROM)}–{first_text(node, _UNTIL)}"] * (
+                _FROM in about or _UNTIL in about
+            )
+    return shown(value, "; ".join(dict.fromkeys(asides)))
+
+
+def _sources(prop: str, entity: str, start: int, stop: int) -> list[str]:
+    quads = graph().quads_for_pattern(
+        None, NamedNode(text_of(prop)), NamedNode(text_of(entity)), DefaultGraph()
+    )
+    return [str(quad.subject) for quad in islice(quads, start, stop)]
+
+
+@cache
+def _links_to(kind: str) -> list[str]:
+    rdf_class = model.KINDS[kind].rdf_class
+    return [
+        prop
+        for prop, term in vocabulary.terms().items()
+        if term.range in ("", *vocabulary.ancestors(rdf_class)) and prop == vocabulary.canonical(prop)
+    ]
+
+
+def _incoming(entity: str) -> dict[str, list[str]]:
+    """By property, the first entities that link to this one."""
+    found: dict[str, list[str]] = {}
+    quads = list(
+        islice(
+            graph().quads_for_pattern(None, None, NamedNode(text_of(entity)), DefaultGraph()),
+            _SORTED_UP_TO + 1,
+        )
+    )
+    if len(quads) > _SORTED_UP_TO:
+        # Asking for each property is quicker than going through all links to a heavily cited entity.
+        candidates = dict.fromkeys([*_links_to(kind_of(entity)), *[str(quad.predicate) for quad in quads]])
+        return {
+            prop: sources
+            for prop in sorted(candidates)
+            if (sources := _sources(prop, entity, 0, _SORTED_UP_TO + 1))
+        }
+    for quad in quads:
+        found.setdefault(str(quad.predicate), []).append(str(quad.subject))
+    return dict(sorted(found.items()))
+
+
+def listed(prop: str, entity: str, start: int, count: int, first: list[str] | None = None) -> list[Shown]:
+    """A stretch of the entities that link to this one by a property."""
+    first = first or _sources(prop, entity, 0, _SORTED_UP_TO + 1)
+    if len(first) > _SORTED_UP_TO:
+        sources = _sources(prop, entity, start, start + count)
+    else:
+        sources = sorted(
+            (one for one in first if owner(one) != entity), key=lambda one: (_label_in_graph(one), one)
+        )[start : start + count]
+    return list(
+        dict.fromkeys(
+            _citing(owner(source) if is_ours(source) else source, prop, entity) for source in sources
+        )
+    )
+
+
+def _label_in_graph(node: str) -> str:
+    quads = graph().quads_for_pattern(
+        NamedNode(text_of(node)), NamedNode(text_of(LABEL)), None, DefaultGraph()
+    )
+    return next((str(quad.object).casefold() for quad in quads), "")
+
+
+def _citing(source: str, prop: str, entity: str) -> Shown:
+    """A publication comes with its host and date."""
+    if kind_of(source) != "manifestation":
+        return shown(source, _item(source, prop, entity).note if is_ours(source) else "")
+    hosts = [first_text(host, LABEL) for host in said(source).get(_HOST, []) if host != entity]
+    return shown(source, ", ".join(filter(None, [*hosts[:1], first_text(source, _PLACE_IN_HOST, _YEAR)])))
+
+
+def _chain(entity: str) -> dict[str, Row]:
+    """The work, expressions, manifestations and items that this entity stands among."""
+    above, below = [entity], [entity]
+    for node in above:
+        above += [one for prop in model.CARRIES for one in said(node).get(prop, []) if one not in above]
+    more = {}
+    for node in below:
+        for prop in model.CARRIES if len(below) < 8 * PREVIEW else ():
+            sources = _sources(prop, node, 0, PREVIEW + 1)
+            below += [one for one in sorted(sources)[:PREVIEW] if one not in below]
+            if len(sources) > PREVIEW and node == entity:
+                more[kind_of(sources[0])] = text_of(prop)
+    chain = {
+        kind: Row(kind, more=more.get(kind, "")) for kind in ("work", "expression", "manifestation", "item")
+    }
+    for node in dict.fromkeys(above + below):
+        if (kind := kind_of(node)) in chain:
+            item = shown(node, first_text(node, _YEAR) if kind == "manifestation" else "")
+            chain[kind].values.append(item._replace(href=None) if owner(node) == entity else item)
+    return {kind: row for kind, row in chain.items() if row.values} if len(above) + len(below) > 2 else {}

@@ -1,0 +1,76 @@
+"""Terms as the pages show them: with a label, and a link if it is safe to follow."""
+
+import re
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from flask import g
+
+from marc2rdf.mapping import model
+from marc2rdf.mapping.iris import owner
+from marc2rdf.mapping.rules.fixed import TermRule
+from marc2rdf.mapping.view import Said
+from marc2rdf.rdf import vocabulary
+from marc2rdf.rdf.terms import LABEL, PREFIXES, RDA, TYPE, is_literal, short, split, suffix_of, text_of
+from marc2rdf.web.context import href, language, snapshot
+
+
+class Shown(NamedTuple):
+    text: str
+    href: str | None = None
+    kind: str = ""
+    note: str = ""
+    language: str = ""
+
+
+def said(node: str) -> Said:
+    """A node's own statements. Blocks are read once a request."""
+    blocks: dict[str, dict[str, Said]] = g.setdefault("blocks", {})
+    entity = owner(node)
+    if entity not in blocks:
+        ledger = snapshot().ledger
+        subjects = blocks[entity] = {}
+        for subject, prop, value in map(
+            split, dict.fromkeys(ledger.own_lines(entity) + ledger.added_lines(entity))
+        ):
+            subjects.setdefault(subject, {}).setdefault(prop, []).append(value)
+    return blocks[entity].get(node, {})
+
+
+def first_text(node: str, *props: str) -> str:
+    about = said(node)
+    return next((text_of(about[prop][0]) for prop in props if prop in about), "")
+
+
+def kind_of(node: str) -> str:
+    return next(
+        (model.KIND_OF_CLASS[one] for one in said(node).get(TYPE, []) if one in model.KIND_OF_CLASS), ""
+    )
+
+
+def is_ours(term: str) -> bool:
+    return term[0] == "<" and term.startswith(snapshot().setup.base, 1)
+
+
+def shown(term: str, note: str = "") -> Shown:
+    if is_literal(term):
+        suffix = suffix_of(term)
+        return Shown(text_of(term), note=note, language=suffix[1:] if suffix.startswith("@") else "")
+    iri = text_of(term)
+    if is_ours(term) and (label := first_text(term, LABEL)):
+        return Shown(label, href(iri), kind_of(term), note)
+    if term in vocabulary.terms() and iri.startswith((RDA, PREFIXES["m2r"])):
+        return Shown(vocabulary.readable(term), None, note=note)
+    return Shown(_name_of(term) or unquote(short(term).strip("<>"), errors="replace"), href(iri), note=note)
+
+
+def _name_of(term: str) -> str:
+    """The name of a language or of a term in RDA's lists."""
+    profile = snapshot().setup.profiles.named("marc21")
+    code = "cze" if language() == "cs" else "eng"
+    if term.startswith(PREFIXES["lang"], 1):
+        return profile.conventions.languages.name(term[:-1].rpartition("/")[2], code)
+    if coded := re.fullmatch(r"<http://id\.loc\.gov/vocabulary/(?:countries|geographicAreas)/(.+)>", term):
+        return coded[1]
+    rules = [rule for rule in profile.rules["bibliographic"] if isinstance(rule, TermRule)]
+    return next(filter(None, (rule.name_of(term, code) for rule in rules)), "")

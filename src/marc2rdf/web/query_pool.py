@@ -1,0 +1,103 @@
+"""Running queries in processes that can be killed, since Oxigraph cannot stop one."""
+
+import multiprocessing
+import queue
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+
+import psutil
+
+from marc2rdf.web.evaluating import Job, Reply, answer_queries
+
+_CHECK_EVERY = 0.05
+_START_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float = 30
+    memory_mb: int = 1000
+    result_mb: float = 50
+    request_kb: int = 1000
+    processes: int = 4
+
+
+class _Process:
+    def __init__(self, path: str) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.connection, theirs = context.Pipe()
+        self._process = context.Process(target=answer_queries, args=(theirs, path), daemon=True)
+        self._process.start()
+        theirs.close()
+        self._is_ready = False
+
+    def run(self, job: Job, limits: Limits) -> tuple[Reply, bool]:
+        """The reply, and whether the process can take another query."""
+        try:
+            if not self._is_ready and self.connection.poll(_START_SECONDS):
+                self.connection.recv()
+                self._is_ready = True
+            watched = psutil.Process(self._process.pid)
+            self.connection.send(job)
+            deadline = time.monotonic() + limits.seconds
+            while not self.connection.poll(_CHECK_EVERY):
+                if time.monotonic() > deadline:
+                    return Reply.failure(
+                        504, f"The query was stopped at the time limit of {limits.seconds:g} seconds."
+                    ), False
+                if watched.memory_info().rss > limits.memory_mb * 1e6:
+                    return Reply.failure(
+                        503, f"The query was stopped at the memory limit of {limits.memory_mb:,} MB."
+                    ), False
+            return self.connection.recv(), watched.memory_info().rss < limits.memory_mb * 1e6 / 2
+        except (EOFError, OSError, psutil.Error):
+            return Reply.failure(500, "The query could not be answered; it may be nested too deeply."), False
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.is_alive()
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.connection.close()
+
+
+class QueryPool:
+    def __init__(self, path: str, limits: Limits, *, most_waiting: int) -> None:
+        """`most_waiting` keeps some of the server's threads free for pages."""
+        self._path, self.limits = path, limits
+        self._seats = threading.Semaphore(most_waiting)
+        self._idle: queue.LifoQueue[_Process | None] = queue.LifoQueue()
+        for _ in range(limits.processes):
+            self._idle.put(None)
+
+    def run(self, job: Job) -> Reply:
+        busy = Reply.failure(503, "Too many queries are running. Try again in a moment.")
+        if not self._seats.acquire(blocking=False):
+            return busy
+        try:
+            return self._run_in(self._idle.get(timeout=2 * self.limits.seconds), job)
+        except queue.Empty:
+            return busy
+        finally:
+            self._seats.release()
+
+    def _run_in(self, process: _Process | None, job: Job) -> Reply:
+        is_reusable = False
+        try:
+            process = process if process and process.is_alive else _Process(self._path)
+            reply, is_reusable = process.run(job, self.limits)
+            return reply
+        finally:
+            if process and not is_reusable:
+                process.stop()
+            self._idle.put(process if is_reusable else None)
+
+    def close(self) -> None:
+        with suppress(queue.Empty):
+            while True:
+                if process := self._idle.get_nowait():
+                    process.stop()
