@@ -65,6 +65,4 @@ def _speak_utf8() -> None:
     """Whatever the locale says, since headings fit no other encoding."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(
-                encoding="utf-8", errors="surrogateescape" if stream is sys.stdout else "replace"
-            )
+            stream.reconfigure(encoding="utf-8", errors="surrogateescape" if stream is sys.stdout else "replace")

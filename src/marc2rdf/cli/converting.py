@@ -52,9 +52,7 @@ def load(store: str, files: tuple[str, ...], examples: bool, **given: Any) -> in
     if not (files or examples):
         raise click.UsageError("Name a FILE to load, or use --examples.")
     with progress_bar() as progress:
-        summary = marc2rdf.load(
-            store, [*files, *[shipped("examples")] * examples], progress=progress, **given
-        )
+        summary = marc2rdf.load(store, [*files, *[shipped("examples")] * examples], progress=progress, **given)
     print_summary(summary)
     return exit_code(summary)
 

@@ -1,5 +1,6 @@
 """harvest, publish and push."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -17,7 +18,7 @@ _retries = click.option(
 )
 
 
-def _timeout(default: int) -> Any:
+def _timeout(default: int) -> Callable[[options.Command], options.Command]:
     return click.option(
         "--timeout",
         type=click.FloatRange(0, min_open=True),
@@ -32,9 +33,7 @@ def _timeout(default: int) -> Any:
 @click.argument("store")
 @click.argument("url")
 @click.option("--set", metavar="S", help="The set to harvest, such as AUT.")
-@click.option(
-    "--prefix", default="marc21", show_default=True, help="The repository's metadataPrefix for MARCXML."
-)
+@click.option("--prefix", default="marc21", show_default=True, help="The repository's metadataPrefix for MARCXML.")
 @click.option("--from", "since", metavar="DATE", help="Start at this date, not where the last harvest ended.")
 @options.overwrite
 @_timeout(120)
@@ -75,9 +74,7 @@ def publish(store: str, folder: str, **given: Any) -> None:
         done = marc2rdf.publish(store, folder, progress=progress, **given)
     print_problems(done.problems)
     since = (
-        ""
-        if done.added is None
-        else f"; {done.added:,} added and {done.removed:,} removed since the last publication"
+        "" if done.added is None else f"; {done.added:,} added and {done.removed:,} removed since the last publication"
     )
     say(f"{counted(done.triples, 'triple')} published in {folder}{since}")
 
@@ -85,17 +82,13 @@ def publish(store: str, folder: str, **given: Any) -> None:
 @click.command()
 @click.argument("store")
 @click.argument("url")
-@click.option(
-    "--graph", metavar="IRI", help="The graph to replace.  [default: the one in URL, else the default graph]"
-)
+@click.option("--graph", metavar="IRI", help="The graph to replace.  [default: the one in URL, else the default graph]")
 @click.option(
     "--update-url",
     metavar="URL",
     help="The server's SPARQL Update endpoint, if it is not in the usual place.",
 )
-@click.option(
-    "--batch-size", type=click.IntRange(1), default=50_000, show_default=True, help="Triples in a request."
-)
+@click.option("--batch-size", type=click.IntRange(1), default=50_000, show_default=True, help="Triples in a request.")
 @_timeout(600)
 @_retries
 def push(store: str, url: str, **given: Any) -> int:
@@ -110,9 +103,7 @@ def push(store: str, url: str, **given: Any) -> int:
     """
     with progress_bar() as progress:
         done = marc2rdf.push(store, url, progress=progress, **given)
-    count = (
-        "the server would not count them" if done.counted is None else f"the server counts {done.counted:,}"
-    )
+    count = "the server would not count them" if done.counted is None else f"the server counts {done.counted:,}"
     where = f"<{done.graph}>" if done.graph else "the default graph"
     say(f"{counted(done.triples, 'triple')} pushed to {where} in {counted(done.batches, 'request')}; {count}")
     return 0 if done.counted in (None, done.triples) else 1

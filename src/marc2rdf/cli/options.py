@@ -12,18 +12,12 @@ class _Text(click.types.StringParamType):
     """Under LANG=C, accented letters reach Python as undecoded bytes."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return (
-            value.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
-            if isinstance(value, str)
-            else value
-        )
+        return value.encode("utf-8", "surrogateescape").decode("utf-8", "replace") if isinstance(value, str) else value
 
 
 TEXT = _Text()
 
-base = click.option(
-    "--base", metavar="IRI", help="What entities' IRIs begin with.  [default: https://example.org/]"
-)
+base = click.option("--base", metavar="IRI", help="What entities' IRIs begin with.  [default: https://example.org/]")
 profile = click.option(
     "--profile",
     metavar="NAME|FILE",
@@ -50,12 +44,8 @@ rdf_format = click.option(
     metavar="FORMAT",
     help="turtle, ntriples, nquads, jsonld or rdfxml.  [default: by OUT's extension, else turtle]",
 )
-public = click.option(
-    "--public", is_flag=True, help="Leave out the source records, and with them the private notes."
-)
-overwrite = click.option(
-    "--overwrite", is_flag=True, help="Let incoming records replace those that were edited here."
-)
+public = click.option("--public", is_flag=True, help="Leave out the source records, and with them the private notes.")
+overwrite = click.option("--overwrite", is_flag=True, help="Let incoming records replace those that were edited here.")
 
 
 def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:

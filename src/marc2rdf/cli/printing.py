@@ -47,11 +47,7 @@ def progress_bar() -> Iterator["Progress | None"]:
         if stage not in bars:
             for bar in bars.values():
                 bar.close()
-            shape = (
-                "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
-                if total
-                else "{desc} … {elapsed}"
-            )
+            shape = "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left" if total else "{desc} … {elapsed}"
             is_slow = any(bar.format_dict["elapsed"] > 1 for bar in bars.values())
             bars[stage] = tqdm(
                 desc=stage.capitalize(), total=total, leave=False, delay=0 if is_slow else 1, bar_format=shape
@@ -88,7 +84,10 @@ def print_summary(summary: "Summary") -> None:
     lines = {
         "Entities": summary.entities and listed(summary.entities) + cited,
         "Links": links
-        and f"{links['record']:,} resolved to a record, {links['id']:,} to an id without one, {by_heading:,} to a heading only",
+        and (
+            f"{links['record']:,} resolved to a record, {links['id']:,} to an id without one, "
+            f"{by_heading:,} to a heading only"
+        ),
         "Roles": (summary.specific_roles or summary.general_roles) and f"{summary.specific_roles:,} specific",
         "Roles mapped only as related": listed(summary.general_roles),
         "Fields with no rule, kept in the source records": listed(summary.unmapped),
@@ -103,7 +102,8 @@ def print_summary(summary: "Summary") -> None:
         if text:
             say(f"{name}: {text}")
     say(
-        f"{counted(summary.read, 'record')} read: {summary.converted:,} converted, {summary.superseded:,} superseded, {summary.rejected:,} rejected"
+        f"{counted(summary.read, 'record')} read: {summary.converted:,} converted, {summary.superseded:,} "
+        f"superseded, {summary.rejected:,} rejected"
     )
 
 

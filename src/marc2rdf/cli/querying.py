@@ -48,9 +48,7 @@ def _list_queries(context: click.Context, option: click.Parameter, wanted: bool)
     callback=_list_queries,
     help="List the shipped queries.",
 )
-def query(
-    store: str, text: str, parameters: dict[str, str], format: str | None, output: str, show: bool
-) -> None:
+def query(store: str, text: str, parameters: dict[str, str], format: str | None, output: str, show: bool) -> None:
     """Ask a store a question.
 
     QUERY is a shipped query's name, a file, or SPARQL. It needs no PREFIX lines, and may say
@@ -96,8 +94,6 @@ def search(store: str, words: tuple[str, ...], format: str, **given: Any) -> Non
     if format == "json":
         click.echo(json.dumps([dataclasses.asdict(hit) for hit in hits], ensure_ascii=False, indent=2))
     elif hits:
-        click.echo(
-            table(["heading", "class", "iri"], [[hit.label, hit.kind, hit.iri] for hit in hits]), nl=False
-        )
+        click.echo(table(["heading", "class", "iri"], [[hit.label, hit.kind, hit.iri] for hit in hits]), nl=False)
     else:
         say("Nothing found")

@@ -34,7 +34,8 @@ def update(store: str, text: str, dry_run: bool) -> None:
     print_problems(done.problems)
     verb = "would change; nothing was written" if dry_run else "changed"
     say(
-        f"{counted(done.inserted, 'triple')} inserted, {done.deleted:,} deleted: {counted(len(done.diffs), 'record')} {verb}"
+        f"{counted(done.inserted, 'triple')} inserted, {done.deleted:,} deleted: "
+        f"{counted(len(done.diffs), 'record')} {verb}"
     )
 
 
@@ -47,12 +48,8 @@ def update(store: str, text: str, dry_run: bool) -> None:
     metavar="FORMAT",
     help="iso2709 (.mrc), xml, json, jsonl, mrk or aleph (.seq).  [default: by OUT's extension, else xml]",
 )
-@click.option(
-    "--id", "ids", multiple=True, metavar="ID", help="Only the record with this 001 or IRI. May be repeated."
-)
-@click.option(
-    "--query", metavar="QUERY", type=options.TEXT, help="Only the records that this SELECT query finds."
-)
+@click.option("--id", "ids", multiple=True, metavar="ID", help="Only the record with this 001 or IRI. May be repeated.")
+@click.option("--query", metavar="QUERY", type=options.TEXT, help="Only the records that this SELECT query finds.")
 @options.parameters
 @click.option("--changed", is_flag=True, help="Only the records that edits have changed.")
 @options.base
@@ -80,9 +77,7 @@ def to_marc(source: str, output: str, **given: Any) -> int:
 @click.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--format", type=click.Choice(["text", "json"]), default="text", show_default=True)
-@click.option(
-    "--via", metavar="FORMAT", default="turtle", show_default=True, help="The RDF format to go through."
-)
+@click.option("--via", metavar="FORMAT", default="turtle", show_default=True, help="The RDF format to go through.")
 @options.reading
 def verify(files: tuple[str, ...], format: str, **given: Any) -> int:
     """Show what a round trip through RDF keeps of your records.
@@ -103,7 +98,8 @@ def verify(files: tuple[str, ...], format: str, **given: Any) -> int:
         _print_round_trip(trip)
     print_problems(summary.problems, summary.problem_counts)
     say(
-        f"{counted(summary.read, 'record')} read: {trip.identical:,} identical, {len(trip.differences):,} different, {summary.superseded:,} superseded, {summary.rejected:,} rejected"
+        f"{counted(summary.read, 'record')} read: {trip.identical:,} identical, {len(trip.differences):,} "
+        f"different, {summary.superseded:,} superseded, {summary.rejected:,} rejected"
     )
     return 1 if trip.differences else exit_code(summary)
 

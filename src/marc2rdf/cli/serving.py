@@ -52,6 +52,4 @@ def serve(store: str, **given: Any) -> None:
     Example:
       marc2rdf serve my-store
     """
-    marc2rdf.serve(
-        store, on_ready=lambda address: say(f"Serving {store} at {address} (Ctrl-C stops it)"), **given
-    )
+    marc2rdf.serve(store, on_ready=lambda address: say(f"Serving {store} at {address} (Ctrl-C stops it)"), **given)

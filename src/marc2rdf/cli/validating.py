@@ -25,12 +25,8 @@ from marc2rdf.cli.printing import progress_bar, say
     show_default=True,
     help="The language of the messages.",
 )
-@click.option(
-    "--skip", "--disable", "skip", multiple=True, metavar="CODE", help="Switch a rule off. May be repeated."
-)
-@click.option(
-    "--shapes", is_flag=True, help="Also check the graph against the SHACL shapes. SOURCE may then be RDF."
-)
+@click.option("--skip", "--disable", "skip", multiple=True, metavar="CODE", help="Switch a rule off. May be repeated.")
+@click.option("--shapes", is_flag=True, help="Also check the graph against the SHACL shapes. SOURCE may then be RDF.")
 @click.option("--list", "list_rules", is_flag=True, help="List the rules.")
 @options.reading
 def validate(
@@ -55,9 +51,8 @@ def validate(
 
     if list_rules:
         for rule in rules(given["profile"]):
-            click.echo(
-                f"{rule.code:26}{'off' if rule.is_off else rule.severity:9}{rule.message(('…', '…', '…'), given['language'])}"
-            )
+            message = rule.message(("…", "…", "…"), given["language"])
+            click.echo(f"{rule.code:26}{'off' if rule.is_off else rule.severity:9}{message}")
         return 0
     if not sources:
         raise click.UsageError("Name a SOURCE to check.")

@@ -86,22 +86,15 @@ def description(dataset: Dataset) -> bytes:
         blocks["publisher"] = ["a foaf:Agent", f"foaf:name {literal(about['publisher'])}"]
     if "licence" not in about:
         blocks["no-licence"] = ['rdfs:label "The publisher has stated no licence."@en']
-    prefixes = _NAMESPACES | {
-        prefix: PREFIXES[prefix] for prefix in ("dcterms", "rdac", "rdfs", "skos", "xsd")
-    }
+    prefixes = _NAMESPACES | {prefix: PREFIXES[prefix] for prefix in ("dcterms", "rdac", "rdfs", "skos", "xsd")}
     text = "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in sorted(prefixes.items()))
     return (
-        text
-        + "".join(
-            f"\n<{node}{name}>\n    " + " ;\n    ".join(lines) + " .\n" for name, lines in blocks.items()
-        )
+        text + "".join(f"\n<{node}{name}>\n    " + " ;\n    ".join(lines) + " .\n" for name, lines in blocks.items())
     ).encode()
 
 
 def landing_page(dataset: Dataset) -> bytes:
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("marc2rdf.exchange"), autoescape=True, trim_blocks=True
-    )
+    templates = jinja2.Environment(loader=jinja2.PackageLoader("marc2rdf.exchange"), autoescape=True, trim_blocks=True)
     return (
         templates.get_template("landing.html")
         .render(dataset=dataset, files={file.name: file for file in dataset.files})

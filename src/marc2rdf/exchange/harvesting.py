@@ -82,9 +82,7 @@ def harvest(
         pages = folder.path / f"harvest-{digest(source, 4)}"
         lock = locks.exclusive(pages.with_suffix(".lock"))
         if not lock:
-            raise Marc2RdfError(
-                f"{folder.path}: another marc2rdf is harvesting this repository into this store"
-            )
+            raise Marc2RdfError(f"{folder.path}: another marc2rdf is harvesting this repository into this store")
         with closing(lock):
             state = _download(client, url, arguments, pages, options.get("progress"))
             with writing(store, setup) as transaction:
@@ -97,9 +95,7 @@ def harvest(
     return summary
 
 
-def _download(
-    client: Client, url: str, arguments: dict[str, str], pages: Path, progress: Progress | None
-) -> _State:
+def _download(client: Client, url: str, arguments: dict[str, str], pages: Path, progress: Progress | None) -> _State:
     pages.mkdir(exist_ok=True)
     saved = pages / "state.json"
     state = _State(**json.loads(saved.read_bytes())) if saved.is_file() else _State(arguments)
@@ -128,7 +124,8 @@ def _download(
         if state.token and mark in state.pages:
             shutil.rmtree(pages)
             raise Marc2RdfError(
-                f"{shown(url)}: the repository repeats the resumption token '{state.token[:80]}', so the list would never end"
+                f"{shown(url)}: the repository repeats the resumption token "
+                f"'{state.token[:80]}', so the list would never end"
             )
         with writing_file(pages / f"{len(state.pages) + 1}.xml") as file:
             file.write(page)
@@ -172,9 +169,7 @@ class _Loading:
             )
             if tombstones := list(self._tombstones()):
                 batch = Batch(self._setup, Layout(self._url, "", ""), 1, list(tombstones))
-                take(
-                    self._transaction, self._reading, iter([batch]), self._options, overwrite=self._overwrite
-                )
+                take(self._transaction, self._reading, iter([batch]), self._options, overwrite=self._overwrite)
         return self._reading.summary
 
     def _records(self) -> Iterator[Batch]:
@@ -207,9 +202,7 @@ class _Loading:
             iris = [row[0] for row in known] or entities_with_id(identifier.rpartition(":")[2], ledger)
             kept = ledger.kept(iris[0]) if len(iris) == 1 else None
             if not kept:
-                message = (
-                    f"{identifier} is deleted, but no record in the store is known by that OAI identifier"
-                )
+                message = f"{identifier} is deleted, but no record in the store is known by that OAI identifier"
                 self._reading.summary.note(Problem("OAI deletion", message, self._url))
             elif not kept.is_deleted:
                 execute("REPLACE INTO harvested VALUES (?, ?, ?)", (self._url, identifier, iris[0]))

@@ -59,9 +59,7 @@ class Client:
                     content = _content(reply, self._timeout)
                 if reply.ok and is_whole(content):
                     return content
-                said = " ".join(re.sub(r"<[^>]*>", " ", content[:2000].decode("utf-8", "replace")).split())[
-                    :200
-                ]
+                said = " ".join(re.sub(r"<[^>]*>", " ", content[:2000].decode("utf-8", "replace")).split())[:200]
                 cause = (
                     "the reply is cut off"
                     if reply.ok
@@ -98,9 +96,7 @@ def _content(reply: requests.Response, timeout: float) -> bytes:
     for chunk in reply.iter_content(1 << 16):
         content += chunk
         if len(content) > MAX_REPLY_BYTES:
-            raise HttpError(
-                f"{shown(reply.url)}: the reply is larger than the limit of {MAX_REPLY_BYTES:,} bytes"
-            )
+            raise HttpError(f"{shown(reply.url)}: the reply is larger than the limit of {MAX_REPLY_BYTES:,} bytes")
         if time.monotonic() > deadline:
             raise requests.Timeout
     return bytes(content)

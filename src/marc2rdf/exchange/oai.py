@@ -32,10 +32,7 @@ class Item(NamedTuple):
 
 def ask(client: Client, url: str, arguments: dict[str, str]) -> bytes:
     def is_whole(content: bytes) -> bool:
-        return (
-            b"OAI-PMH" not in content[:5000]
-            or re.search(rb"</%bOAI-PMH\s*>" % _PREFIX, content[-2000:]) is not None
-        )
+        return b"OAI-PMH" not in content[:5000] or re.search(rb"</%bOAI-PMH\s*>" % _PREFIX, content[-2000:]) is not None
 
     reply = client.send("GET", url, params=arguments, is_whole=is_whole)
     if not re.search(rb"<%bOAI-PMH\b" % _PREFIX, reply[:5000]):
@@ -43,9 +40,7 @@ def ask(client: Client, url: str, arguments: dict[str, str]) -> bytes:
             f"{shown(url)}: this is not an OAI-PMH repository; its reply begins {reply[:60].decode('latin-1')!a}"
         )
     if not _HEADER.search(reply) and (error := _ERROR.search(reply)):
-        raise OaiError(
-            url, error[1].decode(), html.unescape(error[2].decode("utf-8", "replace")).strip(), reply
-        )
+        raise OaiError(url, error[1].decode(), html.unescape(error[2].decode("utf-8", "replace")).strip(), reply)
     return reply
 
 
@@ -60,11 +55,7 @@ def text_in(xml: bytes, element: str) -> str:
         return ""
     text = (match[1] or match[2] or b"").decode("utf-8", "replace").strip()
     # Only XML's entities: html.unescape would also take the "&set" in a token for one.
-    return (
-        text
-        if match[1]
-        else re.sub(r"&(?:#\w+|amp|lt|gt|quot|apos);", lambda one: html.unescape(one[0]), text)
-    )
+    return text if match[1] else re.sub(r"&(?:#\w+|amp|lt|gt|quot|apos);", lambda one: html.unescape(one[0]), text)
 
 
 def items(page: bytes) -> Iterator[Item]:

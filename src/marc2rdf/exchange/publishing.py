@@ -78,19 +78,13 @@ def publish(
             for name, source in _ONTOLOGY.items():
                 shutil.copyfile(shipped("ontology") / source, stage / name)
             info = info_of(snapshot)
-            described = dataset.Dataset(
-                info, about, f"{datetime.now(UTC):%Y-%m-%d}", _listing(stage), changes
-            )
+            described = dataset.Dataset(info, about, f"{datetime.now(UTC):%Y-%m-%d}", _listing(stage), changes)
             (stage / "void.ttl").write_bytes(dataset.description(described))
             (stage / "index.html").write_bytes(dataset.landing_page(described))
-            (stage / _SUMS).write_bytes(
-                "".join(f"{one.sha256}  {one.name}\n" for one in _listing(stage)).encode()
-            )
+            (stage / _SUMS).write_bytes("".join(f"{one.sha256}  {one.name}\n" for one in _listing(stage)).encode())
             written = [name for name in _FILES if (stage / name).is_file()]
             with writing(target / _MANIFEST) as file:
-                file.write(
-                    json.dumps({"files": sorted({*ours, *written}), "about": about}, indent=1).encode()
-                )
+                file.write(json.dumps({"files": sorted({*ours, *written}), "about": about}, indent=1).encode())
             for name in _FILES:
                 if name in written:
                     (stage / name).replace(target / name)
@@ -124,14 +118,10 @@ def _warnings(snapshot: Snapshot, about: dict[str, str]) -> list[Problem]:
     problems = []
     if snapshot.setup.base.split("/")[2].removeprefix("www.") == "example.org":
         problems.append(
-            Problem(
-                "base", "the IRIs still begin with example.org; give the store its own with rebuild --base"
-            )
+            Problem("base", "the IRIs still begin with example.org; give the store its own with rebuild --base")
         )
     if "licence" not in about:
-        problems.append(
-            Problem("licence", "no licence is stated, so nobody knows what they may do; give --licence")
-        )
+        problems.append(Problem("licence", "no licence is stated, so nobody knows what they may do; give --licence"))
     return problems
 
 
@@ -161,9 +151,7 @@ def _write_dumps(
             added, removed = (stack.enter_context(writing(stage / name)) for name in _CHANGES)
             return _write_difference(_by_entity(old), _by_entity(new), added, removed)
     except (ValueError, EOFError, zlib.error, gzip.BadGzipFile):
-        problems.append(
-            Problem("changes", f"{previous} has been altered, so the changes since then cannot be told")
-        )
+        problems.append(Problem("changes", f"{previous} has been altered, so the changes since then cannot be told"))
         return None
 
 

@@ -15,7 +15,7 @@ from urllib.parse import parse_qs, quote, urlsplit
 
 import pyoxigraph
 import requests
-from requests.auth import HTTPDigestAuth
+from requests.auth import HTTPBasicAuth, HTTPDigestAuth
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.exchange.http import Client, HttpError, shown
@@ -67,20 +67,14 @@ def push(
             graph = snapshot.setup.base  # Virtuoso has no default graph.
         if graph and as_iri(graph) != f"<{graph}>":
             raise Marc2RdfError(f"the graph's name '{graph}' must be an IRI")
-        server = _Server(
-            parts._replace(query="").geturl(), update_url, Client(timeout=timeout, retries=retries)
-        )
+        server = _Server(parts._replace(query="").geturl(), update_url, Client(timeout=timeout, retries=retries))
         total = info_of(snapshot).triples
         batches = _batches(snapshot.ledger.blocks(public=True), batch_size, total, progress)
         with server.client.session:
             try:
                 sent = server.replace(graph, batches, total)
             except HttpError as error:
-                hint = (
-                    "; set MARC2RDF_PUSH_USER and MARC2RDF_PUSH_PASSWORD"
-                    if error.status in (401, 403)
-                    else ""
-                )
+                hint = "; set MARC2RDF_PUSH_USER and MARC2RDF_PUSH_PASSWORD" if error.status in (401, 403) else ""
                 raise Marc2RdfError(f"{error}{hint}") from None
             return Pushed(total, server.count(graph), sent, graph)
 
@@ -119,9 +113,9 @@ class _Server:
         if session.auth or not self._user:
             return False
         is_digest = "digest" in reply.headers.get("WWW-Authenticate", "").lower()
-        session.auth = (
-            HTTPDigestAuth(self._user, password) if is_digest else (self._user.encode(), password.encode())
-        )  # type: ignore[assignment]
+        # Bytes, since requests would spell a text in Latin-1.
+        basic = HTTPBasicAuth(self._user.encode(), password.encode())
+        session.auth = HTTPDigestAuth(self._user, password) if is_digest else basic
         return True
 
     def _address(self, graph: str | None) -> str:
@@ -141,7 +135,8 @@ class _Server:
                 sent += 1
             if (counted := self.count(staging)) not in (None, total):
                 raise Marc2RdfError(
-                    f"{shown(self._url)}: {total:,} triples were sent, but {counted:,} arrived; the published graph is as it was"
+                    f"{shown(self._url)}: {total:,} triples were sent, but {counted:,} arrived; the "
+                    "published graph is as it was"
                 )
             # Unlike MOVE, COPY can be repeated if its reply is lost.
             self._update(f"COPY GRAPH <{staging}> TO {f'GRAPH <{graph}>' if graph else 'DEFAULT'}")

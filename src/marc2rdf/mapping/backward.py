@@ -49,14 +49,10 @@ def build(entity: str, graph: GraphState, profiles: Profiles, now: datetime) -> 
         return _bibliographic(view, profile, fields, "nd"[is_deleted], now)
     if heading:
         cites_itself = conventions.id_subfield == "7" and known.agency == conventions.id_agency
-        fields.append(
-            Field(heading.tag, heading.indicators, heading.subfields + (("7", known.number),) * cites_itself)
-        )
+        fields.append(Field(heading.tag, heading.indicators, heading.subfields + (("7", known.number),) * cites_itself))
     for field in joined(list(statements(view, profile, "authority", heading))):
         insert_in_tag_order(fields, field)
-    insert_in_tag_order(
-        fields, control_field("008", f"{now:%y%m%d}{_authority_008(fields, heading, conventions)}")
-    )
+    insert_in_tag_order(fields, control_field("008", f"{now:%y%m%d}{_authority_008(fields, heading, conventions)}"))
     _complete_040(fields, conventions)
     return Record(AUTHORITY_LEADER[:5] + "nd"[is_deleted] + AUTHORITY_LEADER[6:], fields)
 
@@ -67,9 +63,7 @@ def nodes_of(entity: str, graph: GraphState) -> dict[str, str]:
     if "item" in nodes:
         nodes["manifestation"] = min(said.get(model.EXEMPLIFIES, [fragment(entity, "manifestation")]))
     if "manifestation" in nodes and "item" not in nodes:
-        expression = nodes["expression"] = min(
-            said.get(model.EXPRESSION_MANIFESTED, [fragment(entity, "expression")])
-        )
+        expression = nodes["expression"] = min(said.get(model.EXPRESSION_MANIFESTED, [fragment(entity, "expression")]))
         works = graph.said(expression).get(model.WORK_EXPRESSED) or said.get(model.WORK_MANIFESTED)
         nodes["work"] = min(works or [fragment(entity, "work")])
     return nodes | {"record": min(said.get(model.RECORD, [fragment(entity, "record")]))}
@@ -89,9 +83,7 @@ def view_of(graph: GraphState, nodes: dict[str, str], conventions: Conventions) 
             replaces = any(view.relationships(prop, old) for old in was.get(prop, []) if old not in values)
             takes_new = was and (replaces or model.RECORD not in said) and not is_naming(prop)
             own[prop] = [
-                one
-                for one in values
-                if view.relationships(prop, one) or (takes_new and one not in was.get(prop, []))
+                one for one in values if view.relationships(prop, one) or (takes_new and one not in was.get(prop, []))
             ]
     return view
 
@@ -142,23 +134,17 @@ def _complete_040(fields: list[Field], conventions: Conventions) -> None:
         insert_in_tag_order(fields, Field("040", "  ", subfields))
 
 
-def statements(
-    view: View, profile: Profile, section: str, heading: Heading | None
-) -> Iterator[tuple[Rule, Written]]:
+def statements(view: View, profile: Profile, section: str, heading: Heading | None) -> Iterator[tuple[Rule, Written]]:
     """Each statement that MARC can hold, once, by the first rule that writes it."""
     found = [(rule, written) for rule in profile.rules[section] for written in rule.backward(view)]
-    taken: dict[tuple[str, str, str], Rule | None] = {
-        (*one, ""): None for one in _implied(view, heading, found)
-    }
+    taken: dict[tuple[str, str, str], Rule | None] = {(*one, ""): None for one in _implied(view, heading, found)}
     taken |= {(*one, ""): rule for rule, written in found for one in written.covers if not written.redundant}
     for rule, written in sorted(found, key=lambda pair: pair[1].last_resort):
         if not written.redundant and taken.setdefault(written.key, rule) is rule:
             yield rule, written
 
 
-def _implied(
-    view: View, heading: Heading | None, found: list[tuple[Rule, Written]]
-) -> Iterator[tuple[str, str]]:
+def _implied(view: View, heading: Heading | None, found: list[tuple[Rule, Written]]) -> Iterator[tuple[str, str]]:
     """The statements that follow from the heading, or from a manuscript's 410, and need no field."""
     if not heading or view.kind == "manifestation":
         return

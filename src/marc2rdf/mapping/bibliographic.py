@@ -29,10 +29,7 @@ def title_parts(field: Field, conventions: Conventions) -> list[Subfield]:
     """The subfields of the title proper, without the punctuation that led on to others."""
     leading = takewhile(lambda one: one[0] not in "bc", field.subfields)
     parts = [(code, value.strip()) for code, value in leading if code in "anp" and value.strip()]
-    parts = (
-        parts
-        or [(code, value.strip()) for code, value in field.subfields if code in "akbf" and value.strip()][:1]
-    )
+    parts = parts or [(code, value.strip()) for code, value in field.subfields if code in "akbf" and value.strip()][:1]
     for index, (code, value) in enumerate(parts[:-1]):
         value = value.rstrip(" :;/=") or value
         parts[index] = (
@@ -83,15 +80,9 @@ def entry_heading(field: Field, conventions: Conventions, tag: str = "") -> Head
 def uniform_title(field: Field, out: Description) -> Heading | None:
     """A 130, or a 240 after the name in the 1XX."""
     title = entry_heading(field, out.conventions, "130")
-    names = (
-        [entry_heading(one, out.conventions) for one in out.record.tagged(*NAME_TAGS)]
-        if field.tag == "240"
-        else []
-    )
+    names = [entry_heading(one, out.conventions) for one in out.record.tagged(*NAME_TAGS)] if field.tag == "240" else []
     if title and names and (name := names[0]) and name.kind in model.AGENTS:
-        return joined(
-            name, list(name.subfields), [("t", title.subfields[0][1]), *title.subfields[1:]], out.conventions
-        )
+        return joined(name, list(name.subfields), [("t", title.subfields[0][1]), *title.subfields[1:]], out.conventions)
     return title
 
 

@@ -18,9 +18,7 @@ class Conventions:
         self.identifiers = identifiers
         self.punctuated = settings.get("punctuated", True)
         self.expression_subfields = settings.get("expression_subfields", "")
-        self.abbreviation = re.compile(
-            rf"(?:^|[\s(-])(?:{settings.pattern('abbreviations').pattern})\.$", re.I
-        )
+        self.abbreviation = re.compile(rf"(?:^|[\s(-])(?:{settings.pattern('abbreviations').pattern})\.$", re.I)
         self.form = settings.pattern("forms")
         self.id_subfield = settings.get("id_subfield", "")
         self.id_agency = settings.get("id_agency", "")

@@ -45,9 +45,7 @@ class Ref(NamedTuple):
         return Ref(*text.split("\t"))
 
 
-def pack(
-    heading: Heading, profile: str, *, id: str = "", mode: str = EXACT, matches: Iterable[str] = ()
-) -> str:
+def pack(heading: Heading, profile: str, *, id: str = "", mode: str = EXACT, matches: Iterable[str] = ()) -> str:
     key = digest(f"local {heading.key}") if mode == LOCAL else heading.key
     return "\t".join((id, key, heading.kind, mode, profile, heading.marc_key(), " ".join(matches)))
 

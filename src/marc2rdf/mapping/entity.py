@@ -80,9 +80,7 @@ def _describe_expression(out: Description, heading: Heading) -> None:
                     *((model.LANGUAGE, language) if language else (model.LANGUAGE_NAME, quoted(name))),
                 )
                 if not language:
-                    out.warnings.append(
-                        ("unknown language", heading.tag, f"no language code is known for '{name}'")
-                    )
+                    out.warnings.append(("unknown language", heading.tag, f"no language code is known for '{name}'"))
 
 
 def describe_cited(iri: str, ref: Ref, conventions: Conventions, base: str) -> Description:

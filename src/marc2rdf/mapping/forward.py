@@ -9,7 +9,7 @@ from marc2rdf.mapping.description import SELF, Description
 from marc2rdf.mapping.heading import Heading, heading_of
 from marc2rdf.mapping.iris import LCCN, agency_slug, fragment, record_iri
 from marc2rdf.mapping.profiles import Profile, Profiles
-from marc2rdf.mapping.rules import Rule
+from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.mapping.text import cleaned_record, digest
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field, Record
@@ -54,9 +54,7 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     own_id = main.first("7").strip() if main and conventions.id_subfield == "7" else ""
     number = original.control("001").strip()
     agency = agency or _agency_without_003(record, profile, library, bool(own_id) and number in ("", own_id))
-    iri = record_iri(
-        base, "auth" if is_authority else "bib", agency, number or own_id or f"x-{digest(source)}"
-    )
+    iri = record_iri(base, "auth" if is_authority else "bib", agency, number or own_id or f"x-{digest(source)}")
     heading = main and heading_of(main, conventions)
     if is_authority and not heading and not record.is_deleted:
         raise RecordError(

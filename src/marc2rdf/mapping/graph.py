@@ -54,9 +54,7 @@ class GraphState:
 
     def kind(self, node: str) -> str | None:
         classes = sorted(self.said(node).get(TYPE, []))
-        kinds = [
-            table[one] for table in (model.KIND_OF_CLASS, _OTHER_CLASSES) for one in classes if one in table
-        ]
+        kinds = [table[one] for table in (model.KIND_OF_CLASS, _OTHER_CLASSES) for one in classes if one in table]
         old = self.before and self.before.kind(node)
         return old or (kinds[0] if kinds else None)
 
@@ -149,25 +147,18 @@ class GraphState:
         said = self.said(node)
         name, is_access_point = self._name(said)
         if kind == "expression" and not is_access_point:
-            work = next(
-                (self.heading(one, conventions, "work") for one in said.get(model.WORK_EXPRESSED, [])), None
-            )
+            work = next((self.heading(one, conventions, "work") for one in said.get(model.WORK_EXPRESSED, [])), None)
             work = work or (from_label(name, "work", conventions) if name else None)
             codes = [plain(one).rpartition("/")[2] for one in said.get(model.LANGUAGE, [])]
-            names = [
-                conventions.languages.name(code, conventions.new_record["language"]) for code in sorted(codes)
-            ]
+            names = [conventions.languages.name(code, conventions.new_record["language"]) for code in sorted(codes)]
             return (
-                joined(work, list(work.subfields), [("l", " & ".join(names))], conventions)
-                if work and names
-                else work
+                joined(work, list(work.subfields), [("l", " & ".join(names))], conventions) if work and names else work
             )
         if not name:
             return None
         if kind == "person" and not is_access_point and not re.search(r"\d", name):
             years = [
-                re.sub(r"(?<=\d{4}).*", "", "".join(texts_of(said).get(prop, [])[:1]))
-                for prop in _BIRTH_AND_DEATH
+                re.sub(r"(?<=\d{4}).*", "", "".join(texts_of(said).get(prop, [])[:1])) for prop in _BIRTH_AND_DEATH
             ]
             name += f", {'-'.join(years)}" if any(years) else ""
         authors = {one for prop in _AUTHORS for one in said.get(prop, [])} if kind == "work" else set()
@@ -194,6 +185,4 @@ class GraphState:
 def is_naming(prop: str) -> bool:
     """Whether a statement only says what an entity is and is called."""
     local = vocabulary.readable(vocabulary.canonical(prop)).partition(":")[2]
-    return prop in (TYPE, model.MARC_KEY, model.NOMEN_STRING, *_OTHER_NAMES) or bool(
-        _APPELLATION.match(local)
-    )
+    return prop in (TYPE, model.MARC_KEY, model.NOMEN_STRING, *_OTHER_NAMES) or bool(_APPELLATION.match(local))

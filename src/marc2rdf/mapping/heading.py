@@ -61,9 +61,7 @@ def heading_of(field: Field, conventions: Conventions) -> Heading | None:
 
 
 def as_key(tag_and_indicators: str, subfields: Iterable[Subfield]) -> str:
-    return tag_and_indicators + "".join(
-        [f"${code}{value.replace('$', '{dollar}')}" for code, value in subfields]
-    )
+    return tag_and_indicators + "".join([f"${code}{value.replace('$', '{dollar}')}" for code, value in subfields])
 
 
 def subfields_of_key(key: str) -> tuple[Subfield, ...]:
@@ -75,16 +73,11 @@ def from_marc_key(key: str, conventions: Conventions) -> Heading | None:
     return heading_of(Field(key[:3], key[3:5], subfields_of_key(key)), conventions)
 
 
-def make_heading(
-    tag: str, indicators: str, subfields: Sequence[Subfield], conventions: Conventions
-) -> Heading:
+def make_heading(tag: str, indicators: str, subfields: Sequence[Subfield], conventions: Conventions) -> Heading:
     code, last = subfields[-1]
     if last[-1] in ",;:":
         subfields = [*subfields[:-1], (code, last.rstrip(",;: ") or last)]
-    if tag in NAME_TAGS:
-        indicators = indicators[0] + " "
-    else:
-        indicators = " " + (indicators[1] if tag == "130" else " ")
+    indicators = (indicators[0] if tag in NAME_TAGS else " ") + (indicators[1] if tag == "130" else " ")
     kind = _kind(tag, indicators, subfields, conventions)
     return Heading(tag, indicators, tuple(subfields), kind, label_of(shown(tag, subfields, conventions)))
 
@@ -94,11 +87,7 @@ def _kind(tag: str, indicators: str, subfields: Sequence[Subfield], conventions:
     if tag not in _KIND_OF_TAG or not _SUBDIVISION_CODES.isdisjoint(codes):
         return "concept"
     if tag == "130" or "t" in codes or "k" in codes:
-        if (
-            tag == "110"
-            and "k" in codes
-            and conventions.manuscript_word.match(subfields[codes.index("k")][1])
-        ):
+        if tag == "110" and "k" in codes and conventions.manuscript_word.match(subfields[codes.index("k")][1]):
             return "item"
         in_title = codes[_title_start(tag, subfields) + 1 :]
         return "expression" if any(code in conventions.expression_subfields for code in in_title) else "work"
@@ -137,9 +126,7 @@ def punctuated(tag: str, subfields: Sequence[Subfield]) -> list[Subfield]:
         if is_addition and value[0] != "(" and not before.endswith(":"):
             before, value = (f"{before[:-1]} :", f"{value})") if in_brackets else (before, f"({value})")
         elif not (is_addition or code in SUBDIVISIONS or (code == "b" and tag == "100") or value[0] == "("):
-            comma = (
-                code in "cdmr" or (code == "n" and _MUSIC_NUMBER.match(value)) or result[-1][0] + code == "np"
-            )
+            comma = code in "cdmr" or (code == "n" and _MUSIC_NUMBER.match(value)) or result[-1][0] + code == "np"
             if not before.endswith((",", ";", ":") if comma else tuple(",;:.?!-")):
                 before += "," if comma else "."
         in_brackets = is_addition and value.endswith(")")
@@ -166,11 +153,7 @@ def part_of(heading: Heading, subfields: Iterable[Subfield], conventions: Conven
 
 def name_part(heading: Heading, conventions: Conventions) -> Heading | None:
     start = heading.title_start
-    return (
-        part_of(heading, heading.subfields[:start], conventions)
-        if 0 < start < len(heading.subfields)
-        else None
-    )
+    return part_of(heading, heading.subfields[:start], conventions) if 0 < start < len(heading.subfields) else None
 
 
 def work_part(heading: Heading, conventions: Conventions) -> Heading:
@@ -196,9 +179,7 @@ def _part_positions(heading: Heading) -> list[int]:
     found = []
     for index in range(heading.title_start + 1, len(heading.subfields)):
         (code, value), (code_before, before) = heading.subfields[index], heading.subfields[index - 1]
-        numbers_work = (
-            before.endswith(",") or _MUSIC_NUMBER.match(value) or (code_before in "mr" and before[-1] != ".")
-        )
+        numbers_work = before.endswith(",") or _MUSIC_NUMBER.match(value) or (code_before in "mr" and before[-1] != ".")
         if code == "p" or (code == "n" and not numbers_work):
             found.append(index)
     return found
@@ -231,9 +212,7 @@ def name_and_qualifiers(heading: Heading, conventions: Conventions) -> tuple[str
             qualifiers += parts
         kept.append((code, value))
     codes = "g" if conventions.punctuated else "gf"
-    qualifiers += [
-        value.strip("()., :") for code, value in heading.subfields[heading.title_start :] if code in codes
-    ]
+    qualifiers += [value.strip("()., :") for code, value in heading.subfields[heading.title_start :] if code in codes]
     return (label_of(punctuated(heading.tag, kept)) if kept else ""), [one for one in qualifiers if one]
 
 

@@ -1,6 +1,7 @@
 """A heading is stated in several ways. An edit to any one of them gives the new heading."""
 
 from collections.abc import Callable
+from typing import NoReturn
 
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import heading as headings
@@ -40,9 +41,7 @@ def edited(old: Heading, kind: str, was: Texts, now: Texts, conventions: Convent
         return respelled(old, text, conventions)
 
     ways: dict[str, Callable[[str], Heading | None]] = {
-        model.MARC_KEY: lambda text: (
-            from_marc_key(text, conventions) or _contradiction(f"'{text}' is no MARC key")
-        ),
+        model.MARC_KEY: lambda text: from_marc_key(text, conventions) or _contradiction(f"'{text}' is no MARC key"),
         LABEL: by_label,
         model.KINDS[kind].access_point: by_label,
         name: lambda text: _with_name(old, text, conventions),
@@ -67,7 +66,7 @@ def edited(old: Heading, kind: str, was: Texts, now: Texts, conventions: Convent
     return heading
 
 
-def _contradiction(message: str) -> None:
+def _contradiction(message: str) -> NoReturn:
     raise RecordError("contradictory edit", message, "1XX")
 
 

@@ -23,9 +23,7 @@ class RecordId(NamedTuple):
 def checked_base(base: str) -> str:
     base = base if base.endswith("/") else base + "/"
     if url(base) != f"<{base}>" or re.search("[#?]", base):
-        raise Marc2RdfError(
-            f"the base '{base}' is not an IRI such as https://data.example.org/ (no space, # or ?)"
-        )
+        raise Marc2RdfError(f"the base '{base}' is not an IRI such as https://data.example.org/ (no space, # or ?)")
     return base
 
 

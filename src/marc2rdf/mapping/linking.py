@@ -50,7 +50,7 @@ def unlinked(out: Description) -> Unlinked:
         out.nodes,
         _joined(out.lines),
         out.links,
-        out.own_text and unlinked(out.own_text),
+        unlinked(out.own_text) if out.own_text else None,
         out.identity,
         out.iri,
     )
@@ -58,11 +58,7 @@ def unlinked(out: Description) -> Unlinked:
 
 def refs_in(described: Unlinked) -> list[str]:
     _, _, links, own_text, identity, _ = described
-    return (
-        [link[2] for link in links]
-        + (refs_in(own_text) if own_text else [])
-        + ([identity] if identity else [])
-    )
+    return [link[2] for link in links] + (refs_in(own_text) if own_text else []) + ([identity] if identity else [])
 
 
 def link(described: Unlinked, resolve: Resolve, tally: Counter[tuple[str, str]]) -> Block:
@@ -98,9 +94,7 @@ def link(described: Unlinked, resolve: Resolve, tally: Counter[tuple[str, str]])
     return _under_authority(block, identity, resolve) if identity else block
 
 
-def _with_role(
-    details: Details, role: tuple[str, str], prop: str, tally: Counter[tuple[str, str]]
-) -> Details:
+def _with_role(details: Details, role: tuple[str, str], prop: str, tally: Counter[tuple[str, str]]) -> Details:
     """A general property does not say the role, so its phrase and code are kept beside it."""
     phrase, code = role
     if not model.is_general(prop):

@@ -51,6 +51,4 @@ def describe_object(out: Description, record: Record, heading: Heading) -> None:
     work = fragment(out.entity, "work")
     out.own_text = Description({"work": work}, conventions, out.base)
     out.own_text.add(manifestation, model.WORK_MANIFESTED, work)
-    entity.describe(
-        out.own_text, work_part(heading, conventions) if heading.kind == "expression" else heading
-    )
+    entity.describe(out.own_text, work_part(heading, conventions) if heading.kind == "expression" else heading)

@@ -90,11 +90,7 @@ def related(subject: str, target: str) -> str:
     """The most general property between two kinds, for a role that is absent, unknown or unfit."""
     if subject == "concept" or "unknown" in (subject, target):
         return named("skos:related") if subject == target == "concept" else RELATED
-    word = (
-        "Agent"
-        if target in AGENTS and subject not in (*AGENTS, "place", "timespan")
-        else KINDS[target].in_aliases
-    )
+    word = "Agent" if target in AGENTS and subject not in (*AGENTS, "place", "timespan") else KINDS[target].in_aliases
     return resolve(f"rda{_ELEMENT_SETS.get(subject, 'a')}:related{word}Of{KINDS[subject].in_aliases}")
 
 

@@ -53,9 +53,7 @@ class Patch:
         if old.data is not None and new.data is not None:
             pairs = zip_longest(old.data, new.data, fillvalue=UNSET)
             self.append(
-                new._replace(
-                    data="".join(UNSET if was == now else now.replace(UNSET, " ") for was, now in pairs)
-                )
+                new._replace(data="".join(UNSET if was == now else now.replace(UNSET, " ") for was, now in pairs))
             )
             return
         indicators = zip(self.field.indicators, old.indicators, new.indicators, strict=True)
@@ -96,9 +94,7 @@ class Patch:
         if added and not any((code, value) in slot for slot in self._slots for value in added):
             order = [one for one, _ in new.subfields]
             earlier = [
-                index
-                for index in piece.own + piece.shared
-                if self._code(index) in order[: order.index(code) + 1]
+                index for index in piece.own + piece.shared if self._code(index) in order[: order.index(code) + 1]
             ]
             if earlier:
                 self._slots[max(earlier)] = self._slots[max(earlier)] + [(code, value) for value in added]

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping.conventions import Conventions
-from marc2rdf.mapping.rules import TYPES, Rule
+from marc2rdf.mapping.rules import TYPES
+from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.mapping.settings import Settings
 from marc2rdf.mapping.tables import Identifiers, Languages, Role, Roles, rows
 from marc2rdf.mapping.text import cleaned, digest
@@ -35,9 +36,7 @@ class ProfileChoice(NamedTuple):
             return ProfileChoice("" if given in (None, "auto") else str(given))
         path = Path(given)
         if not path.is_file():
-            raise Marc2RdfError(
-                f"profile '{given}' is neither a file nor one of {', '.join(sorted(SHIPPED))}"
-            )
+            raise Marc2RdfError(f"profile '{given}' is neither a file nor one of {', '.join(sorted(SHIPPED))}")
         files: dict[str, str] = {}
         _gather(path.name, path.parent, files)
         return ProfileChoice(path.name, tuple(sorted(files.items())))
@@ -66,12 +65,8 @@ def _toml(name: str, text: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
-        above = re.findall(
-            r'(?m)^name *= *"(.*)"', "\n".join(text.split("\n")[: int(line[1]) if line else None])
-        )
-        raise Marc2RdfError(
-            f"{name}{f', rule {above[-1]!r}' if above else ''}: not valid TOML: {error}"
-        ) from None
+        above = re.findall(r'(?m)^name *= *"(.*)"', "\n".join(text.split("\n")[: int(line[1]) if line else None]))
+        raise Marc2RdfError(f"{name}{f', rule {above[-1]!r}' if above else ''}: not valid TOML: {error}") from None
 
 
 class Profile:
@@ -79,14 +74,13 @@ class Profile:
         """`layers` are the profile's files, the most specific first."""
         self.name = name
         self._layers = layers
-        roles, languages, identifiers = [], [], Identifiers()
+        roles: list[Role] = []
+        languages, identifiers = [], Identifiers()
         conventions: dict[str, Any] = {}
         for layer in layers:
             roles += _roles(layer, files)
             for row, cells in _table(layer, "languages", files):
-                if not re.fullmatch("[a-z]{3}", cells[0]) or not re.fullmatch(
-                    r"(?i)[a-z]{2,3}(-\w+)*", cells[1]
-                ):
+                if not re.fullmatch("[a-z]{3}", cells[0]) or not re.fullmatch(r"(?i)[a-z]{2,3}(-\w+)*", cells[1]):
                     row.fail("a row is a MARC language code, a tab, a language tag, a tab, and names")
                 languages.append(cells)
         for layer in reversed(layers):
@@ -94,11 +88,9 @@ class Profile:
             for scheme in table.table:
                 identifiers.add(scheme, table.inner(scheme))
             for key, value in layer.inner("conventions").table.items():
-                old = conventions.get(key)
+                old: Any = conventions.get(key)
                 grows = isinstance(value, (list, dict)) and type(old) is type(value)
-                conventions[key] = (
-                    (old | value if isinstance(value, dict) else old + value) if grows else value
-                )
+                conventions[key] = (old | value if isinstance(value, dict) else old + value) if grows else value
         merged = Settings(conventions, f"{layers[0].where}, conventions", {})
         self.conventions = Conventions(name, merged, Roles(roles), Languages(languages), identifiers)
         self.rules = {section: self._rules(section) for section in SECTIONS}
@@ -109,15 +101,11 @@ class Profile:
                     self.rules_by_tag[section].setdefault(tag, []).append(rule)
         self.recurring = {
             section: {
-                tag
-                for tag, rules in by_tag.items()
-                if tag < "400" and all(rule.reads_only_its_field for rule in rules)
+                tag for tag, rules in by_tag.items() if tag < "400" and all(rule.reads_only_its_field for rule in rules)
             }
             for section, by_tag in self.rules_by_tag.items()
         }
-        self._match = {
-            key: layers[0].inner("match").pattern(key) for key in ("agency", "library", "language")
-        }
+        self._match = {key: layers[0].inner("match").pattern(key) for key in ("agency", "library", "language")}
         for layer in layers:
             layer.get("match", {})
             layer.get("check", [])  # They are read when records are validated.
@@ -158,11 +146,7 @@ class Profile:
 
 
 def _merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
-    both = [
-        key
-        for key in new
-        if isinstance(new[key], dict) and isinstance(old.get(key), dict) and key != "example"
-    ]
+    both = [key for key in new if isinstance(new[key], dict) and isinstance(old.get(key), dict) and key != "example"]
     return old | new | {key: _merged(old[key], new[key]) for key in both}
 
 
@@ -180,18 +164,12 @@ def _table(layer: Settings, key: str, files: dict[str, str]) -> Iterator[tuple[S
 
 def _roles(layer: Settings, files: dict[str, str]) -> Iterator[Role]:
     for number, table in enumerate(layer.get("role", list[Any]()), 1):
-        role = Settings(
-            table if isinstance(table, dict) else {}, f"{layer.where}, role {number}", layer.prefixes
-        )
+        role = Settings(table if isinstance(table, dict) else {}, f"{layer.where}, role {number}", layer.prefixes)
         for prop in role.properties():
-            yield Role(
-                prop, role.texts("codes"), [cleaned(phrase).rstrip(": ") for phrase in role.texts("phrases")]
-            )
+            yield Role(prop, role.texts("codes"), [cleaned(phrase).rstrip(": ") for phrase in role.texts("phrases")])
         role.finish()
     for row, (name, codes, phrases, *_) in _table(layer, "roles", files):
-        yield Role(
-            row.term(name), codes.split(), [one.strip(" :") for one in phrases.split("|") if one.strip()]
-        )
+        yield Role(row.term(name), codes.split(), [one.strip(" :") for one in phrases.split("|") if one.strip()])
 
 
 class Profiles:
@@ -202,9 +180,7 @@ class Profiles:
         self._files = dict(choice.files)
         self._loaded: dict[str, Profile] = {}
         # A user's file that extends nothing in particular adds to whichever profile a record picks.
-        self._is_overlay = bool(choice.files) and "extends" not in _toml(
-            choice.name, self._files[choice.name]
-        )
+        self._is_overlay = bool(choice.files) and "extends" not in _toml(choice.name, self._files[choice.name])
         self._forced = "" if self._is_overlay else choice.name
         self.named(self._forced or "marc21")
 
@@ -230,11 +206,7 @@ class Profiles:
         seen = set()
         while name != "nothing":
             if name in seen or (name not in SHIPPED and name not in self._files):
-                cause = (
-                    "leads in a circle"
-                    if name in seen
-                    else "is neither a shipped profile nor a file beside it"
-                )
+                cause = "leads in a circle" if name in seen else "is neither a shipped profile nor a file beside it"
                 raise Marc2RdfError(f"{chain[-1][0]}: 'extends' names '{name}', which {cause}")
             seen.add(name)
             file = f"{name}.toml" if name in SHIPPED else name
@@ -242,10 +214,7 @@ class Profiles:
             settings = Settings(_toml(file, text), file, {})
             default = "nothing" if self._is_overlay and name == self.choice.name else "marc21"
             chain.append((file, dict(settings.table)))
-            chain += [
-                (other, _toml(other, _text(other, settings, self._files)))
-                for other in settings.texts("include")
-            ]
+            chain += [(other, _toml(other, _text(other, settings, self._files))) for other in settings.texts("include")]
             name = settings.get("extends", default)
         return chain
 

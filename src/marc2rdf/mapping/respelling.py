@@ -42,9 +42,7 @@ def title_from_prose(text: str, conventions: Conventions) -> Heading | None:
     match = _NAME_AND_TITLE.fullmatch(text)
     name = from_label(re.sub(r",(?=\d)", ", ", match["name"]), "person", conventions) if match else None
     pieces = re.split(r"(?<=\.) ", match["title"] if match else text)
-    language = next(
-        (index for index, piece in enumerate(pieces) if index and conventions.languages.named(piece)), 0
-    )
+    language = next((index for index, piece in enumerate(pieces) if index and conventions.languages.named(piece)), 0)
     first = "t" if name else "a"
     if language:
         subfields = [
@@ -80,9 +78,7 @@ def respelled(old: Heading, label: str, conventions: Conventions) -> Heading:
     new = _finished(old.tag, old.indicators, subfields, conventions)
     if new.kind != old.kind and old.kind in ("work", "expression") and new.kind not in ("work", "expression"):
         return title_from_prose(label, conventions) or new
-    return (
-        new if new.label == label or not conventions.punctuated else from_label(label, old.kind, conventions)
-    )
+    return new if new.label == label or not conventions.punctuated else from_label(label, old.kind, conventions)
 
 
 def _moved(old: str, new: str, start: int) -> int | None:
@@ -102,9 +98,7 @@ def _with_dates_in_place(subfields: list[Subfield]) -> list[Subfield]:
     name = subfields[:end]
     if {code for code, _ in name} <= {"a", "d"}:
         return _person(label_of(name)) + subfields[end:] if name else subfields
-    if not any(code == "d" for code, _ in name) and (
-        dated := re.fullmatch(rf"(.+,) ({_DATES})", name[-1][1])
-    ):
+    if not any(code == "d" for code, _ in name) and (dated := re.fullmatch(rf"(.+,) ({_DATES})", name[-1][1])):
         return [*name[:-1], (name[-1][0], dated[1]), ("d", dated[2]), *subfields[end:]]
     return subfields
 
@@ -112,7 +106,5 @@ def _with_dates_in_place(subfields: list[Subfield]) -> list[Subfield]:
 def _finished(tag: str, indicators: str, subfields: list[Subfield], conventions: Conventions) -> Heading:
     if not conventions.punctuated:
         subfields = [(code, bare(value, conventions)) for code, value in subfields[:-1]] + subfields[-1:]
-        subfields = [
-            (code, value.strip("() :") or value if code in "gf" else value) for code, value in subfields
-        ]
+        subfields = [(code, value.strip("() :") or value if code in "gf" else value) for code, value in subfields]
     return make_heading(tag, indicators, subfields, conventions)

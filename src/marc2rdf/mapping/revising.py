@@ -37,9 +37,7 @@ def is_withdrawn(entity: str, graph: GraphState) -> bool:
     return TRUE in said.get(DEPRECATED, []) or not (TYPE in said or LABEL in said)
 
 
-def revise(
-    source: Record, mapped: Mapped, graph: GraphState, resolve: linking.Resolve, now: datetime
-) -> Record:
+def revise(source: Record, mapped: Mapped, graph: GraphState, resolve: linking.Resolve, now: datetime) -> Record:
     """The source record itself if the edits change nothing in it."""
     assert graph.before is not None
     out = mapped.description
@@ -95,13 +93,9 @@ class _Revision:
         gone, kept = self._revise_pieces()
         old_heading, new_heading = (view.heading(view.entity) for view in (self._before, self._after))
         profile, section = self._mapped.profile, self._mapped.section
-        known = kept | {
-            one.key for _, one in backward.statements(self._before, profile, section, old_heading)
-        }
+        known = kept | {one.key for _, one in backward.statements(self._before, profile, section, old_heading)}
         added = [
-            pair
-            for pair in backward.statements(self._after, profile, section, new_heading)
-            if pair[1].key not in known
+            pair for pair in backward.statements(self._after, profile, section, new_heading) if pair[1].key not in known
         ]
         self._replace_in_place(gone, added)
         for one in gone:
@@ -178,16 +172,12 @@ class _Revision:
     def _replace_in_place(gone: list[_Gone], added: list[tuple[Rule, Written]]) -> None:
         """A value that replaces the only one to go takes its place, among the subfields that no rule maps."""
         for one in list(gone):
-            rivals = [
-                other for other in gone if other.rule is one.rule and other.written.prop == one.written.prop
-            ]
+            rivals = [other for other in gone if other.rule is one.rule and other.written.prop == one.written.prop]
             heirs = [pair for pair in added if pair[0] is one.rule and pair[1].prop == one.written.prop]
             same_target = [pair for pair in heirs if pair[1].value == one.written.value]
             if len(same_target) == 1 or (one.rule.edits_in_place and len(rivals) == len(heirs) == 1):
                 heir = (same_target or heirs)[0]
-                one.patch.change(
-                    one.piece, one.written.field, heir[1].field, has_heading=one.rule.writes_headings
-                )
+                one.patch.change(one.piece, one.written.field, heir[1].field, has_heading=one.rule.writes_headings)
                 gone.remove(one)
                 added.remove(heir)
 

@@ -42,9 +42,7 @@ class Roles:
     def for_code(self, code: str) -> tuple[str, ...]:
         """`code` may be an IRI."""
         if code.startswith("http"):
-            code = re.sub(
-                "^https(?=://rdaregistry)", "http", code.replace("//www.rdaregistry", "//rdaregistry")
-            )
+            code = re.sub("^https(?=://rdaregistry)", "http", code.replace("//www.rdaregistry", "//rdaregistry"))
             if code.startswith(RDA):
                 return self._for_element(code)
             relator = _RELATOR.fullmatch(code)
@@ -86,10 +84,7 @@ class Languages:
         self._tags = {row[0]: row[1].lower() for row in reversed(table)}
         self._names = {row[0]: row[2:] for row in reversed(table)}
         self._codes = {
-            folded(name): code
-            for code, names in self._names.items()
-            for name in "|".join(names).split("|")
-            if name
+            folded(name): code for code, names in self._names.items() for name in "|".join(names).split("|") if name
         }
 
     def name(self, code: str, in_language: str) -> str:

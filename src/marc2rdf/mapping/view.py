@@ -35,9 +35,7 @@ def plain(term: str) -> str:
 
 
 class View:
-    def __init__(
-        self, graph: Graph, nodes: dict[str, str], conventions: Conventions, own: dict[str, Said]
-    ) -> None:
+    def __init__(self, graph: Graph, nodes: dict[str, str], conventions: Conventions, own: dict[str, Said]) -> None:
         """`own` stands in for the graph where it has a subject."""
         self.graph = graph
         self.nodes = nodes
@@ -61,9 +59,7 @@ class View:
         return self.said(subject).get(prop, [])
 
     def texts(self, subject: str, prop: str) -> list[str]:
-        return sorted(
-            text for value in self.values(subject, prop) if value[0] != "_" and (text := plain(value))
-        )
+        return sorted(text for value in self.values(subject, prop) if value[0] != "_" and (text := plain(value)))
 
     def replace(self, subject: str, prop: str, values: list[str]) -> None:
         self.own[subject] = {**self.said(subject), prop: values}

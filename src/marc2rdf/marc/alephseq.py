@@ -76,9 +76,7 @@ def write(record: Record, number: int) -> bytes:
         caret = data is not None and "^" in data and tag in ("001", *FIXED_FIELDS)
         if caret or re.search("[\n\r\x1b]", indicators + text) or any(code == "$" for code, _ in subfields):
             cause = "a ^ that is no blank" if caret else "a line break, an escape or $ as a subfield code"
-            raise RecordError(
-                "does not fit the format", f"Aleph sequential cannot hold {cause}. Use --to mrk", tag
-            )
+            raise RecordError("does not fit the format", f"Aleph sequential cannot hold {cause}. Use --to mrk", tag)
         lines.insert(0 if tag == "FMT" and index == 0 else len(lines), f"{tag}{indicators:2} L {text}")
     return "".join([f"{number:09} {line}\n" for line in lines]).encode()
 

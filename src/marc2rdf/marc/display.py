@@ -9,16 +9,12 @@ from marc2rdf.marc.leader import finish_record, looks_bibliographic
 from marc2rdf.marc.record import FIXED_FIELDS, Field, Record, Warn
 from marc2rdf.marc.splitting import group_lines
 
-_DATA_PATTERN = (
-    r"[ \t]*(\d{3}|[A-Z][A-Z0-9]{2})([\da-z_#*\\ \t-]{0,8}?)[ \t]*(?:L )?((?:\$\$|[$|‡ǂ])[^\W_].*)"
-)
+_DATA_PATTERN = r"[ \t]*(\d{3}|[A-Z][A-Z0-9]{2})([\da-z_#*\\ \t-]{0,8}?)[ \t]*(?:L )?((?:\$\$|[$|‡ǂ])[^\W_].*)"
 _CONTROL_PATTERN = r"[ \t]*(00\d|LDR|FMT|SYS)[ \t]+(?:L )?(.*)"
 _DATA = re.compile(_DATA_PATTERN)
 _CONTROL = re.compile(_CONTROL_PATTERN)
 _LOST_DELIMITERS = re.compile(r"\d{3}[\d_# ]{0,3}(?:\t| {2}| [\d_#]{1,2} )")
-LINE = re.compile(
-    rb"^[ \t]*(?:LDR[ \t]|\d{3}[\d_# \t]{0,8}(?:L )?(?:\$\$?|\||\xe2\x80\xa1|\xc7\x82)[a-z0-9])", re.M
-)
+LINE = re.compile(rb"^[ \t]*(?:LDR[ \t]|\d{3}[\d_# \t]{0,8}(?:L )?(?:\$\$?|\||\xe2\x80\xa1|\xc7\x82)[a-z0-9])", re.M)
 
 # A lone indicator is often typed with its blank neighbour left out. These tags have only one of the two.
 _SECOND_ONLY = {"072", "377", "648", "651", "655", "672", "673", "781", "830"}
@@ -68,9 +64,7 @@ def parse(data: bytes, codec: str, warn: Warn) -> Record:
                 leader = text.rjust(24) if len(text) == 19 else text
     is_authority = leader[6:7] == "z" if leader and len(leader) == 24 else not looks_bibliographic(fields)
     fields = [field if field.data is not None else _with_indicators(field, is_authority) for field in fields]
-    shows_signs = any(
-        sign in (field.data or "") for field in fields if field.tag in FIXED_FIELDS for sign in "-^#"
-    )
+    shows_signs = any(sign in (field.data or "") for field in fields if field.tag in FIXED_FIELDS for sign in "-^#")
     return finish_record(leader, fields, warn, blanks="-^#" if shows_signs else "")
 
 
@@ -110,9 +104,7 @@ def _subfields(text: str) -> tuple[tuple[str, str], ...]:
     if not marks or marks[0].start():
         raise RecordError("bad line", f"'{text[:40]}' does not begin with a subfield code")
     ends = [match.start() for match in marks[1:]] + [len(text)]
-    return tuple(
-        (match[0][-1], text[match.end() : end].strip()) for match, end in zip(marks, ends, strict=True)
-    )
+    return tuple((match[0][-1], text[match.end() : end].strip()) for match, end in zip(marks, ends, strict=True))
 
 
 def _with_indicators(field: Field, is_authority: bool) -> Field:

@@ -48,9 +48,7 @@ def format_of(head: bytes) -> str:
     for pattern, what in _OTHER_FILES:
         if re.match(pattern, head[:2000]):
             title = re.search(rb"(?i)<title>([ -;=-~]{1,80})</title>", head[:5000])
-            raise UnreadableError(
-                f"this is not MARC but {what}" + (f" ('{title[1].decode()}')" if title else "")
-            )
+            raise UnreadableError(f"this is not MARC but {what}" + (f" ('{title[1].decode()}')" if title else ""))
     text = head.lstrip()
     if re.search(rb"\d{9}\x1e", head) or re.match(rb"\d{5}[a-z ]{5}22\d{5}...450", text):
         return "iso2709"
@@ -68,9 +66,7 @@ def format_of(head: bytes) -> str:
         if (match := line.search(text, 0, 20_000))
     ]
     if not found:
-        raise UnreadableError(
-            f"this is not MARC in any known format; it begins {head[:30].decode('latin-1')!a}"
-        )
+        raise UnreadableError(f"this is not MARC in any known format; it begins {head[:30].decode('latin-1')!a}")
     return min(found)[1]
 
 

@@ -42,9 +42,7 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def parse(data: bytes, codec: str, warn: Warn) -> Record:
-    return (codec in (encoding.UTF8, encoding.UNDECIDED) and parse_plain(data)) or parse_carefully(
-        data, codec, warn
-    )
+    return (codec in (encoding.UTF8, encoding.UNDECIDED) and parse_plain(data)) or parse_carefully(data, codec, warn)
 
 
 def parse_plain(data: bytes) -> Record | None:
@@ -59,9 +57,7 @@ def parse_plain(data: bytes) -> Record | None:
     if b"%b%04d%05d" * len(tags) % tuple(entries) != directory:
         return None
     try:
-        found = [
-            _recurring(one) if len(one) < _SHORT else _plain_field(one) for one in map(add, tags, contents)
-        ]
+        found = [_recurring(one) if len(one) < _SHORT else _plain_field(one) for one in map(add, tags, contents)]
         return plain.record_from(data[:24].decode(), found)
     except UnicodeError:
         return None
@@ -92,9 +88,7 @@ def parse_carefully(data: bytes, codec: str, warn: Warn) -> Record:
         if codec in (encoding.UTF8, encoding.MARC8) and flagged_unicode != (codec == encoding.UTF8):
             warn("wrong leader/09", "LDR", f"leader/09 is '{leader[9]}', but the text is {codec.upper()}")
         leader = f"{leader[:9]}a{leader[10:]}"
-    return finish_record(
-        leader, [_field(tag, text, warn) for tag, text in zip(tags, texts, strict=False)], warn
-    )
+    return finish_record(leader, [_field(tag, text, warn) for tag, text in zip(tags, texts, strict=False)], warn)
 
 
 def _fields(data: bytes, warn: Warn) -> tuple[list[str], list[bytes]]:
@@ -180,6 +174,4 @@ def write(record: Record) -> bytes:
 
 
 def _refusal(cause: str, tag: str, instead: str) -> RecordError:
-    return RecordError(
-        "does not fit the format", f"ISO 2709 cannot hold it: {cause}. Use --to {instead}", tag
-    )
+    return RecordError("does not fit the format", f"ISO 2709 cannot hold it: {cause}. Use --to {instead}", tag)

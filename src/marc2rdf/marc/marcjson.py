@@ -73,9 +73,7 @@ def _check_nesting(text: str) -> None:
 def _field(tag: str, content: Any) -> Field:
     if not isinstance(content, dict):
         return Field(tag, "", (), _string(content))
-    subfields = [
-        (_string(code), _string(value)) for one in content["subfields"] for code, value in one.items()
-    ]
+    subfields = [(_string(code), _string(value)) for one in content["subfields"] for code, value in one.items()]
     indicators = _string(content.get("ind1") or " ") + _string(content.get("ind2") or " ")
     return Field(tag, indicators, tuple(subfields))
 

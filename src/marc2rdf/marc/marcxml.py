@@ -31,9 +31,7 @@ _PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]*):[\w.-]+[\s=/>]")
 _PARSER = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
 _SPACE = " \t\r\n"
 _SHORT = 150
-_PLAIN_START = re.compile(
-    r'<((?:\w+:)?)record(?:\s+[\w:]+="[^<>"&]*")*\s*>\s*<\1leader>([\w ]{24})</\1leader>', re.A
-)
+_PLAIN_START = re.compile(r'<((?:\w+:)?)record(?:\s+[\w:]+="[^<>"&]*")*\s*>\s*<\1leader>([\w ]{24})</\1leader>', re.A)
 _PLAIN_CONTROL = re.compile(r'[ \t\r\n]*<controlfield tag="(00[1-9])">([^<&\0]+)\0').fullmatch
 _PLAIN_FIELD = plain.data_field_pattern(
     rf'[ \t\r\n]*+<datafield tag="({plain.DATA_TAG})" ind1="([0-9 ])" ind2="([0-9 ])">[ \t\r\n]*+',
@@ -75,11 +73,7 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
         yield oversized or buffer
     elif _FIELD.search(buffer):
         yield from re.findall(rb"(?s)<oai_marc\b.*?</oai_marc>", buffer) or [buffer]
-    elif (
-        root
-        and not root[1].endswith(b"record")
-        and not re.search(rb"</%b\s*>|/>\s*$" % re.escape(root[1]), buffer)
-    ):
+    elif root and not root[1].endswith(b"record") and not re.search(rb"</%b\s*>|/>\s*$" % re.escape(root[1]), buffer):
         raise UnreadableError(f"the XML is cut off: </{root[1].decode()}> is missing")
 
 
@@ -112,9 +106,7 @@ def deleted_identifier(data: bytes) -> str | None:
 
 
 def parse(data: bytes, codec: str, warn: Warn) -> Record:
-    return (codec in (encoding.UTF8, encoding.UNDECIDED) and parse_plain(data)) or parse_carefully(
-        data, codec, warn
-    )
+    return (codec in (encoding.UTF8, encoding.UNDECIDED) and parse_plain(data)) or parse_carefully(data, codec, warn)
 
 
 def parse_plain(data: bytes) -> Record | None:
@@ -132,9 +124,7 @@ def parse_plain(data: bytes) -> Record | None:
     *pieces, end = body.replace("</controlfield>", "\0</datafield>").split("</datafield>")
     if end.strip(_SPACE) != "</record>":
         return None
-    return plain.record_from(
-        start[2], [_recurring(one) if len(one) < _SHORT else _plain_field(one) for one in pieces]
-    )
+    return plain.record_from(start[2], [_recurring(one) if len(one) < _SHORT else _plain_field(one) for one in pieces])
 
 
 def _plain_field(text: str) -> plain.PlainField | None:
@@ -224,9 +214,7 @@ def _subfields(field: etree._Element, attribute: str) -> tuple[tuple[str, str], 
 def _text(element: etree._Element) -> str:
     if len(element):
         depth = max(len(list(inner.iterancestors())) for inner in element.iter())
-        cause = (
-            f"elements nest over {MAX_NESTING} deep" if depth > MAX_NESTING else "markup stands inside text"
-        )
+        cause = f"elements nest over {MAX_NESTING} deep" if depth > MAX_NESTING else "markup stands inside text"
         parent = element.getparent()
         tag = element.get("tag") or (parent.get("tag", "") if parent is not None else "")
         raise RecordError("ill-formed XML", cause, tag)
@@ -241,10 +229,7 @@ def write(record: Record) -> bytes:
         else:
             first, second = _escaped(indicators[0]), _escaped(indicators[1])
             inner = "".join(
-                [
-                    f'    <subfield code="{_escaped(code)}">{_escaped(value)}</subfield>\n'
-                    for code, value in subfields
-                ]
+                [f'    <subfield code="{_escaped(code)}">{_escaped(value)}</subfield>\n' for code, value in subfields]
             )
             text = f'  <datafield tag="{tag}" ind1="{first}" ind2="{second}">\n{inner}  </datafield>'
         if control := _NOT_XML.search(text):

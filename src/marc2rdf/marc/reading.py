@@ -57,9 +57,7 @@ def _after(head: bytes, chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 def parse(data: bytes, layout: Layout, warn: Warn) -> Record:
     if len(data) > MAX_RECORD_BYTES:
-        raise RecordError(
-            "over a limit", f"the record is larger than the limit of {MAX_RECORD_BYTES:,} bytes"
-        )
+        raise RecordError("over a limit", f"the record is larger than the limit of {MAX_RECORD_BYTES:,} bytes")
     return checked(READERS[layout.format].parse(data, layout.codec, warn), warn)
 
 
@@ -75,9 +73,7 @@ def from_pymarc(record: pymarc.Record) -> Record:
     fields = [
         Field(field.tag, "", (), field.data or "")
         if field.control_field or (field.data and not field.subfields)
-        else Field(
-            field.tag, field.indicator1 + field.indicator2, tuple((s.code, s.value) for s in field.subfields)
-        )
+        else Field(field.tag, field.indicator1 + field.indicator2, tuple((s.code, s.value) for s in field.subfields))
         for field in record.fields
     ]
     leader = str(record.leader)
@@ -92,5 +88,5 @@ def to_pymarc(record: Record) -> pymarc.Record:
         field = pymarc.Field(tag, pymarc.Indicators(*(indicators or "  ")), listed, data)
         if data is not None:  # pymarc takes only 00X for control fields by itself, and Aleph has FMT.
             field.control_field, field.data = True, data
-        result.add_field(field)
+        result.fields.append(field)
     return result

@@ -19,9 +19,7 @@ def checked(record: Record, warn: Warn) -> Record:
     if isinstance(record, PlainRecord):
         return record
     if len(record.fields) > MAX_FIELDS:
-        raise RecordError(
-            "over a limit", f"it has {len(record.fields):,} fields; the limit is {MAX_FIELDS:,}"
-        )
+        raise RecordError("over a limit", f"it has {len(record.fields):,} fields; the limit is {MAX_FIELDS:,}")
     if not record.fields:
         raise RecordError("empty record", "the record has no fields")
     fields = record.fields
@@ -47,9 +45,7 @@ def _checked_field(field: Field, warn: Warn) -> Field:
         return field
     if len(field.indicators) != 2:
         if len(field.indicators.rstrip()) > 2:
-            raise RecordError(
-                "bad indicators", f"'{field.indicators[:20]}' stands before the first subfield", tag
-            )
+            raise RecordError("bad indicators", f"'{field.indicators[:20]}' stands before the first subfield", tag)
         field = field._replace(indicators=field.indicators.rstrip().ljust(2))
         warn("odd indicator", tag, f"there are not two indicators; read as '{field.indicators}'")
     elif is_standard and field.indicators not in _USUAL_INDICATORS:
@@ -71,26 +67,20 @@ def _of_known_type(record: Record, warn: Warn) -> Record:
     if leader[23] != "0" or leader[6] in "xy":
         _refuse_unimarc(record)
     if leader[6] in _OTHER_FORMATS:
-        cause = (
-            f"this is a {_OTHER_FORMATS[leader[6]]} record; only authority and bibliographic records convert"
-        )
+        cause = f"this is a {_OTHER_FORMATS[leader[6]]} record; only authority and bibliographic records convert"
         raise RecordError("not authority or bibliographic", cause, "LDR")
     if leader[6] in "zacdefgijkmoprt":
         if record.field("200"):
             _refuse_unimarc(record)
         return record
     if not record.field("245"):
-        raise RecordError(
-            "bad leader", f"leader/06 is '{leader[6]}', which is no type of MARC 21 record", "LDR"
-        )
+        raise RecordError("bad leader", f"leader/06 is '{leader[6]}', which is no type of MARC 21 record", "LDR")
     warn("odd leader", "LDR", f"leader/06 is '{leader[6]}'; read as bibliographic, since there is a 245")
     return record
 
 
 def _refuse_unimarc(record: Record) -> None:
-    has_heading = any(
-        field.tag in ("200", "210", "215", "220", "230", "240", "250") for field in record.fields
-    )
+    has_heading = any(field.tag in ("200", "210", "215", "220", "230", "240", "250") for field in record.fields)
     coded_100 = re.match(r"[\d ]{8}[a-z]", record.value("100", "a"))
     if has_heading and not record.field("245") and (coded_100 or not record.field("008")):
         raise RecordError("UNIMARC", "this is a UNIMARC record, not MARC 21; convert it to MARC 21 first")

@@ -41,9 +41,7 @@ def expand(name: str | os.PathLike[str]) -> list[str]:
         return [name]
     path = Path(name)
     if path.is_dir():
-        found = [
-            str(one) for one in sorted(path.rglob("*")) if not _LITTER.search(str(one.relative_to(path)))
-        ]
+        found = [str(one) for one in sorted(path.rglob("*")) if not _LITTER.search(str(one.relative_to(path)))]
         if files := [one for one in found if Path(one).is_file()]:
             return files
         raise Marc2RdfError(f"{name}: the folder is empty")
@@ -106,9 +104,7 @@ def _download(url: str) -> Iterator[bytes]:
 
     try:
         # Unpacking is left to this module, which has the limits.
-        with requests.get(
-            url, stream=True, timeout=_TIMEOUTS, headers={"Accept-Encoding": "identity"}
-        ) as reply:
+        with requests.get(url, stream=True, timeout=_TIMEOUTS, headers={"Accept-Encoding": "identity"}) as reply:
             if not reply.ok:
                 raise UnreadableError(f"the server answered {reply.status_code} {reply.reason}")
             yield from reply.iter_content(CHUNK // 16)
@@ -165,9 +161,7 @@ def _zip_members(stream: Stream, depth: int) -> Iterator[Stream]:
         try:
             copy.writelines(stream.chunks)
             archive = zipfile.ZipFile(copy)
-            members = [
-                one for one in archive.infolist() if not one.is_dir() and not _LITTER.search(one.filename)
-            ]
+            members = [one for one in archive.infolist() if not one.is_dir() and not _LITTER.search(one.filename)]
             if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
                 raise UnreadableError("this is not MARC but an office document; save it as plain text")
             if not members:
@@ -178,9 +172,7 @@ def _zip_members(stream: Stream, depth: int) -> Iterator[Stream]:
             yield Stream(stream.name, _failing(UnreadableError(cause)))
             return
         for member in members:
-            yield from _unpacked(
-                Stream(f"{stream.name}/{member.filename}", _member(archive, member)), depth + 1
-            )
+            yield from _unpacked(Stream(f"{stream.name}/{member.filename}", _member(archive, member)), depth + 1)
 
 
 def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:

@@ -24,9 +24,7 @@ _BATCH_BYTES = 2_000_000
 class Reading:
     """One pass over the sources."""
 
-    def __init__(
-        self, given: Sources, setup: Setup, options: ReadOptions, output: Output | None = None
-    ) -> None:
+    def __init__(self, given: Sources, setup: Setup, options: ReadOptions, output: Output | None = None) -> None:
         self.summary = Summary()
         self.setup = setup
         self._options = options
@@ -38,9 +36,7 @@ class Reading:
         self._expanded = {one: sources.expand(one) for one in listed if isinstance(one, (str, os.PathLike))}
         names = [name for expanded in self._expanded.values() for name in expanded]
         refuse_overwriting([output, options.get("rejects"), options.get("report")], names)
-        sizes = [
-            Path(name).stat().st_size for name in names if not sources.is_url(name) and Path(name).is_file()
-        ]
+        sizes = [Path(name).stat().st_size for name in names if not sources.is_url(name) and Path(name).is_file()]
         self._size = sum(sizes) if len(sizes) == len(names) and names else None
         self._done = 0
         self._rejects: _Rejects | None = None
@@ -149,6 +145,4 @@ class _Rejects:
         self._file.write(b"</collection>\n" if self._format == "xml" else b"")
 
 
-_XML_START = (
-    b'<collection xmlns="http://www.loc.gov/MARC21/slim" xmlns:marc="http://www.loc.gov/MARC21/slim">\n'
-)
+_XML_START = b'<collection xmlns="http://www.loc.gov/MARC21/slim" xmlns:marc="http://www.loc.gov/MARC21/slim">\n'

@@ -108,9 +108,7 @@ def _cited_blocks(index: Index, summary: Summary) -> Iterator[bytes]:
     """The entities that have no record. Describing one may bring in others, such as a work's creator."""
     execute = index.database.execute
     done = 0
-    while rows := execute(
-        "SELECT rowid, iri FROM cited WHERE rowid > ? ORDER BY rowid LIMIT 1000", (done,)
-    ).fetchall():
+    while rows := execute("SELECT rowid, iri FROM cited WHERE rowid > ? ORDER BY rowid LIMIT 1000", (done,)).fetchall():
         done = rows[-1][0]
         for _, iri in rows:
             block = _block_of_cited(iri, index)

@@ -34,6 +34,10 @@ class Edits:
             "SELECT p, o, is_added FROM edit WHERE s = ? ORDER BY rowid", (subject,)
         ).fetchall()
 
+    def open_additions(self, subject: str) -> list[tuple[str, str]]:
+        query = "SELECT p, o FROM edit WHERE s = ? AND is_added AND NOT is_held"
+        return self._database.execute(query, (subject,)).fetchall()
+
     def subjects(self) -> list[str]:
         return [row[0] for row in self._database.execute("SELECT s FROM edit GROUP BY s ORDER BY min(rowid)")]
 

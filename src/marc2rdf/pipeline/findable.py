@@ -28,9 +28,7 @@ _USES = {
     **dict.fromkeys(map(named, _YEARS.split()), "year"),
 }
 _MARKS = re.compile("[\u0300-\u036f\ufe20-\ufe2f\u02b9-\u02bf'’`]")
-_LETTERS = str.maketrans(
-    {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
-)
+_LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"})
 _BETWEEN_WORDS = re.compile(r"[\W_]+")
 _IDEOGRAPH = re.compile("([\u3040-\u30ff\u3400-\u9fff])")
 

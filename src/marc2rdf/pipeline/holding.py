@@ -2,6 +2,7 @@
 
 import marshal
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.conventions import Conventions
@@ -66,6 +67,7 @@ def check_held(
     return mark
 
 
+@lru_cache(maxsize=5000)
 def _comparable(value: str) -> str:
     if not is_literal(value):
         return (
@@ -88,9 +90,7 @@ def _expected(
                 for one in inner
                 if one not in nodes and (model.RECORD not in graph.said(one) or prop in model.CARRIES)
             ]
-        for stated, value, is_added in edits.of(node):
-            if not is_added:
-                continue
+        for stated, value in edits.open_additions(node):
             prop = vocabulary.canonical(stated)
             props = (
                 [one for one in vocabulary.ancestors(prop) if model.is_general(one)][:4]
@@ -101,9 +101,7 @@ def _expected(
             if not is_literal(value) and not id_of(value, graph.base) and prop != TYPE and graph.said(value):
                 heading = graph.heading(value, conventions, "concept") if owner(value) != root else None
                 values.append(
-                    folded(heading.label)
-                    if heading and graph.kind(value) and prop not in model.CARRIES
-                    else _ANY
+                    folded(heading.label) if heading and graph.kind(value) and prop not in model.CARRIES else _ANY
                 )
             forms = [(one, text) for one in props for text in values]
             if node != root and (is_naming(prop) or prop == model.MARC_KEY) and not id_of(node, graph.base):
@@ -118,9 +116,7 @@ def _said_now(iri: str, ledger: Ledger) -> set[tuple[str, str]]:
         for _, prop, value in map(split, ledger.own_lines(block) + ledger.shared_by(block)):
             said.update([(prop, _comparable(value)), (prop, _ANY)])
             if value.startswith(ledger.setup.base, 1) and owner(value) != block:
-                said.update(
-                    (prop, folded(plain(label))) for name, label in ledger.about(value) if name == LABEL
-                )
+                said.update((prop, folded(plain(label))) for name, label in ledger.about(value) if name == LABEL)
                 if value not in blocks and not ledger.kept(value):
                     blocks.append(value)
     return said

@@ -116,7 +116,8 @@ class Index:
         self._refs.clear()
         rows = sorted((*text.split("\t", 2)[1::-1], uses, text) for text, uses in self._uses.items() if uses)
         self.database.executemany(
-            "INSERT INTO ref (key, id, uses, text) VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET uses = uses + excluded.uses",
+            "INSERT INTO ref (key, id, uses, text) VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE "
+            "SET uses = uses + excluded.uses",
             rows,
         )
         self._uses.clear()
@@ -171,9 +172,7 @@ class Index:
     def _work_ref(self, ref: Ref, kind: str = "unknown") -> str:
         if ref.kind != "expression" or kind != "unknown":
             return ""
-        return implied_refs(
-            "\t".join(ref._replace(id="")), self.setup.profiles.named(ref.profile).conventions
-        )[0]
+        return implied_refs("\t".join(ref._replace(id="")), self.setup.profiles.named(ref.profile).conventions)[0]
 
     def owners(self, ref: Ref) -> list[str]:
         """The entities of the Ref's kind that have its heading: records, and ids that are only cited."""
@@ -205,9 +204,7 @@ class Index:
             rows = self.database.execute("SELECT text, uses FROM ref WHERE key = ? AND uses > 0", (key,))
             found = [(ref, uses) for text, uses in rows if (ref := Ref.unpack(text)).kind == kind]
         else:
-            rows = self.database.execute(
-                "SELECT text, uses FROM ref WHERE id = ? AND id != '' AND uses > 0", (iri,)
-            )
+            rows = self.database.execute("SELECT text, uses FROM ref WHERE id = ? AND id != '' AND uses > 0", (iri,))
             found = [(Ref.unpack(text), uses) for text, uses in rows]
 
         def rank(pair: tuple[Ref, int]) -> tuple[object, ...]:

@@ -59,9 +59,7 @@ class Intake:
         summary.converted = summary.read - summary.rejected - summary.superseded
         newest = self._index.database.execute("SELECT coalesce(max(n), 0) FROM record").fetchone()[0]
         summary.changes.update(self._outcomes.values())
-        summary.changes.update(
-            added=newest - self._last_old - len(self._new_deleted), deleted=len(self._new_deleted)
-        )
+        summary.changes.update(added=newest - self._last_old - len(self._new_deleted), deleted=len(self._new_deleted))
 
     def _offer(self, entry: Entry, file: str) -> bool:
         self._serial += 1
@@ -104,9 +102,7 @@ class Intake:
             self._outcomes.setdefault(old.n, "unchanged")
             return False
         if entry.stamp < stamp and not (self._revives and old.is_deleted and not entry.is_deleted):
-            problem = Problem(
-                "older record", f"the store has a later one (005 {stamp})", file, entry.place, "005"
-            )
+            problem = Problem("older record", f"the store has a later one (005 {stamp})", file, entry.place, "005")
         elif old.original is not None and not self._overwrite and not same_content(entry.source, old.source):
             message = "it was edited here, so the incoming change is held back; --overwrite takes it"
             problem = Problem("held back", message, file, entry.place, is_error=True)
@@ -130,9 +126,7 @@ class Intake:
         self._spool.seek(0)
         resolve = self._index.resolve
         for _ in range(self._batches):
-            file, payload, refs, first, wanted = marshal.loads(
-                self._spool.read(int.from_bytes(self._spool.read(8)))
-            )
+            file, payload, refs, first, wanted = marshal.loads(self._spool.read(int.from_bytes(self._spool.read(8))))
             targets = {ref: resolve(ref) for ref in refs}
             targets |= {target[3]: resolve(target[3]) for target in targets.values() if target[3]}
             wanted = [place for place in wanted if first + place not in self._superseded]
@@ -149,8 +143,4 @@ def same_content(one: str, other: str) -> bool:
     """Whether two source records differ at most in 005 and in being called new or corrected."""
     first, second = compact.parse(one), compact.parse(other)
     fields = [[field for field in record.fields if field.tag != "005"] for record in (first, second)]
-    return (
-        fields[0] == fields[1]
-        and first.is_deleted == second.is_deleted
-        and first.leader[6:] == second.leader[6:]
-    )
+    return fields[0] == fields[1] and first.is_deleted == second.is_deleted and first.leader[6:] == second.leader[6:]

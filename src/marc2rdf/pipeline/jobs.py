@@ -72,9 +72,7 @@ class Workers:
             return future
         if not self._pool:
             # Spawn is what Windows and macOS do, and a fork would copy Oxigraph's threads badly.
-            self._pool = ProcessPoolExecutor(
-                min(self._jobs, 61), multiprocessing.get_context("spawn"), follow_parent
-            )
+            self._pool = ProcessPoolExecutor(min(self._jobs, 61), multiprocessing.get_context("spawn"), follow_parent)
         return self._pool.submit(stage, task)
 
     def _result(self, future: "Future[Result]") -> Result:

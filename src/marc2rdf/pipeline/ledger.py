@@ -25,7 +25,8 @@ from marc2rdf.pipeline.stages import STORED, Entry, StoredBlock, cited_block, re
 from marc2rdf.rdf.terms import split
 
 SCHEMA = """
-CREATE TABLE node (n INTEGER PRIMARY KEY, iri TEXT NOT NULL UNIQUE, size INTEGER NOT NULL, refs BLOB NOT NULL, lines BLOB NOT NULL);
+CREATE TABLE node (n INTEGER PRIMARY KEY, iri TEXT NOT NULL UNIQUE, size INTEGER NOT NULL, refs BLOB NOT NULL, lines
+    BLOB NOT NULL);
 CREATE TABLE link (ref INTEGER PRIMARY KEY, target TEXT NOT NULL, outcome TEXT NOT NULL);
 CREATE INDEX link_by_target ON link (target);
 CREATE TABLE cite (ref INTEGER, node INTEGER, PRIMARY KEY (ref, node)) WITHOUT ROWID;
@@ -38,9 +39,7 @@ INSERT INTO search (search, rank) VALUES ('hashsize', 50000000);
 TABLES = ("record", "name", "ref", "node", "link", "cite", "shared", "search")
 EXTRA_SCHEMA = "CREATE TABLE extra (subject TEXT, line TEXT, PRIMARY KEY (subject, line)) WITHOUT ROWID"
 """Statements that users added and MARC cannot hold."""
-_ADD_TO_SEARCH = (
-    "INSERT INTO search (rowid, heading, variants, facets, kind, label) VALUES (?, ?, ?, ?, ?, ?)"
-)
+_ADD_TO_SEARCH = "INSERT INTO search (rowid, heading, variants, facets, kind, label) VALUES (?, ?, ?, ?, ?, ?)"
 
 
 def unpacked(lines: bytes) -> list[str]:
@@ -62,9 +61,7 @@ class Ledger(Index):
 
     @classmethod
     def create(cls, database: sqlite3.Connection, setup: Setup) -> Self:
-        index.create_tables(
-            database, index.SCHEMA + SCHEMA + EXTRA_SCHEMA.replace("TABLE", "TABLE IF NOT EXISTS")
-        )
+        index.create_tables(database, index.SCHEMA + SCHEMA + EXTRA_SCHEMA.replace("TABLE", "TABLE IF NOT EXISTS"))
         ledger = cls(database, setup)
         ledger.is_fresh = True
         return ledger
@@ -94,9 +91,7 @@ class Ledger(Index):
         for iri in sorted(self._stale_records):
             kept = self.kept(iri)
             assert kept is not None
-            self._store(
-                iri, stored(linking.link(remapped(kept.source, self.setup)[1], self.resolve, Counter()))
-            )
+            self._store(iri, stored(linking.link(remapped(kept.source, self.setup)[1], self.resolve, Counter())))
         self._stale_records.clear()
         self._settle_cited()
         for number in unused:
@@ -124,10 +119,11 @@ class Ledger(Index):
             self._stale_cited[target] = None
             now = self.resolve(text)
             if (now[0], _outcome(now)) != (target, outcome):
-                execute(
-                    "UPDATE link SET target = ?, outcome = ? WHERE ref = ?", (now[0], _outcome(now), number)
+                execute("UPDATE link SET target = ?, outcome = ? WHERE ref = ?", (now[0], _outcome(now), number))
+                query = (
+                    "SELECT iri, record.n FROM cite JOIN node ON node.n = node LEFT JOIN "
+                    "record USING (iri) WHERE ref = ?"
                 )
-                query = "SELECT iri, record.n FROM cite JOIN node ON node.n = node LEFT JOIN record USING (iri) WHERE ref = ?"
                 for iri, has_record in execute(query, (number,)):
                     self._stale_records.add(iri) if has_record else self._stale_cited.setdefault(iri)
         self._marked.clear()
@@ -149,9 +145,11 @@ class Ledger(Index):
 
     def _store(self, iri: str, block: StoredBlock | None) -> None:
         execute = self.database.execute
-        number, old_refs, old_lines = execute(
-            "SELECT n, refs, lines FROM node WHERE iri = ?", (iri,)
-        ).fetchone() or (None, b"", b"")
+        number, old_refs, old_lines = execute("SELECT n, refs, lines FROM node WHERE iri = ?", (iri,)).fetchone() or (
+            None,
+            b"",
+            b"",
+        )
         refs = sorted(set(map(self._number, block.refs))) if block else []
         if not self.is_fresh and (not block or block.packed != old_lines):
             self.touched.update(
@@ -159,9 +157,7 @@ class Ledger(Index):
             )
         if number:
             self._write_cites()
-            self.touched.update(
-                row[0] for row in execute("SELECT line FROM shared WHERE node = ?", (number,))
-            )
+            self.touched.update(row[0] for row in execute("SELECT line FROM shared WHERE node = ?", (number,)))
             execute("DELETE FROM shared WHERE node = ?", (number,))
             execute("DELETE FROM search WHERE rowid = ?", (number,))
             for gone in set(array("q", old_refs)).difference(refs):
@@ -169,7 +165,7 @@ class Ledger(Index):
                 self._stale_cited.update(execute("SELECT target, NULL FROM link WHERE ref = ?", (gone,)))
         if block:
             row = (number, iri, block.size, array("q", refs).tobytes(), block.packed)
-            number = execute("REPLACE INTO node VALUES (?, ?, ?, ?, ?)", row).lastrowid
+            number = execute("REPLACE INTO node VALUES (?, ?, ?, ?, ?)", row).lastrowid or 0
             if block.findable:
                 execute(_ADD_TO_SEARCH, (number, *block.findable))
             self._cites += [(ref, number) for ref in refs]
@@ -196,7 +192,7 @@ class Ledger(Index):
             id, key, _ = text.split("\t", 2)
             row = execute("SELECT n FROM ref WHERE key = ? AND text = ?", (key, text)).fetchone()
             row = row or (execute("INSERT INTO ref VALUES (NULL, ?, ?, 0, ?)", (key, id, text)).lastrowid,)
-            number = self._numbers[text] = row[0]
+            number = self._numbers[text] = int(row[0] or 0)
             target = self.resolve(text)
             execute("REPLACE INTO link VALUES (?, ?, ?)", (number, target[0], _outcome(target)))
             if target[2] != linking.RECORD:
@@ -254,9 +250,7 @@ class Ledger(Index):
                 if has_added and (added := self.added_lines(iri)):
                     text = "\n".join(dict.fromkeys(unpacked(packed) + added)).encode()
                 if source:
-                    text += source_text(
-                        iri, source, own, self.shared_by(iri) if has_added else [], edited=is_edited
-                    )
+                    text += source_text(iri, source, own, self.shared_by(iri) if has_added else [], edited=is_edited)
                 yield text
         loose = execute("SELECT * FROM extra WHERE subject NOT IN (SELECT iri FROM node)")
         for subject, rows in groupby(loose, lambda row: row[0]):
@@ -269,15 +263,11 @@ class Ledger(Index):
         added: dict[str, list[str]] = {}
         for (line,) in execute("SELECT line FROM extra ORDER BY line"):
             added.setdefault(owner(line.partition(" ")[0]), []).append(line)
-        rows = merge(
-            execute("SELECT iri, lines FROM node ORDER BY iri"), ((iri, b"") for iri in sorted(added))
-        )
+        rows = merge(execute("SELECT iri, lines FROM node ORDER BY iri"), ((iri, b"") for iri in sorted(added)))
         for iri, group in groupby(rows, lambda row: row[0]):
             lines = [line for _, packed in group if packed for line in unpacked(packed)]
             shared = execute("SELECT line FROM shared WHERE subject = ? ORDER BY line", (iri,))
-            yield "\n".join(
-                dict.fromkeys([*lines, *[row[0] for row in shared], *added.get(iri, [])])
-            ).encode()
+            yield "\n".join(dict.fromkeys([*lines, *[row[0] for row in shared], *added.get(iri, [])])).encode()
 
 
 def _outcome(target: linking.Target) -> str:

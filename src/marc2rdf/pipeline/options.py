@@ -45,7 +45,7 @@ class Setup(NamedTuple):
         profile = options.get("profile")
         setup = Setup(
             checked_base(options.get("base") or DEFAULT_BASE),
-            ProfileChoice.of(profile and os.fspath(profile)),
+            ProfileChoice.of(os.fspath(profile) if profile else None),
         )
         profiles_for(setup.choice)  # A mistake in the profile shows before any work is done.
         return setup

@@ -17,9 +17,7 @@ Output = PathLike | IO[bytes]
 """A path, `-` for standard output, or a binary file."""
 
 
-def format_for(
-    output: Output | None, given: str | None, formats: Mapping[str, tuple[str, ...]], default: str
-) -> str:
+def format_for(output: Output | None, given: str | None, formats: Mapping[str, tuple[str, ...]], default: str) -> str:
     name = os.fspath(output) if isinstance(output, (str, os.PathLike)) else ""
     extension = Path(name.lower().removesuffix(".gz")).suffix[1:]
     wanted = (given or extension or default).lower()
@@ -62,15 +60,13 @@ def writing(output: Output) -> Iterator[IO[bytes]]:
 
 
 def refuse_overwriting(outputs: list[Output | None], inputs: list[str]) -> None:
+    files = [Path(name) for name in inputs if Path(name).is_file()]
     for output in outputs:
-        if isinstance(output, (str, os.PathLike)) and Path(output).is_file():
-            if any(Path(name).is_file() and Path(name).samefile(output) for name in inputs):
-                raise Marc2RdfError(f"{os.fspath(output)} is also an input; writing would destroy it")
+        if isinstance(output, (str, os.PathLike)) and Path(output).is_file() and any(map(Path(output).samefile, files)):
+            raise Marc2RdfError(f"{os.fspath(output)} is also an input; writing would destroy it")
 
 
 def spreadsheet_cell(text: str) -> str:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
-    is_formula = text.lstrip()[:1] in ("=", "+", "-", "@") and not re.fullmatch(
-        r"[+-]?[0-9]+(\.[0-9]+)?", text
-    )
+    is_formula = text.lstrip()[:1] in ("=", "+", "-", "@") and not re.fullmatch(r"[+-]?[0-9]+(\.[0-9]+)?", text)
     return "'" + text if is_formula or text[:1] in ("\t", "\r") else text

@@ -71,9 +71,7 @@ def triples_in(name: str) -> Iterator[Triple]:
 
 def _syntax(head: bytes) -> RdfFormat:
     text = head.lstrip()[:100_000]
-    if re.match(rb"\d{5}[a-z]|=LDR|LDR|\d{9} ", text) or re.search(
-        rb"MARC21/slim|\"leader\"\s*:", text[:1000]
-    ):
+    if re.match(rb"\d{5}[a-z]|=LDR|LDR|\d{9} ", text) or re.search(rb"MARC21/slim|\"leader\"\s*:", text[:1000]):
         raise Marc2RdfError("it is MARC; convert reads that")
     if re.match(rb"""\{\s*["}]|\[\s*(\{|\]\s*$)""", text):
         return RdfFormat.JSON_LD
@@ -136,9 +134,7 @@ class RdfFile:
         execute("CREATE INDEX private_by_owner ON private (owner)")
         for (version,) in execute("SELECT DISTINCT text FROM private WHERE prop = ?", (VERSION,)):
             if version != str(FORMAT_VERSION):
-                raise Marc2RdfError(
-                    f"{self._name} has source records of format {version}; a newer marc2rdf reads them"
-                )
+                raise Marc2RdfError(f"{self._name} has source records of format {version}; a newer marc2rdf reads them")
         found = sorted(filter(None, bases))
         if len(found) > 1:
             raise Marc2RdfError(
@@ -174,7 +170,10 @@ class RdfFile:
 
     def _find_edits(self) -> None:
         ledger, execute = self.ledger, self._database.execute
-        owners = "SELECT owner FROM (SELECT owner, rowid AS n FROM given UNION ALL SELECT owner, 1 << 60 FROM private) GROUP BY owner ORDER BY min(n)"
+        owners = (
+            "SELECT owner FROM (SELECT owner, rowid AS n FROM given UNION ALL SELECT owner, 1 << 60 FROM "
+            "private) GROUP BY owner ORDER BY min(n)"
+        )
         for (entity,) in execute(owners).fetchall():
             given = dict.fromkeys(
                 line
@@ -192,7 +191,10 @@ class RdfFile:
                 added = [line for line in added if checksum(line) not in sums]
                 removed = [line for line in removed if checksum(line) in sums or line not in own]
                 if sums - set(map(checksum, [*given, *expected])) and not ledger.shared_by(entity):
-                    message = "a statement was removed that this profile does not give; name the --profile it was converted with"
+                    message = (
+                        "a statement was removed that this profile does not give; name the "
+                        "--profile it was converted with"
+                    )
                     self._note("edit not held", message, name_of(entity, ledger.setup.base))
             elif own and not ledger.kept(entity) and any(split(line)[1] == model.RECORD for line in given):
                 # Links spell it as they do, but its own heading is the one in the file.
@@ -202,9 +204,7 @@ class RdfFile:
             self._edits.note(map(split, removed), added=False)
 
     def _checksums(self, entity: str) -> set[int]:
-        rows = self._database.execute(
-            "SELECT text FROM private WHERE owner = ? AND prop = ?", (entity, CHECKSUMS)
-        )
+        rows = self._database.execute("SELECT text FROM private WHERE owner = ? AND prop = ?", (entity, CHECKSUMS))
         try:
             return {number for (text,) in rows for number in source_records.unpacked(text)}
         except ValueError:

@@ -79,9 +79,7 @@ class Reconciliation:
             return 0
         edited = self._edits.sharing_label(node)
         twins = [
-            one
-            for one in edited
-            if id_of(one, self._setup.base) and self._after.kind(one) == self._after.kind(node)
+            one for one in edited if id_of(one, self._setup.base) and self._after.kind(one) == self._after.kind(node)
         ]
         return len(twins) + self._ledger.namesakes(node, Ref.unpack(pack(heading, "marc21")))
 
@@ -111,18 +109,12 @@ class Reconciliation:
         expectations(outcome.moved)
         stubborn = ledger.present({line_of(one) for one in removed if owner(one[0]) not in withdrawn})
         for line in sorted(stubborn):
-            message = (
-                f"MARC cannot drop {describe(split(line))}: it follows from the heading or from another field"
-            )
+            message = f"MARC cannot drop {describe(split(line))}: it follows from the heading or from another field"
             outcome.refusals.append(
-                Problem(
-                    "edit not held", message, "", name_of(split(line)[0], self._setup.base), is_error=True
-                )
+                Problem("edit not held", message, "", name_of(split(line)[0], self._setup.base), is_error=True)
             )
         outcome.unheld = [
-            one
-            for one in self._edits.listed(added=True, only_open=True)
-            if one[0] not in self._after.contradictions
+            one for one in self._edits.listed(added=True, only_open=True) if one[0] not in self._after.contradictions
         ]
         return outcome
 
@@ -142,9 +134,7 @@ class Reconciliation:
             elif owner(node) != node and ledger.kept(owner(node)):
                 more.append(owner(node))
             if ledger.own_lines(node):
-                if self._before.heading(node, self._conventions) != self._after.heading(
-                    node, self._conventions
-                ):
+                if self._before.heading(node, self._conventions) != self._after.heading(node, self._conventions):
                     more += ledger.citing(node)
                 elif self._before.kind(node) in ("work", "expression") and self._edits.of(node):
                     more += [one for one in ledger.citing(node) if self._before.kind(one) == "manifestation"]
@@ -173,14 +163,15 @@ class Reconciliation:
         setup = self._setup
         if kept := self._ledger.kept(entity):
             old = compact.parse(kept.source)
-            new = revise(
-                old, map_record(old, setup.profiles, setup.base), self._after, self._ledger.resolve, now
-            )
+            new = revise(old, map_record(old, setup.profiles, setup.base), self._after, self._ledger.resolve, now)
             if new is old:
                 return
         else:
             new = build(entity, self._after, setup.profiles, now)
-        source = map_record(new, setup.profiles, setup.base).source
+        mapped = map_record(new, setup.profiles, setup.base)
+        source, stem = mapped.source, mapped.description.iri[1:-1]
+        if not mapped.description.identity:
+            self._edits.mark_held(split(line.replace("\0", stem)) for line in mapped.description.lines)
         self._ledger.database.execute("INSERT INTO revision VALUES (?, ?)", (entity, source))
 
     def _apply(self, entity: str, source: str) -> None:
@@ -188,9 +179,7 @@ class Reconciliation:
         old = self._ledger.kept(entry.iri)
         if entry.iri != entity:
             if self._ledger.kept(entity):
-                self._refuse(
-                    entity, RecordError("edit not held", "the edit would give the record another IRI", "040")
-                )
+                self._refuse(entity, RecordError("edit not held", "the edit would give the record another IRI", "040"))
                 return
             self._outcome.moved[entity] = entry.iri
         original: str | None = NEW if not old else old.source if old.original is None else old.original

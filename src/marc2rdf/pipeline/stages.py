@@ -73,17 +73,13 @@ def entry_of(mapped: Mapped, described: Unlinked, place: str = "") -> Entry:
     refs += [inner for ref in titles for inner in implied_refs(ref, conventions)]
     names = ([heading.key] if heading and not record.is_deleted else []) + mapped.other_ids
     work_ref = (
-        implied_refs(pack(heading, conventions.name), conventions)[0]
-        if heading and out.kind == "expression"
-        else ""
+        implied_refs(pack(heading, conventions.name), conventions)[0] if heading and out.kind == "expression" else ""
     )
     if work_ref and record.is_deleted:
         refs += [work_ref, *implied_refs(work_ref, conventions)]  # Editions may still name the expression.
     stamp = record.control("005").strip()
     tag = heading.tag if heading else ""
-    return Entry(
-        out.iri, stamp, record.is_deleted, out.kind, tag, names, work_ref, refs, mapped.source, place
-    )
+    return Entry(out.iri, stamp, record.is_deleted, out.kind, tag, names, work_ref, refs, mapped.source, place)
 
 
 def remapped(source: str, setup: Setup) -> tuple[Entry, Unlinked]:
@@ -120,9 +116,7 @@ def map_batch(batch: Batch) -> MappedBatch:
         payload.append((described, mapped.source.encode(), place))
         unmapped += mapped.description.unmapped
         if position in findings.warnings or mapped.description.warnings:
-            for kind, tag, message in dict.fromkeys(
-                findings.warnings.get(position, []) + mapped.description.warnings
-            ):
+            for kind, tag, message in dict.fromkeys(findings.warnings.get(position, []) + mapped.description.warnings):
                 findings.problems.append((position, Problem(kind, message, file, place, tag)))
     refs = list(dict.fromkeys(chain.from_iterable([entry.refs for entry in entries])))
     problems = [problem for _, problem in sorted(findings.problems, key=lambda pair: pair[0])]
@@ -148,15 +142,9 @@ class _Findings:
             try:
                 yield position, parsed(raw, layout, warn)
             except RecordError as error:
-                if (
-                    layout.format == "xml"
-                    and isinstance(raw, bytes)
-                    and (gone := marcxml.deleted_identifier(raw))
-                ):
+                if layout.format == "xml" and isinstance(raw, bytes) and (gone := marcxml.deleted_identifier(raw)):
                     message = f"{gone} is deleted, but only harvest knows which record that was"
-                    self.problems.append(
-                        (position, Problem("OAI deletion", message, layout.file, str(position)))
-                    )
+                    self.problems.append((position, Problem("OAI deletion", message, layout.file, str(position))))
                 else:
                     number = (
                         reading.guess_id(raw)
@@ -175,9 +163,7 @@ class _Findings:
                 Problem(error.kind, str(error), self._batch.layout.file, place, error.field, is_error=True),
             )
         )
-        self.rejected.append(
-            (position, raw if isinstance(raw, bytes) else f"{raw}\n\n".encode("utf-8", "replace"))
-        )
+        self.rejected.append((position, raw if isinstance(raw, bytes) else f"{raw}\n\n".encode("utf-8", "replace")))
 
 
 def place_of(position: int, number: str) -> str:
@@ -245,9 +231,7 @@ def link_batch(task: LinkTask) -> LinkedBatch:
 
 
 def ambiguities(block: Block, resolve: linking.Resolve, file: str, place: str) -> list[Problem]:
-    keys = [
-        Ref.unpack(ref).marc_key for ref in dict.fromkeys(block.refs) if resolve(ref)[2] == linking.AMBIGUOUS
-    ]
+    keys = [Ref.unpack(ref).marc_key for ref in dict.fromkeys(block.refs) if resolve(ref)[2] == linking.AMBIGUOUS]
     labels = [" ".join(value for _, value in subfields_of_key(key)) for key in keys]
     cause = "several entities have the heading '{}', so the link goes to none of them; give it an id"
     return [Problem("ambiguous heading", cause.format(label), file, place) for label in labels]

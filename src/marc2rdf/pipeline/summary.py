@@ -64,9 +64,7 @@ class Summary:
         if self.problem_counts[problem.kind] <= KEPT_PER_KIND:
             self.problems.append(problem)
         if self._log:
-            self._log.write(
-                f"{'error' if problem.is_error else 'warning'} [{problem.kind}] {problem}\n".encode()
-            )
+            self._log.write(f"{'error' if problem.is_error else 'warning'} [{problem.kind}] {problem}\n".encode())
 
     def log_to(self, file: IO[bytes] | None) -> None:
         self._log = file

@@ -56,9 +56,7 @@ class Subject:
     @cached_property
     def scopes(self) -> set[str]:
         record = self.record
-        is_title = (
-            self.kind in model.TITLES and self.heading and (self.heading.tag == "130" or self.kind == "item")
-        )
+        is_title = self.kind in model.TITLES and self.heading and (self.heading.tag == "130" or self.kind == "item")
         forms = [
             *self.qualifiers[:1],
             *[form for field in record.tagged("380") for form in field.values("a")],

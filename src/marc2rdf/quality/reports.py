@@ -18,18 +18,40 @@ FORMATS = {"text": ("txt",), "json": (), "csv": (), "html": ("htm",)}
 _INFO_SHOWN = 10
 _WORDS = {
     "en": {
-        "title": "Check of records", "records": "Records", "error": "error", "warning": "warning", "info": "information",
-        "errors": "Errors", "warnings": "Warnings", "infos": "Information", "none": "No rule is broken.", "file": "File",
-        "record": "Record", "heading": "Heading", "field": "Field", "message": "What to mend",
+        "title": "Check of records",
+        "records": "Records",
+        "error": "error",
+        "warning": "warning",
+        "info": "information",
+        "errors": "Errors",
+        "warnings": "Warnings",
+        "infos": "Information",
+        "none": "No rule is broken.",
+        "file": "File",
+        "record": "Record",
+        "heading": "Heading",
+        "field": "Field",
+        "message": "What to mend",
         "more": "… and {} more; CSV and JSON list them all",
     },
     "cs": {
-        "title": "Kontrola záznamů", "records": "Záznamy", "error": "chyba", "warning": "varování", "info": "informace",
-        "errors": "Chyby", "warnings": "Varování", "infos": "Informace", "none": "Žádné pravidlo není porušeno.",
-        "file": "Soubor", "record": "Záznam", "heading": "Záhlaví", "field": "Pole", "message": "Co opravit",
+        "title": "Kontrola záznamů",
+        "records": "Záznamy",
+        "error": "chyba",
+        "warning": "varování",
+        "info": "informace",
+        "errors": "Chyby",
+        "warnings": "Varování",
+        "infos": "Informace",
+        "none": "Žádné pravidlo není porušeno.",
+        "file": "Soubor",
+        "record": "Záznam",
+        "heading": "Záhlaví",
+        "field": "Pole",
+        "message": "Co opravit",
         "more": "… a další ({}); všechny jsou v CSV a JSON",
     },
-}  # fmt: skip
+}
 
 
 def totals(findings: list[Finding], records: int, language: str) -> str:

@@ -74,14 +74,18 @@ def verify(sources: Sources, *, via: str = "turtle", **options: Unpack[ReadOptio
         database.execute("CREATE TABLE original (iri TEXT PRIMARY KEY, rank BLOB, data BLOB)")
         for batch in _replayed(spool):
             for iri, rank, data in _originals(batch):
-                query = "INSERT INTO original VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET rank = ?2, data = ?3 WHERE rank < ?2"
+                query = (
+                    "INSERT INTO original VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET rank = "
+                    "?2, data = ?3 WHERE rank < ?2"
+                )
                 database.execute(query, (iri, rank, data))
         result = RoundTrip(reading.summary)
         for path, compare in ((full, _compare_whole), (public, _compare_subfields)):
             with rdf_file(str(path), back) as file:
                 for iri, data in database.execute("SELECT iri, data FROM original ORDER BY rowid"):
                     kept = file.ledger.kept(iri)
-                    compare(result, iri, *pickle.loads(data), compact.parse(kept.source) if kept else None)
+                    original, kind = pickle.loads(data)
+                    compare(result, iri, original, kind, compact.parse(kept.source) if kept else None)
     result.by_tag = dict(sorted(result.by_tag.items()))
     return result
 
@@ -119,9 +123,7 @@ def _compare_whole(result: RoundTrip, iri: str, original: Record, kind: str, ret
     elif returned is None:
         result.differences.append(f"{iri[1:-1]}: it did not come back")
     else:
-        pairs = zip(
-            [*str(original).split("\n"), "nothing"], [*str(returned).split("\n"), "nothing"], strict=False
-        )
+        pairs = zip([*str(original).split("\n"), "nothing"], [*str(returned).split("\n"), "nothing"], strict=False)
         was, now = next((pair for pair in pairs if pair[0] != pair[1]), ("its subfields", "others"))
         result.differences.append(f"{iri[1:-1]}: '{was}' came back as '{now}'")
 
@@ -129,15 +131,11 @@ def _compare_whole(result: RoundTrip, iri: str, original: Record, kind: str, ret
 def _subfields(record: Record | None) -> Counter[tuple[str, str, str]]:
     fields = record.fields if record else []
     return Counter(
-        (one.tag, code, unicodedata.normalize("NFC", value))
-        for one in fields
-        for code, value in one.subfields
+        (one.tag, code, unicodedata.normalize("NFC", value)) for one in fields for code, value in one.subfields
     )
 
 
-def _compare_subfields(
-    result: RoundTrip, iri: str, original: Record, kind: str, returned: Record | None
-) -> None:
+def _compare_subfields(result: RoundTrip, iri: str, original: Record, kind: str, returned: Record | None) -> None:
     before, after = _subfields(original), _subfields(returned)
     for key in before | after:
         tag, code, value = key

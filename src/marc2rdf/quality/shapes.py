@@ -21,15 +21,11 @@ def violations(graph: "rdflib.Graph", language: str) -> Iterator[tuple[str, str,
     found = []
     for result in report.objects(None, SH.result):
         node, path = report.value(result, SH.focusNode), report.value(result, SH.resultPath)
-        messages = {
-            getattr(one, "language", None): str(one) for one in report.objects(result, SH.resultMessage)
-        }
+        messages = {getattr(one, "language", None): str(one) for one in report.objects(result, SH.resultMessage)}
         value = report.value(result, SH.value)
         message = (messages.get(language) or min(messages.values(), default="")) + (
             f" ({value})" if value not in (None, node) else ""
         )
         prop = vocabulary.readable(f"<{path}>") if isinstance(path, rdflib.URIRef) else ""
-        found.append(
-            (str(node), str(min(map(str, graph.objects(node, RDFS.label)), default="")), prop, message)
-        )
+        found.append((str(node), str(min(map(str, graph.objects(node, RDFS.label)), default="")), prop, message))
     return iter(sorted(found))

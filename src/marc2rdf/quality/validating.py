@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack
 
 from marc2rdf.errors import Marc2RdfError, RecordError
 from marc2rdf.mapping.bibliographic import title_parts, title_text
@@ -78,7 +78,7 @@ def validate(
     """
     if language not in LANGUAGES:
         raise Marc2RdfError(f"there are messages in {' and '.join(LANGUAGES)}, not in '{language}'")
-    listed = (
+    listed: list[Any] = (
         [sources] if isinstance(sources, (str, os.PathLike)) or hasattr(sources, "leader") else list(sources)
     )
     stores = [one for one in listed if isinstance(one, (str, os.PathLike)) and Folder(one).is_store]
@@ -103,9 +103,7 @@ def validate(
     kept: list[Batch] = []
     result = Validation(language)
     with files.side_files():
-        _examine(
-            _batches(files, stores, setup, kept if shapes and others else None), files, rules, options, result
-        )
+        _examine(_batches(files, stores, setup, kept if shapes and others else None), files, rules, options, result)
     if shapes:
         result.findings += _against_shapes(kept, stores, graphs, setup, rules)
     result.findings.sort(key=lambda finding: (SEVERITIES.index(finding.severity), finding.code))
@@ -120,9 +118,7 @@ class _Rules:
         known = {check.code for name in (*SHIPPED, self.general) for check in checks_of(profiles.named(name))}
         for code in sorted(skip - known):
             close = difflib.get_close_matches(code, known, 1)
-            raise Marc2RdfError(
-                f"there is no rule '{code}'" + (f". Did you mean {close[0]}?" if close else "")
-            )
+            raise Marc2RdfError(f"there is no rule '{code}'" + (f". Did you mean {close[0]}?" if close else ""))
 
     def findings(
         self, profile: str, place: tuple[str, str, str], name: str, fault: Fault, *, by_type: bool = False
@@ -130,9 +126,7 @@ class _Rules:
         return [
             Finding(check.code, check.severity, *place, fault[0], check.message(fault, self.language))
             for check in checks_of(self._profiles.named(profile))
-            if (check.type if by_type else check.code) == name
-            and not check.is_off
-            and check.code not in self._skip
+            if (check.type if by_type else check.code) == name and not check.is_off and check.code not in self._skip
         ]
 
 
@@ -143,9 +137,7 @@ def rules(profile: PathLike | None = None) -> list[Check]:
     return list({check.code: check for name in names for check in checks_of(profiles.named(name))}.values())
 
 
-def _batches(
-    files: Reading, stores: list[PathLike], setup: Setup, kept: list[Batch] | None
-) -> Iterator[Batch]:
+def _batches(files: Reading, stores: list[PathLike], setup: Setup, kept: list[Batch] | None) -> Iterator[Batch]:
     for batch in files.batches():
         if kept is not None:
             kept.append(batch)
@@ -163,18 +155,14 @@ def examine_batch(batch: Batch) -> tuple[list[_Examined], list[bytes]]:
     for position, raw in enumerate(batch.records, batch.first):
         try:
             subject = Subject(
-                map_record(
-                    parsed(raw, batch.layout, lambda *warning: None), batch.setup.profiles, batch.setup.base
-                )
+                map_record(parsed(raw, batch.layout, lambda *warning: None), batch.setup.profiles, batch.setup.base)
             )
         except RecordError as error:
             if not (isinstance(raw, bytes) and marcxml.deleted_identifier(raw)):
                 number = reading.guess_id(raw) if isinstance(raw, bytes) else ""
                 place = batch.layout.file, number or f"#{position}", ""
                 found.append(
-                    _Examined(
-                        "", ("", False, ""), "", place, [("unreadable", (error.field, str(error), ""))], None
-                    )
+                    _Examined("", ("", False, ""), "", place, [("unreadable", (error.field, str(error), ""))], None)
                 )
                 rejected += [raw] if isinstance(raw, bytes) else []
             continue
@@ -208,9 +196,7 @@ def examine_batch(batch: Batch) -> tuple[list[_Examined], list[bytes]]:
     return found, rejected
 
 
-def _examine(
-    batches: Iterator[Batch], files: Reading, rules: _Rules, options: ReadOptions, result: Validation
-) -> None:
+def _examine(batches: Iterator[Batch], files: Reading, rules: _Rules, options: ReadOptions, result: Validation) -> None:
     with (
         closing(temporary_database()) as database,
         Workers(options.get("jobs"), options.get("scheduler")) as workers,
@@ -219,15 +205,17 @@ def _examine(
         execute("BEGIN")
         create_tables(
             database,
-            across.SCHEMA
-            + "; CREATE TABLE examined (n INTEGER PRIMARY KEY, iri TEXT UNIQUE, rank TEXT, data BLOB)",
+            across.SCHEMA + "; CREATE TABLE examined (n INTEGER PRIMARY KEY, iri TEXT UNIQUE, rank TEXT, data BLOB)",
         )
         for examined, rejected in workers.map(examine_batch, batches):
             files.count(examined[0].place[0] if examined else "", len(examined) - len(rejected), rejected, ())
             for one in examined:
                 result.records += 1
                 # Of records with one id, only the one that would be converted is judged.
-                query = "INSERT INTO examined VALUES (NULL, ?, ?, ?) ON CONFLICT DO UPDATE SET rank = ?2, data = ?3 WHERE rank < ?2"
+                query = (
+                    "INSERT INTO examined VALUES (NULL, ?, ?, ?) ON CONFLICT DO UPDATE SET rank = "
+                    "?2, data = ?3 WHERE rank < ?2"
+                )
                 execute(
                     query,
                     (
@@ -267,6 +255,4 @@ def _against_shapes(
         texts[", ".join(dict.fromkeys(batch.layout.file for batch in batches))] = data.getvalue()
     for name, text in texts.items():
         for node, label, prop, message in shapes.violations(rdflib_graph(text), rules.language):
-            yield from rules.findings(
-                rules.general, (name, node, label), "shape", (prop, message, ""), by_type=True
-            )
+            yield from rules.findings(rules.general, (name, node, label), "shape", (prop, message, ""), by_type=True)

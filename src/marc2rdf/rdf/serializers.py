@@ -69,9 +69,7 @@ def _turtle(lines: list[str]) -> str:
             end = " ." if index == len(predicates) else " ;"
             first, *others = map(_turtle_value, values)
             if others:
-                text.append(
-                    f"    {name} {first},{comment}\n        " + ",\n        ".join(others) + f"{end}\n"
-                )
+                text.append(f"    {name} {first},{comment}\n        " + ",\n        ".join(others) + f"{end}\n")
             else:
                 text.append(f"    {name} {first}{end}{comment}\n")
     return "".join(text)
@@ -134,14 +132,10 @@ def _rdfxml(lines: list[str]) -> str:
                     continue
                 content, suffix = text_of(value), suffix_of(value)
                 if _NOT_XML.search(content):
-                    raise Marc2RdfError(
-                        f"RDF/XML cannot hold a control character in {subject}. Use --to turtle"
-                    )
+                    raise Marc2RdfError(f"RDF/XML cannot hold a control character in {subject}. Use --to turtle")
                 if suffix:
                     suffix = (
-                        f' xml:lang="{suffix[1:]}"'
-                        if suffix[0] == "@"
-                        else f" rdf:datatype={quoteattr(suffix[3:-1])}"
+                        f' xml:lang="{suffix[1:]}"' if suffix[0] == "@" else f" rdf:datatype={quoteattr(suffix[3:-1])}"
                     )
                 text.append(f"  <{start}{suffix}>{escape(content).replace(chr(13), '&#13;')}</{name}>\n")
         text.append("</rdf:Description>\n")
@@ -153,9 +147,7 @@ SYNTAXES = {
     "ntriples": Syntax(None),
     "nquads": Syntax(None),
     "turtle": Syntax(_turtle, "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in PREFIXES.items())),
-    "jsonld": Syntax(
-        _jsonld, f'{{"@context": {json.dumps(PREFIXES, indent=1)},\n"@graph": [\n', ",\n", "\n]}\n"
-    ),
+    "jsonld": Syntax(_jsonld, f'{{"@context": {json.dumps(PREFIXES, indent=1)},\n"@graph": [\n', ",\n", "\n]}\n"),
     "rdfxml": Syntax(
         _rdfxml, f'<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF{_XML_NAMESPACES}>\n', "", "</rdf:RDF>\n"
     ),
@@ -167,9 +159,7 @@ def serialized(blocks: Iterable[bytes], format: str) -> bytes:
     syntax = SYNTAXES[format]
     if syntax.block is None:
         return b"\n".join([*filter(None, blocks), b""])
-    return syntax.separator.join(
-        [syntax.block(text.decode().split("\n")) for text in blocks if text]
-    ).encode()
+    return syntax.separator.join([syntax.block(text.decode().split("\n")) for text in blocks if text]).encode()
 
 
 def document(stretches: Iterable[bytes], format: str) -> Iterable[bytes]:

@@ -43,9 +43,7 @@ def tokens(text: str) -> list[Token]:
 
 def declared_prefixes(listed: list[Token]) -> dict[str, str]:
     triples = zip(listed, listed[1:], listed[2:], strict=False)
-    return {
-        name.text[:-1]: iri.text[1:-1] for keyword, name, iri in triples if keyword.text.upper() == "PREFIX"
-    }
+    return {name.text[:-1]: iri.text[1:-1] for keyword, name, iri in triples if keyword.text.upper() == "PREFIX"}
 
 
 def composed(text: str) -> str:
@@ -169,9 +167,7 @@ def _operation(prologue: str, parts: dict[str, str], loose_words: list[str]) -> 
     forms = (["INSERT DATA"], ["DELETE DATA"], ["DELETE WHERE"], ["INSERT", "WHERE"], ["DELETE", "WHERE"])
     if loose_words or list(parts) not in (*forms, ["DELETE", "INSERT", "WHERE"]):
         start = " ".join([*parts, *loose_words])[:40]
-        raise Marc2RdfError(
-            f"an update may only INSERT and DELETE triples, in balanced braces; '{start}' is not that"
-        )
+        raise Marc2RdfError(f"an update may only INSERT and DELETE triples, in balanced braces; '{start}' is not that")
     templates = [text for words, text in parts.items() if words != "WHERE"]
     if any(token.text.upper() == "GRAPH" for text in templates for token in tokens(text)):
         raise Marc2RdfError("a store has one graph, so an update cannot name another with GRAPH")

@@ -48,9 +48,7 @@ _ESCAPE = re.compile(r"\\(?:u(.{4})|(.))")
 _PLAIN_URL = re.compile(r"https?://[a-z0-9.-]+(?:[/?](?:[\w.~!$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2})*)?", re.A)
 _URL = re.compile(r"(?i)(?:https?|ftp)://[^\s/\\]+(?:[/?#]|$)|urn:[a-z0-9-]+:\S+$")
 _PROSE_AFTER = re.compile(r"(?i)\s[(\[]?(?:cit\b|viewed\b|accessed\b|stand:|https?://)")
-_NOT_IN_IRI = re.compile(
-    r"""[\s<>"{}|\\^`\x00-\x1f\x7f-\x9f\ue000-\uf8ff\ufff0-\uffff]|%(?![0-9A-Fa-f]{2})"""
-)
+_NOT_IN_IRI = re.compile(r"""[\s<>"{}|\\^`\x00-\x1f\x7f-\x9f\ue000-\uf8ff\ufff0-\uffff]|%(?![0-9A-Fa-f]{2})""")
 
 
 def literal(text: str, language: str = "") -> str:

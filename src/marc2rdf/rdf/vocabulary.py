@@ -51,9 +51,7 @@ def terms() -> dict[str, Term]:
 
 def _own_terms() -> Iterator[tuple[str, Term]]:
     said: dict[str, dict[str, list[str]]] = {}
-    for subject, predicate, value in map(
-        triple_of, pyoxigraph.parse(path=shipped("ontology") / "marc2rdf.ttl")
-    ):
+    for subject, predicate, value in map(triple_of, pyoxigraph.parse(path=shipped("ontology") / "marc2rdf.ttl")):
         said.setdefault(subject, {}).setdefault(short(predicate), []).append(value)
     for subject, about in said.items():
         if short(subject).startswith("m2r:"):
@@ -88,9 +86,7 @@ def resolve(name: str) -> str:
     if not is_checked(prefix):
         return named(name)
     if name not in _by_name():
-        raise Marc2RdfError(
-            f"{name} is not a term of {'marc2rdf' if prefix == 'm2r' else 'RDA'}.{_suggestion(name)}"
-        )
+        raise Marc2RdfError(f"{name} is not a term of {'marc2rdf' if prefix == 'm2r' else 'RDA'}.{_suggestion(name)}")
     return _by_name()[name]
 
 
@@ -100,11 +96,7 @@ def _suggestion(name: str) -> str:
     close = [alias for alias in (wanted, wanted + "agent") if alias in aliases]
     close += [alias for alias in aliases if alias.partition(":")[2] == wanted.partition(":")[2]]
     close += difflib.get_close_matches(wanted, aliases, 3, 0.75)
-    return (
-        f" Did you mean {' or '.join(aliases[alias] for alias in list(dict.fromkeys(close))[:3])}?"
-        if close
-        else ""
-    )
+    return f" Did you mean {' or '.join(aliases[alias] for alias in list(dict.fromkeys(close))[:3])}?" if close else ""
 
 
 def readable(iri: str) -> str:

@@ -43,9 +43,7 @@ def export_graph(store: PathLike, *, public: bool = False) -> "rdflib.Graph":
     return rdflib_graph(data.getvalue())
 
 
-def write_graph(
-    ledger: Ledger, output: Output, format: str, *, public: bool, progress: Progress | None = None
-) -> int:
+def write_graph(ledger: Ledger, output: Output, format: str, *, public: bool, progress: Progress | None = None) -> int:
     triples = 0
     total = ledger.database.execute("SELECT max(n) FROM node").fetchone()[0]
 
@@ -96,9 +94,7 @@ def info_of(snapshot: Snapshot) -> Info:
         deleted += count * is_deleted
     nodes, triples = execute("SELECT count(*), coalesce(sum(size), 0) FROM node").fetchone()
     for (subject,) in execute("SELECT subject FROM shared UNION SELECT subject FROM extra").fetchall():
-        triples += len(
-            set(snapshot.ledger.added_lines(subject)).difference(snapshot.ledger.own_lines(subject))
-        )
+        triples += len(set(snapshot.ledger.added_lines(subject)).difference(snapshot.ledger.own_lines(subject)))
     return Info(
         format_version=FORMAT_VERSION,
         base=snapshot.setup.base,

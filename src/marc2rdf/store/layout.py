@@ -43,9 +43,7 @@ class Folder:
         try:
             version = int(json.loads((self.path / _MARKER).read_bytes())["format"])
         except (ValueError, KeyError, TypeError):
-            raise Marc2RdfError(
-                f"{self.path}: {_MARKER} is damaged; restore the store from a backup"
-            ) from None
+            raise Marc2RdfError(f"{self.path}: {_MARKER} is damaged; restore the store from a backup") from None
         if version > FORMAT_VERSION:
             raise Marc2RdfError(
                 f"{self.path}: the store has format {version}, so it needs a newer marc2rdf; it is left as it is"
@@ -106,7 +104,9 @@ def storage_errors(folder: Folder, consequence: str = "") -> Iterator[None]:
         if any(word in text.lower() for word in ("no space", "disk is full", "too large", "quota")):
             cause = "the disk is full"
         elif any(word in text.lower() for word in ("corrupt", "malformed", "not a database", "no such")):
-            cause = f"a file of the store is damaged or missing ({text[:200]}); restore it from a backup, or try rebuild"
+            cause = (
+                f"a file of the store is damaged or missing ({text[:200]}); restore it from a backup, or try rebuild"
+            )
         else:
             cause = f"a file could not be read or written ({text[:200]})"
         raise Marc2RdfError(f"{folder.path}: {cause}{consequence}") from None

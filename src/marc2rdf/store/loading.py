@@ -15,9 +15,7 @@ from marc2rdf.pipeline.summary import Summary
 from marc2rdf.store.transaction import Transaction, writing
 
 
-def load(
-    store: PathLike, sources: Sources, *, overwrite: bool = False, **options: Unpack[ReadOptions]
-) -> Summary:
+def load(store: PathLike, sources: Sources, *, overwrite: bool = False, **options: Unpack[ReadOptions]) -> Summary:
     """Create a store from MARC records, or bring one up to date. It is all or nothing.
 
     A record replaces the stored one with its id unless that has a later 005, or was edited here
@@ -40,9 +38,7 @@ def prepare(transaction: Transaction, options: ReadOptions) -> None:
     if options.get("profile") and wanted.choice != setup.choice:
         same_name = wanted.choice.name == setup.choice.name
         kept = (
-            f"an earlier version of {setup.choice.name}"
-            if same_name
-            else setup.choice.name or "chosen by each record"
+            f"an earlier version of {setup.choice.name}" if same_name else setup.choice.name or "chosen by each record"
         )
         raise Marc2RdfError(f"the store's profile is {kept}; to change it, use rebuild --profile")
     if transaction.settings.get("mapping", setup.profiles.fingerprint) != setup.profiles.fingerprint:
@@ -100,9 +96,7 @@ def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summ
     def batches() -> Iterator[Batch]:
         rows, first = execute("SELECT source FROM kept ORDER BY rowid"), 1
         while some := rows.fetchmany(250):
-            yield Batch(
-                setup, Layout(os.fspath(transaction.folder.path), "", ""), first, [row[0] for row in some]
-            )
+            yield Batch(setup, Layout(os.fspath(transaction.folder.path), "", ""), first, [row[0] for row in some])
             first += len(some)
 
     reading = Reading([], setup, {})
@@ -110,19 +104,13 @@ def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summ
     if reading.summary.converted != reading.summary.read:
         causes = [str(one) for one in reading.summary.problems if one.is_error or one.kind == "repeated id"]
         raise Marc2RdfError(
-            "\n  ".join(
-                ["with this profile the store would lose records, so it is left as it was:", *causes[:10]]
-            )
+            "\n  ".join(["with this profile the store would lose records, so it is left as it was:", *causes[:10]])
         )
-    for source, original in execute(
-        "SELECT source, original FROM kept WHERE original IS NOT NULL"
-    ).fetchall():
+    for source, original in execute("SELECT source, original FROM kept WHERE original IS NOT NULL").fetchall():
         execute("UPDATE record SET original = ? WHERE iri = ?", (original, remapped(source, setup)[0].iri))
     execute("DROP TABLE kept")
     bases = f"<{old_base}", f"<{setup.base}"
-    execute(
-        "UPDATE OR REPLACE extra SET subject = replace(subject, ?1, ?2), line = replace(line, ?1, ?2)", bases
-    )
+    execute("UPDATE OR REPLACE extra SET subject = replace(subject, ?1, ?2), line = replace(line, ?1, ?2)", bases)
     execute("UPDATE harvested SET iri = replace(iri, ?, ?)", bases)
     transaction.graph()
     reading.summary.changes.clear()

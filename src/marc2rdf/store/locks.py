@@ -8,9 +8,7 @@ from pathlib import Path
 def connect(path: Path, options: str, *, timeout: float = 30) -> sqlite3.Connection:
     address = path.resolve().as_uri()
     address = "file://" + address[5:] if not address.startswith("file:///") else address  # A Windows share.
-    return sqlite3.connect(
-        f"{address}?{options}", timeout, uri=True, isolation_level=None, check_same_thread=False
-    )
+    return sqlite3.connect(f"{address}?{options}", timeout, uri=True, isolation_level=None, check_same_thread=False)
 
 
 def create(path: Path) -> None:
@@ -27,9 +25,7 @@ def exclusive(path: Path) -> sqlite3.Connection | None:
     return _locked(path, "mode=rwc", ("PRAGMA journal_mode = OFF", "BEGIN EXCLUSIVE"), timeout=0.05)
 
 
-def _locked(
-    path: Path, options: str, statements: tuple[str, ...], *, timeout: float
-) -> sqlite3.Connection | None:
+def _locked(path: Path, options: str, statements: tuple[str, ...], *, timeout: float) -> sqlite3.Connection | None:
     try:
         connection = connect(path, options, timeout=timeout)
     except sqlite3.OperationalError:

@@ -65,9 +65,7 @@ def _declared(text: str, parameter: Parameter, ledger: Ledger) -> list[str]:
         if not re.fullmatch(r"-?[0-9]{1,4}", text):
             raise Marc2RdfError(f"{parameter.name} must be a year, not '{text}'")
         return [integer(int(text))]
-    kinds = [
-        one for name in parameter.type.split("|") for one in (model.AGENTS if name == "agent" else (name,))
-    ]
+    kinds = [one for name in parameter.type.split("|") for one in (model.AGENTS if name == "agent" else (name,))]
     if "text" in kinds:
         # The name may stand in the graph as plain text too, as a theatre's does in a qualifier.
         found = entities_named(text, [kind for kind in kinds if kind != "text"], ledger)
@@ -77,9 +75,7 @@ def _declared(text: str, parameter: Parameter, ledger: Ledger) -> list[str]:
         return found
     close = [f"'{hit.label}'" for hit in find(ledger, text, kinds=kinds)[:3]]
     hint = f" Did you mean {' or '.join(close)}?" if close else ""
-    raise Marc2RdfError(
-        f"no {' or '.join(parameter.type.split('|'))} has the id, heading or name '{text}'.{hint}"
-    )
+    raise Marc2RdfError(f"no {' or '.join(parameter.type.split('|'))} has the id, heading or name '{text}'.{hint}")
 
 
 def entities_with_id(text: str, ledger: Ledger) -> list[str]:
@@ -91,9 +87,9 @@ def entities_with_id(text: str, ledger: Ledger) -> list[str]:
     for space in ("auth", "bib"):
         start = after = f"<{ledger.setup.base}{space}/"
         # Leap from one agency to the next in the index.
-        while (
-            row := execute("SELECT min(iri) FROM node WHERE iri > ?", (after,)).fetchone()[0]
-        ) and row.startswith(start):
+        while (row := execute("SELECT min(iri) FROM node WHERE iri > ?", (after,)).fetchone()[0]) and row.startswith(
+            start
+        ):
             agency = row[len(start) :].partition("/")[0]
             found.append(record_iri(ledger.setup.base, space, agency, text or "?"))
             after = f"{start}{agency}0"

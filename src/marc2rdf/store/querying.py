@@ -28,9 +28,7 @@ Parameters = Mapping[str, object]
 def query(store: PathLike, query: str | PathLike, parameters: Parameters | None = None) -> Result:
     """Answer a shipped query's name, a file, or SPARQL. The usual prefixes and RDA's aliases need no declaring."""
     with reading(store) as snapshot:
-        return Result(
-            evaluate(snapshot.graph, prepared(query_text(query), parameters or {}, snapshot.ledger))
-        )
+        return Result(evaluate(snapshot.graph, prepared(query_text(query), parameters or {}, snapshot.ledger)))
 
 
 def write_query(
@@ -55,9 +53,9 @@ def standard_sparql(store: PathLike, query: str | PathLike, parameters: Paramete
     with reading(store) as snapshot:
         text = prepared(query_text(query), parameters or {}, snapshot.ledger)
     listed = sparql.tokens(text)
-    used = {
-        token.text.partition(":")[0] for token in listed if token.kind == "name"
-    } - sparql.declared_prefixes(listed).keys()
+    used = {token.text.partition(":")[0] for token in listed if token.kind == "name"} - sparql.declared_prefixes(
+        listed
+    ).keys()
     return "".join(f"PREFIX {prefix}: <{iri}>\n" for prefix, iri in PREFIXES.items() if prefix in used) + text
 
 
@@ -84,9 +82,7 @@ def text_or_file(given: str | PathLike, names: list[str]) -> str:
 
 def prepared(text: str, parameters: Parameters, ledger: Ledger) -> str:
     """Standard SPARQL, but for its prefixes."""
-    return sparql.with_values(
-        sparql.with_aliases_resolved(sparql.composed(text)), terms_for(text, parameters, ledger)
-    )
+    return sparql.with_values(sparql.with_aliases_resolved(sparql.composed(text)), terms_for(text, parameters, ledger))
 
 
 def evaluate(graph: pyoxigraph.Store, text: str, **dataset: Any) -> Answer:

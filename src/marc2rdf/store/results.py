@@ -99,9 +99,7 @@ def write_answer(answer: Answer, output: Output, format: str | None) -> None:
 def serialize(answer: Answer, file: IO[bytes], format: str) -> None:
     if isinstance(answer, QueryTriples):
         file.writelines(
-            serializers.document(
-                [serializers.serialized(["\n".join(triple_lines(answer)).encode()], format)], format
-            )
+            serializers.document([serializers.serialized(["\n".join(triple_lines(answer)).encode()], format)], format)
         )
     elif format in _STANDARD:
         answer.serialize(file, _STANDARD[format])
@@ -116,8 +114,7 @@ def serialize(answer: Answer, file: IO[bytes], format: str) -> None:
 
 def _write_csv(answer: QuerySolutions, file: IO[bytes]) -> None:
     rows = (
-        [spreadsheet_cell("" if term is None else getattr(term, "value", str(term))) for term in row]
-        for row in answer
+        [spreadsheet_cell("" if term is None else getattr(term, "value", str(term))) for term in row] for row in answer
     )
     some = [[variable.value for variable in answer.variables]]
     while some:
@@ -128,23 +125,16 @@ def _write_csv(answer: QuerySolutions, file: IO[bytes]) -> None:
 
 
 def _width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(sign) else 1 + (unicodedata.east_asian_width(sign) in "WF")
-        for sign in text
-    )
+    return sum(0 if unicodedata.combining(sign) else 1 + (unicodedata.east_asian_width(sign) in "WF") for sign in text)
 
 
 def _table(answer: QuerySolutions) -> str:
     def cell(term: Any) -> str:
         if isinstance(term, pyoxigraph.NamedNode):
             return short(str(term)).strip("<>")
-        return "".join(
-            sign if sign.isprintable() else " " for sign in getattr(term, "value", str(term or ""))
-        )
+        return "".join(sign if sign.isprintable() else " " for sign in getattr(term, "value", str(term or "")))
 
-    return table(
-        [variable.value for variable in answer.variables], [[cell(term) for term in row] for row in answer]
-    )
+    return table([variable.value for variable in answer.variables], [[cell(term) for term in row] for row in answer])
 
 
 def table(names: list[str], rows: list[list[str]]) -> str:

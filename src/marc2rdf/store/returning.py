@@ -70,15 +70,11 @@ def to_marc(
                 writer.write(record)
             except RecordError as error:
                 summary.rejected += 1
-                summary.note(
-                    Problem(error.kind, str(error), os.fspath(source), name, error.field, is_error=True)
-                )
+                summary.note(Problem(error.kind, str(error), os.fspath(source), name, error.field, is_error=True))
         writer.close()
         summary.converted = writer.count
         if summary.errors and not writer.count and not options.get("changed"):
-            raise Marc2RdfError(
-                "\n  ".join(["no record could be written:", *map(str, summary.problems[:10])])
-            )
+            raise Marc2RdfError("\n  ".join(["no record could be written:", *map(str, summary.problems[:10])]))
     return summary
 
 
@@ -123,9 +119,7 @@ def returned(source: PathLike, options: ReturnOptions) -> Iterator[_Returned]:
     )
     with rdf_file(os.fspath(source), read) as file:
         if not file.ledger.database.execute("SELECT 1 FROM record").fetchone():
-            causes = [str(problem) for problem in file.summary.problems if problem.kind != "edit not held"][
-                :10
-            ]
+            causes = [str(problem) for problem in file.summary.problems if problem.kind != "edit not held"][:10]
             raise Marc2RdfError(
                 "\n  ".join([f"{os.fspath(source)} describes nothing with an RDA class and a name", *causes])
             )
@@ -182,21 +176,15 @@ def _wanted(
     for id in [ids] if isinstance(ids, str) else ids:
         with_record = [iri for one in entities_with_id(id, ledger) if ledger.kept(iri := moved.get(one, one))]
         if not with_record:
-            summary.note(
-                Problem("no such record", "there is no record with this id", record=id, is_error=True)
-            )
+            summary.note(Problem("no such record", "there is no record with this id", record=id, is_error=True))
         named += with_record
     allowed = set(named if found is None else found)
     return dict.fromkeys(iri for iri in named if iri in allowed)
 
 
-def _records(
-    ledger: Ledger, wanted: dict[str, None] | None, options: ReturnOptions
-) -> Iterator[tuple[str, Record]]:
+def _records(ledger: Ledger, wanted: dict[str, None] | None, options: ReturnOptions) -> Iterator[tuple[str, Record]]:
     execute, progress = ledger.database.execute, options.get("progress")
-    query = (
-        f"SELECT n, iri, source FROM record WHERE {'original IS NOT NULL' if options.get('changed') else '1'}"
-    )
+    query = f"SELECT n, iri, source FROM record WHERE {'original IS NOT NULL' if options.get('changed') else '1'}"
     rows = (
         execute(query + " ORDER BY n")
         if wanted is None

@@ -44,9 +44,7 @@ def search(
     Case and diacritics make no difference. `form` and `place` are headings.
     """
     with reading(store) as snapshot:
-        return find(snapshot.ledger, text, kinds=[kind] if kind else [], form=form, place=place, year=year)[
-            :limit
-        ]
+        return find(snapshot.ledger, text, kinds=[kind] if kind else [], form=form, place=place, year=year)[:limit]
 
 
 def find(
@@ -73,14 +71,29 @@ def find(
     ranked: dict[str, tuple[tuple[object, ...], Hit]] = {}
     for is_exact, terms in zip([True, False][-len(passes) :], passes, strict=True):
         query = f"""SELECT iri, label, found.kind, heading, variants, iri IN (SELECT iri FROM record)
-            FROM (SELECT rowid AS n, label, kind, heading, variants FROM search WHERE search MATCH ? LIMIT {RANKED_AT_MOST}) AS found
+            FROM (SELECT rowid AS n, label, kind, heading, variants FROM search WHERE search MATCH ? LIMIT
+                {RANKED_AT_MOST}) AS found
             CROSS JOIN node USING (n)"""
         for iri, label, kind, heading, variants, has_record in ledger.database.execute(
             query, (" AND ".join(terms + filters),)
         ):
             rank = _rank(words, heading, variants)
             hit = Hit(iri[1:-1], label, kind, bool(has_record), is_exact)
-            ranked.setdefault(iri, ((not is_exact, rank, not has_record, len(heading), label, iri), hit))
+            ranked.setdefault(
+                iri,
+                (
+                    (
+                        not is_exact,
+                        rank,
+                        not has_record and (is_exact or not words),
+                        len(heading) if words else 0,
+                        not has_record,
+                        heading,
+                        iri,
+                    ),
+                    hit,
+                ),
+            )
     return [hit for _, hit in sorted(ranked.values(), key=lambda pair: pair[0])]
 
 
@@ -106,8 +119,7 @@ def _facets(ledger: Ledger, label: str, kind: str) -> list[str]:
     iris.update(
         f"<{hit.iri}>"
         for hit in find(ledger, label, kinds=[kind])
-        if hit.is_exact
-        or re.match(rf"{re.escape(searchable(label))}\b", searchable(hit.label.partition(",")[0]))
+        if hit.is_exact or re.match(rf"{re.escape(searchable(label))}\b", searchable(hit.label.partition(",")[0]))
     )
     return [facet("l", iri) for iri in sorted(iris)[:200]] + (
         [facet("n", "form " + searchable(label))] if kind == "concept" else []

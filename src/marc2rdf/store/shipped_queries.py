@@ -31,9 +31,7 @@ def _by_name() -> dict[str, NamedQuery]:
     found = {}
     for path in sorted(shipped("queries").glob("*.rq")):
         text = path.read_text("utf-8")
-        found[path.stem] = NamedQuery(
-            path.stem, text.partition("\n")[0].lstrip("# "), parameters_in(text), text
-        )
+        found[path.stem] = NamedQuery(path.stem, text.partition("\n")[0].lstrip("# "), parameters_in(text), text)
     return found
 
 

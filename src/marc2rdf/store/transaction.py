@@ -146,9 +146,7 @@ def writing(path: PathLike, setup_if_new: Setup | None = None) -> Iterator[Trans
         partial = folder.records.with_suffix(".part")
         with closing(locks.connect(partial if is_new else folder.records, "mode=rwc")) as database:
             database.execute("PRAGMA cache_size = -400000")
-            database.execute(
-                "PRAGMA journal_mode = OFF" if is_new else "PRAGMA journal_size_limit = 50000000"
-            )
+            database.execute("PRAGMA journal_mode = OFF" if is_new else "PRAGMA journal_size_limit = 50000000")
             database.execute("BEGIN IMMEDIATE")
             for statement in _SCHEMA if is_new else ():
                 database.execute(statement)

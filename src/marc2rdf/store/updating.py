@@ -64,11 +64,7 @@ def update(store: PathLike, update: str | PathLike, *, dry_run: bool = False) ->
             message = f"MARC has no place for {describe(triple)}; it is kept in the graph only"
             problems.append(Problem("edit not held", message, record=name_of(triple[0], ledger.setup.base)))
         ledger.touched.update(map(line_of, inserted + deleted))
-        diffs = {
-            text_of(iri): _diff(old, kept.source)
-            for iri, old in outcome.revised
-            if (kept := ledger.kept(iri))
-        }
+        diffs = {text_of(iri): _diff(old, kept.source) for iri, old in outcome.revised if (kept := ledger.kept(iri))}
         transaction.is_abandoned = dry_run or not (inserted or deleted)
         return Update(len(inserted), len(deleted), diffs, problems)
 
@@ -102,9 +98,7 @@ def _apply(step: sparql.Operation, transaction: Transaction, edits: Edits) -> No
             edits.toggle(triple_of(quad), added=False)
     for quad in inserts:
         if str(quad.predicate) in PRIVATE:
-            raise Marc2RdfError(
-                "source records cannot be edited with SPARQL; edit the statements, or load the record"
-            )
+            raise Marc2RdfError("source records cannot be edited with SPARQL; edit the statements, or load the record")
         if quad not in graph:
             graph.add(quad)
             # Oxigraph rewrites numbers and dates, so it is asked how it has stored them.

@@ -42,9 +42,7 @@ def query() -> Response:
     declared = named.parameters if named else ()
     parameters = {one.name: value for one in declared if (value := given.get(one.name, "").strip())}
     if download := _DOWNLOADS.get(given.get("download", "")):
-        return _download(
-            text, parameters, download, f"{named.name if named else 'result'}.{given['download']}"
-        )
+        return _download(text, parameters, download, f"{named.name if named else 'result'}.{given['download']}")
     is_ready = bool(text) and all(one.is_optional or one.name in parameters for one in declared)
     reply = run(text, parameters, PAGE, PAGE) if is_ready else None
     error = reply.body.decode() if reply and reply.status != 200 else ""
@@ -58,9 +56,7 @@ def query() -> Response:
         result=pickle.loads(reply.body) if reply and not error else None,
         error=error,
         error_line=int(line[1]) if line else 0,
-        link=url_for(".query")
-        + "?"
-        + urlencode({"name": named.name, **parameters} if named else {"query": text}),
+        link=url_for(".query") + "?" + urlencode({"name": named.name, **parameters} if named else {"query": text}),
         shown=shown,
     )
     return Response(page, reply.status if reply else 200)
@@ -81,13 +77,9 @@ def _download(text: str, parameters: dict[str, str], format: str, name: str) -> 
     reply = run(text, parameters, "" if is_graph else format, format if is_graph else "")
     if reply.status != 200:
         return plain_text(reply.status, reply.body)
-    media_type = next(
-        kind for kind, one in [*TABLES.items(), *GRAPHS.items()] if one == format.removeprefix("excel-")
-    )
+    media_type = next(kind for kind, one in [*TABLES.items(), *GRAPHS.items()] if one == format.removeprefix("excel-"))
     body = b"\xef\xbb\xbf" * (format == "excel-csv") + reply.body
-    return Response(
-        body, mimetype=media_type, headers={"Content-Disposition": f'attachment; filename="{name}"'}
-    )
+    return Response(body, mimetype=media_type, headers={"Content-Disposition": f'attachment; filename="{name}"'})
 
 
 @cache

@@ -121,15 +121,11 @@ def entity(space: str, group: str, name: str) -> AnyResponse:
     if known and known.agency != agency_slug(group):
         return redirect(f"{href(text_of(iri))}{arguments}", 303)
     is_deleted = DEPRECATED in said(iri)
-    replacements = [
-        one for one in said(iri).get(model.REPLACED_BY, []) if is_deleted and iri not in _successors(one)
-    ]
+    replacements = [one for one in said(iri).get(model.REPLACED_BY, []) if is_deleted and iri not in _successors(one)]
     if len(replacements) == 1 and (target := href(text_of(replacements[0]))) and target.startswith("/"):
         return redirect(target + arguments, 301)
     status = 410 if is_deleted else 200
-    wanted = _FORMATS.get(request.args.get("format", "")) or negotiate(
-        {"text/html": "", **GRAPHS, _MARCXML: ""}
-    )
+    wanted = _FORMATS.get(request.args.get("format", "")) or negotiate({"text/html": "", **GRAPHS, _MARCXML: ""})
     if wanted == "text/html":
         return Response(_list(iri) if "links" in request.args else _page(iri, is_deleted), status)
     if wanted == _MARCXML:

@@ -29,7 +29,9 @@ GRAPHS = {
     "application/xml": "rdfxml",
 }
 _SERVICE = "http://www.w3.org/ns/sparql-service-description#"
-_RESULT_FORMATS = "SPARQL_Results_JSON SPARQL_Results_XML SPARQL_Results_CSV SPARQL_Results_TSV Turtle N-Triples JSON-LD RDF_XML"
+_RESULT_FORMATS = (
+    "SPARQL_Results_JSON SPARQL_Results_XML SPARQL_Results_CSV SPARQL_Results_TSV Turtle N-Triples JSON-LD RDF_XML"
+)
 
 
 def plain_text(status: int, message: str | bytes) -> Response:
@@ -63,9 +65,7 @@ def sparql() -> AnyResponse:
     if "update" in request.values or request.mimetype == "application/sparql-update":
         return plain_text(403, "This endpoint is read-only.")
     if is_post and request.mimetype not in ("application/sparql-query", "application/x-www-form-urlencoded"):
-        return plain_text(
-            415, "Send a query as application/sparql-query or application/x-www-form-urlencoded."
-        )
+        return plain_text(415, "Send a query as application/sparql-query or application/x-www-form-urlencoded.")
     queries = request.values.getlist("query")
     if is_post and request.mimetype == "application/sparql-query":
         try:

@@ -16,7 +16,7 @@ from marc2rdf.web.context import graph, language
 from marc2rdf.web.nodes import Shown, first_text, is_ours, kind_of, said, shown
 from marc2rdf.web.words import property_name
 
-PREVIEW = 12
+PREVIEW = 8
 PAGE_SIZE = 50
 _SORTED_UP_TO = 300
 """A longer list stays in the order of the index, so that a page of it costs no more than that page."""
@@ -29,7 +29,8 @@ def _named(names: str) -> set[str]:
 _HIDDEN = {TYPE, LABEL, model.MARC_KEY, model.RECORD, model.RELATIONSHIP, model.TITLE_PROPER, *model.CARRIES}
 _HIDDEN |= {prop for kind in model.KINDS.values() for prop in (kind.access_point, kind.variant)}
 _HIDDEN |= _named(
-    "m2r:startYear m2r:endYear m2r:terminationYear m2r:issueYear m2r:qualifier m2r:sortTitle m2r:dateType m2r:isLocalTerm owl:deprecated"
+    "m2r:startYear m2r:endYear m2r:terminationYear m2r:issueYear m2r:qualifier m2r:sortTitle "
+    "m2r:dateType m2r:isLocalTerm owl:deprecated"
 )
 _NAMES = _named("m2r:variant m2r:equivalent m2r:otherScript")
 _SUMMARIES = _named(
@@ -37,11 +38,14 @@ _SUMMARIES = _named(
     "rdaa:familyHistory rdap:noteOnPlace rdat:noteOnTimespan skos:note skos:definition rdae:summarizationOfContent"
 )
 _NOTES = _named(
-    "m2r:source m2r:sourceWithoutData skos:scopeNote skos:historyNote skos:changeNote m2r:deletionNote m2r:seeAlsoNote m2r:associatedTitle m2r:holding"
+    "m2r:source m2r:sourceWithoutData skos:scopeNote skos:historyNote skos:changeNote m2r:deletionNote "
+    "m2r:seeAlsoNote m2r:associatedTitle m2r:holding"
 )
 _CODES = _named(
-    "m2r:typeOfRecord m2r:bibliographicLevel m2r:physicalCategory m2r:illustrations m2r:feature m2r:literaryForm m2r:biography m2r:udc "
-    "m2r:geographicArea m2r:localAreaCode m2r:periodCode m2r:classification rdam:mediaType rdam:carrierType rdae:contentType"
+    "m2r:typeOfRecord m2r:bibliographicLevel m2r:physicalCategory m2r:illustrations m2r:feature "
+    "m2r:literaryForm m2r:biography m2r:udc "
+    "m2r:geographicArea m2r:localAreaCode m2r:periodCode m2r:classification rdam:mediaType "
+    "rdam:carrierType rdae:contentType"
 )
 _ASIDES = tuple(
     map(
@@ -103,20 +107,16 @@ def page_of(entity: str) -> EntityPage:
     for prop, sources in _incoming(entity).items():
         if prop in model.CARRIES or prop == model.TARGET:
             continue
-        is_about = _SUBJECT in vocabulary.ancestors(prop) and any(
-            "/bib/" in source for source in sources[:PREVIEW]
-        )
+        is_about = _SUBJECT in vocabulary.ancestors(prop) and any("/bib/" in source for source in sources[:PREVIEW])
         rows, name = (
-            (page.written_about, "")
-            if is_about
-            else (page.incoming, property_name(prop, language(), inverse=True))
+            (page.written_about, "") if is_about else (page.incoming, property_name(prop, language(), inverse=True))
         )
         known = {value.href for value in page.outgoing[name].values} if name in page.outgoing else set()
-        values = [value for value in listed(prop, entity, 0, PREVIEW + 1, sources) if value.href not in known]
-        if values:
+        citing = [one for one in listed(prop, entity, 0, PREVIEW + 1, sources) if one.href not in known]
+        if citing:
             row = rows.setdefault(name, Row(name))
-            row.values += values[:PREVIEW]
-            row.more = text_of(prop) if len(values) > PREVIEW else row.more
+            row.values += citing[:PREVIEW]
+            row.more = text_of(prop) if len(citing) > PREVIEW else row.more
     page.chain = _chain(entity)
     page.names.sort()
     return page
@@ -159,16 +159,12 @@ def _item(entity: str, prop: str, value: str) -> Shown:
         about = said(node)
         if value in about.get(model.TARGET, []) and prop in about.get(model.PROPERTY, []):
             asides += [text_of(one) for name in _ASIDES for one in about.get(name, [])]
-            asides += [f"{first_text(node, _FROM)}–{first_text(node, _UNTIL)}"] * (
-                _FROM in about or _UNTIL in about
-            )
+            asides += [f"{first_text(node, _FROM)}–{first_text(node, _UNTIL)}"] * (_FROM in about or _UNTIL in about)
     return shown(value, "; ".join(dict.fromkeys(asides)))
 
 
 def _sources(prop: str, entity: str, start: int, stop: int) -> list[str]:
-    quads = graph().quads_for_pattern(
-        None, NamedNode(text_of(prop)), NamedNode(text_of(entity)), DefaultGraph()
-    )
+    quads = graph().quads_for_pattern(None, NamedNode(text_of(prop)), NamedNode(text_of(entity)), DefaultGraph())
     return [str(quad.subject) for quad in islice(quads, start, stop)]
 
 
@@ -195,9 +191,7 @@ def _incoming(entity: str) -> dict[str, list[str]]:
         # Asking for each property is quicker than going through all links to a heavily cited entity.
         candidates = dict.fromkeys([*_links_to(kind_of(entity)), *[str(quad.predicate) for quad in quads]])
         return {
-            prop: sources
-            for prop in sorted(candidates)
-            if (sources := _sources(prop, entity, 0, _SORTED_UP_TO + 1))
+            prop: sources for prop in sorted(candidates) if (sources := _sources(prop, entity, 0, _SORTED_UP_TO + 1))
         }
     for quad in quads:
         found.setdefault(str(quad.predicate), []).append(str(quad.subject))
@@ -210,20 +204,16 @@ def listed(prop: str, entity: str, start: int, count: int, first: list[str] | No
     if len(first) > _SORTED_UP_TO:
         sources = _sources(prop, entity, start, start + count)
     else:
-        sources = sorted(
-            (one for one in first if owner(one) != entity), key=lambda one: (_label_in_graph(one), one)
-        )[start : start + count]
+        sources = sorted((one for one in first if owner(one) != entity), key=lambda one: (_label_in_graph(one), one))[
+            start : start + count
+        ]
     return list(
-        dict.fromkeys(
-            _citing(owner(source) if is_ours(source) else source, prop, entity) for source in sources
-        )
+        dict.fromkeys(_citing(owner(source) if is_ours(source) else source, prop, entity) for source in sources)
     )
 
 
 def _label_in_graph(node: str) -> str:
-    quads = graph().quads_for_pattern(
-        NamedNode(text_of(node)), NamedNode(text_of(LABEL)), None, DefaultGraph()
-    )
+    quads = graph().quads_for_pattern(NamedNode(text_of(node)), NamedNode(text_of(LABEL)), None, DefaultGraph())
     return next((str(quad.object).casefold() for quad in quads), "")
 
 
@@ -247,9 +237,7 @@ def _chain(entity: str) -> dict[str, Row]:
             below += [one for one in sorted(sources)[:PREVIEW] if one not in below]
             if len(sources) > PREVIEW and node == entity:
                 more[kind_of(sources[0])] = text_of(prop)
-    chain = {
-        kind: Row(kind, more=more.get(kind, "")) for kind in ("work", "expression", "manifestation", "item")
-    }
+    chain = {kind: Row(kind, more=more.get(kind, "")) for kind in ("work", "expression", "manifestation", "item")}
     for node in dict.fromkeys(above + below):
         if (kind := kind_of(node)) in chain:
             item = shown(node, first_text(node, _YEAR) if kind == "manifestation" else "")

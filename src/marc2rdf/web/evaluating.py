@@ -130,13 +130,8 @@ def _refuse_service(text: str) -> None:
         try:
             pyoxigraph.Store().query(disarmed, prefixes=PREFIXES)
         except SyntaxError as error:
-            if any(
-                token.kind in ("word", "name") and "service" in token.text.lower()
-                for token in sparql.tokens(text)
-            ):
-                raise Marc2RdfError(
-                    "SERVICE is not allowed here: this endpoint makes no requests to others"
-                ) from None
+            if any(token.kind in ("word", "name") and "service" in token.text.lower() for token in sparql.tokens(text)):
+                raise Marc2RdfError("SERVICE is not allowed here: this endpoint makes no requests to others") from None
             raise syntax_error(text, error) from None
 
 
@@ -157,12 +152,8 @@ def _page(answer: Answer) -> Page:
         return Page([], [], False, truth=bool(answer))
     if isinstance(answer, QuerySolutions):
         names = [variable.value for variable in answer.variables]
-        rows = [
-            ["" if term is None else str(term) for term in row] for row in islice(answer, ROWS_ON_A_PAGE + 1)
-        ]
+        rows = [["" if term is None else str(term) for term in row] for row in islice(answer, ROWS_ON_A_PAGE + 1)]
     else:
         names = ["subject", "property", "value"]
         rows = [list(split(line)) for line in triple_lines(islice(answer, ROWS_ON_A_PAGE + 1))]
-    return Page(
-        names, rows[:ROWS_ON_A_PAGE], len(rows) > ROWS_ON_A_PAGE, is_graph=isinstance(answer, QueryTriples)
-    )
+    return Page(names, rows[:ROWS_ON_A_PAGE], len(rows) > ROWS_ON_A_PAGE, is_graph=isinstance(answer, QueryTriples))

@@ -30,9 +30,7 @@ def said(node: str) -> Said:
     if entity not in blocks:
         ledger = snapshot().ledger
         subjects = blocks[entity] = {}
-        for subject, prop, value in map(
-            split, dict.fromkeys(ledger.own_lines(entity) + ledger.added_lines(entity))
-        ):
+        for subject, prop, value in map(split, dict.fromkeys(ledger.own_lines(entity) + ledger.added_lines(entity))):
             subjects.setdefault(subject, {}).setdefault(prop, []).append(value)
     return blocks[entity].get(node, {})
 
@@ -43,9 +41,7 @@ def first_text(node: str, *props: str) -> str:
 
 
 def kind_of(node: str) -> str:
-    return next(
-        (model.KIND_OF_CLASS[one] for one in said(node).get(TYPE, []) if one in model.KIND_OF_CLASS), ""
-    )
+    return next((model.KIND_OF_CLASS[one] for one in said(node).get(TYPE, []) if one in model.KIND_OF_CLASS), "")
 
 
 def is_ours(term: str) -> bool:
@@ -70,7 +66,9 @@ def _name_of(term: str) -> str:
     code = "cze" if language() == "cs" else "eng"
     if term.startswith(PREFIXES["lang"], 1):
         return profile.conventions.languages.name(term[:-1].rpartition("/")[2], code)
+    if known := profile.conventions.identifiers.recognised(term):
+        return f"{known[0].name.title() if len(known[0].name) > 5 else known[0].name.upper()} {known[1]}"
     if coded := re.fullmatch(r"<http://id\.loc\.gov/vocabulary/(?:countries|geographicAreas)/(.+)>", term):
-        return coded[1]
+        return f"{coded[1]} (MARC)"
     rules = [rule for rule in profile.rules["bibliographic"] if isinstance(rule, TermRule)]
     return next(filter(None, (rule.name_of(term, code) for rule in rules)), "")

@@ -56,9 +56,9 @@ def _box(x: int, y: int, width: int, relation: str, target: Shown, line: str = "
 def pictures(page: EntityPage, kind_name: str) -> list[Picture]:
     """One for a wide screen and one for a phone, or none if the entity has no neighbours."""
     left, right = _some(page.outgoing), _some(page.incoming)
-    if not right and len(left) > 3:
+    if not right and len(left) > 1:
         left, right = left[: (len(left) + 1) // 2], left[(len(left) + 1) // 2 :]
-    elif not left and len(right) > 3:
+    elif not left and len(right) > 1:
         left, right = right[: len(right) // 2], right[len(right) // 2 :]
     if not (left or right):
         return []
@@ -70,9 +70,7 @@ def pictures(page: EntityPage, kind_name: str) -> list[Picture]:
         for place, (name, target) in enumerate(side):
             y = middle - (len(side) * step - _GAP) // 2 + place * step
             bend, end = (edge + hub) // 2, y + _HEIGHT // 2
-            wide.append(
-                _box(x, y, 280, name, target, f"M{hub} {middle} C{bend} {middle} {bend} {end} {edge} {end}")
-            )
+            wide.append(_box(x, y, 280, name, target, f"M{hub} {middle} C{bend} {middle} {bend} {end} {edge} {end}"))
     narrow = [
         _box(34, y, 304, name, target, f"M16 {_HEIGHT} V{y + _HEIGHT // 2} H34")
         for y, (name, target) in zip(range(step + 2, 100 * step, step), left + right, strict=False)

@@ -30,9 +30,7 @@ def _reply(document: object, status: int = 200) -> Response:
     response.status_code = status
     callback = request.args.get("callback", "")
     if re.fullmatch(r"[A-Za-z_$][\w$.]{0,100}", callback, re.A):
-        return Response(
-            f"/**/{callback}({response.get_data(as_text=True)})", status, mimetype="text/javascript"
-        )
+        return Response(f"/**/{callback}({response.get_data(as_text=True)})", status, mimetype="text/javascript")
     return response
 
 
@@ -64,8 +62,7 @@ def _manifest() -> dict[str, Any]:
         "view": {"url": request.url_root + "{{id}}"},
         "preview": {"url": here + "/preview?id={{id}}", "width": 420, "height": 160},
         "suggest": {
-            kind: {"service_url": here, "service_path": f"/suggest/{kind}"}
-            for kind in ("entity", "type", "property")
+            kind: {"service_url": here, "service_path": f"/suggest/{kind}"} for kind in ("entity", "type", "property")
         },
     }
 
@@ -111,19 +108,14 @@ def _candidates(query: dict[str, Any]) -> list[dict[str, Any]]:
     wanted = searchable(text)
     is_whole = bool(hits) and (bool(by_id) or searchable(hits[0].label) == wanted)
     is_certain = is_certain and (
-        is_whole
-        or hits[0].kind != "person"
-        or sum(searchable(hit.label).startswith(f"{wanted} ") for hit in hits) <= 1
+        is_whole or hits[0].kind != "person" or sum(searchable(hit.label).startswith(f"{wanted} ") for hit in hits) <= 1
     )
     found = []
     for hit in hits[: max(0, min(int(query.get("limit", 10)), 100))]:
-        likeness = SequenceMatcher(
-            None, sorted(wanted.split()), sorted(searchable(hit.label).split())
-        ).ratio()
+        likeness = SequenceMatcher(None, sorted(wanted.split()), sorted(searchable(hit.label).split())).ratio()
         score = (100 if is_certain else 90 + 5 * likeness) if hit.is_exact else 20 + 60 * likeness
         found.append(
-            _entity(hit)
-            | {"score": round(score, 1), "match": hit.is_exact and is_certain, "type": [_type(hit)]}
+            _entity(hit) | {"score": round(score, 1), "match": hit.is_exact and is_certain, "type": [_type(hit)]}
         )
     return sorted(found, key=lambda one: -one["score"])
 
@@ -147,9 +139,7 @@ def suggest(what: str) -> Response:
         hits = _with_ids(find(snapshot().ledger, prefix, kinds=kinds))[start : start + 10]
         return _reply({"result": [_entity(hit) | {"notable": [_type(hit)]} for hit in hits]})
     offers = _TYPES if what == "type" else [{"id": id, "name": name} for id, name in _PROPERTIES.items()]
-    return _reply(
-        {"result": [one for one in offers if prefix.lower() in f"{one['id']} {one['name']}".lower()][start:]}
-    )
+    return _reply({"result": [one for one in offers if prefix.lower() in f"{one['id']} {one['name']}".lower()][start:]})
 
 
 @routes.get("/preview")

@@ -8,8 +8,8 @@ from contextlib import closing
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-import waitress
 from flask import Flask, Response, g, render_template, request
+from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
 from marc2rdf.errors import Marc2RdfError
@@ -20,7 +20,10 @@ from marc2rdf.web.query_pool import Limits, QueryPool
 
 _THREADS = 32
 _THREADS_FOR_PAGES = 8
-_POLICY = "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'"
+_POLICY = (
+    "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self'; "
+    "form-action 'self'; base-uri 'none'"
+)
 _LOG = logging.getLogger("marc2rdf")
 
 
@@ -52,7 +55,7 @@ def serve(
         application = _behind_proxy(create_app(context.Site(current, pool, title)), public_url, base)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         try:
-            server: Any = waitress.create_server(
+            server: Any = create_server(
                 application,
                 host=host,
                 port=port,
@@ -84,9 +87,7 @@ def _follow(current: CurrentStore, stopped: threading.Event) -> None:
         current.refresh()
 
 
-def _behind_proxy(
-    application: Flask, public_url: str | None, base: str
-) -> Callable[[Any, Any], Iterable[bytes]]:
+def _behind_proxy(application: Flask, public_url: str | None, base: str) -> Callable[[Any, Any], Iterable[bytes]]:
     """Make links for the public address, and answer under the path of the base as well as under /."""
     public = urlsplit(public_url or "")
     if public_url and not (public.scheme in ("http", "https") and public.netloc):

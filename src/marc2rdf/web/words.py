@@ -10,7 +10,8 @@ from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import RDA, short
 
 _OWNER = re.compile(
-    r" agent| of (?:representative expression|work|expression|manifestation|item|person|family|corporate body)$| for (?:work|expression|manifestation|item|person|family|corporate body|place|timespan)$"
+    r" agent| of (?:representative expression|work|expression|manifestation|item|person|family|corporate "
+    r"body)$| for (?:work|expression|manifestation|item|person|family|corporate body|place|timespan)$"
 )
 
 
@@ -62,9 +63,7 @@ def property_name(prop: str, language: str, *, inverse: bool = False) -> str:
         )
     if is_czech:
         conventions = profiles_for(ProfileChoice()).named
-        czech, english = (
-            conventions(name).conventions.roles.for_property(prop) for name in ("nkcr", "marc21")
-        )
+        czech, english = (conventions(name).conventions.roles.for_property(prop) for name in ("nkcr", "marc21"))
         if term.czech_label or (czech and czech.phrases and czech != english):
             return _capital(term.czech_label or (czech.phrases[0] if czech else ""))
     is_attribute = term.range != term.domain or " related " in f" {term.label}"

@@ -51,9 +51,7 @@ class Rule(ABC):
             if len(key) != 1 and key not in ("ind1", "ind2"):
                 settings.fail(f"'when' takes ind1, ind2 or a subfield code, not '{key}'")
         by_kind = isinstance(settings.table.get("indicators"), dict)
-        self._indicators = (
-            settings.text_table("indicators") if by_kind else {"other": settings.get("indicators", "__")}
-        )
+        self._indicators = settings.text_table("indicators") if by_kind else {"other": settings.get("indicators", "__")}
         if any(len(indicators) != 2 for indicators in self._indicators.values()):
             settings.fail("'indicators' must be two characters, with _ for a blank")
         added = settings.get("add", "")
@@ -96,8 +94,8 @@ class Rule(ABC):
         conditions = [(code, value) for code, value in self.when.items() if len(code) == 1]
         listed = [*subfields, *conditions, *self.added]
         given = {code: value for code, value in listed if len(code) > 1}
-        first, second = self.indicators(view.kind)
-        indicators = given.get("ind1", first) + given.get("ind2", second)
+        usual = self.indicators(view.kind)
+        indicators = given.get("ind1", usual[0]) + given.get("ind2", usual[1])
         return Field(tag or self.tags[0], indicators, tuple(one for one in listed if len(one[0]) == 1))
 
     def indicators(self, kind: str) -> str:

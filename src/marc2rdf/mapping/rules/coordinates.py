@@ -49,9 +49,7 @@ class CoordinatesRule(Rule):
                 )
             return
         is_point = bounds[0] == bounds[1] and bounds[2] == bounds[3]
-        for prop, value in zip(
-            *((self._point, bounds[1:3]) if is_point else (self._box, bounds)), strict=True
-        ):
+        for prop, value in zip(*((self._point, bounds[1:3]) if is_point else (self._box, bounds)), strict=True):
             out.state((prop,), decimal(value))
 
     def backward(self, view: View) -> Iterator[Written]:

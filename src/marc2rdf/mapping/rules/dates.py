@@ -83,9 +83,7 @@ class DatesRule(Rule):
     def pieces(self, field: Field) -> list[Piece]:
         places = list(enumerate(code for code, _ in field.subfields))
         shared = [index for index, code in places if code in "2uv"]
-        found = [
-            Piece([index for index, code in places if code in date.codes], shared) for date in self._dates
-        ]
+        found = [Piece([index for index, code in places if code in date.codes], shared) for date in self._dates]
         return [piece for piece in found if piece.own]
 
     def backward(self, view: View) -> Iterator[Written]:
@@ -156,9 +154,7 @@ class SpanRule(Rule):
     def forward(self, field: Field, out: Description) -> None:
         start, _, end = (self._read(part) for part in field.first("a").partition("-"))
         whole = f"{start}/{end}".rstrip("/")
-        for properties, text in (
-            [(self._start, start), (self._end, end)] if self._end else [(self._start, whole)]
-        ):
+        for properties, text in [(self._start, start), (self._end, end)] if self._end else [(self._start, whole)]:
             if text and not out.state(properties, quoted(text)):
                 out.unmapped.append(field.tag)
         for prop, date in zip(self._years, (start, end), strict=False):
@@ -174,19 +170,12 @@ class SpanRule(Rule):
 
     def backward(self, view: View) -> Iterator[Written]:
         starts, ends = (
-            [
-                (prop, value)
-                for prop, value in view.stated(properties)
-                if is_literal(value) and self._suits(value)
-            ]
+            [(prop, value) for prop, value in view.stated(properties) if is_literal(value) and self._suits(value)]
             for properties in (self._start, self._end)
         )
         for index in range(max(len(starts), len(ends))):
             start, end = starts[index : index + 1], ends[index : index + 1]
-            texts = [
-                "".join(plain(value) for _, value in side)
-                for side in ((start, end) if self._end else (start,))
-            ]
+            texts = ["".join(plain(value) for _, value in side) for side in ((start, end) if self._end else (start,))]
             text = re.sub(r"([\dX]{4})-([\dX]{2})-([\dX]{2})", r"\3.\2.\1", "/".join(texts)).replace("/", "-")
             first, *others = start + end
             yield Written(*first, "", self.field(view, [("a", text)]), covers=tuple(others))

@@ -75,16 +75,9 @@ class EntryRule(_Entries):
         is_title = heading.kind in model.TITLES
         for properties, words, more in roles_in(without_control, out.conventions):
             usual = self._contained if field.indicators[1] == "2" and is_title else self._properties
-            if (
-                is_title
-                and words
-                and not model.fitting(properties, out.kinds, heading.kind)
-                and not field.first("i")
-            ):
-                words, more = (
-                    None,
-                    ((model.ROLE_CODE, quoted(words[1])),) if words[1] else (),
-                )  # It is the name's role.
+            if is_title and words and not model.fitting(properties, out.kinds, heading.kind) and not field.first("i"):
+                more = ((model.ROLE_CODE, quoted(words[1])),) if words[1] else ()
+                words = None  # It is the role of the name, not of the title.
             properties += usual if is_title or not words else ()
             out.links.append(("", properties, cited(field, heading, out), (*details, *more), words))
 
@@ -93,20 +86,14 @@ class EntryRule(_Entries):
             return False
         is_role = view.conventions.roles.for_property(prop) or model.is_general(prop)
         return bool(
-            is_role
-            or prop in self._properties
-            or (prop.startswith(RDA, 1) and range_kind(prop) in model.AGENTS)
+            is_role or prop in self._properties or (prop.startswith(RDA, 1) and range_kind(prop) in model.AGENTS)
         )
 
     def backward(self, view: View) -> Iterator[Written]:
         found = []
-        for prop, value, heading, node, redundant in self._statements(
-            view, [*self.tags, *[""] * self._is_added_entry]
-        ):
+        for prop, value, heading, node, redundant in self._statements(view, [*self.tags, *[""] * self._is_added_entry]):
             tag = self.tags[0][0] + heading.tag[1:]
-            if tag in self.tags and (
-                node or self._is_added_entry or (prop in self._properties and tag[0] == "8")
-            ):
+            if tag in self.tags and (node or self._is_added_entry or (prop in self._properties and tag[0] == "8")):
                 field = self._field(tag, prop, value, heading, node, view)
                 found.append(Written(prop, value, node, field, redundant, last_resort=self._is_added_entry))
         return iter(sorted(found, key=lambda written: written.field))
@@ -170,17 +157,14 @@ class SubjectRule(_Entries):
             )
             return
         places = [
-            index
-            for index, (code, value) in enumerate(field.subfields)
-            if code in SUBDIVISIONS and value.strip()
+            index for index, (code, value) in enumerate(field.subfields) if code in SUBDIVISIONS and value.strip()
         ]
         details = read_details(self._details, list(field.subfields), out)
         if source := field.first("2").strip() or _THESAURI.get(field.indicators[1]):
             details.append((_VOCABULARY, quoted(source)))
         if places:
             parts = [
-                (field.subfields[index][0], bare(field.subfields[index][1].strip(), conventions))
-                for index in places
+                (field.subfields[index][0], bare(field.subfields[index][1].strip(), conventions)) for index in places
             ]
             details.append((_WHOLE_SUBJECT, quoted(label_of([("a", heading.label), *parts]))))
             details.append((_SUBDIVISION_CODES, quoted("".join(code for code, _ in parts))))
@@ -202,13 +186,9 @@ class SubjectRule(_Entries):
             ids = [] if is_literal(value) else view.ids(value)
             known = id_of(value, view.graph.base)
             is_ours = known and known.agency == (view.conventions.id_agency or "dlc")
-            source = (
-                "".join(view.texts(node, _VOCABULARY)[:1]) if node else self._vocabulary if is_ours else ""
-            )
+            source = "".join(view.texts(node, _VOCABULARY)[:1]) if node else self._vocabulary if is_ours else ""
             is_local = not is_literal(value) and model.IS_LOCAL in view.graph.said(value)
-            second = next(
-                (code for code, name in _THESAURI.items() if name == source), "7" if source else "4"
-            )
+            second = next((code for code, name in _THESAURI.items() if name == source), "7" if source else "4")
             second = "4" if is_local else " " if second == "4" and known and not ids else second
             cut = (
                 len(heading.subfields)

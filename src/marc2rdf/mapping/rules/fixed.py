@@ -33,15 +33,12 @@ def _data(field: Field) -> str:
 
 
 def _preferred(prop: str, values: list[str], view: View) -> list[str]:
-    """Other fields may state the same property. This field's values come first: those it had, or that no other claims."""
+    """Other fields may state the same property. This field's values come first: those it had, or that no other
+    claims."""
 
     def rank(value: str) -> tuple[bool, bool, bool]:
         tags = [tag for node in view.relationships(prop, value) if (tag := view.tag_of(node))]
-        is_new = (
-            bool(view.earlier)
-            and view.earlier is not None
-            and (prop, value) not in view.earlier.stated((prop,))
-        )
+        is_new = bool(view.earlier) and view.earlier is not None and (prop, value) not in view.earlier.stated((prop,))
         return "008" not in tags, bool(tags), is_new
 
     return sorted(values, key=rank)
@@ -66,9 +63,7 @@ class PositionsRule(Rule):
 
     def forward(self, field: Field, out: Description) -> None:
         text = _data(field)[self._start : self._end]
-        if not self._material.fullmatch(out.record.leader[6:8]) or not (field.data or "").startswith(
-            self._category
-        ):
+        if not self._material.fullmatch(out.record.leader[6:8]) or not (field.data or "").startswith(self._category):
             return
         details = _IN_008 if self._rival and out.record.field(self._rival) else ()
         for code in text if self._each else [text]:
@@ -115,8 +110,7 @@ class PublicationDatesRule(Rule):
             )
         kind = data[6:7]
         first, second = (
-            text.replace("u", "X") if re.fullmatch(r"\d[\du]{3}", text) else ""
-            for text in (data[7:11], data[11:15])
+            text.replace("u", "X") if re.fullmatch(r"\d[\du]{3}", text) else "" for text in (data[7:11], data[11:15])
         )
         if not first or kind in "bn":
             return
@@ -140,9 +134,7 @@ class PublicationDatesRule(Rule):
         kind = "".join(plain(value) for _, value in view.stated((self._type,)))[:1]
         dates = [value for _, value in view.stated((self._property,)) if is_literal(value)]
         for value in _preferred(self._property, dates, view):
-            match = re.fullmatch(
-                r"\[?([\dX]{4})(?:-(\d\d)(?:-([\dX]{2}))?|(/|\.\.)([\dX]{4}|\.\.)?\]?)?", plain(value)
-            )
+            match = re.fullmatch(r"\[?([\dX]{4})(?:-(\d\d)(?:-([\dX]{2}))?|(/|\.\.)([\dX]{4}|\.\.)?\]?)?", plain(value))
             if not match:
                 continue
             first, month, day, mark, last = match.groups("")
@@ -156,19 +148,13 @@ class PublicationDatesRule(Rule):
                     last.replace("..", "9999") or "uuuu",
                 )
             elif kind in self._second:
-                others = [
-                    one
-                    for _, one in view.stated((self._second[kind],))
-                    if re.fullmatch(r"[\dX]{4}", plain(one))
-                ]
+                others = [one for _, one in view.stated((self._second[kind],)) if re.fullmatch(r"[\dX]{4}", plain(one))]
                 last = "".join(map(plain, _preferred(self._second[kind], others, view)[:1]))
                 covers.append((self._second[kind], quoted(last)))
             else:
                 kind = "s"
             text = f"{kind}{first}{last:4}".replace("X", "u")
-            yield Written(
-                self._property, "", self.name, control_field("008", UNSET * 6 + text), covers=tuple(covers)
-            )
+            yield Written(self._property, "", self.name, control_field("008", UNSET * 6 + text), covers=tuple(covers))
             return
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
@@ -190,9 +176,7 @@ class TermRule(Rule):
             if not (term := url(namespace + number)) or not names[:1]:
                 table.fail(f"'{code}' takes the term's number and its names")
             self._terms[term] = code, [name for name in names if name]
-        self._by_text = {
-            folded(text): term for term, (code, names) in self._terms.items() for text in (code, *names)
-        }
+        self._by_text = {folded(text): term for term, (code, names) in self._terms.items() for text in (code, *names)}
 
     def name_of(self, term: str, language: str) -> str:
         names = self._terms[term][1] if term in self._terms else [""]
@@ -211,9 +195,7 @@ class TermRule(Rule):
             term = self._by_text.get(folded(text_of(value))) if is_literal(value) else value
             if term in self._terms:
                 code, name = self._terms[term][0], self.name_of(term, view.cataloguing_language)
-                yield Written(
-                    prop, value, "", self.field(view, [("a", name), ("b", code), ("2", self._source)])
-                )
+                yield Written(prop, value, "", self.field(view, [("a", name), ("b", code), ("2", self._source)]))
             elif is_literal(value):
                 yield Written(prop, value, "", self.field(view, [("a", plain(value))]))
 

@@ -30,9 +30,7 @@ class HostRule(Rule):
         super().__init__(settings)
         self._property = settings.properties()[0]
         self._details = details_of(settings)
-        self._places = {
-            key: settings.properties(key)[0] for key in ("statement", "volume", "issue", "page", "date")
-        }
+        self._places = {key: settings.properties(key)[0] for key in ("statement", "volume", "issue", "page", "date")}
         self._year = settings.properties("year")[0]
 
     def forward(self, field: Field, out: Description) -> None:
@@ -46,9 +44,7 @@ class HostRule(Rule):
             "page": [page],
             "date": [date],
         }
-        where = [
-            (self._places[key], quoted(text.strip())) for key in texts for text in texts[key] if text.strip()
-        ]
+        where = [(self._places[key], quoted(text.strip())) for key in texts for text in texts[key] if text.strip()]
         for prop, value in where:
             out.add(out.entity, prop, value)
         if (year := certain_year(date)) is not None:
@@ -82,9 +78,7 @@ class HostRule(Rule):
     def backward(self, view: View) -> Iterator[Written]:
         hosts = sorted(view.values(view.entity, self._property))
         for host in hosts:
-            heading = (
-                None if is_literal(host) else view.graph.heading(host, view.conventions, "manifestation")
-            )
+            heading = None if is_literal(host) else view.graph.heading(host, view.conventions, "manifestation")
             title = heading.label if heading else plain(host) if is_literal(host) else ""
             for node in (view.relationships(self._property, host) or [""]) if title else ():
                 details = write_details(self._details, node, view) if node else []
@@ -95,12 +89,8 @@ class HostRule(Rule):
                     if has_own_place or host == hosts[0]
                     else []
                 )
-                subfields = sorted(
-                    [("t", title), *details, *place], key=lambda one: "7iastbdkhxzgq9w".find(one[0])
-                )
-                yield Written(
-                    self._property, host, node if has_own_place else "", self.field(view, subfields)
-                )
+                subfields = sorted([("t", title), *details, *place], key=lambda one: "7iastbdkhxzgq9w".find(one[0]))
+                yield Written(self._property, host, node if has_own_place else "", self.field(view, subfields))
 
     @staticmethod
     def _identity(host: str, view: View) -> list[Subfield]:
@@ -124,11 +114,7 @@ class HostRule(Rule):
             + (f":{first['issue']}" if first["issue"] else "")
             + (f"<{first['page']}" if first["page"] else "")
         )
-        date = (
-            first["date"].replace("-", "")
-            if re.fullmatch(r"\d{4}(-\d\d){1,2}", first["date"])
-            else first["date"]
-        )
+        date = first["date"].replace("-", "") if re.fullmatch(r"\d{4}(-\d\d){1,2}", first["date"]) else first["date"]
         return [("g", text) for text in view.texts(node, self._places["statement"])] + [
             one for one in (("q", numbers), ("9", date)) if one[1]
         ]

@@ -81,9 +81,7 @@ VALUE_TYPES = {
     "note": ValueType(lambda text, out: quoted(text) + out.language, _text),
     "phrase": ValueType(lambda text, out: quoted(text.rstrip(": ")), lambda value, view: plain(value) + ":"),
     "country": ValueType(_read_country, lambda value, view: _local_name(value, _COUNTRIES)),
-    "url": ValueType(
-        lambda text, out: url(text), lambda value, view: text_of(value) if url(text_of(value)) else None
-    ),
+    "url": ValueType(lambda text, out: url(text), lambda value, view: text_of(value) if url(text_of(value)) else None),
     "language": ValueType(lambda text, out: out.conventions.languages.coded(text), _write_language),
     "area": ValueType(_read_area, _write_area),
     "lccn": ValueType(_read_lccn, _write_lccn),
@@ -94,10 +92,7 @@ def value_type(settings: Settings, default: str = "text") -> ValueType:
     """A named type, or a table of codes, each for a text or an IRI."""
     name = settings.get("value", default)
     if table := settings.text_table("codes"):
-        terms = {
-            code: settings.term(one) if re.match(r"\w+:\S+$", one) else quoted(one)
-            for code, one in table.items()
-        }
+        terms = {code: settings.term(one) if re.match(r"\w+:\S+$", one) else quoted(one) for code, one in table.items()}
         codes = {text_of(term): code for code, term in reversed(terms.items())}
         return ValueType(lambda text, out: terms.get(text), lambda value, view: codes.get(text_of(value)))
     if name not in VALUE_TYPES:
@@ -121,9 +116,7 @@ def details_of(settings: Settings, key: str = "details", default: str = "text") 
         if len(code) != 1 and code not in ("ind1", "ind2"):
             table.fail(f"'{code}' is not a subfield code")
         one = (
-            table.inner(code)
-            if isinstance(entry, dict)
-            else Settings({"property": entry}, table.where, table.prefixes)
+            table.inner(code) if isinstance(entry, dict) else Settings({"property": entry}, table.where, table.prefixes)
         )
         found[code] = Detail(
             one.properties()[0], value_type(one, default), one.get("of_previous", False), one.get("after", "")
@@ -150,10 +143,10 @@ def with_indicators(field: Field, subfields: list[tuple[str, str]]) -> list[tupl
 
 
 def write_details(details: dict[str, Detail], node: str, view: View) -> list[tuple[str, str]]:
-    written = {}
+    written: dict[tuple[str, str], tuple[str, str]] = {}
     for code, detail in details.items():
         for value in sorted(view.values(node, detail.prop)):
             if text := detail.type.write(value, view):
                 written.setdefault((detail.prop, value), (code, text))
-    code = next((code for code, detail in details.items() if detail.type is VALUE_TYPES["url"]), None)
-    return [*written.values(), *[(code, text) for text in view.texts(node, UNREAD) if code]]
+    for_addresses = [code for code, detail in details.items() if detail.type is VALUE_TYPES["url"]]
+    return [*written.values(), *[(code, text) for code in for_addresses[:1] for text in view.texts(node, UNREAD)]]

@@ -65,9 +65,7 @@ class LinkRule(Rule):
         ref = cited(field, heading, out)
         details = read_details(self._details, list(field.subfields), out)
         if prefix := out.conventions.remark_prefix:
-            details += [
-                (_REMARK, out.note(one[len(prefix) :])) for one in field.values("9") if one.startswith(prefix)
-            ]
+            details += [(_REMARK, out.note(one[len(prefix) :])) for one in field.values("9") if one.startswith(prefix)]
         for properties, words, more in roles_in(field, out.conventions):
             if out.kind == "item" and not properties and not words:
                 properties = model.EMBODIES
@@ -81,9 +79,7 @@ class LinkRule(Rule):
                 if is_listed or model.is_general(prop) or (prop.startswith(RDA, 1) and range_kind(prop)):
                     last_resort = not (is_listed or model.is_general(prop))
                     for value in values:
-                        found += [
-                            one._replace(last_resort=last_resort) for one in self._written(prop, value, view)
-                        ]
+                        found += [one._replace(last_resort=last_resort) for one in self._written(prop, value, view)]
         return iter(sorted(found, key=lambda written: written.field))
 
     def _written(self, prop: str, value: str, view: View) -> Iterator[Written]:
@@ -101,24 +97,16 @@ class LinkRule(Rule):
         if tag not in self.tags:
             return None
         role = role_subfields(prop, node, view)
-        if (
-            "4" not in conventions.link_layout
-            and role.get("i")
-            and not (node and view.values(node, model.ROLE_CODE))
-        ):
+        if "4" not in conventions.link_layout and role.get("i") and not (node and view.values(node, model.ROLE_CODE)):
             role["4"] = []
-        parts: dict[str, list[Subfield]] = {
-            code: [(code, text) for text in role.get(code, [])] for code in "w4"
-        }
+        parts: dict[str, list[Subfield]] = {code: [(code, text) for text in role.get(code, [])] for code in "w4"}
         parts["i"] = [("i", phrase + conventions.phrase_end) for phrase in role.get("i", [])]
         parts["4"] = unmistakable(
             prop, parts["w"] + parts["i"], parts["4"], view.graph.kind(value) or heading.kind, view
         )
         parts["a"] = list(heading.subfields)
         parts["0"] = [] if is_literal(value) else view.ids(value)
-        subfields = [
-            one for code in dict.fromkeys(conventions.link_layout + "a04") for one in parts.get(code, [])
-        ]
+        subfields = [one for code in dict.fromkeys(conventions.link_layout + "a04") for one in parts.get(code, [])]
         if node:
             subfields += write_details(self._details, node, view)
             subfields += [("9", conventions.remark_prefix + text) for text in view.texts(node, _REMARK)]

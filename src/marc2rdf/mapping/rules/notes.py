@@ -84,9 +84,7 @@ class NoteRule(Rule):
 
     def backward(self, view: View) -> Iterator[Written]:
         targets = [
-            (prop, value, heading)
-            for prop, value in view.stated(self._link)
-            if (heading := view.heading(value))
+            (prop, value, heading) for prop, value in view.stated(self._link) if (heading := view.heading(value))
         ]
         unquoted = list(targets)
         for prop, value in view.stated(self._properties):
@@ -96,9 +94,7 @@ class NoteRule(Rule):
             unquoted = [target for target in unquoted if target not in named]
             subfields = self._divided(text, [one[2].label for one in named]) + self._language_of(value, view)
             nodes = view.relationships(prop, value)
-            yield Written(
-                prop, value, "", self.field(view, subfields), bool(nodes), tuple(one[:2] for one in named)
-            )
+            yield Written(prop, value, "", self.field(view, subfields), bool(nodes), tuple(one[:2] for one in named))
             for node in nodes:
                 if (tag := view.tag_of(node) or self.tags[0]) in self.tags:
                     yield Written(
@@ -110,9 +106,7 @@ class NoteRule(Rule):
         for prop, value, heading in unquoted:
             phrase = [(self._codes[0], self._new_phrase)] if self._new_phrase else []
             ids = [] if view.graph.is_found_by_heading(value) else view.ids(value)
-            yield Written(
-                prop, value, "", self.field(view, [*phrase, (self._quoted_code, heading.label), *ids])
-            )
+            yield Written(prop, value, "", self.field(view, [*phrase, (self._quoted_code, heading.label), *ids]))
 
     def _language_of(self, value: str, view: View) -> list[Subfield]:
         code = view.conventions.languages.code(value.rpartition('"')[2][1:]) if self._language else ""
@@ -160,9 +154,7 @@ class GroupRule(Rule):
         found = []
         for prop, node in view.stated(self._properties):
             first_code = next(iter(self._parts))
-            subfields = (
-                [(first_code, plain(node))] if is_literal(node) else write_details(self._parts, node, view)
-            )
+            subfields = [(first_code, plain(node))] if is_literal(node) else write_details(self._parts, node, view)
             if subfields:
                 found.append(Written(prop, node, "", self.field(view, subfields)))
         return iter(sorted(found, key=lambda written: written.field))

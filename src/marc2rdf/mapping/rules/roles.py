@@ -80,17 +80,10 @@ def role_subfields(prop: str, node: str, view: View) -> dict[str, list[str]]:
     return {"w": ["r"] if phrases or codes else [], "i": phrases, "4": codes}
 
 
-def unmistakable(
-    prop: str, words: list[Subfield], codes: list[Subfield], target: str, view: View
-) -> list[Subfield]:
+def unmistakable(prop: str, words: list[Subfield], codes: list[Subfield], target: str, view: View) -> list[Subfield]:
     """The $4 to write. It is the element's IRI where phrase and code would be read as another element."""
     read = _roles((*words, *codes), view.conventions)[0]
     fit = model.fitting(read.properties, view.kinds, target)
-    if (
-        model.is_general(prop)
-        or prop in model.EMBODIES
-        or not prop.startswith(RDA, 1)
-        or (fit and fit[1] == prop)
-    ):
+    if model.is_general(prop) or prop in model.EMBODIES or not prop.startswith(RDA, 1) or (fit and fit[1] == prop):
         return codes
     return [("4", text_of(prop))]

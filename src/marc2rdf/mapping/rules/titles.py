@@ -74,13 +74,9 @@ class TitleRule(Rule):
         }
         prop = self._properties["parallel"]
         parallel = [
-            value
-            for _, value in view.stated((prop,))
-            if "245" in map(view.tag_of, view.relationships(prop, value))
+            value for _, value in view.stated((prop,)) if "245" in map(view.tag_of, view.relationships(prop, value))
         ]
-        subfields = self._divided(title, texts["number"], texts["part"]) + [
-            ("h", text) for text in texts["medium"][:1]
-        ]
+        subfields = self._divided(title, texts["number"], texts["part"]) + [("h", text) for text in texts["medium"][:1]]
         others = [(" =", plain(value)) for value in parallel] + [(" :", text) for text in texts["other"]]
         for code, listed in (
             ("b", others),
@@ -94,9 +90,7 @@ class TitleRule(Rule):
                     subfields[-1][0],
                     subfields[-1][1] + listed[0][0] * view.conventions.punctuated,
                 )
-                subfields.append(
-                    (code, listed[0][1] + "".join(f"{mark} {text}" for mark, text in listed[1:]))
-                )
+                subfields.append((code, listed[0][1] + "".join(f"{mark} {text}" for mark, text in listed[1:])))
         indicators = f"{has_main_entry(view):d}{self._skipped(title, texts['sorting'], view)}"
         yield Written(model.TITLE_PROPER, "", "", Field("245", indicators, tuple(subfields)))
 
@@ -104,9 +98,7 @@ class TitleRule(Rule):
     def _divided(title: str, numbers: list[str], parts: list[str]) -> list[Subfield]:
         coded = [("n", text) for text in numbers] + [("p", text) for text in parts]
         found = {
-            match.start(1): code
-            for code, text in coded
-            if (match := re.match(rf".*[.,?!] ({re.escape(text)})", title))
+            match.start(1): code for code, text in coded if (match := re.match(rf".*[.,?!] ({re.escape(text)})", title))
         }
         cuts = sorted(({0: "a"} | found).items())
         ends = [start for start, _ in cuts[1:]] + [len(title)]
@@ -117,20 +109,14 @@ class TitleRule(Rule):
         """The count of non-filing characters. An edited title keeps it if it keeps its article."""
         old = view.earlier and view.earlier.heading(view.entity)
         for whole in (title, old.label if old else title):
-            if (
-                sorting
-                and whole.endswith(sorting[0])
-                and title.startswith(article := whole[: -len(sorting[0])])
-            ):
+            if sorting and whole.endswith(sorting[0]) and title.startswith(article := whole[: -len(sorting[0])]):
                 return len(article) if len(article) < 10 else 0
         return 0
 
     def align(self, before: View, after: View) -> None:
         """The record's own work and expression repeat the title, so an edit there is one of the title."""
         old = before.heading(before.entity)
-        for node in (
-            after.nodes[kind] for kind in ("work", "expression") if owner(after.nodes[kind]) == after.entity
-        ):
+        for node in (after.nodes[kind] for kind in ("work", "expression") if owner(after.nodes[kind]) == after.entity):
             for prop in (LABEL, model.KINDS["work"].name):
                 now = after.texts(node, prop)
                 if (
@@ -169,9 +155,7 @@ class UniformTitleRule(Rule):
         expression = min(graph.said(view.entity).get(model.EXPRESSION_MANIFESTED, [view.nodes["expression"]]))
         work = min(graph.said(expression).get(model.WORK_EXPRESSED, [view.nodes["work"]]))
         shared = [
-            node
-            for node in (expression, work)
-            if owner(node) != view.entity and model.MARC_KEY in graph.said(node)
+            node for node in (expression, work) if owner(node) != view.entity and model.MARC_KEY in graph.said(node)
         ]
         heading = view.heading(shared[0]) if shared else None
         if not heading:
@@ -206,9 +190,7 @@ class OtherScriptRule(Rule):
 
     def forward(self, field: Field, out: Description) -> None:
         tag = field.first("6")[:3]
-        subfields = [
-            (code, value.strip()) for code, value in field.subfields if code.isalpha() and value.strip()
-        ]
+        subfields = [(code, value.strip()) for code, value in field.subfields if code.isalpha() and value.strip()]
         if not subfields or not self._fields.fullmatch(tag):
             out.unmapped.append(f"{field.tag} for {tag}")
             return

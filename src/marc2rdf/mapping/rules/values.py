@@ -98,9 +98,7 @@ class ValuesRule(Rule):
             ids = [one for one in others if one[0] in _ID_CODES]
             self._state(field.tag, *field.subfields[own[0]], details, ids, out)
 
-    def _state(
-        self, tag: str, code: str, text: str, details: Details, ids: list[Subfield], out: Description
-    ) -> None:
+    def _state(self, tag: str, code: str, text: str, details: Details, ids: list[Subfield], out: Description) -> None:
         rule = self._values[code]
         text = text.strip()
         if not text:
@@ -148,14 +146,10 @@ class ValuesRule(Rule):
                     continue
                 seen.add((prop, value))
                 nodes = view.relationships(prop, value)
-                is_default = rule.tagged != "only" and (
-                    not rule.pattern or bool(rule.pattern.match(plain(value)))
-                )
+                is_default = rule.tagged != "only" and (not rule.pattern or bool(rule.pattern.match(plain(value))))
                 tags = [*self.tags, ""] if is_default and not rule.tagged else self.tags
                 if is_default:
-                    found.append(
-                        Written(prop, value, "", self._field(view, subfields), redundant=bool(nodes))
-                    )
+                    found.append(Written(prop, value, "", self._field(view, subfields), redundant=bool(nodes)))
                 for node in nodes:
                     if view.tag_of(node) in tags:
                         details = write_details(self._details, node, view)

@@ -57,16 +57,12 @@ class VariantRule(Rule):
         without_nomen = forms - {""}
         found = []
         for node in view.values(view.entity, self._property):
-            if (heading := self._heading(node, view)) and (
-                heading.label in forms or not self._is_access_point
-            ):
+            if (heading := self._heading(node, view)) and (heading.label in forms or not self._is_access_point):
                 matches = tuple((EXACT_MATCH, match) for match in view.values(node, _SEE_ALSO))
                 found.append(Written(prop, node, "", self._field(heading, node, view), covers=matches))
                 without_nomen.discard(heading.label)
         for label in without_nomen:
-            found.append(
-                Written(prop, quoted(label), "", self._field(self._like_heading(label, view), "", view))
-            )
+            found.append(Written(prop, quoted(label), "", self._field(self._like_heading(label, view), "", view)))
         return iter(sorted(found, key=lambda written: written.field))
 
     def _heading(self, node: str, view: View) -> Heading | None:
@@ -107,9 +103,7 @@ class VariantRule(Rule):
         """An edit to a Nomen's label, string or key is an edit to the others and to the access point."""
         prop = model.KINDS[after.kind].variant
         for node in after.values(after.entity, self._property):
-            old = (
-                self._heading(node, before) if node in before.values(before.entity, self._property) else None
-            )
+            old = self._heading(node, before) if node in before.values(before.entity, self._property) else None
             for name in (model.MARC_KEY, LABEL) if old else ():
                 edited = sorted(set(after.texts(node, name)) - set(before.texts(node, name)))
                 key = from_marc_key(edited[0], after.conventions) if edited and name != LABEL else None

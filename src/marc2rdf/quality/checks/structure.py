@@ -11,16 +11,13 @@ from marc2rdf.quality.findings import Fault, Subject, Test
 from marc2rdf.rdf.terms import url
 
 _ONE_DATE = r"[~?%]?-?[\dX]{4}(?:-[\dX]{2}(?:-[\dX]{2})?)?[~?%]?"
-_EDTF = re.compile(
-    rf"(?:{_ONE_DATE}|\.\.)?(?:/(?:{_ONE_DATE}|\.\.)?)?|[\[{{](?:{_ONE_DATE}|\.\.|, ?)+[\]}}]|Y-?\d+"
-)
+_EDTF = re.compile(rf"(?:{_ONE_DATE}|\.\.)?(?:/(?:{_ONE_DATE}|\.\.)?)?|[\[{{](?:{_ONE_DATE}|\.\.|, ?)+[\]}}]|Y-?\d+")
 
 
 def _tags(settings: Settings, key: str = "fields") -> re.Pattern[str]:
     """A list of tags, in which X is any digit."""
     return re.compile(
-        "|".join(re.escape(tag).replace("X", r"\d") for text in settings.texts(key) for tag in text.split())
-        or "(?!)"
+        "|".join(re.escape(tag).replace("X", r"\d") for text in settings.texts(key) for tag in text.split()) or "(?!)"
     )
 
 
@@ -62,10 +59,7 @@ def repeated_field(settings: Settings) -> Test:
     single = {True: _tags(settings, "authority"), False: _tags(settings, "bibliographic")}
 
     def test(subject: Subject) -> Iterator[Fault]:
-        names = [
-            "1XX" if field.tag in ("100", "110", "111", "130") else field.tag
-            for field in subject.record.fields
-        ]
+        names = ["1XX" if field.tag in ("100", "110", "111", "130") else field.tag for field in subject.record.fields]
         for tag, count in Counter(names).items():
             if count > 1 and (tag == "1XX" or single[subject.record.is_authority].fullmatch(tag)):
                 yield tag, str(count), ""
@@ -94,11 +88,7 @@ def missing_subfield(settings: Settings) -> Test:
 
     def test(subject: Subject) -> Iterator[Fault]:
         for field in subject.record.fields:
-            if (
-                field.data is None
-                and not field.values(unless)
-                and field.indicators[1] in (second or field.indicators)
-            ):
+            if field.data is None and not field.values(unless) and field.indicators[1] in (second or field.indicators):
                 for code in tables[subject.record.is_authority].get(field.tag, ""):
                     if not field.first(code).strip():
                         yield field.tag, str(field), f"${code}"
@@ -116,9 +106,7 @@ def indicators(settings: Settings) -> Test:
         for field in subject.record.fields:
             allowed = tables[subject.record.is_authority].get(field.tag) if field.data is None else None
             found = field.indicators.replace(" ", "_")
-            if allowed and any(
-                sign not in values for sign, values in zip(found, allowed.split(), strict=True)
-            ):
+            if allowed and any(sign not in values for sign, values in zip(found, allowed.split(), strict=True)):
                 yield field.tag, found, " + ".join("/".join(values) for values in allowed.split())
 
     return test

@@ -107,9 +107,7 @@ def role_agreement(settings: Settings) -> Test:
         for field in subject.fields(_LINKS):
             phrase, codes = field.first("i").strip(" :"), [code.strip() for code in field.values("4")]
             by_phrase = roles.for_phrase(phrase) if phrase else ()
-            by_code = [
-                broader for code in codes for prop in roles.for_code(code) for broader in ancestors(prop)
-            ]
+            by_code = [broader for code in codes for prop in roles.for_code(code) for broader in ancestors(prop)]
             if by_phrase and codes and not set(by_phrase) & set(by_code):
                 yield field.tag, f"{phrase} / {' '.join(codes)}", roles.main_code(by_phrase[0]) or "–"
 
@@ -139,9 +137,7 @@ def source_is_work(settings: Settings) -> Test:
     def test(subject: Subject) -> Iterator[Fault]:
         for field in subject.fields(_LINKS):
             heading = heading_of(field, subject.conventions)
-            is_source = any(
-                wanted.intersection(role.properties) for role in roles_in(field, subject.conventions)
-            )
+            is_source = any(wanted.intersection(role.properties) for role in roles_in(field, subject.conventions))
             if is_source and heading and heading.kind not in model.TITLES:
                 yield field.tag, heading.label, ""
 
@@ -155,8 +151,7 @@ def citation_date(settings: Settings) -> Test:
                 match = re.search(r", cit\. (\d{1,2})\. ?(\d{1,2})\. ?(\d{4})\b", text)
                 try:
                     is_right = (
-                        match
-                        and 1990 < date(int(match[3]), int(match[2]), int(match[1])).year <= date.today().year
+                        match and 1990 < date(int(match[3]), int(match[2]), int(match[1])).year <= date.today().year
                     )
                 except ValueError:
                     is_right = False
