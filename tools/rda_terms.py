@@ -11,9 +11,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-CREDIT = (
-    "# Facts from the RDA Registry v5.4.13 (CC BY 4.0; ALA, CFLA and CILIP). Made by tools/rda_terms.py.\n"
-)
+CREDIT = "# Facts from the RDA Registry v5.4.13 (CC BY 4.0; ALA, CFLA and CILIP). Made by tools/rda_terms.py.\n"
 
 
 def read(path):
@@ -34,9 +32,7 @@ def elements(folder):
         for row in read(folder / f"rda{letter}.csv")
         if row["*status"] == "Published"
     }
-    objects = {
-        canonical(row["*uri"]): row for letter in "wemianptx" for row in read(folder / f"rda{letter}o.csv")
-    }
+    objects = {canonical(row["*uri"]): row for letter in "wemianptx" for row in read(folder / f"rda{letter}o.csv")}
     table = {}
     for curie, row in published.items():
         twin = objects.get(curie, {})
@@ -65,21 +61,15 @@ def in_use(table):
     files = [*(ROOT / "mappings").iterdir(), ROOT / "ontology/marc2rdf.ttl", *(ROOT / "src").rglob("*.py")]
     names = {name for file in files for name in re.findall(r"\brda\w:\w+", file.read_text(encoding="utf-8"))}
     used = [by_alias.get(name, name) for name in names if name in by_alias or name in table]
-    used += [
-        curie for curie, row in table.items() if curie.startswith("rdac:") or row[0].startswith("related")
-    ]
+    used += [curie for curie, row in table.items() if curie.startswith("rdac:") or row[0].startswith("related")]
     for curie in used:
-        used += [
-            other for other in (*table[curie][4].split(), table[curie][5]) if other and other not in used
-        ]
+        used += [other for other in (*table[curie][4].split(), table[curie][5]) if other and other not in used]
     return sorted(set(used))
 
 
 def as_turtle(table):
     lines = [CREDIT, "# Name, parents and inverse of the RDA elements that marc2rdf uses.\n"]
-    lines += [
-        f"@prefix rda{letter}: <http://rdaregistry.info/Elements/{letter}/> .\n" for letter in "cwemianptx"
-    ]
+    lines += [f"@prefix rda{letter}: <http://rdaregistry.info/Elements/{letter}/> .\n" for letter in "cwemianptx"]
     lines += ["@prefix owl: <http://www.w3.org/2002/07/owl#> .\n"]
     lines += ["@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n\n"]
     for curie in in_use(table):

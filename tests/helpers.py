@@ -1,0 +1,156 @@
+"""What many tests share."""
+
+import gzip
+import io
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import unicodedata
+from pathlib import Path
+
+import pymarc
+import pyoxigraph
+import pytest
+
+import marc2rdf
+from marc2rdf.marc import reading, sources
+from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER
+from marc2rdf.marc.record import Field, Record, control_field
+from marc2rdf.rdf import sparql
+from marc2rdf.rdf.terms import PREFIXES
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+CZ = "https://example.org/auth/cz-prnk/"
+PROLOGUE = f"""PREFIX a: <{CZ}> PREFIX b: <https://example.org/bib/cz-prnk/> PREFIX lc: <https://example.org/auth/dlc/>
+"""
+COMMAND = [sys.executable, "-m", "marc2rdf"]
+_ORIGINS = {"cz": ("CZ PrNK", "ABA001", "cze"), "lc": ("DLC", "DLC", "eng"), "gnd": ("DE-101", "DE-101", "ger")}
+
+
+def shared(pattern=""):
+    folder = Path(os.environ.get("MARC2RDF_SHARED", ROOT.parent / "shared"))
+    if not folder.is_dir():
+        pytest.skip(f"the reference material is not in {folder}; MARC2RDF_SHARED can name its folder")
+    if "*" not in pattern:
+        return folder / pattern
+    assert (found := sorted(folder.glob(pattern)))
+    return found
+
+
+def program(name):
+    folders = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    return shutil.which(name, path=folders) or pytest.skip(f"{name} is not installed")
+
+
+def field(text):
+    """From `500 1_ $aName` or `001 id`."""
+    if text[7:8] != "$":
+        return control_field(text[:3], text[4:].replace("_", " "))
+    return Field(text[:3], text[4:6].replace("_", " "), tuple((part[0], part[1:]) for part in text[8:].split("$")))
+
+
+def record(number, *lines, origin="cz", status="n", stamp="20200101000000.0", leader=None):
+    """A record with the usual control fields, unless `lines` give them. One with a 245 is bibliographic."""
+    agency, library, language = _ORIGINS[origin]
+    given = [field(line) for line in lines]
+    usual = [f"001 {number}", f"003 {agency}", f"005 {stamp}", f"040 __ $a{library}$b{language}$erda"]
+    fields = [field(line) for line in usual if line[:3] not in {one.tag for one in given}] + given
+    leader = leader or (BIBLIOGRAPHIC_LEADER if any(one.tag == "245" for one in given) else AUTHORITY_LEADER)
+    return Record(
+        leader[:5] + status + leader[6:], sorted(fields, key=lambda one: one.tag[0] if one.tag > "099" else one.tag)
+    )
+
+
+def given(records):
+    return [reading.to_pymarc(one) if isinstance(one, Record) else one for one in records]
+
+
+def ntriples(*records, public=True, **options):
+    data = io.BytesIO()
+    marc2rdf.convert(given(records), data, format="ntriples", public=public, **options)
+    return data.getvalue()
+
+
+def lines_of(data):
+    return set(data.decode().split("\n")) - {""}
+
+
+def exported(store, public=False):
+    data = io.BytesIO()
+    marc2rdf.export(store, data, format="ntriples", public=public)
+    return lines_of(data.getvalue())
+
+
+class Graph:
+    def __init__(self, data):
+        self.store = pyoxigraph.Store()
+        self.store.load(data, pyoxigraph.RdfFormat.N_TRIPLES)
+
+    def query(self, text):
+        return self.store.query(sparql.with_aliases_resolved(PROLOGUE + text), prefixes=PREFIXES)
+
+    def has(self, pattern):
+        return bool(self.query(f"ASK {{ {pattern} }}"))
+
+    def values(self, pattern):
+        """The sorted texts of ?x."""
+        return sorted(row["x"].value for row in self.query(f"SELECT ?x {{ {pattern} }}"))
+
+
+def graph(*records, **options):
+    return Graph(ntriples(*records, **options))
+
+
+def read(source, encoding=None):
+    """The records in a file or in bytes, by our readers. Raises at the first bad one."""
+    streams = [sources.Stream("bytes", iter([source]))] if isinstance(source, bytes) else sources.streams(str(source))
+    found = []
+    for stream in streams:
+        layout, raws = reading.raw_records(stream, encoding, lambda message: None)
+        found += [reading.parse(raw, layout, lambda *warning: None) for raw in raws]
+    return found
+
+
+def by_pymarc(path):
+    data = path.read_bytes()
+    data = gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data
+    if data.lstrip()[:1] == b"<":
+        return [reading.from_pymarc(one) for one in pymarc.parse_xml_to_array(io.BytesIO(data)) if one and one.fields]
+    return [reading.from_pymarc(one) for one in pymarc.MARCReader(data, hide_utf8_warnings=True) if one]
+
+
+def composed(fields):
+    return unicodedata.normalize("NFC", "\n".join(map(str, fields))).split("\n")
+
+
+def returned(source, **options):
+    """By 001, the records that a store or an RDF file gives back."""
+    data = io.BytesIO()
+    marc2rdf.to_marc(source, data, format="jsonl", **options)
+    return {one.control("001").strip(): one for one in (read(data.getvalue()) if data.getvalue() else [])}
+
+
+def from_rdf(data, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "graph")
+        path.write_bytes(data)
+        return returned(path, **options)
+
+
+def run(*arguments, stdin=None, env=None, **options):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        input=stdin,
+        capture_output=True,
+        env={**os.environ, **(env or {})},
+        timeout=300,
+        check=False,
+        **options,
+    )
+    done.stdout, done.stderr = done.stdout.decode("utf-8", "replace"), done.stderr.decode()
+    assert "Traceback" not in done.stderr
+    assert "bug in marc2rdf" not in done.stderr
+    return done
