@@ -49,7 +49,9 @@ def records(draw, controls=False):
     )
     indicators = st.sampled_from(["  ", "1 ", " 0", "07", "14", "42", "32", "* "])
     fields = draw(
-        st.lists(st.builds(Field, st.sampled_from(TAGS.split()), indicators, subfields.map(tuple), st.none()), max_size=7)
+        st.lists(
+            st.builds(Field, st.sampled_from(TAGS.split()), indicators, subfields.map(tuple), st.none()), max_size=7
+        )
     )
     tag = draw(st.sampled_from(["100", "110", "111", "130", "148", "150", "151", "245"]))
     rest = draw(st.lists(st.tuples(st.sampled_from("bdklnptx"), texts(controls)), max_size=3))

@@ -19,7 +19,8 @@ from marc2rdf.marc import reading, sources
 from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER
 from marc2rdf.marc.record import Field, Record, control_field
 from marc2rdf.rdf import sparql
-from marc2rdf.rdf.terms import PREFIXES
+from marc2rdf.rdf.terms import PREFIXES, line_of, triple_of
+from marc2rdf.store.snapshot import reading as reading_store
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
@@ -154,3 +155,21 @@ def run(*arguments, stdin=None, env=None, **options):
     assert "Traceback" not in done.stderr
     assert "bug in marc2rdf" not in done.stderr
     return done
+
+
+def in_oxigraph(store):
+    """The triples that queries see, the ontology aside."""
+    with reading_store(store) as snapshot:
+        return {
+            line_of(triple_of(quad))
+            for quad in snapshot.graph.quads_for_pattern(None, None, None, pyoxigraph.DefaultGraph())
+        }
+
+
+def as_oxigraph_has(lines):
+    """Oxigraph rewrites some numbers and dates."""
+    return {line_of(triple_of(quad)) for quad in Graph("\n".join(lines).encode()).store}
+
+
+def real_authorities():
+    return [*shared("data/authority/nkcr-*"), *shared("data/authority/lc*"), shared("data/authority/norway-sru.xml")]

@@ -1,0 +1,145 @@
+"""Every write is all or nothing."""
+
+import random
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import marc2rdf
+from marc2rdf.store.snapshot import reading
+from marc2rdf.store.transaction import writing
+
+from helpers import COMMAND, EXAMPLES, exported, given, in_oxigraph, record, run
+
+UPDATE = (
+    "INSERT { ?w rdaw:placeOfOriginOfWork <https://example.org/auth/cz-prnk/ex026> } WHERE { ?w "
+    "rdaw:directorAgent/rdfs:label ?p FILTER(STRENDS(?p, '1')) }"
+)
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+
+
+def state(store):
+    return exported(store, public=True), in_oxigraph(store)
+
+
+@pytest.fixture
+def many(tmp_path):
+    path = tmp_path / "many.mrc"
+    records = [record(f"m{n}", f"130 _0 $aHra {n}", f"500 1_ $iRežie:$aNovák, Jan {n % 50}") for n in range(600)]
+    path.write_bytes(b"".join(one.as_marc() for one in given(records)))
+    return path
+
+
+def start(*arguments):
+    """Returns once the command has begun to write, so that no kill is spent on Python's start."""
+    lock = arguments[1] / "writer.lock"
+    lock.unlink(missing_ok=True)
+    process = subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    while not lock.exists() and process.poll() is None:
+        time.sleep(0.002)
+    return process
+
+
+@pytest.mark.parametrize("command", ["load", "update"])
+def test_thirty_kills_leave_the_state_before_or_after(store, many, tmp_path, command):
+    if command == "update":
+        marc2rdf.load(store, many)
+    argument = many if command == "load" else UPDATE
+    whole = shutil.copytree(store, tmp_path / "whole")
+    with start(command, whole, argument) as process:
+        began = time.monotonic()
+        assert process.wait() == 0
+    duration, states, chance = time.monotonic() - began, [state(store), state(whole)], random.Random(6)
+    assert states[0] != states[1]
+    killed = 0
+    for turn in range(30):
+        copy = shutil.copytree(store, tmp_path / f"copy{turn}")
+        with start(command, copy, argument) as process:
+            time.sleep(duration * (turn + chance.random()) / 30)
+            process.kill()
+            killed += process.wait() != 0
+        assert state(copy) in states
+        assert marc2rdf.load(copy, given([record("next", "130 _0 $aDalší")])).changes["added"] == 1
+        assert len(list(copy.glob("graph-*"))) == 2
+        shutil.rmtree(copy)
+    assert killed
+
+
+def test_a_killed_first_load_can_be_repeated(many, tmp_path):
+    with start("load", tmp_path / "s", many) as process:
+        process.kill()
+    marc2rdf.load(tmp_path / "s", many)
+    assert marc2rdf.info(tmp_path / "s").records == 600
+
+
+@posix
+def test_ctrl_c_leaves_the_store_as_it_was(store, many):
+    before = state(store)
+    process = subprocess.Popen([*COMMAND, "load", store, "-"], stdin=subprocess.PIPE, stderr=subprocess.PIPE)
+    process.stdin.write(many.read_bytes() * 3)  # More than a pipe holds, so the load is under way.
+    process.send_signal(signal.SIGINT)
+    _, errors = process.communicate()
+    assert (process.returncode != 0, b"Traceback" in errors, state(store)) == (True, False, before)
+
+
+@posix
+@pytest.mark.parametrize("room", [1_000, 150_000, 600_000])
+def test_a_full_disk_leaves_the_store_as_it_was(store, many, room):
+    import resource
+
+    before = state(store)
+    done = run("load", store, many, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
+    assert done.returncode == 2
+    assert "the store is as it was" in done.stderr
+    assert state(store) == before
+    assert marc2rdf.load(store, many).changes["added"] == 600
+
+
+def test_a_reader_keeps_its_generation_until_it_is_done(store, many):
+    with reading(store) as snapshot:
+        size = len(snapshot.graph)
+        assert run("load", store, many).returncode == 0
+        assert (len(snapshot.graph), snapshot.database.execute("SELECT count(*) FROM record").fetchone()) == (
+            size,
+            (42,),
+        )
+        assert marc2rdf.info(store).records == 642
+        assert len([one for one in store.glob("graph-*") if one.is_dir()]) == 2
+    assert len([one for one in store.glob("graph-*") if one.is_dir()]) == 1
+
+
+def test_during_a_write_readers_work_and_a_second_writer_is_told(store):
+    with writing(store) as transaction:
+        transaction.graph().clear()
+        assert "Rocc" in run("query", store, "directors").stdout
+        second = run("load", store, EXAMPLES)
+        transaction.is_abandoned = True
+    assert (second.returncode, "another marc2rdf is writing" in second.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("letter.txt", "not a marc2rdf store"), ("marc2rdf-store.json", "newer")]
+)
+def test_another_folder_is_left_untouched(tmp_path, name, message):
+    (tmp_path / name).write_text('{"format": 99}')
+    for action in (
+        lambda: marc2rdf.load(tmp_path, EXAMPLES),
+        lambda: marc2rdf.rebuild(tmp_path),
+        lambda: marc2rdf.info(tmp_path),
+    ):
+        with pytest.raises(marc2rdf.Marc2RdfError, match=message):
+            action()
+    assert [(one.name, one.read_text()) for one in tmp_path.iterdir()] == [(name, '{"format": 99}')]
+
+
+def test_rebuild_restores_a_lost_graph(store):
+    before = state(store)
+    shutil.rmtree(store / "graph-000001")
+    with pytest.raises(marc2rdf.Marc2RdfError, match="rebuild"):
+        marc2rdf.query(store, "directors")
+    marc2rdf.rebuild(store)
+    assert state(store) == before
