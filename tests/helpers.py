@@ -3,11 +3,13 @@
 import gzip
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import unicodedata
+from contextlib import contextmanager
 from pathlib import Path
 
 import pymarc
@@ -28,6 +30,8 @@ CZ = "https://example.org/auth/cz-prnk/"
 PROLOGUE = f"""PREFIX a: <{CZ}> PREFIX b: <https://example.org/bib/cz-prnk/> PREFIX lc: <https://example.org/auth/dlc/>
 """
 COMMAND = [sys.executable, "-m", "marc2rdf"]
+PRIVATE_MARKS = ("doplnit dirigenta", "sourceRecord")
+"""The first is in a 667 of the examples."""
 _ORIGINS = {"cz": ("CZ PrNK", "ABA001", "cze"), "lc": ("DLC", "DLC", "eng"), "gnd": ("DE-101", "DE-101", "ger")}
 
 
@@ -37,7 +41,8 @@ def shared(pattern=""):
         pytest.skip(f"the reference material is not in {folder}; MARC2RDF_SHARED can name its folder")
     if "*" not in pattern:
         return folder / pattern
-    assert (found := sorted(folder.glob(pattern)))
+    found = sorted(folder.glob(pattern))
+    assert found
     return found
 
 
@@ -171,5 +176,14 @@ def as_oxigraph_has(lines):
     return {line_of(triple_of(quad)) for quad in Graph("\n".join(lines).encode()).store}
 
 
-def real_authorities():
-    return [*shared("data/authority/nkcr-*"), *shared("data/authority/lc*"), shared("data/authority/norway-sru.xml")]
+@contextmanager
+def serving(store, *options):
+    """The address of a real server, without the last slash."""
+    with subprocess.Popen(
+        [*COMMAND, "serve", store, "--port", "0", *options], stderr=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            yield re.search(r"(http://\S+)/ ", process.stderr.readline())[1]
+        finally:
+            process.terminate()
+        assert "Error" not in process.stderr.read()

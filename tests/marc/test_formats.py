@@ -6,7 +6,8 @@ import json
 import subprocess
 import unicodedata
 
-import pymarc
+import pymarcfrom xml.sax.saxutils import escape
+
 import pytest
 from hypothesis import given, settings
 
@@ -231,7 +232,7 @@ BODY = marcxml.write(ONE).decode()
         + BODY.replace("<", "<m:").replace("<m:/", "</m:")
         + "</m:collection>",
         f"<OAI-PMH><ListRecords><record><header><identifier>i</identifier></header><metadata>{BODY}</metadata></record></ListRecords></OAI-PMH>",
-        f"<r><records><record><recordData>{BODY.replace('&', '&amp;').replace('<', '&lt;')}</recordData></record></records></r>",
+        f"<r><records><record><recordData>{escape(BODY)}</recordData></record></records></r>",
         BODY.replace('ind1=" " ind2="0"', "ind2='0' ind1=''").replace(
             "Žítra &amp; &lt;dnes&gt;", "&#381;ítra <![CDATA[& <dnes>]]>"
         ),

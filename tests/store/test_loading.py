@@ -64,7 +64,8 @@ def catalogue_records(draw):
             st.lists(st.builds("773 0_ $t{}{}".format, title, st.sampled_from(["", "$x1234-5679", "$wa"])), max_size=1)
         )
     else:
-        lines = ["1" + draw(headings)] + draw(
+        lines = ["1" + draw(headings)]
+        lines += draw(
             st.lists(
                 st.builds("5{}{}{}".format, headings, id, st.sampled_from(["", "$4drt", "$iPředloha:"])), max_size=3
             )

@@ -17,7 +17,7 @@ def ids_in(subfields: Iterable[Subfield], out: Description) -> tuple[str, list[s
     matches: list[str] = []
     for code, value in subfields:
         value = value.strip()
-        if code == "7" == conventions.id_subfield and re.fullmatch(r"[^\s()]*\d\S*", value):
+        if code == "7" == conventions.id_subfield and re.fullmatch(r"\w[^\s()]*", value):
             ids.insert(0, (conventions.id_agency, value))
         elif code in "01" and value != "o":
             agency, number, match = _read(value, out)

@@ -1,6 +1,7 @@
 """Output files: their format by name or extension, and writing them whole or not at all."""
 
 import gzip
+import io
 import os
 import re
 import secrets
@@ -32,7 +33,7 @@ def format_for(output: Output | None, given: str | None, formats: Mapping[str, t
 def writing(output: Output) -> Iterator[IO[bytes]]:
     """A name that ends in .gz is compressed. On an error, a file that was there stays as it was."""
     if not isinstance(output, (str, os.PathLike)) or output == "-":
-        stream = sys.stdout.buffer if isinstance(output, (str, os.PathLike)) else output
+        stream = _standard_output() if isinstance(output, (str, os.PathLike)) else output
         yield stream
         stream.flush()
         return
@@ -57,6 +58,12 @@ def writing(output: Output) -> Iterator[IO[bytes]]:
     finally:
         if not is_device:
             partial.unlink(missing_ok=True)
+
+
+def _standard_output() -> IO[bytes]:
+    """Unbuffered, as under PYTHONUNBUFFERED, it could take part of a write and say nothing."""
+    stream = sys.stdout.buffer
+    return open(stream.fileno(), "wb", closefd=False) if isinstance(stream, io.FileIO) else stream
 
 
 def refuse_overwriting(outputs: list[Output | None], inputs: list[str]) -> None:

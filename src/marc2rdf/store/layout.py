@@ -1,11 +1,14 @@
 """A store's folder. docs/store.md describes it."""
 
 import json
+import os
 import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+
+import pyoxigraph
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping.profiles import ProfileChoice
@@ -58,6 +61,13 @@ class Folder:
 
     def graph(self, generation: int) -> Path:
         return self.path / f"graph-{generation:06}"
+
+    def read_only_graph(self, generation: int) -> pyoxigraph.Store:
+        # Oxigraph takes this path as UTF-8 text, which under LANG=C is not how Python holds it.
+        try:
+            return pyoxigraph.Store.read_only(os.fsencode(self.graph(generation)).decode())
+        except UnicodeError:
+            raise Marc2RdfError(f"{self.path}: the path of a store must be in UTF-8; rename the folder") from None
 
     def lease(self, generation: int) -> Path:
         """Readers of a generation share a lock on this file."""

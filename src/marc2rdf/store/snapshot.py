@@ -48,7 +48,7 @@ class Snapshot:
     @cached_property
     def graph(self) -> pyoxigraph.Store:
         with storage_errors(self.folder):
-            return pyoxigraph.Store.read_only(str(self.folder.graph(self.generation)))
+            return self.folder.read_only_graph(self.generation)
 
     def close(self) -> None:
         self.__dict__.pop("graph", None)

@@ -58,7 +58,7 @@ class Transaction:
         if self._graph is None:
             path = self.folder.graph(self.generation + 1)
             if not self._from_nothing:
-                pyoxigraph.Store.read_only(str(self.folder.graph(self.generation))).backup(str(path))
+                self.folder.read_only_graph(self.generation).backup(str(path))
             self._graph = pyoxigraph.Store(str(path))
             if self._from_nothing:
                 for name in ONTOLOGY_FILES:

@@ -43,7 +43,8 @@ def query() -> Response:
     parameters = {one.name: value for one in declared if (value := given.get(one.name, "").strip())}
     if download := _DOWNLOADS.get(given.get("download", "")):
         return _download(text, parameters, download, f"{named.name if named else 'result'}.{given['download']}")
-    is_ready = bool(text) and all(one.is_optional or one.name in parameters for one in declared)
+    is_complete = all(one.is_optional or one.name in parameters for one in declared)
+    is_ready = bool(text) and is_complete and "edit" not in given
     reply = run(text, parameters, PAGE, PAGE) if is_ready else None
     error = reply.body.decode() if reply and reply.status != 200 else ""
     line = re.match(r"line (\d+)", error)

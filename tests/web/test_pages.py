@@ -1,0 +1,115 @@
+from urllib.parse import urljoin
+
+import lxml.html
+import pytest
+import rdflib
+import requests
+
+import marc2rdf
+
+from helpers import CZ, PRIVATE_MARKS, field, given, read, record, serving
+
+FLUTE = "/auth/cz-prnk/unn20231194412"
+FORMATS = ["html", "ttl", "jsonld", "nt", "rdf", "marcxml"]
+
+
+def page(url, **arguments):
+    reply = requests.get(url, arguments, headers={"Accept": "text/html"})
+    assert reply.ok
+    return lxml.html.fromstring(reply.text)
+
+
+@pytest.mark.parametrize("kind", ["text/turtle", "application/ld+json", "application/n-triples"])
+def test_an_entity_resolves_as_rdf(site, kind):
+    reply = requests.get(site + FLUTE, headers={"Accept": kind})
+    graph = rdflib.Graph().parse(data=reply.content, format=kind)
+    assert graph.value(rdflib.URIRef(CZ + "unn20231194412"), rdflib.RDFS.label).startswith("Kouzelná flétna")
+
+
+def test_an_entity_resolves_as_marcxml(site):
+    (rebuilt,) = read(requests.get(site + FLUTE, headers={"Accept": "application/marcxml+xml"}).content)
+    assert field("500 1_ $wr$iRežie:$aMorávek, Vladimír,$d1965-$7jo20000080458$4drt") in rebuilt.fields
+
+
+@pytest.mark.parametrize(
+    ("name", "status", "location"),
+    [
+        ("nobody", 404, None),
+        ("gone", 410, None),
+        ("ex027", 301, "/auth/cz-prnk/unn2006374795"),
+        ("a%2Fb%20%C4%8D", 200, None),
+    ],
+)
+def test_status_of_an_entity(site, name, status, location):
+    reply = requests.get(f"{site}/auth/cz-prnk/{name}", allow_redirects=False)
+    assert (reply.status_code, reply.headers.get("Location")) == (status, location)
+
+
+def test_a_page_speaks_in_words_and_both_ways(site):
+    english, czech = (page(f"{site}/auth/cz-prnk/ex020", lang=language).text_content() for language in ("en", "cs"))
+    for text in ("Kleist", "Rozbitý džbán (divadelní inscenace", "Zerbrochne Krug. Česky"):
+        assert text in english
+    assert "P10" not in english
+    assert "Flétna ve Stavovském" in page(site + FLUTE).text_content()
+    assert "Režie" in page(site + FLUTE, lang="cs").text_content()
+    assert czech != english
+
+
+def test_a_long_list_is_paged(site):
+    person = f"{site}/auth/cz-prnk/jan2"
+    first = page(person + page(person).xpath("//a[@class='more']/@href")[0])
+    second = page(person + first.xpath("//a[@rel='next']/@href")[0])
+    listed = [text for one in (first, second) for text in one.xpath("//main//a[contains(@href, '/film')]/text()")]
+    assert listed == [f"Díl {n:03}" for n in range(60)]
+
+
+def test_every_link_leads_somewhere_and_none_to_private_data(site):
+    queue = [
+        f"{site}/",
+        f"{site}/search?q=dirigenta",
+        f"{site}/auth/cz-prnk/markup",
+        f"{site}/query?name=describe&entity=unn20231194412",
+        *[f"{site}{FLUTE}?format={one}" for one in FORMATS],
+    ]
+    for url in queue:
+        reply = requests.get(url)
+        assert reply.status_code == (410 if "/gone" in url else 200), url
+        assert not [mark for mark in PRIVATE_MARKS if mark in reply.text and not url.endswith("/ontology")], url
+        if reply.headers["Content-Type"].startswith("text/html"):
+            document = lxml.html.fromstring(reply.text)
+            assert not document.xpath("//script[not(@src)] | //*[@onerror] | //img"), url
+            for link in document.xpath("//@href | //@src"):
+                assert not link.lower().startswith("javascript"), url
+                target = urljoin(url, link).partition("#")[0]
+                if target.startswith(site) and target not in queue and "lang=" not in target and "/film" not in target:
+                    queue.append(target)
+    assert len(queue) > 300
+
+
+def test_a_query_error_is_shown_at_its_line(site):
+    reply = requests.get(f"{site}/query", {"query": "SELECT * {\n ?w rdaw:directorAgnt ?p }"})
+    document = lxml.html.fromstring(reply.text)
+    assert document.xpath("//textarea/@data-error-line") == ["2"]
+    assert "rdaw:directorAgent" in document.xpath("string(//*[@role='alert'])")
+
+
+def test_a_load_shows_without_a_restart(store):
+    def seen():
+        answer = requests.get(f"{site}/sparql", {"query": f"ASK {{ <{CZ}new> ?p ?o }}"}).json()["boolean"]
+        return (
+            requests.get(f"{site}/auth/cz-prnk/new").status_code,
+            len(requests.get(f"{site}/suggest?q=marysa").json()),
+            answer,
+        )
+
+    with serving(store) as site:
+        assert site.startswith("http://127.0.0.1:")
+        assert seen() == (404, 0, False)
+        marc2rdf.load(store, given([record("new", "130 _0 $aMaryša")]))
+        assert seen() == (200, 1, True)
+
+
+def test_a_base_with_a_path(store):
+    marc2rdf.rebuild(store, base="https://example.com/data/")
+    with serving(store) as site:
+        assert "/data/auth/cz-prnk/jo20000080458" in page(f"{site}/data{FLUTE}").xpath("//@href")
