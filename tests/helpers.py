@@ -76,7 +76,8 @@ def given(records):
 
 def ntriples(*records, public=True, **options):
     data = io.BytesIO()
-    marc2rdf.convert(given(records), data, format="ntriples", public=public, **options)
+    summary = marc2rdf.convert(given(records), data, format="ntriples", public=public, **options)
+    assert "bug" not in summary.problem_counts, summary.problems
     return data.getvalue()
 
 

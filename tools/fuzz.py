@@ -69,8 +69,10 @@ def try_file(data):
         Path(folder, "input").write_bytes(data)
         try:
             summary = marc2rdf.convert(Path(folder, "input"), output, format="ntriples")
-        except marc2rdf.Marc2RdfError:
+        except marc2rdf.Marc2RdfError as error:
+            assert "bug in marc2rdf" not in str(error), error
             return 0
+    assert "bug" not in summary.problem_counts, summary.problems
     assert summary.read == summary.converted + summary.superseded + summary.rejected
     assert len(list(pyoxigraph.parse(output.getvalue(), pyoxigraph.RdfFormat.N_TRIPLES))) >= summary.triples
     return summary.converted

@@ -13,7 +13,8 @@ SECONDS, DAYS = "YYYY-MM-DDThh:mm:ssZ", "YYYY-MM-DD"
 
 
 def envelope(content):
-    return f'<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/"><responseDate>2026-01-02T03:04:05Z</responseDate>{content}</OAI-PMH>'.encode()
+    start = '<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/">'
+    return f"{start}<responseDate>2026-01-02T03:04:05Z</responseDate>{content}</OAI-PMH>".encode()
 
 
 def oai_error(code):

@@ -187,3 +187,7 @@ def test_input_past_a_limit_is_refused_in_little_memory(make, cause, tmp_path):
 def test_mutated_files_never_crash(seed):
     chance = random.Random(seed)
     assert sum(fuzz.try_file(fuzz.mutated(chance.choice(fuzz.seeds()), chance)) for _ in range(150)) > 0
+
+
+def test_a_scrap_shorter_than_a_leader_is_rejected_alone():
+    assert fuzz.try_file(ISO[0] + b"\xff\xff\x01\x81\x1d" + ISO[1]) == 2

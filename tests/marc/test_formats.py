@@ -5,9 +5,9 @@ import io
 import json
 import subprocess
 import unicodedata
+from xml.sax.saxutils import escape
 
-import pymarcfrom xml.sax.saxutils import escape
-
+import pymarc
 import pytest
 from hypothesis import given, settings
 
@@ -231,7 +231,8 @@ BODY = marcxml.write(ONE).decode()
         '<m:collection xmlns:m="info:lc/xmlns/marcxchange-v1">'
         + BODY.replace("<", "<m:").replace("<m:/", "</m:")
         + "</m:collection>",
-        f"<OAI-PMH><ListRecords><record><header><identifier>i</identifier></header><metadata>{BODY}</metadata></record></ListRecords></OAI-PMH>",
+        "<OAI-PMH><ListRecords><record><header><identifier>i</identifier></header>"
+        f"<metadata>{BODY}</metadata></record></ListRecords></OAI-PMH>",
         f"<r><records><record><recordData>{escape(BODY)}</recordData></record></records></r>",
         BODY.replace('ind1=" " ind2="0"', "ind2='0' ind1=''").replace(
             "Žítra &amp; &lt;dnes&gt;", "&#381;ítra <![CDATA[& <dnes>]]>"

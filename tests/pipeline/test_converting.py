@@ -12,6 +12,7 @@ import pytest
 import rdflib
 
 import marc2rdf
+from marc2rdf.mapping.forward import map_record
 from marc2rdf.pipeline import index, jobs
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.terms import line_of, triple_of
@@ -166,3 +167,13 @@ def test_an_output_appears_whole_or_not_at_all(tmp_path):
     with pytest.raises(marc2rdf.Marc2RdfError, match="also an input"):
         marc2rdf.convert(tmp_path / "out.ttl", tmp_path / "out.ttl")
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"out.ttl": "as it was", "empty.mrc": ""}
+
+
+def test_a_fault_of_our_own_costs_one_record(monkeypatch):
+    def failing(original, *rest):
+        return {"b": map_record}[original.control("001")](original, *rest)
+
+    monkeypatch.setattr("marc2rdf.pipeline.stages.map_record", failing)
+    summary = marc2rdf.convert(given([record("a", "130 _0 $aA"), record("b", "130 _0 $aB")]), io.BytesIO())
+    assert (summary.converted, summary.rejected) == (1, 1)
+    assert "record 1 (a): this is a bug in marc2rdf (KeyError" in str(*summary.problems)

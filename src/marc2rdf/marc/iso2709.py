@@ -93,7 +93,7 @@ def parse_carefully(data: bytes, codec: str, warn: Warn) -> Record:
 
 def _fields(data: bytes, warn: Warn) -> tuple[list[str], list[bytes]]:
     """Tags and contents. The terminators divide the fields, and the directory must bear them out."""
-    if not data.endswith(b"\x1d") and data[:5] != b"%05d" % (len(data) + 1):
+    if len(data) <= 24 or (not data.endswith(b"\x1d") and data[:5] != b"%05d" % (len(data) + 1)):
         raise RecordError("cut off", f"the record is cut off after {len(data)} bytes")
     directory, *contents = data[24:].removesuffix(b"\x1d").removesuffix(b"\x1e").split(b"\x1e")
     entries = _ENTRY.findall(directory)

@@ -30,6 +30,7 @@ _USES = {
 _MARKS = re.compile("[\u0300-\u036f\ufe20-\ufe2f\u02b9-\u02bf'’`]")
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"})
 _BETWEEN_WORDS = re.compile(r"[\W_]+")
+_ASCII_SPACES = bytes(code if chr(code).isalnum() else 32 for code in range(256))
 _IDEOGRAPH = re.compile("([\u3040-\u30ff\u3400-\u9fff])")
 
 
@@ -37,8 +38,12 @@ def searchable(text: str) -> str:
     """Words without case and diacritics. Chinese and Japanese are cut into single signs."""
     text = text.casefold()
     if not text.isascii():
-        text = _IDEOGRAPH.sub(r" \1 ", unicodedata.normalize("NFKD", text).translate(_LETTERS))
-    return _BETWEEN_WORDS.sub(" ", _MARKS.sub("", text)).strip()
+        text = _MARKS.sub("", unicodedata.normalize("NFKD", text))
+        if not text.isascii():
+            text = _IDEOGRAPH.sub(r" \1 ", text.translate(_LETTERS))
+    if text.isascii():
+        return " ".join(text.encode().translate(_ASCII_SPACES, b"'`").decode().split())
+    return _BETWEEN_WORDS.sub(" ", text).strip()
 
 
 @lru_cache(maxsize=20_000)

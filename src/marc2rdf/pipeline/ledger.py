@@ -17,6 +17,7 @@ from marc2rdf.mapping import linking
 from marc2rdf.mapping.description import Ref
 from marc2rdf.mapping.iris import owner
 from marc2rdf.pipeline import index
+from marc2rdf.pipeline.findable import Findable
 from marc2rdf.pipeline.index import Index, Kept
 from marc2rdf.pipeline.intake import Intake
 from marc2rdf.pipeline.options import Progress, Setup
@@ -25,15 +26,18 @@ from marc2rdf.pipeline.stages import STORED, Entry, StoredBlock, cited_block, re
 from marc2rdf.rdf.terms import split
 
 SCHEMA = """
-CREATE TABLE node (n INTEGER PRIMARY KEY, iri TEXT NOT NULL UNIQUE, size INTEGER NOT NULL, refs BLOB NOT NULL, lines
-    BLOB NOT NULL);
+CREATE TABLE node (
+    n INTEGER PRIMARY KEY, iri TEXT NOT NULL UNIQUE, size INTEGER NOT NULL, refs BLOB NOT NULL, lines BLOB NOT NULL
+);
 CREATE TABLE link (ref INTEGER PRIMARY KEY, target TEXT NOT NULL, outcome TEXT NOT NULL);
 CREATE INDEX link_by_target ON link (target);
 CREATE TABLE cite (ref INTEGER, node INTEGER, PRIMARY KEY (ref, node)) WITHOUT ROWID;
 CREATE TABLE shared (subject TEXT, line TEXT, node INTEGER, PRIMARY KEY (subject, line, node)) WITHOUT ROWID;
 CREATE INDEX shared_by_node ON shared (node);
 CREATE INDEX edited ON record (n) WHERE original IS NOT NULL;
-CREATE VIRTUAL TABLE search USING fts5(heading, variants, facets, kind UNINDEXED, label UNINDEXED, tokenize = "ascii");
+CREATE VIRTUAL TABLE search USING fts5(
+    heading, variants, facets, kind UNINDEXED, label UNINDEXED, tokenize = "ascii", detail = column, columnsize = 0
+);
 INSERT INTO search (search, rank) VALUES ('hashsize', 50000000);
 """
 TABLES = ("record", "name", "ref", "node", "link", "cite", "shared", "search")
@@ -58,6 +62,8 @@ class Ledger(Index):
         self._stale_cited: dict[str, None] = {}
         self._numbers: dict[str, int] = {}
         self._cites: list[tuple[int, int]] = []
+        self._findable: dict[int, Findable | None] = {}
+        """Changes to the search index. FTS5 takes them five times faster with no other write between."""
 
     @classmethod
     def create(cls, database: sqlite3.Connection, setup: Setup) -> Self:
@@ -94,6 +100,7 @@ class Ledger(Index):
             self._store(iri, stored(linking.link(remapped(kept.source, self.setup)[1], self.resolve, Counter())))
         self._stale_records.clear()
         self._settle_cited()
+        self._write_findable()
         for number in unused:
             if not self.database.execute("SELECT 1 FROM cite WHERE ref = ?", (number,)).fetchone():
                 self.database.execute("DELETE FROM ref WHERE n = ?", (number,))
@@ -159,15 +166,14 @@ class Ledger(Index):
             self._write_cites()
             self.touched.update(row[0] for row in execute("SELECT line FROM shared WHERE node = ?", (number,)))
             execute("DELETE FROM shared WHERE node = ?", (number,))
-            execute("DELETE FROM search WHERE rowid = ?", (number,))
+            self._findable[number] = None
             for gone in set(array("q", old_refs)).difference(refs):
                 execute("DELETE FROM cite WHERE ref = ? AND node = ?", (gone, number))
                 self._stale_cited.update(execute("SELECT target, NULL FROM link WHERE ref = ?", (gone,)))
         if block:
             row = (number, iri, block.size, array("q", refs).tobytes(), block.packed)
             number = execute("REPLACE INTO node VALUES (?, ?, ?, ?, ?)", row).lastrowid or 0
-            if block.findable:
-                execute(_ADD_TO_SEARCH, (number, *block.findable))
+            self._findable[number] = block.findable
             self._cites += [(ref, number) for ref in refs]
             for line in block.shared:
                 execute("INSERT INTO shared VALUES (?, ?, ?)", (line.partition(" ")[0], line, number))
@@ -176,6 +182,15 @@ class Ledger(Index):
             execute("DELETE FROM node WHERE n = ?", (number,))
         if len(self._cites) > 500_000:
             self._write_cites()
+        if len(self._findable) > 50_000:
+            self._write_findable()
+
+    def _write_findable(self) -> None:
+        changes = sorted(self._findable.items())
+        if not self.is_fresh:
+            self.database.executemany("DELETE FROM search WHERE rowid = ?", [(number,) for number, _ in changes])
+        self.database.executemany(_ADD_TO_SEARCH, [(number, *row) for number, row in changes if row])
+        self._findable.clear()
 
     def _write_cites(self) -> None:
         self._cites.sort()

@@ -25,6 +25,7 @@ from marc2rdf.pipeline.source_records import source_text
 from marc2rdf.pipeline.summary import Problem
 from marc2rdf.rdf.serializers import serialized
 
+BUG = "bug"
 STORED = "stored"
 """In place of an RDF syntax: blocks as a store keeps them."""
 
@@ -105,7 +106,7 @@ def map_batch(batch: Batch) -> MappedBatch:
     for position, record in list(findings.parse()):
         try:
             done.append((position, map_record(record, profiles, base)))
-        except RecordError as error:
+        except Exception as error:
             findings.reject(position, record.control("001"), error)
     entries, payload = [], []
     unmapped: list[str] = []
@@ -141,7 +142,7 @@ class _Findings:
         for position, raw in enumerate(self._batch.records, self._batch.first):
             try:
                 yield position, parsed(raw, layout, warn)
-            except RecordError as error:
+            except Exception as error:
                 if layout.format == "xml" and isinstance(raw, bytes) and (gone := marcxml.deleted_identifier(raw)):
                     message = f"{gone} is deleted, but only harvest knows which record that was"
                     self.problems.append((position, Problem("OAI deletion", message, layout.file, str(position))))
@@ -155,7 +156,12 @@ class _Findings:
                     )
                     self.reject(position, number, error)
 
-    def reject(self, position: int, number: str, error: RecordError) -> None:
+    def reject(self, position: int, number: str, error: Exception) -> None:
+        """Even a fault of our own costs one record, not a run of a million."""
+        if isinstance(error, MemoryError):
+            raise error
+        if not isinstance(error, RecordError):
+            error = RecordError(BUG, f"this is a bug in marc2rdf ({type(error).__name__}: {error})")
         place, raw = place_of(position, number), self._batch.records[position - self._batch.first]
         self.problems.append(
             (
