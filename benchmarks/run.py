@@ -34,31 +34,27 @@ def start_up():
 
 
 def beside_pymarc(work, templates, count):
-    def speed(name, ours, theirs, **target):
-        detail = f"{count / ours.seconds:,.0f} and {count / theirs.seconds:,.0f} records a second"
-        report(name, theirs.seconds / ours.seconds, detail, **target)
-
     xml, iso = (corpus.write(work / name, templates, count) for name in ("peers.xml", "peers.mrc"))
-    reading, out = cost(python(PYMARC_XML, xml)), work / "out.nt"
-    speed(
-        "`convert` on one core ÷ pymarc reading, MARCXML",
-        marc2rdf("convert", xml, "-o", out, "-j", 1),
-        reading,
-        at_least=0.7,
-    )
-    speed("`convert` ÷ pymarc reading, MARCXML", marc2rdf("convert", xml, "-o", out), reading, at_least=1.5)
-    speed(
-        "`convert` ÷ pymarc reading, ISO 2709",
-        marc2rdf("convert", iso, "-o", out),
-        cost(python(PYMARC_ISO, iso)),
-        at_least=1,
-    )
-    together = cost(*[python(PYMARC_XML, xml)] * cores())
-    report(
-        "pymarc on each core at once ÷ on one",
-        cores() * reading.seconds / together.seconds,
-        "what more cores can give here",
-    )
+    convert = [*MARC2RDF, "convert", "-o", work / "out.nt"]
+    runs = {
+        "one core": [[*convert, xml, "-j", 1]],
+        "pymarc xml": [python(PYMARC_XML, xml)],
+        "xml": [[*convert, xml]],
+        "pymarc on each core": [python(PYMARC_XML, xml)] * cores(),
+        "iso": [[*convert, iso]],
+        "pymarc iso": [python(PYMARC_ISO, iso)],
+    }
+    turns = [{name: cost(*commands).seconds for name, commands in runs.items()} for _ in range(2)]
+    speed = {name: count / min(turn[name] for turn in turns) for name in runs}
+    for name, ours, theirs, target in (
+        ("`convert` on one core ÷ pymarc reading, MARCXML", "one core", "pymarc xml", 0.7),
+        ("`convert` ÷ pymarc reading, MARCXML", "xml", "pymarc xml", 1.5),
+        ("`convert` ÷ pymarc reading, ISO 2709", "iso", "pymarc iso", 1),
+    ):
+        detail = f"{speed[ours]:,.0f} and {speed[theirs]:,.0f} records a second"
+        report(name, speed[ours] / speed[theirs], detail, at_least=target)
+    gain = cores() * speed["pymarc on each core"] / speed["pymarc xml"]
+    report("pymarc on each core at once ÷ on one", gain, "what more cores can give here")
 
 
 def at_size(work, templates, count):

@@ -83,10 +83,10 @@ def under_load(store, changes):
         runaway = pool.submit(requests.get, f"{root}/sparql", {"query": RUNAWAY}, timeout=60)
         try:
             cost([*MARC2RDF, "load", store, changes])
-            status = runaway.result().status_code
+            is_stopped = "was stopped" in runaway.result().text
             time.sleep(3)
         finally:
             is_over.set()
         outcomes = [one for future in clients for one in future.result()]
-    detail = f"{len(outcomes):,} requests in {time.perf_counter() - began:.0f} s; the runaway query got {status}"
-    report("failed requests of 20 clients", outcomes.count(False) + (status != 504), detail, at_most=0)
+    detail = f"{len(outcomes):,} requests in {time.perf_counter() - began:.0f} s; runaway query stopped: {is_stopped}"
+    report("failed requests of 20 clients", outcomes.count(False) + (not is_stopped), detail, at_most=0)
