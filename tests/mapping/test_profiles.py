@@ -111,6 +111,7 @@ def test_a_users_file_adds_to_whichever_profile_a_record_picks(tmp_path):
         ('[[authority]]\nname = "mine"\nfield = "667"\nsubfields.a = { property = "skos:note" }', "private field"),
         ('[[authority]]\nname = "mine"\nfield = 900', "rule 'mine': 'field' must be text"),
         ('[[authority]]\nname = "mine"\nfield = "900', "rule 'mine': not valid TOML"),
+        ('[[authority]]\nname = "gendr"\noff = true', "no authority rule 'gendr'"),
         ('extends = "nkrc"', "'extends' names 'nkrc'"),
         ("[conventions]\nforms = ['(']", "not a regular expression"),
         ('roles = ["roles.txt"]', "roles.txt, which is not beside"),
@@ -120,6 +121,12 @@ def test_a_mistake_is_reported_with_file_and_rule(text, message, tmp_path):
     (tmp_path / "ours.toml").write_text(text)
     with pytest.raises(marc2rdf.Marc2RdfError, match=f"ours.toml.*{message}"):
         ntriples(record("1", "130 _0 $aF"), profile=tmp_path / "ours.toml")
+
+
+def test_a_users_file_may_change_a_rule_that_only_one_profile_has(tmp_path):
+    (tmp_path / "ours.toml").write_text('[[bibliographic]]\nname = "column"\nsubfields.a.property = "skos:note"')
+    records = [record("1", "245 00 $aF", "246 1_ $iRubrika:$aKritika"), record("2", "130 _0 $aG", origin="lc")]
+    assert graph(*records, profile=tmp_path / "ours.toml").has("b:1 skos:note 'Kritika'")
 
 
 def test_a_mistake_in_a_table_is_reported_with_its_line(tmp_path):

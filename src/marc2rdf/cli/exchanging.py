@@ -10,11 +10,7 @@ from marc2rdf.cli import options
 from marc2rdf.cli.printing import counted, exit_code, print_problems, print_summary, progress_bar, say
 
 _retries = click.option(
-    "--retries",
-    type=click.IntRange(0),
-    default=5,
-    show_default=True,
-    help="How often to repeat a request that fails.",
+    "--retries", type=click.IntRange(0), default=5, show_default=True, help="How often to repeat a request that fails."
 )
 
 
@@ -84,9 +80,7 @@ def publish(store: str, folder: str, **given: Any) -> None:
 @click.argument("url")
 @click.option("--graph", metavar="IRI", help="The graph to replace.  [default: the one in URL, else the default graph]")
 @click.option(
-    "--update-url",
-    metavar="URL",
-    help="The server's SPARQL Update endpoint, if it is not in the usual place.",
+    "--update-url", metavar="URL", help="The server's SPARQL Update endpoint, if it is not in the usual place."
 )
 @click.option("--batch-size", type=click.IntRange(1), default=50_000, show_default=True, help="Triples in a request.")
 @_timeout(600)

@@ -19,17 +19,10 @@ TEXT = _Text()
 
 base = click.option("--base", metavar="IRI", help="What entities' IRIs begin with.  [default: https://example.org/]")
 profile = click.option(
-    "--profile",
-    metavar="NAME|FILE",
-    help="marc21, nkcr, gnd or your own file. By default each record picks its own.",
+    "--profile", metavar="NAME|FILE", help="marc21, nkcr, gnd or your own file. By default each record picks its own."
 )
 jobs = click.option(
-    "--jobs",
-    "-j",
-    type=click.IntRange(0),
-    default=0,
-    metavar="N",
-    help="Processes to use.  [default: all cores]",
+    "--jobs", "-j", type=click.IntRange(0), default=0, metavar="N", help="Processes to use.  [default: all cores]"
 )
 output = click.option(
     "--output",

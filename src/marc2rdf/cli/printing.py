@@ -18,8 +18,7 @@ _ERRORS_SHOWN = 20
 
 def say(text: str) -> None:
     click.echo(
-        "\n".join("".join(sign if sign.isprintable() else "?" for sign in line) for line in text.split("\n")),
-        err=True,
+        "\n".join("".join(sign if sign.isprintable() else "?" for sign in line) for line in text.split("\n")), err=True
     )
 
 

@@ -30,23 +30,14 @@ def _list_queries(context: click.Context, option: click.Parameter, wanted: bool)
 @click.argument("text", metavar="QUERY", type=options.TEXT)
 @options.parameters
 @click.option(
-    "--format",
-    metavar="F",
-    help="table, csv, tsv, json or xml; for a graph, an RDF format.  [default: table, turtle]",
+    "--format", metavar="F", help="table, csv, tsv, json or xml; for a graph, an RDF format.  [default: table, turtle]"
 )
 @options.output
 @click.option(
-    "--show",
-    is_flag=True,
-    help="Print the query as standard SPARQL, for another endpoint, and do not run it.",
+    "--show", is_flag=True, help="Print the query as standard SPARQL, for another endpoint, and do not run it."
 )
 @click.option(
-    "--list",
-    is_flag=True,
-    is_eager=True,
-    expose_value=False,
-    callback=_list_queries,
-    help="List the shipped queries.",
+    "--list", is_flag=True, is_eager=True, expose_value=False, callback=_list_queries, help="List the shipped queries."
 )
 def query(store: str, text: str, parameters: dict[str, str], format: str | None, output: str, show: bool) -> None:
     """Ask a store a question.

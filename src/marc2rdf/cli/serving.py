@@ -20,12 +20,7 @@ _POSITIVE = click.FloatRange(0, min_open=True)
 @click.option("--title", default="", type=options.TEXT, help="The site's name.")
 @click.option("--public-url", metavar="URL", help="The site's address behind a proxy.")
 @click.option(
-    "--timeout",
-    type=_POSITIVE,
-    default=30,
-    show_default=True,
-    metavar="SECONDS",
-    help="How long a query may run.",
+    "--timeout", type=_POSITIVE, default=30, show_default=True, metavar="SECONDS", help="How long a query may run."
 )
 @click.option(
     "--max-memory",
@@ -36,12 +31,7 @@ _POSITIVE = click.FloatRange(0, min_open=True)
     help="How much memory a query may take.",
 )
 @click.option(
-    "--max-result",
-    type=_POSITIVE,
-    default=50,
-    show_default=True,
-    metavar="MB",
-    help="How large a result may be.",
+    "--max-result", type=_POSITIVE, default=50, show_default=True, metavar="MB", help="How large a result may be."
 )
 def serve(store: str, **given: Any) -> None:
     """Serve a store: pages, search, SPARQL and reconciliation.

@@ -12,9 +12,7 @@ from marc2rdf.cli.printing import progress_bar, say
 @click.command()
 @click.argument("sources", metavar="SOURCE...", nargs=-1)
 @click.option(
-    "--format",
-    type=click.Choice(["text", "json", "csv", "html"]),
-    help="[default: by OUT's extension, else text]",
+    "--format", type=click.Choice(["text", "json", "csv", "html"]), help="[default: by OUT's extension, else text]"
 )
 @options.output
 @click.option(
@@ -30,12 +28,7 @@ from marc2rdf.cli.printing import progress_bar, say
 @click.option("--list", "list_rules", is_flag=True, help="List the rules.")
 @options.reading
 def validate(
-    sources: tuple[str, ...],
-    format: str | None,
-    output: str,
-    skip: tuple[str, ...],
-    list_rules: bool,
-    **given: Any,
+    sources: tuple[str, ...], format: str | None, output: str, skip: tuple[str, ...], list_rules: bool, **given: Any
 ) -> int:
     """Check records against the cataloguing rules.
 

@@ -104,9 +104,7 @@ def _download(client: Client, url: str, arguments: dict[str, str], pages: Path, 
     while not state.is_complete:
         try:
             page = oai.ask(
-                client,
-                url,
-                {"verb": "ListRecords", "resumptionToken": state.token} if state.token else arguments,
+                client, url, {"verb": "ListRecords", "resumptionToken": state.token} if state.token else arguments
             )
         except oai.OaiError as error:
             if error.code == "badResumptionToken" and restarts < _RESTARTS:
@@ -140,13 +138,7 @@ def _download(client: Client, url: str, arguments: dict[str, str], pages: Path, 
 
 class _Loading:
     def __init__(
-        self,
-        transaction: Transaction,
-        source: str,
-        pages: Path,
-        count: int,
-        options: ReadOptions,
-        overwrite: bool,
+        self, transaction: Transaction, source: str, pages: Path, count: int, options: ReadOptions, overwrite: bool
     ) -> None:
         self._transaction, self._options, self._overwrite = transaction, options, overwrite
         self._url = source.partition(" ")[0]
@@ -196,8 +188,7 @@ class _Loading:
         ledger, execute = self._transaction.ledger, self._transaction.database.execute
         for identifier, datestamp in self._deleted.items():
             known = execute(
-                "DELETE FROM harvested WHERE source = ? AND identifier = ? RETURNING iri",
-                (self._url, identifier),
+                "DELETE FROM harvested WHERE source = ? AND identifier = ? RETURNING iri", (self._url, identifier)
             ).fetchall()
             iris = [row[0] for row in known] or entities_with_id(identifier.rpartition(":")[2], ledger)
             kept = ledger.kept(iris[0]) if len(iris) == 1 else None

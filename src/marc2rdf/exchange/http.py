@@ -84,8 +84,7 @@ class Client:
             attempt += 1
             if attempt > self.retries or (wait or 0) > _LONGEST_WAIT:
                 raise HttpError(
-                    f"{shown(url)}: {cause}; gave up after {attempt} {'try' if attempt == 1 else 'tries'}",
-                    status,
+                    f"{shown(url)}: {cause}; gave up after {attempt} {'try' if attempt == 1 else 'tries'}", status
                 )
             time.sleep(2 ** (attempt - 2) if wait is None else wait)
 

@@ -47,9 +47,7 @@ def ask(client: Client, url: str, arguments: dict[str, str]) -> bytes:
 def text_in(xml: bytes, element: str) -> str:
     """The text of the first such element, or "" if it is empty or absent."""
     match = re.search(
-        rb"<%b%b(?:\s[^>]*)?(?<!/)>(?:\s*<!\[CDATA\[(.*?)\]\]>|([^<]*))" % (_PREFIX, element.encode()),
-        xml,
-        re.S,
+        rb"<%b%b(?:\s[^>]*)?(?<!/)>(?:\s*<!\[CDATA\[(.*?)\]\]>|([^<]*))" % (_PREFIX, element.encode()), xml, re.S
     )
     if not match:
         return ""

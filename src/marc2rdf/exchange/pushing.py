@@ -174,10 +174,7 @@ class _Server:
         with suppress(HttpError, ValueError, LookupError, TypeError):
             form = {"query": f"SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }}"}
             reply = self.client.send(
-                "POST",
-                self._query_url,
-                body=lambda: form,
-                headers={"Accept": "application/sparql-results+json"},
+                "POST", self._query_url, body=lambda: form, headers={"Accept": "application/sparql-results+json"}
             )
             return int(json.loads(reply)["results"]["bindings"][0]["n"]["value"])
         with suppress(HttpError, SyntaxError):

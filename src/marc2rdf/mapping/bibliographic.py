@@ -8,15 +8,7 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.conventions import Conventions
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.entity import identify
-from marc2rdf.mapping.heading import (
-    NAME_TAGS,
-    SUBDIVISIONS,
-    Heading,
-    as_key,
-    bare,
-    heading_codes,
-    make_heading,
-)
+from marc2rdf.mapping.heading import NAME_TAGS, SUBDIVISIONS, Heading, as_key, bare, heading_codes, make_heading
 from marc2rdf.mapping.heading_edits import joined
 from marc2rdf.mapping.text import digest, folded, without_sorting_marks
 from marc2rdf.marc.record import Field, Record, Subfield

@@ -75,10 +75,7 @@ def _describe_expression(out: Description, heading: Heading) -> None:
             languages = out.conventions.languages
             for name in [text] if languages.named(text) else filter(None, _AND.split(text)):
                 language = languages.named(name) or languages.named(re.sub(r" \(.*", "", name))
-                out.add(
-                    out.entity,
-                    *((model.LANGUAGE, language) if language else (model.LANGUAGE_NAME, quoted(name))),
-                )
+                out.add(out.entity, *((model.LANGUAGE, language) if language else (model.LANGUAGE_NAME, quoted(name))))
                 if not language:
                     out.warnings.append(("unknown language", heading.tag, f"no language code is known for '{name}'"))
 

@@ -18,10 +18,7 @@ from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, LABEL, TRUE, TYPE, quote
 HEADING_TAGS = frozenset(f"1{ending}" for ending in "00 10 11 30 47 48 50 51 55 62 80 81 82 85".split())  # noqa: SIM905
 _READ_BY_THE_ENGINE = HEADING_TAGS | {"001", "003", "005", "008", "035", "FMT", "SYS", "LDR"}
 _RECORD = fragment(SELF, "record")
-_RECORD_LINES = (
-    f"{SELF} {model.RECORD} {_RECORD} .",
-    f"{_RECORD} {TYPE} {model.KINDS['record'].rdf_class} .",
-)
+_RECORD_LINES = (f"{SELF} {model.RECORD} {_RECORD} .", f"{_RECORD} {TYPE} {model.KINDS['record'].rdf_class} .")
 _NO_RECORD = Record("", [])
 _REMEMBERED = 3000
 
@@ -58,9 +55,7 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     heading = main and heading_of(main, conventions)
     if is_authority and not heading and not record.is_deleted:
         raise RecordError(
-            "no heading",
-            "the heading has no text" if main else "there is no 1XX",
-            main.tag if main else "1XX",
+            "no heading", "the heading has no text" if main else "there is no 1XX", main.tag if main else "1XX"
         )
     out = Description(_nodes(record, heading, profile), conventions, base)
     out.iri = iri

@@ -11,14 +11,7 @@ from marc2rdf.marc.record import Field, Subfield
 SUBDIVISIONS = "vxyz"
 NAME_TAGS = ("100", "110", "111")
 
-_KIND_OF_TAG = {
-    "100": "person",
-    "110": "body",
-    "111": "body",
-    "130": "work",
-    "148": "timespan",
-    "151": "place",
-}
+_KIND_OF_TAG = {"100": "person", "110": "body", "111": "body", "130": "work", "148": "timespan", "151": "place"}
 _LETTERS = frozenset("abcdefghjklmnopqrstvxyz")
 _SUBDIVISION_CODES = frozenset(SUBDIVISIONS)
 _NAME_CODES = {"100": "ab", "110": "ab", "111": "ae"}

@@ -85,10 +85,7 @@ def _with_name(old: Heading, name: str, conventions: Conventions) -> Heading:
             del subfields[index]
         else:
             rest = value[len(title) :]
-            subfields[index] = (
-                code,
-                parts[place] + (rest[1:] if parts[place][-1:] == rest[:1] == "." else rest),
-            )
+            subfields[index] = (code, parts[place] + (rest[1:] if parts[place][-1:] == rest[:1] == "." else rest))
     return (
         headings.part_of(old, subfields, conventions)
         if len(subfields) < len(old.subfields)

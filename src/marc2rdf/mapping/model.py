@@ -75,14 +75,7 @@ KINDS = {
     "unknown": _kind("rdac:C10013", ""),
 }
 KIND_OF_CLASS = {kind.rdf_class: name for name, kind in KINDS.items()}
-_ELEMENT_SETS = {
-    "work": "w",
-    "expression": "e",
-    "manifestation": "m",
-    "item": "i",
-    "place": "p",
-    "timespan": "t",
-}
+_ELEMENT_SETS = {"work": "w", "expression": "e", "manifestation": "m", "item": "i", "place": "p", "timespan": "t"}
 
 
 @cache

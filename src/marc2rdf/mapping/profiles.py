@@ -123,6 +123,11 @@ class Profile:
                 if name in own:
                     layer.fail(f"two {section} rules are named '{name}'")
                 inherited = found.pop(name, None)
+                if not inherited and ("en" if section == "check" else "field") not in table:
+                    if name in _shipped_names(section):
+                        continue  # It changes a rule that only another profile has.
+                    if table.get("off"):
+                        layer.fail(f"there is no {section} rule '{name}' to switch off")
                 table = _merged(dict(inherited.table), table) if inherited else table
                 own[name] = Settings(table, f"{layer.where}, rule '{name}'", layer.prefixes)
             found = own | found
@@ -143,6 +148,11 @@ class Profile:
 
     def matches(self, key: str, value: str) -> bool:
         return self._match[key].fullmatch(value) is not None
+
+
+def _shipped_names(section: str) -> set[str]:
+    files = [tomllib.loads(path.read_text("utf-8")) for path in shipped("mappings").glob("*.toml")]
+    return {rule["name"] for file in files for rule in file.get(section, [])}
 
 
 def _merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:

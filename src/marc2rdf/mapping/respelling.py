@@ -45,11 +45,7 @@ def title_from_prose(text: str, conventions: Conventions) -> Heading | None:
     language = next((index for index, piece in enumerate(pieces) if index and conventions.languages.named(piece)), 0)
     first = "t" if name else "a"
     if language:
-        subfields = [
-            (first, pieces[0]),
-            *[("p", piece) for piece in pieces[1:language]],
-            ("l", pieces[language]),
-        ]
+        subfields = [(first, pieces[0]), *[("p", piece) for piece in pieces[1:language]], ("l", pieces[language])]
         subfields += [("s", " ".join(pieces[language + 1 :]))] if pieces[language + 1 :] else []
     else:
         subfields = [(first, " ".join(pieces))]

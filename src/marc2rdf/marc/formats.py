@@ -34,10 +34,7 @@ _OTHER_FILES = (
         "an archive other than gzip or zip; unpack it",
     ),
     (rb"(?is)\s*(?:<\?xml.*?\?>\s*)?(?:<!--.*?-->\s*)?<(?:!doctype html|html|head|body)\b", "an HTML page"),
-    (
-        rb"(?is)\s*(?:<\?xml.*?\?>\s*)?<rdf:RDF|\s*@prefix|\s*<https?://|\s*\{\s*\"@context",
-        "RDF; to-marc reads that",
-    ),
+    (rb"(?is)\s*(?:<\?xml.*?\?>\s*)?<rdf:RDF|\s*@prefix|\s*<https?://|\s*\{\s*\"@context", "RDF; to-marc reads that"),
 )
 
 

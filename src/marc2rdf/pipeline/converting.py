@@ -24,12 +24,7 @@ if TYPE_CHECKING:
 
 
 def convert(
-    sources: Sources,
-    output: Output,
-    *,
-    format: str | None = None,
-    public: bool = False,
-    **options: Unpack[ReadOptions],
+    sources: Sources, output: Output, *, format: str | None = None, public: bool = False, **options: Unpack[ReadOptions]
 ) -> Summary:
     """Convert MARC records to RDF, linking across all of them.
 
@@ -45,12 +40,7 @@ def convert(
 
 
 def write_rdf(
-    reading: Reading,
-    batches: Iterator[Batch],
-    output: Output,
-    format: str,
-    public: bool,
-    options: ReadOptions,
+    reading: Reading, batches: Iterator[Batch], output: Output, format: str, public: bool, options: ReadOptions
 ) -> None:
     index = Index.temporary(reading.setup)
     with (

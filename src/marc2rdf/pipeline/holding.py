@@ -17,14 +17,7 @@ from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, PREFIXES, TYPE, Triple, is_literal, short, split
 
 _FROM_HEADING = {model.FORM_QUALIFIER, model.QUALIFIER, model.VERSION, model.SHELFMARK, model.LANGUAGE_NAME}
-_FROM_CITATION = {
-    model.CREATOR,
-    model.PART_OF_WORK,
-    model.WORK_EXPRESSED,
-    model.CUSTODIAN,
-    model.LANGUAGE,
-    EXACT_MATCH,
-}
+_FROM_CITATION = {model.CREATOR, model.PART_OF_WORK, model.WORK_EXPRESSED, model.CUSTODIAN, model.LANGUAGE, EXACT_MATCH}
 _ANY = ""
 
 

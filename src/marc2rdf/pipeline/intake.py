@@ -18,13 +18,7 @@ class Intake:
     """Mapped batches wait in a temporary file until the index has seen every record."""
 
     def __init__(
-        self,
-        index: Index,
-        reading: Reading,
-        workers: Workers,
-        *,
-        overwrite: bool = False,
-        revives: bool = False,
+        self, index: Index, reading: Reading, workers: Workers, *, overwrite: bool = False, revives: bool = False
     ) -> None:
         """With `revives`, a record replaces a deleted one whatever their dates."""
         self._revives = revives

@@ -127,10 +127,8 @@ class Ledger(Index):
             now = self.resolve(text)
             if (now[0], _outcome(now)) != (target, outcome):
                 execute("UPDATE link SET target = ?, outcome = ? WHERE ref = ?", (now[0], _outcome(now), number))
-                query = (
-                    "SELECT iri, record.n FROM cite JOIN node ON node.n = node LEFT JOIN "
-                    "record USING (iri) WHERE ref = ?"
-                )
+                query = """SELECT iri, record.n FROM cite JOIN node ON node.n = node
+                    LEFT JOIN record USING (iri) WHERE ref = ?"""
                 for iri, has_record in execute(query, (number,)):
                     self._stale_records.add(iri) if has_record else self._stale_cited.setdefault(iri)
         self._marked.clear()
@@ -152,11 +150,8 @@ class Ledger(Index):
 
     def _store(self, iri: str, block: StoredBlock | None) -> None:
         execute = self.database.execute
-        number, old_refs, old_lines = execute("SELECT n, refs, lines FROM node WHERE iri = ?", (iri,)).fetchone() or (
-            None,
-            b"",
-            b"",
-        )
+        old = execute("SELECT n, refs, lines FROM node WHERE iri = ?", (iri,)).fetchone()
+        number, old_refs, old_lines = old or (None, b"", b"")
         refs = sorted(set(map(self._number, block.refs))) if block else []
         if not self.is_fresh and (not block or block.packed != old_lines):
             self.touched.update(

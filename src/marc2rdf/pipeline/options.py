@@ -44,8 +44,7 @@ class Setup(NamedTuple):
             raise TypeError(f"unexpected keyword argument '{unknown[0]}'")
         profile = options.get("profile")
         setup = Setup(
-            checked_base(options.get("base") or DEFAULT_BASE),
-            ProfileChoice.of(os.fspath(profile) if profile else None),
+            checked_base(options.get("base") or DEFAULT_BASE), ProfileChoice.of(os.fspath(profile) if profile else None)
         )
         profiles_for(setup.choice)  # A mistake in the profile shows before any work is done.
         return setup

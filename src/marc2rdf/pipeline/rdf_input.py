@@ -104,9 +104,7 @@ class RdfFile:
             self._note(problem.kind, problem.message, problem.record, problem.field)
         for triple in outcome.unheld:
             self._note(
-                "edit not held",
-                f"MARC has no place for {describe(triple)}",
-                name_of(triple[0], self.ledger.setup.base),
+                "edit not held", f"MARC has no place for {describe(triple)}", name_of(triple[0], self.ledger.setup.base)
             )
 
     def _note(self, kind: str, message: str, record: str, field: str = "") -> None:
@@ -170,10 +168,8 @@ class RdfFile:
 
     def _find_edits(self) -> None:
         ledger, execute = self.ledger, self._database.execute
-        owners = (
-            "SELECT owner FROM (SELECT owner, rowid AS n FROM given UNION ALL SELECT owner, 1 << 60 FROM "
-            "private) GROUP BY owner ORDER BY min(n)"
-        )
+        owners = """SELECT owner FROM (SELECT owner, rowid AS n FROM given UNION ALL SELECT owner, 1 << 60 FROM private)
+            GROUP BY owner ORDER BY min(n)"""
         for (entity,) in execute(owners).fetchall():
             given = dict.fromkeys(
                 line

@@ -147,14 +147,7 @@ class _Findings:
                     message = f"{gone} is deleted, but only harvest knows which record that was"
                     self.problems.append((position, Problem("OAI deletion", message, layout.file, str(position))))
                 else:
-                    number = (
-                        reading.guess_id(raw)
-                        if isinstance(raw, bytes)
-                        else ""
-                        if isinstance(raw, str)
-                        else raw.control("001")
-                    )
-                    self.reject(position, number, error)
+                    self.reject(position, number_in(raw), error)
 
     def reject(self, position: int, number: str, error: Exception) -> None:
         """Even a fault of our own costs one record, not a run of a million."""
@@ -164,12 +157,16 @@ class _Findings:
             error = RecordError(BUG, f"this is a bug in marc2rdf ({type(error).__name__}: {error})")
         place, raw = place_of(position, number), self._batch.records[position - self._batch.first]
         self.problems.append(
-            (
-                position,
-                Problem(error.kind, str(error), self._batch.layout.file, place, error.field, is_error=True),
-            )
+            (position, Problem(error.kind, str(error), self._batch.layout.file, place, error.field, is_error=True))
         )
         self.rejected.append((position, raw if isinstance(raw, bytes) else f"{raw}\n\n".encode("utf-8", "replace")))
+
+
+def number_in(raw: bytes | Record | str) -> str:
+    """The 001 of a record that could not be read, as far as it can be told."""
+    if isinstance(raw, bytes):
+        return reading.guess_id(raw)
+    return "" if isinstance(raw, str) else raw.control("001")
 
 
 def place_of(position: int, number: str) -> str:

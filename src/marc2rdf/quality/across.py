@@ -14,8 +14,9 @@ from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import named
 
 SCHEMA = """
-CREATE TABLE entity (n INTEGER PRIMARY KEY, iri TEXT UNIQUE, agency, kind, tag, key, label, is_deleted, usage_note,
-    number);
+CREATE TABLE entity (
+    n INTEGER PRIMARY KEY, iri TEXT UNIQUE, agency, kind, tag, key, label, is_deleted, usage_note, number
+);
 CREATE TABLE alias (id TEXT, n INTEGER);
 CREATE TABLE variant (n INTEGER, tag, heading_tag, key, label);
 CREATE TABLE link (n INTEGER, tag, id, key, kind, label, direction, is_name_and_title, target INTEGER)
@@ -30,7 +31,7 @@ class Facts(NamedTuple):
     links: list[tuple[object, ...]]
 
 
-def facts_of(subject: Subject, label: str) -> Facts:
+def facts_of(subject: Subject) -> Facts:
     mapped, heading, record = subject.mapped, subject.heading, subject.record
     out, conventions = mapped.description, subject.conventions
     usage = folded(" ".join(text for field in record.tagged("680") for text in field.values("ia")))
@@ -40,7 +41,7 @@ def facts_of(subject: Subject, label: str) -> Facts:
         out.kind,
         heading and heading.tag,
         heading and heading.key,
-        label,
+        subject.label,
         record.is_deleted,
         usage,
         record.control("001").strip(),
@@ -81,39 +82,31 @@ def store(database: sqlite3.Connection, number: int, facts: Facts) -> None:
 
 def _family(column: str) -> str:
     """A 5XX cannot tell a manuscript from a work, nor always a family from a person."""
-    return (
-        f"CASE WHEN {column} IN ('work', 'expression', 'item') THEN 'title' WHEN {column} = "
-        f"'family' THEN 'person' ELSE {column} END"
-    )
+    return f"""CASE WHEN {column} IN ('work', 'expression', 'item') THEN 'title'
+        WHEN {column} = 'family' THEN 'person' ELSE {column} END"""
 
 
 _SAME_FAMILY = f"{_family('link.kind')} = {_family('other.kind')}"
 _LINKED = "FROM link JOIN entity AS other ON other.n = link.target"
 _QUERIES = {
-    "duplicate-heading": """SELECT own.n, own.tag, own.label, min(other.number) FROM entity AS own
-        JOIN entity AS other ON other.key = own.key AND other.n != own.n AND other.tag = own.tag AND other.agency =
-            own.agency
-        WHERE NOT own.is_deleted AND NOT other.is_deleted GROUP BY own.n""",
-    "variant-is-heading": """SELECT variant.n, variant.tag, variant.label, min(other.number) FROM variant JOIN entity
-        AS own USING (n)
-        JOIN entity AS other ON other.key = variant.key AND other.n != own.n AND other.tag = heading_tag AND
-            other.agency = own.agency
-        WHERE NOT other.is_deleted GROUP BY variant.rowid""",
-    "id-class": (
-        f"SELECT link.n, link.tag, link.label, other.label {_LINKED} WHERE link.id != '' AND "
-        f"other.key NOT NULL AND NOT {_SAME_FAMILY}"
-    ),
+    "duplicate-heading": """SELECT own.n, own.tag, own.label, min(other.number)
+        FROM entity AS own JOIN entity AS other USING (key, tag, agency)
+        WHERE other.n != own.n AND NOT own.is_deleted AND NOT other.is_deleted GROUP BY own.n""",
+    "variant-is-heading": """SELECT variant.n, variant.tag, variant.label, min(other.number)
+        FROM variant JOIN entity AS own USING (n)
+        JOIN entity AS other ON other.key = variant.key AND other.tag = heading_tag AND other.agency = own.agency
+        WHERE other.n != own.n AND NOT other.is_deleted GROUP BY variant.rowid""",
+    "id-class": f"""SELECT link.n, link.tag, link.label, other.label {_LINKED}
+        WHERE link.id != '' AND other.key NOT NULL AND NOT {_SAME_FAMILY}""",
     "id-heading": f"""SELECT link.n, link.tag, link.label, other.label {_LINKED}
         WHERE link.id != '' AND link.key != other.key AND {_SAME_FAMILY} AND NOT other.is_deleted""",
     "link-to-deleted": f"SELECT link.n, link.tag, link.label, other.number {_LINKED} WHERE other.is_deleted",
-    "target-outside": (
-        "SELECT n, tag, label, '' FROM link WHERE target IS NULL AND NOT EXISTS (SELECT 1 FROM "
-        "entity WHERE entity.key = link.key)"
-    ),
+    "target-outside": """SELECT n, tag, label, '' FROM link
+        WHERE target IS NULL AND NOT EXISTS (SELECT 1 FROM entity WHERE entity.key = link.key)""",
     # The record that is pointed to lacks the way back, in a 5XX and in its 680.
     "manuscript-link": f"""SELECT other.n, '5XX', '', own.label {_LINKED} JOIN entity AS own ON own.n = link.n
-        WHERE NOT other.is_deleted AND link.direction = 0 AND {_family("own.kind")} = 'title' AND
-            {_family("other.kind")} = 'title'
+        WHERE NOT other.is_deleted AND link.direction = 0 AND {_family("own.kind")} = 'title'
+        AND {_family("other.kind")} = 'title'
         AND (own.kind = 'item') != (other.kind = 'item')
         AND NOT EXISTS (SELECT 1 FROM link AS back WHERE back.n = other.n AND back.target = own.n)
         AND NOT mentions(other.usage_note, own.label)""",
@@ -127,14 +120,15 @@ def faults(database: sqlite3.Connection) -> Iterator[tuple[str, int, Fault]]:
     for table, column in (("entity", "key"), ("alias", "id"), ("link", "n")):
         execute(f"CREATE INDEX {table}_by_{column} ON {table} ({column})")
     execute(
-        "UPDATE link SET target = coalesce((SELECT n FROM entity WHERE iri = id), (SELECT n FROM alias "
-        "WHERE alias.id = link.id)) WHERE id != ''"
+        """UPDATE link
+        SET target = coalesce((SELECT n FROM entity WHERE iri = id), (SELECT n FROM alias WHERE alias.id = link.id))
+        WHERE id != '' """
     )
     for is_deleted in (0, 1):
         execute(
             f"""UPDATE link SET target = (SELECT min(other.n) FROM entity AS other
-                WHERE other.key = link.key AND {_SAME_FAMILY} AND other.is_deleted <= {is_deleted} GROUP BY other.key
-                    HAVING count(*) = 1)
+                WHERE other.key = link.key AND {_SAME_FAMILY} AND other.is_deleted <= {is_deleted}
+                GROUP BY other.key HAVING count(*) = 1)
             WHERE id = '' AND target IS NULL"""
         )
     for name, query in _QUERIES.items():

@@ -7,6 +7,7 @@ from functools import cached_property
 from string import Formatter
 
 from marc2rdf.mapping import model
+from marc2rdf.mapping.bibliographic import title_parts, title_text
 from marc2rdf.mapping.conventions import Conventions
 from marc2rdf.mapping.forward import HEADING_TAGS, Mapped
 from marc2rdf.mapping.heading import name_and_qualifiers
@@ -49,6 +50,13 @@ class Subject:
         return next((field for field in self.record.fields if field.tag in HEADING_TAGS), None)
 
     @cached_property
+    def label(self) -> str:
+        if self.heading:
+            return self.heading.label
+        title = self.record.field("245")
+        return title_text(title_parts(title, self.conventions)) if title else ""
+
+    @cached_property
     def qualifiers(self) -> list[str]:
         is_title = self.heading and self.heading.tag == "130"
         return name_and_qualifiers(self.heading, self.conventions)[1] if self.heading and is_title else []
@@ -57,10 +65,7 @@ class Subject:
     def scopes(self) -> set[str]:
         record = self.record
         is_title = self.kind in model.TITLES and self.heading and (self.heading.tag == "130" or self.kind == "item")
-        forms = [
-            *self.qualifiers[:1],
-            *[form for field in record.tagged("380") for form in field.values("a")],
-        ]
+        forms = [*self.qualifiers[:1], *[form for field in record.tagged("380") for form in field.values("a")]]
         holds = {
             "any": True,
             "authority": record.is_authority,

@@ -57,10 +57,7 @@ _WORDS = {
 def totals(findings: list[Finding], records: int, language: str) -> str:
     words, counts = _WORDS[language], Counter(finding.severity for finding in findings)
     return ", ".join(
-        [
-            f"{words['records']}: {records}",
-            *[f"{words[one + 's'].lower()}: {counts[one]}" for one in SEVERITIES],
-        ]
+        [f"{words['records']}: {records}", *[f"{words[one + 's'].lower()}: {counts[one]}" for one in SEVERITIES]]
     )
 
 

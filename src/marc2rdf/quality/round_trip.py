@@ -74,10 +74,8 @@ def verify(sources: Sources, *, via: str = "turtle", **options: Unpack[ReadOptio
         database.execute("CREATE TABLE original (iri TEXT PRIMARY KEY, rank BLOB, data BLOB)")
         for batch in _replayed(spool):
             for iri, rank, data in _originals(batch):
-                query = (
-                    "INSERT INTO original VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET rank = "
-                    "?2, data = ?3 WHERE rank < ?2"
-                )
+                query = """INSERT INTO original VALUES (?, ?, ?)
+                    ON CONFLICT DO UPDATE SET rank = ?2, data = ?3 WHERE rank < ?2"""
                 database.execute(query, (iri, rank, data))
         result = RoundTrip(reading.summary)
         for path, compare in ((full, _compare_whole), (public, _compare_subfields)):

@@ -12,10 +12,9 @@ from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 from marc2rdf.errors import Marc2RdfError, RecordError
-from marc2rdf.mapping.bibliographic import title_parts, title_text
 from marc2rdf.mapping.forward import map_record
 from marc2rdf.mapping.profiles import SHIPPED, Profiles
-from marc2rdf.marc import marcxml, reading
+from marc2rdf.marc import marcxml
 from marc2rdf.marc.reading import Layout
 from marc2rdf.pipeline.batches import Reading
 from marc2rdf.pipeline.converting import rdflib_graph, write_rdf
@@ -24,7 +23,7 @@ from marc2rdf.pipeline.jobs import Workers
 from marc2rdf.pipeline.options import PathLike, ReadOptions, Setup, Sources
 from marc2rdf.pipeline.output import Output, format_for, writing
 from marc2rdf.pipeline.rdf_input import triples_in
-from marc2rdf.pipeline.stages import Batch, parsed
+from marc2rdf.pipeline.stages import Batch, number_in, parsed
 from marc2rdf.quality import across, reports, shapes
 from marc2rdf.quality.checks import checks_of
 from marc2rdf.quality.findings import LANGUAGES, SEVERITIES, Check, Fault, Finding, Subject
@@ -159,22 +158,13 @@ def examine_batch(batch: Batch) -> tuple[list[_Examined], list[bytes]]:
             )
         except RecordError as error:
             if not (isinstance(raw, bytes) and marcxml.deleted_identifier(raw)):
-                number = reading.guess_id(raw) if isinstance(raw, bytes) else ""
-                place = batch.layout.file, number or f"#{position}", ""
+                place = batch.layout.file, number_in(raw) or f"#{position}", ""
                 found.append(
                     _Examined("", ("", False, ""), "", place, [("unreadable", (error.field, str(error), ""))], None)
                 )
                 rejected += [raw] if isinstance(raw, bytes) else []
             continue
         mapped, record = subject.mapped, subject.record
-        title = record.field("245")
-        label = (
-            subject.heading.label
-            if subject.heading
-            else title_text(title_parts(title, subject.conventions))
-            if title
-            else ""
-        )
         faults = [
             (check.code, fault)
             for check in ([] if record.is_deleted else checks_of(mapped.profile))
@@ -182,25 +172,15 @@ def examine_batch(batch: Batch) -> tuple[list[_Examined], list[bytes]]:
             for fault in dict.fromkeys(check.test(subject))
         ]
         rank = record.control("005"), record.is_deleted, mapped.source
-        place = batch.layout.file, record.control("001").strip() or f"#{position}", label
+        place = batch.layout.file, record.control("001").strip() or f"#{position}", subject.label
         found.append(
-            _Examined(
-                mapped.description.iri,
-                rank,
-                mapped.profile.name,
-                place,
-                faults,
-                across.facts_of(subject, label),
-            )
+            _Examined(mapped.description.iri, rank, mapped.profile.name, place, faults, across.facts_of(subject))
         )
     return found, rejected
 
 
 def _examine(batches: Iterator[Batch], files: Reading, rules: _Rules, options: ReadOptions, result: Validation) -> None:
-    with (
-        closing(temporary_database()) as database,
-        Workers(options.get("jobs"), options.get("scheduler")) as workers,
-    ):
+    with closing(temporary_database()) as database, Workers(options.get("jobs"), options.get("scheduler")) as workers:
         execute = database.execute
         execute("BEGIN")
         create_tables(
@@ -212,10 +192,8 @@ def _examine(batches: Iterator[Batch], files: Reading, rules: _Rules, options: R
             for one in examined:
                 result.records += 1
                 # Of records with one id, only the one that would be converted is judged.
-                query = (
-                    "INSERT INTO examined VALUES (NULL, ?, ?, ?) ON CONFLICT DO UPDATE SET rank = "
-                    "?2, data = ?3 WHERE rank < ?2"
-                )
+                query = """INSERT INTO examined VALUES (NULL, ?, ?, ?)
+                    ON CONFLICT DO UPDATE SET rank = ?2, data = ?3 WHERE rank < ?2"""
                 execute(
                     query,
                     (

@@ -60,10 +60,7 @@ def _own_terms() -> Iterator[tuple[str, Term]]:
                 about.get(key, [""])[0] for key in ("rdfs:domain", "rdfs:range", "owl:inverseOf")
             )
             parents = tuple(about.get("rdfs:subPropertyOf", []))
-            yield (
-                subject,
-                Term(short(subject), labels["en"], domain, range_, parents, inverse, "", labels["cs"]),
-            )
+            yield (subject, Term(short(subject), labels["en"], domain, range_, parents, inverse, "", labels["cs"]))
 
 
 @cache

@@ -81,9 +81,7 @@ def rebuild(
     with writing(store) as transaction:
         old = transaction.ledger.setup
         return _remap(
-            transaction,
-            Setup(wanted.base if base else old.base, wanted.choice if profile else old.choice),
-            options,
+            transaction, Setup(wanted.base if base else old.base, wanted.choice if profile else old.choice), options
         )
 
 

@@ -87,9 +87,8 @@ def entities_with_id(text: str, ledger: Ledger) -> list[str]:
     for space in ("auth", "bib"):
         start = after = f"<{ledger.setup.base}{space}/"
         # Leap from one agency to the next in the index.
-        while (row := execute("SELECT min(iri) FROM node WHERE iri > ?", (after,)).fetchone()[0]) and row.startswith(
-            start
-        ):
+        query = "SELECT coalesce(min(iri), '') FROM node WHERE iri > ?"
+        while (row := execute(query, (after,)).fetchone()[0]).startswith(start):
             agency = row[len(start) :].partition("/")[0]
             found.append(record_iri(ledger.setup.base, space, agency, text or "?"))
             after = f"{start}{agency}0"

@@ -42,9 +42,7 @@ def write_query(
     """Write a query's answer as a table, CSV, TSV, JSON or XML, or as RDF if it is a graph."""
     with reading(store) as snapshot:
         write_answer(
-            evaluate(snapshot.graph, prepared(query_text(query), parameters or {}, snapshot.ledger)),
-            output,
-            format,
+            evaluate(snapshot.graph, prepared(query_text(query), parameters or {}, snapshot.ledger)), output, format
         )
 
 
@@ -53,9 +51,8 @@ def standard_sparql(store: PathLike, query: str | PathLike, parameters: Paramete
     with reading(store) as snapshot:
         text = prepared(query_text(query), parameters or {}, snapshot.ledger)
     listed = sparql.tokens(text)
-    used = {token.text.partition(":")[0] for token in listed if token.kind == "name"} - sparql.declared_prefixes(
-        listed
-    ).keys()
+    used = {token.text.partition(":")[0] for token in listed if token.kind == "name"}
+    used -= sparql.declared_prefixes(listed).keys()
     return "".join(f"PREFIX {prefix}: <{iri}>\n" for prefix, iri in PREFIXES.items() if prefix in used) + text
 
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import IO, TYPE_CHECKING, Any
 
@@ -24,23 +24,20 @@ Value = str | int | float | bool | None
 
 TABLE_FORMATS = {"table": ("txt",), "csv": (), "tsv": (), "json": ("srj",), "xml": ("srx",)}
 _STANDARD = {"tsv": QueryResultsFormat.TSV, "json": QueryResultsFormat.JSON, "xml": QueryResultsFormat.XML}
-_XSD = PREFIXES["xsd"]
+_READERS: dict[str, Callable[[str], Value]] = {
+    "integer": int,
+    "decimal": float,
+    "double": float,
+    "boolean": "true".__eq__,
+}
 
 
 def value_of(term: Any) -> Value:
     if not isinstance(term, pyoxigraph.Literal):
         return None if term is None else term.value if isinstance(term, pyoxigraph.NamedNode) else str(term)
-    kind = term.datatype.value.removeprefix(_XSD)
+    read = _READERS.get(term.datatype.value.removeprefix(PREFIXES["xsd"]), str)
     try:
-        return (
-            int(term.value)
-            if kind == "integer"
-            else float(term.value)
-            if kind in ("decimal", "double")
-            else term.value == "true"
-            if kind == "boolean"
-            else term.value
-        )
+        return read(term.value)
     except ValueError:
         return term.value
 

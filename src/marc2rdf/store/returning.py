@@ -124,11 +124,7 @@ def returned(source: PathLike, options: ReturnOptions) -> Iterator[_Returned]:
                 "\n  ".join([f"{os.fspath(source)} describes nothing with an RDA class and a name", *causes])
             )
         wanted = _wanted(
-            _found_in_file(file, query, options) if query else None,
-            options,
-            file.ledger,
-            file.summary,
-            file.moved,
+            _found_in_file(file, query, options) if query else None, options, file.ledger, file.summary, file.moved
         )
         yield _Returned(_records(file.ledger, wanted, options), file.summary)
 
@@ -148,11 +144,7 @@ def _found_in_file(file: RdfFile, query: str | PathLike, options: ReturnOptions)
 
 
 def _found(
-    graph: pyoxigraph.Store,
-    query: str | PathLike,
-    options: ReturnOptions,
-    ledger: Ledger,
-    moved: dict[str, str],
+    graph: pyoxigraph.Store, query: str | PathLike, options: ReturnOptions, ledger: Ledger, moved: dict[str, str]
 ) -> list[str]:
     answer = evaluate(graph, prepared(query_text(query), options.get("parameters") or {}, ledger))
     if not isinstance(answer, pyoxigraph.QuerySolutions):

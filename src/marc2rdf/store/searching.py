@@ -16,6 +16,9 @@ from marc2rdf.store.snapshot import reading
 RANKED_AT_MOST = 2000
 """Ranking costs time for each match, so of a very common word only so many matches are ranked."""
 
+_MATCHES = f"""SELECT iri, label, found.kind, heading, variants, iri IN (SELECT iri FROM record) FROM (
+    SELECT rowid AS n, label, kind, heading, variants FROM search WHERE search MATCH ? LIMIT {RANKED_AT_MOST}
+) AS found CROSS JOIN node USING (n)"""
 KINDS = [kind for kind in model.KINDS if kind not in ("record", "unknown")]
 
 
@@ -64,36 +67,17 @@ def find(
     filters = [f"facets : ({' OR '.join(group)})" for group in groups if group]
     if not (words or filters):
         return []
-    phrase = " ".join(words)
+    phrase, execute = " ".join(words), ledger.database.execute
     # Whole names first, since a common word may have more matches than are ranked.
     passes = [[f"facets : {facet('n', phrase)}"]] if words else []
     passes.append([f'{{heading variants}} : "{word}"{"*" * (len(word) > 1)}' for word in words])
     ranked: dict[str, tuple[tuple[object, ...], Hit]] = {}
     for is_exact, terms in zip([True, False][-len(passes) :], passes, strict=True):
-        query = f"""SELECT iri, label, found.kind, heading, variants, iri IN (SELECT iri FROM record)
-            FROM (SELECT rowid AS n, label, kind, heading, variants FROM search WHERE search MATCH ? LIMIT
-                {RANKED_AT_MOST}) AS found
-            CROSS JOIN node USING (n)"""
-        for iri, label, kind, heading, variants, has_record in ledger.database.execute(
-            query, (" AND ".join(terms + filters),)
-        ):
-            rank = _rank(words, heading, variants)
-            hit = Hit(iri[1:-1], label, kind, bool(has_record), is_exact)
-            ranked.setdefault(
-                iri,
-                (
-                    (
-                        not is_exact,
-                        rank,
-                        not has_record and (is_exact or not words),
-                        len(heading) if words else 0,
-                        not has_record,
-                        heading,
-                        iri,
-                    ),
-                    hit,
-                ),
-            )
+        for iri, label, kind, heading, variants, has_record in execute(_MATCHES, (" AND ".join(terms + filters),)):
+            records_first = not has_record and (is_exact or not words)
+            length = len(heading) if words else 0
+            order = not is_exact, _rank(words, heading, variants), records_first, length, not has_record, heading, iri
+            ranked.setdefault(iri, (order, Hit(iri[1:-1], label, kind, bool(has_record), is_exact)))
     return [hit for _, hit in sorted(ranked.values(), key=lambda pair: pair[0])]
 
 

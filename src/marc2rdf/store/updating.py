@@ -50,13 +50,7 @@ def update(store: PathLike, update: str | PathLike, *, dry_run: bool = False) ->
         if outcome.refusals:
             more = [f"and {len(outcome.refusals) - 10} more"] if len(outcome.refusals) > 10 else []
             raise Marc2RdfError(
-                "\n  ".join(
-                    [
-                        "the update is refused, and nothing is changed:",
-                        *map(str, outcome.refusals[:10]),
-                        *more,
-                    ]
-                )
+                "\n  ".join(["the update is refused, and nothing is changed:", *map(str, outcome.refusals[:10]), *more])
             )
         problems = []
         for triple in outcome.unheld:

@@ -85,12 +85,7 @@ def search() -> str:
 def suggest() -> Response:
     return jsonify(
         [
-            {
-                "label": hit.label,
-                "kind": kind_name(hit.kind, language()),
-                "href": href(hit.iri),
-                "iri": hit.iri,
-            }
+            {"label": hit.label, "kind": kind_name(hit.kind, language()), "href": href(hit.iri), "iri": hit.iri}
             for hit in _hits()[:8]
         ]
     )
@@ -186,10 +181,7 @@ def _marcxml(iri: str, status: int) -> Response:
     graph = GraphState(ledger.setup.base, ledger.about, namesakes)
     try:
         record = build(
-            iri,
-            graph,
-            ledger.setup.profiles,
-            datetime.strptime(snapshot().settings["modified"], "%Y-%m-%dT%H:%M:%SZ"),
+            iri, graph, ledger.setup.profiles, datetime.strptime(snapshot().settings["modified"], "%Y-%m-%dT%H:%M:%SZ")
         )
         return Response(marcxml.HEADER + marcxml.write(record) + marcxml.FOOTER, status, mimetype=_MARCXML)
     except RecordError as error:

@@ -36,10 +36,7 @@ _RESULT_FORMATS = (
 
 def plain_text(status: int, message: str | bytes) -> Response:
     return Response(
-        message,
-        status,
-        {"Retry-After": "5"} if status == 503 else {},
-        content_type="text/plain; charset=utf-8",
+        message, status, {"Retry-After": "5"} if status == 503 else {}, content_type="text/plain; charset=utf-8"
     )
 
 
@@ -47,15 +44,7 @@ def run(text: str, parameters: dict[str, str], table_format: str, graph_format: 
     pool = site().pool
     graphs = [request.values.getlist(name) for name in ("default-graph-uri", "named-graph-uri")]
     return pool.run(
-        Job(
-            text,
-            parameters,
-            table_format,
-            graph_format,
-            graphs[0],
-            graphs[1],
-            int(pool.limits.result_mb * 1e6),
-        )
+        Job(text, parameters, table_format, graph_format, graphs[0], graphs[1], int(pool.limits.result_mb * 1e6))
     )
 
 
@@ -110,7 +99,5 @@ def _description() -> AnyResponse:
 def rdf_response(text: bytes, media_type: str, status: int = 200) -> Response:
     format = GRAPHS[media_type]
     return Response(
-        b"".join(serializers.document([serializers.serialized([text], format)], format)),
-        status,
-        mimetype=media_type,
+        b"".join(serializers.document([serializers.serialized([text], format)], format)), status, mimetype=media_type
     )

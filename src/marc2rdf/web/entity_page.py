@@ -48,17 +48,7 @@ _CODES = _named(
     "rdam:carrierType rdae:contentType"
 )
 _ASIDES = tuple(
-    map(
-        named,
-        (
-            "m2r:designator",
-            "m2r:remark",
-            "m2r:linkText",
-            "m2r:subjectString",
-            "m2r:caption",
-            "m2r:seriesNumber",
-        ),
-    )
+    map(named, ("m2r:designator", "m2r:remark", "m2r:linkText", "m2r:subjectString", "m2r:caption", "m2r:seriesNumber"))
 )
 _FROM, _UNTIL = named("m2r:from"), named("m2r:until")
 _SUBJECT = named("rdaw:P10256")
@@ -182,10 +172,7 @@ def _incoming(entity: str) -> dict[str, list[str]]:
     """By property, the first entities that link to this one."""
     found: dict[str, list[str]] = {}
     quads = list(
-        islice(
-            graph().quads_for_pattern(None, None, NamedNode(text_of(entity)), DefaultGraph()),
-            _SORTED_UP_TO + 1,
-        )
+        islice(graph().quads_for_pattern(None, None, NamedNode(text_of(entity)), DefaultGraph()), _SORTED_UP_TO + 1)
     )
     if len(quads) > _SORTED_UP_TO:
         # Asking for each property is quicker than going through all links to a heavily cited entity.

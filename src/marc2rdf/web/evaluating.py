@@ -118,8 +118,7 @@ def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> Reply:
     except (_TooLargeError, OSError, RuntimeError, ValueError, SyntaxError) as error:
         if output.is_over:
             return Reply.failure(
-                422,
-                f"The result is larger than the limit of {job.max_bytes:,} bytes. Add a LIMIT, or use the dumps.",
+                422, f"The result is larger than the limit of {job.max_bytes:,} bytes. Add a LIMIT, or use the dumps."
             )
         return Reply.failure(500, f"The query failed: {type(error).__name__}")
 

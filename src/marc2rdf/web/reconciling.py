@@ -45,8 +45,7 @@ def service() -> Response:
         return _reply({name: {"result": _candidates(one)} for name, one in batch.items()})
     except (ValueError, TypeError, AttributeError, KeyError, RecursionError, OverflowError):
         return _reply(
-            {"code": 400, "message": 'queries must be a JSON object such as {"q0": {"query": "Hamlet"}}.'},
-            400,
+            {"code": 400, "message": 'queries must be a JSON object such as {"q0": {"query": "Hamlet"}}.'}, 400
         )
 
 
@@ -90,11 +89,7 @@ def _candidates(query: dict[str, Any]) -> list[dict[str, Any]]:
         for value in _listed(one["v"])[:1]
     }
     year = re.search(r"\d{3,4}", given.get("year", ""))
-    filters: dict[str, Any] = {
-        "form": given.get("form"),
-        "place": given.get("place"),
-        "year": year and int(year[0]),
-    }
+    filters: dict[str, Any] = {"form": given.get("form"), "place": given.get("place"), "year": year and int(year[0])}
     by_id = [
         Hit(iri[1:-1], first_text(iri, LABEL), kind_of(iri), True, True)
         for iri in entities_with_id(text, ledger)

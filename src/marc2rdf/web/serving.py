@@ -46,10 +46,7 @@ def serve(
     """
     limits = Limits(timeout, max_memory, max_result)
     current = CurrentStore(os.fspath(store))
-    with (
-        closing(current),
-        closing(QueryPool(current.path, limits, most_waiting=_THREADS - _THREADS_FOR_PAGES)) as pool,
-    ):
+    with closing(current), closing(QueryPool(current.path, limits, most_waiting=_THREADS - _THREADS_FOR_PAGES)) as pool:
         with closing(current.open()) as snapshot:
             base = snapshot.setup.base
         application = _behind_proxy(create_app(context.Site(current, pool, title)), public_url, base)

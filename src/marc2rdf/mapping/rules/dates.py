@@ -115,11 +115,8 @@ class DatesRule(Rule):
                 if dates != before.values(node, prop):
                     after.replace(after.entity, year_prop, [])  # The edited date gives them anew.
                 elif old != new and len(new) <= 1 and len(dates) == 1:
-                    ends = (
-                        [*plain(after.values(node, prop)[0]).split("/"), ""][: len(date.codes)]
-                        if after.values(node, prop)
-                        else [""] * len(date.codes)
-                    )
+                    text = "".join(map(plain, after.values(node, prop)))
+                    ends = [*text.split("/"), ""][: len(date.codes)]
                     ends[place] = "".join(new)
                     text = "/".join(ends).rstrip("/")
                     after.replace(node, prop, [quoted(text)] if text else [])

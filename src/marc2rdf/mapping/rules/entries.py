@@ -195,20 +195,10 @@ class SubjectRule(_Entries):
                 if ids[:1] != [] and (ids[0][0] == "7" or len(parts) > len(heading.subfields))
                 else len(parts)
             )
-            subfields = [
-                *parts[:cut],
-                *ids,
-                *parts[cut:],
-                *(write_details(self._details, node, view) if node else []),
-            ]
+            subfields = [*parts[:cut], *ids, *parts[cut:], *(write_details(self._details, node, view) if node else [])]
             subfields += [("2", source)] if source and source not in _THESAURI.values() else []
-            first = (
-                heading.indicators[0]
-                if heading.tag in NAME_TAGS
-                else "0"
-                if tag == "630"
-                else self.indicators(heading.kind)[0]
-            )
+            usual = "0" if tag == "630" else self.indicators(heading.kind)[0]
+            first = heading.indicators[0] if heading.tag in NAME_TAGS else usual
             found.append(Written(prop, value, node, Field(tag, first + second, tuple(subfields)), redundant))
         return iter(sorted(found, key=lambda written: written.field))
 
@@ -240,10 +230,7 @@ class RelatedTitleRule(_Entries):
             agent = from_label(bare(name, conventions), "person" if "," in name else "body", conventions)
             heading = joined(agent, list(agent.subfields), [("t", heading.label)], conventions)
         ref = pack(heading, conventions.name, mode=LOOSE if field.first("s") or (title and name) else LOCAL)
-        details = (
-            *read_details(self._details, list(field.subfields), out),
-            (model.MARC_TAG, quoted(field.tag)),
-        )
+        details = (*read_details(self._details, list(field.subfields), out), (model.MARC_TAG, quoted(field.tag)))
         for properties, words, _ in roles_in(
             field.having(one for one in field.subfields if one[0] in "i4"), conventions
         ):

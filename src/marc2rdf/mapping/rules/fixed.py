@@ -85,10 +85,7 @@ class PositionsRule(Rule):
             yield Written(prop, "", self.name, field, covers=tuple((prop, value) for value, _ in coded))
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
-        yield (
-            f"/{self._start:02}" + (f"-{self._end - 1:02}" if self._end > self._start + 1 else ""),
-            self._properties,
-        )
+        yield (f"/{self._start:02}" + (f"-{self._end - 1:02}" if self._end > self._start + 1 else ""), self._properties)
 
 
 class PublicationDatesRule(Rule):
@@ -143,10 +140,7 @@ class PublicationDatesRule(Rule):
                 kind, last = "e", month + day
             elif mark:
                 usual = "q" if mark == ".." else "m"
-                kind, last = (
-                    kind if kind and kind in "cdikmuq" else usual,
-                    last.replace("..", "9999") or "uuuu",
-                )
+                kind, last = (kind if kind and kind in "cdikmuq" else usual, last.replace("..", "9999") or "uuuu")
             elif kind in self._second:
                 others = [one for _, one in view.stated((self._second[kind],)) if re.fullmatch(r"[\dX]{4}", plain(one))]
                 last = "".join(map(plain, _preferred(self._second[kind], others, view)[:1]))

@@ -37,13 +37,7 @@ class HostRule(Rule):
         numbers, _, page = field.first("q").partition("<")
         volume, _, issue = numbers.partition(":")
         date = edtf(field.first("9"))
-        texts = {
-            "statement": field.values("g"),
-            "volume": [volume],
-            "issue": [issue],
-            "page": [page],
-            "date": [date],
-        }
+        texts = {"statement": field.values("g"), "volume": [volume], "issue": [issue], "page": [page], "date": [date]}
         where = [(self._places[key], quoted(text.strip())) for key in texts for text in texts[key] if text.strip()]
         for prop, value in where:
             out.add(out.entity, prop, value)

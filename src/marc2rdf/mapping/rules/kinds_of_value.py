@@ -11,14 +11,7 @@ from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field
 from marc2rdf.rdf.terms import PREFIXES, is_literal, named, quoted, text_of, url
 
-NODE_TAGS = {
-    "place": "151",
-    "body": "110",
-    "person": "100",
-    "timespan": "148",
-    "concept": "150",
-    "genre": "155",
-}
+NODE_TAGS = {"place": "151", "body": "110", "person": "100", "timespan": "148", "concept": "150", "genre": "155"}
 """Values that are headings, and link to an entity."""
 
 UNREAD = named("m2r:addressNote")

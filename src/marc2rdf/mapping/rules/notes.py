@@ -98,10 +98,7 @@ class NoteRule(Rule):
             for node in nodes:
                 if (tag := view.tag_of(node) or self.tags[0]) in self.tags:
                     yield Written(
-                        prop,
-                        value,
-                        node,
-                        self.field(view, subfields + write_details(self._details, node, view), tag),
+                        prop, value, node, self.field(view, subfields + write_details(self._details, node, view), tag)
                     )
         for prop, value, heading in unquoted:
             phrase = [(self._codes[0], self._new_phrase)] if self._new_phrase else []
@@ -112,10 +109,7 @@ class NoteRule(Rule):
         code = view.conventions.languages.code(value.rpartition('"')[2][1:]) if self._language else ""
         if code in ("", view.cataloguing_language):
             return []
-        return [
-            (self._language, code),
-            *([("ind2", self._language_indicator)] if self._language_indicator else []),
-        ]
+        return [(self._language, code), *([("ind2", self._language_indicator)] if self._language_indicator else [])]
 
     def _divided(self, text: str, labels: list[str]) -> list[Subfield]:
         longest_first = sorted(labels, key=len, reverse=True)

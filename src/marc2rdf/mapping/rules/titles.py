@@ -80,16 +80,10 @@ class TitleRule(Rule):
         others = [(" =", plain(value)) for value in parallel] + [(" :", text) for text in texts["other"]]
         for code, listed in (
             ("b", others),
-            (
-                "c",
-                [(" /" if not index else " ;", text) for index, text in enumerate(texts["responsibility"])],
-            ),
+            ("c", [(" /" if not index else " ;", text) for index, text in enumerate(texts["responsibility"])]),
         ):
             if listed:
-                subfields[-1] = (
-                    subfields[-1][0],
-                    subfields[-1][1] + listed[0][0] * view.conventions.punctuated,
-                )
+                subfields[-1] = (subfields[-1][0], subfields[-1][1] + listed[0][0] * view.conventions.punctuated)
                 subfields.append((code, listed[0][1] + "".join(f"{mark} {text}" for mark, text in listed[1:])))
         indicators = f"{has_main_entry(view):d}{self._skipped(title, texts['sorting'], view)}"
         yield Written(model.TITLE_PROPER, "", "", Field("245", indicators, tuple(subfields)))
@@ -163,10 +157,7 @@ class UniformTitleRule(Rule):
         ids = view.ids(shared[0])
         own = view.heading(expression)
         if shared[0] == work and own and own.kind == "expression":
-            heading, ids = (
-                with_contained(own, work_part(own, view.conventions), heading, view.conventions),
-                [],
-            )
+            heading, ids = (with_contained(own, work_part(own, view.conventions), heading, view.conventions), [])
         yield Written(model.WORK_EXPRESSED, "", "", self._field(heading, ids))
 
     @staticmethod
@@ -209,11 +200,7 @@ class OtherScriptRule(Rule):
                 title = bibliographic.title_text(bibliographic.title_parts(field, view.conventions))
                 if len(field.subfields) > 1:
                     yield Written(
-                        self._property,
-                        node,
-                        "",
-                        field,
-                        covers=((self._title, quoted(title)),) * key.startswith("245"),
+                        self._property, node, "", field, covers=((self._title, quoted(title)),) * key.startswith("245")
                     )
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:

@@ -168,9 +168,7 @@ class ValuesRule(Rule):
                 ((prop, old),), ((_, new),) = was - now, now - was
                 for node in after.relationships(prop, old):
                     after.replace(
-                        node,
-                        model.TARGET,
-                        [new if one == old else one for one in after.values(node, model.TARGET)],
+                        node, model.TARGET, [new if one == old else one for one in after.values(node, model.TARGET)]
                     )
 
     def _subfields(self, code: str, rule: _Value, prop: str, value: str, view: View) -> list[Subfield]:
