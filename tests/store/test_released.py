@@ -1,0 +1,33 @@
+"""What an earlier release stored opens whole. The samples in released/ are never made anew."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import marc2rdf
+
+from helpers import PROLOGUE, given, read, record, returned
+
+pytestmark = pytest.mark.parametrize(
+    "sample", sorted(Path(__file__).with_name("released").iterdir()), ids=lambda path: path.name
+)
+
+
+def records_of(sample):
+    return {one.control("001"): one for one in read(sample / "records.mrk")}
+
+
+def test_an_export_comes_back(sample):
+    assert returned(sample / "export.ttl") == records_of(sample)
+    assert list(returned(sample / "export.ttl", changed=True)) == ["ex004"]
+
+
+def test_a_store_opens_answers_and_takes_changes(sample, tmp_path):
+    shutil.unpack_archive(sample / "store.zip", tmp_path)
+    assert returned(tmp_path) == records_of(sample)
+    assert marc2rdf.query(tmp_path, PROLOGUE + "ASK { a:ex004 m2r:startYear 2020 }")
+    assert marc2rdf.search(tmp_path, "kouzelna")[0].label.startswith("Kouzelná flétna")
+    marc2rdf.load(tmp_path, given([record("new", "130 _0 $aNová")]))
+    assert returned(tmp_path, changed=True) == {"ex004": records_of(sample)["ex004"]}
+    assert marc2rdf.info(tmp_path).records == len(records_of(sample)) + 1
