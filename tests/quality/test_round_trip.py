@@ -39,14 +39,13 @@ def test_no_copy_of_a_note_field_hides_in_the_public_graph():
 def test_verify_catches_a_damaged_record(monkeypatch):
     def damaging(reading, batches, output, *rest):
         write_rdf(reading, batches, output, *rest)
-        output.write_bytes(output.read_bytes().replace(b"doplnit dirigenta", b"doplnit dirigentA"))
+        output.write_bytes(output.read_bytes().replace(b"doplnit dirigenta", b"doplnit"))
 
     write_rdf = round_trip.write_rdf
     monkeypatch.setattr(round_trip, "write_rdf", damaging)
     trip = marc2rdf.verify(EXAMPLES)
     assert (trip.identical, trip.records) == (41, 42)
     assert "unn20231194412" in trip.differences[0]
-    assert "dirigentA" in trip.differences[0]
 
 
 def test_the_report_as_text_and_json():

@@ -12,46 +12,18 @@ from helpers import (
     CZ,
     PROLOGUE,
     Graph,
-    as_oxigraph_has,
+    edit,
     exported,
     field,
     given,
     in_oxigraph,
-    lines_of,
-    ntriples,
     record,
+    replace,
     returned,
+    swap,
 )
 
 FLUTE = "a:unn20231194412"
-
-
-def edit(store, text, **options):
-    """Returns the update, and for each changed record the fields that went and came, 005 aside."""
-    before = returned(store)
-    done = marc2rdf.update(store, PROLOGUE + text, **options)
-    after = returned(store)
-    changes = {}
-    for number, new in after.items():
-        old = before[number].fields if number in before else []
-        if new != before.get(number):
-            changes[number] = tuple(
-                [one for one in these if one not in those and one.tag != "005"]
-                for these, those in ((old, new.fields), (new.fields, old))
-            )
-    public = exported(store, public=True)
-    assert in_oxigraph(store) == as_oxigraph_has(public)
-    if not done.problems:
-        assert public == lines_of(ntriples(*after.values()))
-    return done, changes
-
-
-def swap(old, new):
-    return [field(one) for one in old], [field(one) for one in new]
-
-
-def replace(subject, prop, value):
-    return f"DELETE {{ {subject} {prop} ?old }} INSERT {{ {subject} {prop} {value} }} WHERE {{ {subject} {prop} ?old }}"
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from marc2rdf.mapping import entity as entities
 from marc2rdf.mapping import model
 from marc2rdf.mapping.conventions import Conventions
 from marc2rdf.mapping.description import Description, Ref
-from marc2rdf.mapping.graph import GraphState, is_naming
+from marc2rdf.mapping.graph import AUTHORS, GraphState, is_naming
 from marc2rdf.mapping.heading import Heading, heading_of
 from marc2rdf.mapping.iris import RecordId, agency_slug, fragment, id_of, owner, padded_lccn
 from marc2rdf.mapping.patching import overlaid
@@ -18,7 +18,9 @@ from marc2rdf.mapping.text import digest
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER
 from marc2rdf.marc.record import Field, Record, control_field, insert_in_tag_order
-from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, TRUE, split
+from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, TRUE, named, quoted, split
+
+_PUBLISHED = named("rdam:P30011")
 
 
 def stamp(now: datetime) -> str:
@@ -72,6 +74,9 @@ def nodes_of(entity: str, graph: GraphState) -> dict[str, str]:
 def view_of(graph: GraphState, nodes: dict[str, str], conventions: Conventions) -> View:
     """Of a work or expression that many records share, the view has only what this record says."""
     view = View(graph, nodes, conventions, {})
+    if view.kind in ("work", "expression") and (claimed := graph.claimed(view.entity)):
+        said = graph.said(view.entity)
+        view.own[view.entity] = {prop: [one for one in said[prop] if (prop, one) not in claimed] for prop in said}
     for kind in ("expression", "work") if view.kind == "manifestation" else ():
         said = graph.said(nodes[kind])
         if owner(nodes[kind]) == view.entity or model.MARC_KEY not in said:
@@ -89,6 +94,8 @@ def view_of(graph: GraphState, nodes: dict[str, str], conventions: Conventions) 
 
 
 def _bibliographic(view: View, profile: Profile, fields: list[Field], status: str, now: datetime) -> Record:
+    if not view.values(view.entity, model.MARC_KEY):
+        _choose_fields(view)
     defaults = view.conventions.new_record
     fixed = {"LDR": BIBLIOGRAPHIC_LEADER, "008": f"{now:%y%m%d}{defaults['bibliographic_008']}"}
     for field in joined(list(statements(view, profile, "bibliographic", None))):
@@ -101,6 +108,17 @@ def _bibliographic(view: View, profile: Profile, fields: list[Field], status: st
         insert_in_tag_order(fields, control_field(tag, data))
     _complete_040(fields, view.conventions)
     return Record(leader[:5] + status + leader[6:], fields)
+
+
+def _choose_fields(view: View) -> None:
+    """RDA that someone else wrote does not say who is the main entry, nor that a date is in the imprint."""
+    work = view.nodes["work"]
+    authors = [(prop, one, "100") for prop in AUTHORS for one in sorted(view.values(work, prop))]
+    dates = [(_PUBLISHED, one, "264") for one in view.values(view.entity, _PUBLISHED)]
+    for number, (prop, value, tag) in enumerate(authors[:1] + dates):
+        node = f"_:field{number}"
+        view.own[node] = {model.PROPERTY: [prop], model.TARGET: [value], model.MARC_TAG: [quoted(tag)]}
+        view.replace(view.entity, model.RELATIONSHIP, [*view.values(view.entity, model.RELATIONSHIP), node])
 
 
 def _new_number(entity: str, heading: Heading | None) -> str:

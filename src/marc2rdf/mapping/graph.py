@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
@@ -15,11 +16,12 @@ from marc2rdf.mapping.view import Said, plain
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, TYPE, is_literal, named
 
-_AUTHORS = tuple(map(named, ("rdaw:P10065", "rdaw:P10061", "rdaw:P10053")))
+AUTHORS = tuple(map(named, ("rdaw:P10065", "rdaw:P10061", "rdaw:P10053")))
 _BIRTH_AND_DEATH = (named("rdaa:P50121"), named("rdaa:P50120"))
 _OTHER_NAMES = (LABEL, named("skos:prefLabel"), named("dcterms:title"), "<http://xmlns.com/foaf/0.1/name>")
 _OTHER_CLASSES = {named("rdac:C10002"): "person", named("rdac:C10011"): "body"}
 _APPELLATION = re.compile("authorizedAccessPoint|preferred(?:Title|Name)|titleProper|(?:title|name)Of")
+_VARIANT_NAME = re.compile(":variant(?:Title|Name)Of(?!.*Of$)")
 _CACHE_SIZE = 50_000
 
 
@@ -30,8 +32,13 @@ class GraphState:
         fetch: Callable[[str], Iterable[tuple[str, str]]],
         namesakes: Callable[[str], int],
         before: "GraphState | None" = None,
+        claimed: Callable[[str], set[tuple[str, str]]] = lambda node: set(),
     ) -> None:
-        """`fetch` gives a subject's properties and values. `namesakes` counts the others with its heading."""
+        """`fetch` gives a subject's properties and values. `namesakes` counts the others with its heading.
+
+        `claimed` gives the statements about a work or expression that are not its own record's.
+        """
+        self.claimed = claimed
         self.base = base
         self.before = before
         self.contradictions: dict[str, RecordError] = {}
@@ -45,9 +52,7 @@ class GraphState:
             if len(self._said) > _CACHE_SIZE:
                 self._said.clear()
             said: Said = {}
-            for prop, value in dict.fromkeys(
-                (vocabulary.canonical(prop), value) for prop, value in self._fetch(subject)
-            ):
+            for prop, value in dict.fromkeys((as_mapped(prop), value) for prop, value in self._fetch(subject)):
                 said.setdefault(prop, []).append(value)
             self._said[subject] = said
         return self._said[subject]
@@ -161,7 +166,14 @@ class GraphState:
                 re.sub(r"(?<=\d{4}).*", "", "".join(texts_of(said).get(prop, [])[:1])) for prop in _BIRTH_AND_DEATH
             ]
             name += f", {'-'.join(years)}" if any(years) else ""
-        authors = {one for prop in _AUTHORS for one in said.get(prop, [])} if kind == "work" else set()
+        if kind in model.TITLES and not is_access_point and not name.endswith(")"):
+            texts = texts_of(said)
+            qualifiers = [
+                *texts.get(model.FORM_QUALIFIER, []),
+                *sorted(texts.get(model.QUALIFIER, []), key=str.isdigit),
+            ]
+            name += f" ({' : '.join(qualifiers)})" if qualifiers else ""
+        authors = {one for prop in AUTHORS for one in said.get(prop, [])} if kind == "work" else set()
         author = self.heading(authors.pop(), conventions, "person") if len(authors) == 1 else None
         if author and author.kind in model.AGENTS and (not is_access_point or name.startswith(author.label)):
             title = name.removeprefix(author.label).lstrip(". ") or name
@@ -180,6 +192,15 @@ class GraphState:
                     ranked += [(rank, text) for one in strings if (text := plain(one))]
         rank, name = min(ranked, default=(2, ""))
         return name, rank == 0
+
+
+@lru_cache(maxsize=5000)
+def as_mapped(prop: str) -> str:
+    """The property that the mapping uses where RDA has several for one field."""
+    prop = vocabulary.canonical(prop)
+    term = vocabulary.terms().get(prop)
+    kind = term and _VARIANT_NAME.search(term.alias) and model.KIND_OF_CLASS.get(term.domain)
+    return model.KINDS[kind].variant if kind and kind != "manifestation" else prop
 
 
 def is_naming(prop: str) -> bool:

@@ -59,6 +59,9 @@ def edited(old: Heading, kind: str, was: Texts, now: Texts, conventions: Convent
     heading = (first and ways[first](changes[first])) or old
     if first in (None, name) and kind in model.TITLES:
         heading = _with_qualifiers(heading, was, now, conventions)
+    if first != model.MARC_KEY and heading.tag == "130" and heading.indicators[1] in "123456789":
+        article = old.subfields[0][1][: int(heading.indicators[1])]
+        heading = heading if heading.subfields[0][1].startswith(article) else heading._replace(indicators=" 0")
     given = stated_by(heading, kind, conventions)
     for prop, text in changes.items():
         if prop != first and text not in given.get(prop, []):

@@ -38,7 +38,7 @@ class Block(NamedTuple):
 
     @property
     def lines(self) -> list[str]:
-        return self.text.decode().split("\n")
+        return self.text.decode().split("\n") if self.text else []
 
 
 def _joined(lines: list[str]) -> bytes:

@@ -48,6 +48,13 @@ class Patch:
         else:
             self._slots.append([one for one in new.subfields if not any(one in slot for slot in self._slots)])
 
+    def replace(self, codes: str, subfields: list[Subfield]) -> None:
+        """Put subfields in the place of all that have one of these codes."""
+        places = [index for index, (code, _) in enumerate(self.field.subfields) if code in codes] or [0]
+        for index in places:
+            self._slots[index] = [one for one in self._slots[index] if one[0] not in codes]
+        self._slots[places[0]] += subfields
+
     def change(self, piece: Piece, old: Field, new: Field, *, has_heading: bool) -> None:
         """`old` and `new` are what a rule writes before and after. Only their difference is applied."""
         if old.data is not None and new.data is not None:
@@ -67,7 +74,7 @@ class Patch:
             grouped -= set(SUBDIVISIONS)  # They are no part of the target's heading.
         before, after = ([one for one in field.subfields if one[0] in grouped] for field in (old, new))
         if before != after:
-            self._replace_heading([index for index in piece.own if self._code(index) in grouped], after)
+            self._replace_heading([index for index in piece.own if self._code(index) in grouped], before, after)
         for code in dict.fromkeys(code for code, _ in old.subfields + new.subfields if code not in grouped):
             was, now = Counter(old.values(code)), Counter(new.values(code))
             if was != now:
@@ -76,10 +83,13 @@ class Patch:
     def _code(self, index: int) -> str:
         return self.field.subfields[index][0]
 
-    def _replace_heading(self, places: list[int], subfields: list[Subfield]) -> None:
+    def _replace_heading(self, places: list[int], old: list[Subfield], subfields: list[Subfield]) -> None:
         code, last = subfields[-1]
-        if self.field.subfields[places[-1]][1].endswith(","):
-            subfields = [*subfields[:-1], (code, last + ",")]  # A relator term follows.
+        mark = self.field.subfields[places[-1]][1][-1:]
+        # The source's own punctuation: a comma before a relator term, or the period that ends the field.
+        is_added = mark == "," or (mark == "." and not (old and old[-1][1].endswith(".")) and last[-1] not in "?!)")
+        if is_added and last[-1] not in (mark, "-"):
+            subfields = [*subfields[:-1], (code, last + mark)]
         for index in places:
             self._slots[index] = subfields if index == places[0] else []
 

@@ -7,6 +7,7 @@ rule would now write it otherwise, it is patched. What no piece gave becomes a n
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ from marc2rdf.mapping.patching import Patch, Piece, overlaid
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.view import Said, View
 from marc2rdf.marc.record import Field, Record, control_field, insert_in_tag_order
-from marc2rdf.rdf.terms import DEPRECATED, LABEL, TRUE, TYPE, quoted, split
+from marc2rdf.rdf.terms import DEPRECATED, TRUE, quoted, split
 
 Key = tuple[str, str, str]
 
@@ -33,8 +34,7 @@ class _Gone(NamedTuple):
 
 
 def is_withdrawn(entity: str, graph: GraphState) -> bool:
-    said = graph.said(entity)
-    return TRUE in said.get(DEPRECATED, []) or not (TYPE in said or LABEL in said)
+    return TRUE in graph.said(entity).get(DEPRECATED, [])
 
 
 def revise(source: Record, mapped: Mapped, graph: GraphState, resolve: linking.Resolve, now: datetime) -> Record:
@@ -42,30 +42,36 @@ def revise(source: Record, mapped: Mapped, graph: GraphState, resolve: linking.R
     assert graph.before is not None
     out = mapped.description
     withdrawn = is_withdrawn(out.iri, graph)
-    if withdrawn and not source.is_deleted:
-        return _stamped(Record(source.leader, list(source.fields)), mapped, "d", now)
     revised = _Revision(source, mapped, graph.before, graph, resolve).record()
     if revised == source and withdrawn == source.is_deleted:
         return source
-    return _stamped(revised, mapped, source.leader[5] if withdrawn else "c", now)
+    status = "c" if not withdrawn else source.leader[5] if source.is_deleted else "d"
+    return stamped(_with_identity(revised, mapped), status, now)
 
 
-def _stamped(record: Record, mapped: Mapped, status: str, now: datetime) -> Record:
-    """With leader/05, a later 005, and the 001 and 003 that keep its IRI what it was."""
+def stamped(record: Record, status: str, now: datetime) -> Record:
+    """With leader/05 and a later 005."""
     old = record.control("005")
-    if backward.stamp(now) <= old and old[:14].isdigit() and old < backward.stamp(now + timedelta(days=2)):
-        now = datetime.strptime(old[:12], "%Y%m%d%H%M") + timedelta(seconds=int(old[12:14]) + 1)
+    if backward.stamp(now) <= old < backward.stamp(now + timedelta(days=2)):
+        with suppress(ValueError):
+            now = datetime.strptime(old[:14], "%Y%m%d%H%M%S") + timedelta(seconds=1)
     new = control_field("005", backward.stamp(now))
     fields = [new if field.tag == "005" else field for field in record.fields]
+    if new not in fields:
+        insert_in_tag_order(fields, new)
+    return Record(record.leader[:5] + status + record.leader[6:], fields)
+
+
+def _with_identity(record: Record, mapped: Mapped) -> Record:
+    """A record without 001 gets the one, and the 003, that keep its IRI what it was."""
     known = id_of(mapped.description.iri, mapped.description.base)
-    needed = [new]
-    if known and not record.control("001").strip():
-        fields = [field for field in fields if field.tag != "001"]
-        needed += backward.identity_fields(known, record.value("040", "a"), mapped.profile.conventions)
-    for field in needed:
+    if not known or record.control("001").strip():
+        return record
+    fields = [field for field in record.fields if field.tag != "001"]
+    for field in backward.identity_fields(known, record.value("040", "a"), mapped.profile.conventions):
         if not any(one.tag == field.tag for one in fields):
             insert_in_tag_order(fields, field)
-    return Record(record.leader[:5] + status + record.leader[6:], fields)
+    return Record(record.leader, fields)
 
 
 class _Revision:
@@ -153,7 +159,7 @@ class _Revision:
                     for one in staying:
                         kept.add(one.key)
                         old, new = before[rule][one.key].field, after[rule][one.key].field
-                        patch.change(piece, old, new, has_heading=rule.writes_headings)
+                        rule.patch(patch, piece, old, new)
         return gone, kept
 
     def _given_by(self, rule: Rule, field: Field, piece: Piece) -> Iterator[Written]:
@@ -163,21 +169,21 @@ class _Revision:
         rule.forward(field if field.data is not None else part, out)
         block = linking.link(linking.unlinked(out), self._resolve, Counter())
         own: dict[str, Said] = {node: {} for node in self._before.nodes.values()}
-        for subject, prop, value in map(split, filter(None, block.lines + block.shared)):
+        for subject, prop, value in map(split, block.lines + block.shared):
             own.setdefault(subject, {}).setdefault(prop, []).append(value)
         view = View(self._before.graph, self._before.nodes, whole.conventions, own)
         return (written for written in rule.backward(view) if not written.redundant)
 
-    @staticmethod
-    def _replace_in_place(gone: list[_Gone], added: list[tuple[Rule, Written]]) -> None:
+    def _replace_in_place(self, gone: list[_Gone], added: list[tuple[Rule, Written]]) -> None:
         """A value that replaces the only one to go takes its place, among the subfields that no rule maps."""
         for one in list(gone):
             rivals = [other for other in gone if other.rule is one.rule and other.written.prop == one.written.prop]
             heirs = [pair for pair in added if pair[0] is one.rule and pair[1].prop == one.written.prop]
-            same_target = [pair for pair in heirs if pair[1].value == one.written.value]
+            value = self._after.replacements.get(one.written.value, one.written.value)
+            same_target = [pair for pair in heirs if pair[1].value == value]
             if len(same_target) == 1 or (one.rule.edits_in_place and len(rivals) == len(heirs) == 1):
                 heir = (same_target or heirs)[0]
-                one.patch.change(one.piece, one.written.field, heir[1].field, has_heading=one.rule.writes_headings)
+                one.rule.patch(one.patch, one.piece, one.written.field, heir[1].field)
                 gone.remove(one)
                 added.remove(heir)
 

@@ -1,6 +1,7 @@
 """One entity of a graph, as rules see it when they run backward."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
 from typing import Protocol
 
 from marc2rdf.mapping import model
@@ -34,6 +35,16 @@ def plain(term: str) -> str:
     return cleaned(text_of(term)).strip()
 
 
+def replacements(was: Iterable[str], now: Iterable[str], *, any_sole: bool = True) -> Iterator[tuple[str, str]]:
+    """Which new value stands for which that went: a like one or, with `any_sole`, the only one."""
+    gone, added = sorted(set(was) - set(now)), sorted(set(now) - set(was))
+    cutoff = 0 if any_sole and len(gone) == len(added) == 1 else 0.6
+    for old in gone:
+        for new in get_close_matches(old, added, 1, cutoff):
+            added.remove(new)
+            yield old, new
+
+
 class View:
     def __init__(self, graph: Graph, nodes: dict[str, str], conventions: Conventions, own: dict[str, Said]) -> None:
         """`own` stands in for the graph where it has a subject."""
@@ -46,6 +57,8 @@ class View:
         self.own = own
         self.earlier: View | None = None
         """The same entity before the edits."""
+        self.replacements: dict[str, str] = {}
+        """For a value that an edit has replaced, the one that takes its place in the field."""
 
     @property
     def cataloguing_language(self) -> str:
@@ -63,6 +76,12 @@ class View:
 
     def replace(self, subject: str, prop: str, values: list[str]) -> None:
         self.own[subject] = {**self.said(subject), prop: values}
+
+    def inherit(self, prop: str, old: str, new: str) -> None:
+        """A value that replaces another gets what was said about it, such as its field."""
+        self.replacements[old] = new
+        for node in self.relationships(prop, old):
+            self.replace(node, model.TARGET, [new if one == old else one for one in self.values(node, model.TARGET)])
 
     def stated(self, properties: tuple[str, ...], target: str = "") -> Iterator[tuple[str, str]]:
         """The values of the property that a rule would choose for this entity, each with that property."""

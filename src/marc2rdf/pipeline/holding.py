@@ -3,10 +3,11 @@
 import marshal
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import product
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.conventions import Conventions
-from marc2rdf.mapping.graph import GraphState, is_naming
+from marc2rdf.mapping.graph import GraphState, as_mapped, is_naming
 from marc2rdf.mapping.iris import id_of, owner
 from marc2rdf.mapping.rules.dates import edtf
 from marc2rdf.mapping.text import folded
@@ -84,7 +85,7 @@ def _expected(
                 if one not in nodes and (model.RECORD not in graph.said(one) or prop in model.CARRIES)
             ]
         for stated, value in edits.open_additions(node):
-            prop = vocabulary.canonical(stated)
+            prop = as_mapped(stated)
             props = (
                 [one for one in vocabulary.ancestors(prop) if model.is_general(one)][:4]
                 if model.is_general(prop)
@@ -107,9 +108,13 @@ def _said_now(iri: str, ledger: Ledger) -> set[tuple[str, str]]:
     blocks = [iri]
     for block in blocks:
         for _, prop, value in map(split, ledger.own_lines(block) + ledger.shared_by(block)):
-            said.update([(prop, _comparable(value)), (prop, _ANY)])
+            # A subject comes back as a subject person, which says no less.
+            props = {prop, *vocabulary.ancestors(prop)}
+            said.update([*product(props, [_comparable(value)]), (prop, _ANY)])
             if value.startswith(ledger.setup.base, 1) and owner(value) != block:
-                said.update((prop, folded(plain(label))) for name, label in ledger.about(value) if name == LABEL)
+                said.update(
+                    product(props, [folded(plain(label)) for name, label in ledger.about(value) if name == LABEL])
+                )
                 if value not in blocks and not ledger.kept(value):
                     blocks.append(value)
     return said

@@ -5,6 +5,7 @@ import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from datetime import datetime
 from itertools import groupby, islice
 from typing import Any
 
@@ -14,8 +15,10 @@ from pyoxigraph import RdfFormat
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import base_of, owner
+from marc2rdf.mapping.revising import stamped
 from marc2rdf.marc import compact, encoding, sources
 from marc2rdf.marc.reading import Layout
+from marc2rdf.marc.record import Record
 from marc2rdf.pipeline import source_records
 from marc2rdf.pipeline.batches import Reading
 from marc2rdf.pipeline.edits import Edits
@@ -160,11 +163,18 @@ class RdfFile:
             "SELECT owner, text FROM private WHERE prop = ?", (SOURCE,)
         ).fetchall():
             try:
-                compact.parse(text)
-                yield text
+                yield self._as_edited(entity, text, compact.parse(text))
             except (ValueError, OverflowError) as error:
                 message = f"its source record is damaged ({error}), so it is made from the graph alone"
                 self._note("damaged source record", message, name_of(entity, self.ledger.setup.base))
+
+    def _as_edited(self, entity: str, text: str, record: Record) -> str:
+        """Replacing a word throughout the file changes the source record too, and that is an edit."""
+        sums = self._checksums(entity)
+        if not sums or checksum(text) in sums:
+            return text
+        self._database.execute("INSERT INTO private VALUES (?, ?, 'true')", (entity, EDITED))
+        return compact.write(stamped(record, record.leader[5] if record.is_deleted else "c", datetime.now()))[0]
 
     def _find_edits(self) -> None:
         ledger, execute = self.ledger, self._database.execute
@@ -186,7 +196,8 @@ class RdfFile:
                 # Only what the record gave when the file was written can have been removed from it.
                 added = [line for line in added if checksum(line) not in sums]
                 removed = [line for line in removed if checksum(line) in sums or line not in own]
-                if sums - set(map(checksum, [*given, *expected])) and not ledger.shared_by(entity):
+                # One checksum is the source record's.
+                if len(sums - set(map(checksum, [*given, *expected]))) > 1 and not ledger.shared_by(entity):
                     message = (
                         "a statement was removed that this profile does not give; name the "
                         "--profile it was converted with"

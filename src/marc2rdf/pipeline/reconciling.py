@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
+from itertools import product
 
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
@@ -23,7 +24,7 @@ from marc2rdf.pipeline.intake import same_content
 from marc2rdf.pipeline.ledger import Ledger
 from marc2rdf.pipeline.stages import remapped
 from marc2rdf.pipeline.summary import Problem
-from marc2rdf.rdf.terms import Triple, line_of, split, text_of
+from marc2rdf.rdf.terms import DEPRECATED, LABEL, TRUE, TYPE, Triple, line_of, split, text_of
 
 NEW = ""
 """The original of a record that was made here."""
@@ -53,7 +54,7 @@ class Reconciliation:
         self._conventions = self._setup.profiles.named("marc21").conventions
         self._own_lines = lru_cache(maxsize=100)(self._lines_by_subject)
         self._before = GraphState(self._setup.base, self._fetch_before, self._namesakes)
-        self._after = GraphState(self._setup.base, self._fetch_after, self._namesakes, self._before)
+        self._after = GraphState(self._setup.base, self._fetch_after, self._namesakes, self._before, self._claimed)
         self._outcome = Outcome()
 
     def _lines_by_subject(self, iri: str) -> dict[str, list[tuple[str, str]]]:
@@ -70,8 +71,27 @@ class Reconciliation:
     def _fetch_after(self, subject: str) -> list[tuple[str, str]]:
         edits = self._edits.of(subject)
         removed = {(prop, value) for prop, value, is_added in edits if not is_added}
-        kept = [one for one in self._fetch_before(subject) if one not in removed]
-        return kept + [(prop, value) for prop, value, is_added in edits if is_added]
+        before, added = self._fetch_before(subject), [(prop, value) for prop, value, is_added in edits if is_added]
+        after = [one for one in before if one not in removed] + added
+        if removed and not any(prop in (TYPE, LABEL) for prop, _ in after) and self._ledger.kept(subject):
+            # The record is deleted as it stands, and what other records say of its entity stays theirs.
+            return [*before, *added, (DEPRECATED, TRUE)]
+        return after
+
+    def _claimed(self, node: str) -> set[tuple[str, str]]:
+        """The new statements about a work or expression that belong to a bibliographic record."""
+        if self._ledger.kept(node):
+            edits = self._edits.of(node)
+            theirs = set(self._fetch_before(node)).difference(self._own_lines(node).get(node, []))
+            replaced = {prop for prop, value, is_added in edits if not is_added and (prop, value) in theirs}
+            return {(prop, value) for prop, value, is_added in edits if is_added and prop in replaced}
+        said, below = self._after.said, [node]
+        for one in below:
+            carriers = [other for other in self._edits.pointing_at(one) if other not in below]
+            below += [other for other in carriers if any(one in said(other).get(prop, []) for prop in model.CARRIES)]
+        books = [one for one in below if self._after.kind(one) == "manifestation"]
+        qualified = [said(one) for book in books for one in said(book).get(model.RELATIONSHIP, [])]
+        return {pair for one in qualified for pair in product(one.get(model.PROPERTY, []), one.get(model.TARGET, []))}
 
     def _namesakes(self, node: str) -> int:
         heading = self._after.heading(node, self._conventions)
@@ -109,7 +129,10 @@ class Reconciliation:
         expectations(outcome.moved)
         stubborn = ledger.present({line_of(one) for one in removed if owner(one[0]) not in withdrawn})
         for line in sorted(stubborn):
-            message = f"MARC cannot drop {describe(split(line))}: it follows from the heading or from another field"
+            message = (
+                f"MARC cannot drop {describe(split(line))}, since it follows from the heading or from a note; "
+                "change the rdfs:label or the note instead"
+            )
             outcome.refusals.append(
                 Problem("edit not held", message, "", name_of(split(line)[0], self._setup.base), is_error=True)
             )

@@ -1,4 +1,4 @@
-"""Source records in RDF: the record's text, a format version, and a checksum of each statement that it gave.
+"""Source records in RDF: the record's text, a format version, and checksums of it and of each statement it gave.
 
 The checksums tell an edit from a difference that comes of another profile, another release's
 mapping, or other records standing in the same file.
@@ -29,7 +29,7 @@ def checksum(line: str) -> int:
 def source_text(entity: str, source: bytes, text: bytes, shared: list[str], *, edited: bool = False) -> bytes:
     """The lines to add to a record's block, `text`. `shared` is what it says of others' entities."""
     node = fragment(entity, "record").encode()
-    sums = [*map(crc32, text.split(b"\n")), *map(checksum, sorted(shared))]
+    sums = [*map(crc32, text.split(b"\n")), *map(checksum, sorted(shared)), crc32(source)]
     packed = b2a_base64(struct.pack(f">{len(sums)}I", *sums), newline=False)
     quoted = source.replace(b"\\", b"\\\\").replace(b'"', b'\\"').replace(b"\n", b"\\n")
     return _LINES % (node, node, packed, node, quoted) + (_EDITED_LINE % node if edited else b"")

@@ -12,7 +12,7 @@ from marc2rdf.mapping.description import Ref, pack
 from marc2rdf.mapping.graph import GraphState
 from marc2rdf.mapping.iris import agency_slug, heading_iri, id_of, record_iri
 from marc2rdf.marc import marcxml
-from marc2rdf.rdf.terms import DEPRECATED, text_of, url
+from marc2rdf.rdf.terms import DEPRECATED, split, text_of, url
 from marc2rdf.resources import shipped
 from marc2rdf.store.searching import KINDS, RANKED_AT_MOST, Hit, find
 from marc2rdf.store.shipped_queries import queries
@@ -178,7 +178,10 @@ def _marcxml(iri: str, status: int) -> Response:
         heading = graph.heading(node, conventions)
         return ledger.namesakes(node, Ref.unpack(pack(heading, "marc21"))) if heading else 0
 
-    graph = GraphState(ledger.setup.base, ledger.about, namesakes)
+    def claimed(node: str) -> set[tuple[str, str]]:
+        return {split(line)[1:] for line in set(ledger.added_lines(node)).difference(ledger.own_lines(node))}
+
+    graph = GraphState(ledger.setup.base, ledger.about, namesakes, claimed=claimed)
     try:
         record = build(
             iri, graph, ledger.setup.profiles, datetime.strptime(snapshot().settings["modified"], "%Y-%m-%dT%H:%M:%SZ")

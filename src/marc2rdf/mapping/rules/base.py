@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.patching import Piece
+from marc2rdf.mapping.patching import Patch, Piece
 from marc2rdf.mapping.settings import Settings
 from marc2rdf.mapping.text import folded
-from marc2rdf.mapping.view import View
+from marc2rdf.mapping.view import View, replacements
 from marc2rdf.marc.record import Field, Subfield
 
 
@@ -78,12 +78,22 @@ class Rule(ABC):
     def pieces(self, field: Field) -> list[Piece]:
         return [Piece(list(range(len(field.subfields))), [])]
 
+    def patch(self, patch: Patch, piece: Piece, old: Field, new: Field) -> None:
+        """Change a piece of a source field, for which this rule wrote `old` and now writes `new`."""
+        patch.change(piece, old, new, has_heading=self.writes_headings)
+
     def join(self, fields: list[Field]) -> list[Field]:
         """Put single statements together as a cataloguer would."""
         return fields
 
     def align(self, before: View, after: View) -> None:  # noqa: B027 - most rules say a thing only once.
         """Where one thing is stated in two ways and one was edited, bring the other in line in `after`."""
+
+    @staticmethod
+    def align_texts(properties: tuple[str, ...], before: View, after: View) -> None:
+        was, now = ({value: prop for prop, value in view.stated(properties)} for view in (before, after))
+        for old, new in replacements(was, now):
+            after.inherit(was[old], old, new)
 
     @abstractmethod
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
@@ -94,7 +104,7 @@ class Rule(ABC):
         conditions = [(code, value) for code, value in self.when.items() if len(code) == 1]
         listed = [*subfields, *conditions, *self.added]
         given = {code: value for code, value in listed if len(code) > 1}
-        usual = self.indicators(view.kind)
+        usual = self.indicators(tag if tag in self._indicators else view.kind)
         indicators = given.get("ind1", usual[0]) + given.get("ind2", usual[1])
         return Field(tag or self.tags[0], indicators, tuple(one for one in listed if len(one[0]) == 1))
 

@@ -98,6 +98,19 @@ class EntryRule(_Entries):
                 found.append(Written(prop, value, node, field, redundant, last_resort=self._is_added_entry))
         return iter(sorted(found, key=lambda written: written.field))
 
+    def align(self, before: View, after: View) -> None:
+        """Whoever replaces the main entry is the main entry."""
+        for node in before.values(before.entity, model.RELATIONSHIP):
+            for prop in before.values(node, model.PROPERTY) if before.tag_of(node) in NAME_TAGS else ():
+                was, now = ([value for _, value in view.stated((prop,), "person")] for view in (before, after))
+                heirs = sorted(set(now) - set(was))
+                for old in set(before.values(node, model.TARGET)).intersection(was).difference(now) if heirs else ():
+                    after.replace(
+                        node,
+                        model.TARGET,
+                        [heirs[0] if one == old else one for one in after.values(node, model.TARGET)],
+                    )
+
     def join(self, fields: list[Field]) -> list[Field]:
         """One field for a name, with all its role codes."""
         codes: dict[Field, list[Subfield]] = {}

@@ -72,6 +72,7 @@ def _write_lccn(value: str, view: View) -> str | None:
 VALUE_TYPES = {
     "text": ValueType(lambda text, out: quoted(text), _text),
     "note": ValueType(lambda text, out: quoted(text) + out.language, _text),
+    "trimmed": ValueType(lambda text, out: quoted(text.rstrip(" :;") or text), _text),
     "phrase": ValueType(lambda text, out: quoted(text.rstrip(": ")), lambda value, view: plain(value) + ":"),
     "country": ValueType(_read_country, lambda value, view: _local_name(value, _COUNTRIES)),
     "url": ValueType(lambda text, out: url(text), lambda value, view: text_of(value) if url(text_of(value)) else None),

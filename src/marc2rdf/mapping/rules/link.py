@@ -43,6 +43,9 @@ def target_heading(prop: str, value: str, view: View) -> Heading | None:
     """Where the target is only a name, the property's range says of what."""
     kind = range_kind(prop) or "concept"
     if not is_literal(value):
+        stated = view.graph.kind(value)
+        if stated not in (None, "unknown") and not model.fitting((prop,), tuple(model.KINDS), stated or ""):
+            return None  # A place as a director would be read back as something else.
         return view.graph.heading(value, view.conventions, kind)
     return from_label(plain(value), kind, view.conventions) if plain(value) and kind != "timespan" else None
 

@@ -7,6 +7,7 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.citing import ids_in
 from marc2rdf.mapping.description import LOOSE, PROSE, Description, pack
 from marc2rdf.mapping.heading import Heading, bare
+from marc2rdf.mapping.patching import Patch, Piece
 from marc2rdf.mapping.respelling import from_label, title_from_prose
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.rules.kinds_of_value import details_of, read_details, with_indicators, write_details
@@ -14,7 +15,7 @@ from marc2rdf.mapping.settings import Settings
 from marc2rdf.mapping.text import folded
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
-from marc2rdf.rdf.terms import is_literal, quoted
+from marc2rdf.rdf.terms import is_literal, quoted, suffix_of
 
 
 class NoteRule(Rule):
@@ -104,6 +105,37 @@ class NoteRule(Rule):
             phrase = [(self._codes[0], self._new_phrase)] if self._new_phrase else []
             ids = [] if view.graph.is_found_by_heading(value) else view.ids(value)
             yield Written(prop, value, "", self.field(view, [*phrase, (self._quoted_code, heading.label), *ids]))
+
+    def align(self, before: View, after: View) -> None:
+        self.align_texts(self._properties, before, after)
+        for link, target in before.stated(self._link):
+            old = before.heading(target)
+            for prop, note in before.stated(self._properties) if old else ():
+                if old and is_literal(note) and folded(old.label) in folded(plain(note)):
+                    self._align_quote((link, target), old.label, (prop, note), after)
+
+    def _align_quote(self, link: tuple[str, str], label: str, note: tuple[str, str], after: View) -> None:
+        """A note and the link to the heading that it quotes say one thing twice."""
+        subject, old = after.entity, after.replacements.get(note[1], note[1])
+        notes, targets, text = after.values(subject, note[0]), after.values(subject, link[0]), plain(old)
+        heading = after.heading(link[1])
+        if old not in notes or folded(label) not in folded(text):
+            after.replace(subject, link[0], [one for one in targets if one != link[1]])
+        elif link[1] not in targets and re.fullmatch(rf"[^:.]*:? *{re.escape(label)}\.?", text):
+            after.replace(subject, note[0], [one for one in notes if one != old])
+        elif heading and heading.label != label:
+            new = quoted(text.replace(label, heading.label)) + suffix_of(old)
+            after.replace(subject, note[0], [new if one == old else one for one in notes])
+            after.inherit(note[0], old, new)
+            after.replacements[note[1]] = new
+
+    def patch(self, patch: Patch, piece: Piece, old: Field, new: Field) -> None:
+        """The text is one, however the source divides it among subfields."""
+        was, now = ([one for one in field.subfields if one[0] in self._codes] for field in (old, new))
+        if was != now:
+            patch.replace(self._codes, now)
+        rest = (field.having(one for one in field.subfields if one[0] not in self._codes) for field in (old, new))
+        super().patch(patch, piece, *rest)
 
     def _language_of(self, value: str, view: View) -> list[Subfield]:
         code = view.conventions.languages.code(value.rpartition('"')[2][1:]) if self._language else ""

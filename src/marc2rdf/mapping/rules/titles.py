@@ -11,11 +11,12 @@ from marc2rdf.mapping.heading_edits import with_contained
 from marc2rdf.mapping.iris import owner
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.settings import Settings
-from marc2rdf.mapping.text import without_sorting_marks
-from marc2rdf.mapping.view import View, plain
+from marc2rdf.mapping.text import folded, without_sorting_marks
+from marc2rdf.mapping.view import View, plain, replacements
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.rdf.terms import LABEL, is_literal, quoted
 
+_ARTICLES = {"eng": "(?:The|An?) ", "ger": "(?:Der|Die|Das|Eine?) ", "fre": "(?:L[ae]|Les|Une?) |L'"}
 _IN_245 = ((model.MARC_TAG, quoted("245")),)
 
 
@@ -105,11 +106,18 @@ class TitleRule(Rule):
         for whole in (title, old.label if old else title):
             if sorting and whole.endswith(sorting[0]) and title.startswith(article := whole[: -len(sorting[0])]):
                 return len(article) if len(article) < 10 else 0
-        return 0
+        languages = view.texts(view.nodes["expression"], model.LANGUAGE) if old and old.label != title else []
+        found = (re.match(_ARTICLES.get(language[-3:], "$"), title) for language in languages)
+        return next((match.end() for match in found if match), 0)
 
     def align(self, before: View, after: View) -> None:
         """The record's own work and expression repeat the title, so an edit there is one of the title."""
         old = before.heading(before.entity)
+        for key in ("number", "part") if old and old == after.heading(after.entity) else ():
+            texts = (view.texts(view.entity, self._properties[key]) for view in (before, after))
+            for was, part in replacements(*texts):
+                title = after.texts(after.entity, LABEL)[0]
+                after.replace(after.entity, LABEL, [quoted(part.join(title.rsplit(was, 1)))])
         for node in (after.nodes[kind] for kind in ("work", "expression") if owner(after.nodes[kind]) == after.entity):
             for prop in (LABEL, model.KINDS["work"].name):
                 now = after.texts(node, prop)
@@ -148,9 +156,7 @@ class UniformTitleRule(Rule):
         graph = view.graph
         expression = min(graph.said(view.entity).get(model.EXPRESSION_MANIFESTED, [view.nodes["expression"]]))
         work = min(graph.said(expression).get(model.WORK_EXPRESSED, [view.nodes["work"]]))
-        shared = [
-            node for node in (expression, work) if owner(node) != view.entity and model.MARC_KEY in graph.said(node)
-        ]
+        shared = [node for node in (expression, work) if owner(node) != view.entity and self._is_named(node, view)]
         heading = view.heading(shared[0]) if shared else None
         if not heading:
             return
@@ -159,6 +165,15 @@ class UniformTitleRule(Rule):
         if shared[0] == work and own and own.kind == "expression":
             heading, ids = (with_contained(own, work_part(own, view.conventions), heading, view.conventions), [])
         yield Written(model.WORK_EXPRESSED, "", "", self._field(heading, ids))
+
+    @staticmethod
+    def _is_named(node: str, view: View) -> bool:
+        """Someone else's work or expression needs a field only if it has another title than the book."""
+        if model.MARC_KEY in view.graph.said(node):
+            return True
+        own, other = view.heading(view.entity), view.heading(node)
+        title = other.subfields[other.title_start :][:1] if other else ()
+        return bool(own and title and folded(title[0][1]) != folded(own.label))
 
     @staticmethod
     def _field(heading: Heading, ids: list[Subfield]) -> Field:

@@ -161,15 +161,8 @@ class ValuesRule(Rule):
         return field.having(sorted(field.subfields, key=lambda one: one[0] not in _LEADING_CODES))
 
     def align(self, before: View, after: View) -> None:
-        """A text that replaces another inherits what was said about it."""
         for rule in self._values.values() if self.edits_in_place else ():
-            was, now = (set(view.stated(rule.properties)) for view in (before, after))
-            if len(was - now) == len(now - was) == 1:
-                ((prop, old),), ((_, new),) = was - now, now - was
-                for node in after.relationships(prop, old):
-                    after.replace(
-                        node, model.TARGET, [new if one == old else one for one in after.values(node, model.TARGET)]
-                    )
+            self.align_texts(rule.properties, before, after)
 
     def _subfields(self, code: str, rule: _Value, prop: str, value: str, view: View) -> list[Subfield]:
         if is_literal(value) and (rule.tag or prop in rule.otherwise):

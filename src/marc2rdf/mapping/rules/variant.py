@@ -10,7 +10,7 @@ from marc2rdf.mapping.respelling import from_label, respelled, title_from_prose
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.rules.kinds_of_value import details_of, read_details, write_details
 from marc2rdf.mapping.settings import Settings
-from marc2rdf.mapping.view import View, plain
+from marc2rdf.mapping.view import View, plain, replacements
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TYPE, is_literal, named, quoted, text_of
 
@@ -102,6 +102,8 @@ class VariantRule(Rule):
     def align(self, before: View, after: View) -> None:
         """An edit to a Nomen's label, string or key is an edit to the others and to the access point."""
         prop = model.KINDS[after.kind].variant
+        was, now = (view.texts(view.entity, prop) for view in (before, after))
+        corrected = dict(replacements(was, now, any_sole=False)) if self._is_access_point else {}
         for node in after.values(after.entity, self._property):
             old = self._heading(node, before) if node in before.values(before.entity, self._property) else None
             for name in (model.MARC_KEY, LABEL) if old else ():
@@ -109,6 +111,8 @@ class VariantRule(Rule):
                 key = from_marc_key(edited[0], after.conventions) if edited and name != LABEL else None
                 if edited and after.texts(node, model.NOMEN_STRING) == before.texts(node, model.NOMEN_STRING):
                     after.replace(node, model.NOMEN_STRING, [quoted(key.label if key else edited[0])])
+            if old and old.label in corrected and old == self._heading(node, after):
+                after.replace(node, model.NOMEN_STRING, [quoted(corrected[old.label])])
             new = self._heading(node, after)
             if self._is_access_point and new and (not old or old.label != new.label):
                 kept = [one for one in after.values(after.entity, prop) if not old or plain(one) != old.label]
