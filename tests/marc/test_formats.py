@@ -61,11 +61,34 @@ def test_display_notation_gives_the_graph_of_the_xml(case, spelling, tmp_path):
         ("85642 |u https://example.org/pre-\nzentace |4 N", "856 42 $uhttps://example.org/pre-zentace$4N"),
         ("65007 L $$asídliště$$7ph137685", "650 07 $asídliště$7ph137685"),
         ("6554 L $$adeklarace", "655 _4 $adeklarace"),
+        ("130 0 |a Hra\u00a0(film) |7 u1\nPříklad 2", "130 _0 $aHra (film)$7u1"),
+        ("130 0 |a Hra\n--------\nKonec", "130 _0 $aHra"),
         ("380 __ |a sci-fi", "380 __ $asci-fi"),
     ],
 )
 def test_spellings_of_a_pasted_field(typed, expected):
-    assert [str(one) for one in read(typed.encode())[0].fields] == [expected.replace("$5 a", "$5 a")]
+    assert [str(one) for one in read(typed.encode())[0].fields] == [expected]
+
+
+def test_a_pasted_008_keeps_its_bars():
+    (found,) = read(b"008\t230716|n|aznnnaabn-----------n-a|a------\n130 0 |a Hra")
+    assert found.control("008") == "230716|n|aznnnaabn           n a|a      "
+
+
+@pytest.mark.parametrize("text", [b"130 0 |a Hra\n67  |a Tajne", b"=130  \\0$aHra\n=67  \\\\$aTajne"])
+def test_a_mistyped_tag_is_never_joined_to_the_field_above(text):
+    with pytest.raises(RecordError, match="tag of three digits"):
+        read(text)
+
+
+def test_mrk_without_leaders_or_with_a_lost_sign():
+    found = read(b"=001  a\n=130  \\0$aOne\n667  \\\\$aNote\n=001  b\n=130  \\0$aTwo")
+    assert [[field.tag for field in one.fields] for one in found] == [["001", "130", "667"], ["001", "130"]]
+
+
+def test_cp1250_is_not_read_as_iso_8859_2():
+    with pytest.raises(RecordError, match="try --encoding cp1250"):
+        read("130 0 |a Šťastná žena".encode("cp1250"), "iso8859-2")
 
 
 def test_pasted_records_without_leaders_are_told_apart():

@@ -96,6 +96,7 @@ CASES = {
     "cz-qualifier-parentheses": (named("Hra (film"), named("Hra (film : Praha (Česko))")),
     "cz-qualifier-separator": (named("Hra (film: 1999)"), named("Hra: komedie (film : 1999)")),
     "cz-qualifier-form": (named("Hra (divadelní inscence)"), named("Hra (J. Paul Getty Museum)")),
+    "cz-production-qualifier": (named("Hra (Divadlo : inscenace)"), named("Hra (inscenace : Divadlo)")),
     "cz-form-agreement": (
         named("Hra (film)", "380 __ $avideohry"),
         named("Hra (film)", "380 __ $avideohry$ahrané filmy"),
@@ -109,7 +110,7 @@ CASES = {
         named("Hra (inscenace)", THEATRE),
         named("Hra (inscenace)", "500 1_ $iChoreografie:$aMalá, Eva$4chr"),
     ),
-    "cz-production-theatre": (named("Hra (inscenace)", DIRECTOR), named("Hra (film)", DIRECTOR)),
+    "cz-production-theatre": (named("Hra (inscenace)", DIRECTOR), named("Hra (televizní inscenace)")),
     "cz-source-is-work": (title("500 1_ $iPředloha:$aMalá, Eva"), title("500 1_ $iPředloha:$aMalá, Eva.$tKniha")),
     "cz-citation-date": (title("670 __ $awww(IMDb), cit. 31. 2. 2020"), title("670 __ $awww(IMDb), cit. 29. 2. 2020")),
     "cz-url-in-670": (title("670 __ $aIMDb$uhttps://a.cz/"), title("670 __ $awww(i-divadlo.cz), cit. 1. 2. 2020")),
@@ -161,7 +162,7 @@ def test_the_usual_records_break_nothing():
 
 
 def test_a_misspelt_form_gets_a_suggestion():
-    findings = marc2rdf.validate(given(named("Hra (divadelní inscence)", DIRECTOR, THEATRE))).findings
+    findings = marc2rdf.validate(given(named("Hra (divadelní inscence : Divadlo)", DIRECTOR, THEATRE))).findings
     assert "Did you mean 'divadelní inscenace'?" in findings[0].message
 
 

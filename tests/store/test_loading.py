@@ -120,6 +120,17 @@ def test_a_change_to_an_edited_record_is_held_back(tmp_path):
     assert_holds(store, incoming)
 
 
+def test_an_undated_record_needs_overwrite(store):
+    undated = record("ex004", "130 _0 $aKopec", stamp="")
+    assert "no 005" in str(*marc2rdf.load(store, given([undated])).problems)
+    assert load(store, undated, overwrite=True) == {"changed": 1}
+
+
+def test_a_store_inside_the_input_folder_is_no_input(tmp_path):
+    (tmp_path / "one.mrc").write_bytes(given([record("a", "130 _0 $aHra")])[0].as_marc())
+    assert [marc2rdf.load(tmp_path / "s", tmp_path).problems for _ in range(2)] == [[], []]
+
+
 def test_an_edit_that_the_catalogue_has_taken_over_is_no_longer_one(store):
     marc2rdf.update(store, PROLOGUE + "INSERT DATA { a:ex004 m2r:startYear 1999 }")
     assert "held back" not in load(store, *returned(store, changed=True).values())

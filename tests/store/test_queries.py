@@ -21,7 +21,7 @@ TRINITY = "Trinity College (Dublin, Irsko). Library"
 # Columns of IRIs are left out.
 ANSWERS = [
     ("based-on", {"work": "ex020"}, [(JUG, None), (OPERA_JUG, None), (ULLMANN, None)]),
-    ("based-on", {"work": "Zauberflöte"}, [(FLUTE, 2015)]),
+    ("based-on", {"work": "Kouzelná flétna"}, [(FLUTE, 2015)]),
     (
         "classes",
         {},
@@ -229,6 +229,13 @@ def test_a_query_file_as_notepad_saves_it(examples_store, tmp_path, encoding):
     path = tmp_path / "můj dotaz.rq"
     path.write_text('ASK {\r\n?w rdaw:preferredTitleOfWork "Kouzelná flétna" }', encoding, newline="")
     assert marc2rdf.query(examples_store, path)
+
+
+def test_a_profile_s_prefixes_need_no_declaring(tmp_path):
+    (tmp_path / "ours.toml").write_text('prefixes.ex = "https://example.com/terms/"')
+    marc2rdf.load(tmp_path / "s", given([record("a", "130 _0 $aHra")]), profile=tmp_path / "ours.toml")
+    marc2rdf.update(tmp_path / "s", "INSERT { ?w ex:seats 5 } WHERE { ?w a rdac:Work }")
+    assert list(marc2rdf.query(tmp_path / "s", "SELECT ?n { ?w ex:seats ?n }")) == [{"n": 5}]
 
 
 def test_info_counts_what_export_writes(examples_store):

@@ -103,6 +103,8 @@ def test_selecting(store):
     marc2rdf.export(store, data)
     assert list(from_rdf(data.getvalue(), changed=True)) == ["ex004"]
     assert list(from_rdf(data.getvalue(), query="SELECT ?w { ?w a rdac:Work ; m2r:startYear 2021 }")) == ["ex004"]
+    with pytest.raises(marc2rdf.Marc2RdfError, match="not only its label"):
+        returned(store, query="directors")
     with pytest.raises(marc2rdf.Marc2RdfError, match="nobody: there is no record"):
         returned(store, ids=["nobody"])
     assert [type(one) for one in marc2rdf.to_records(store, ids=["ex001"])] == [pymarc.Record]

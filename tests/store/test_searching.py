@@ -20,6 +20,8 @@ def ids(store, text, **filters):
         ("downton", {"form": "televizní seriály"}, ["unn2012702112"]),
         ("dzban", {"place": "Ostrava"}, ["ex002"]),
         ("", {"place": "praha", "year": 2012}, ["unn20231194415"]),
+        ("ex004", {}, ["ex004"]),
+        ("fletna", {"form": "inscenace"}, ["unn20231194412"]),
         ("dirigenta", {}, []),
         ('" OR * NEAR(', {}, []),
     ],

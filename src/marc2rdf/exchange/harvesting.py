@@ -27,9 +27,9 @@ from marc2rdf.pipeline.output import writing as writing_file
 from marc2rdf.pipeline.stages import Batch, Entry
 from marc2rdf.pipeline.summary import Problem, Summary
 from marc2rdf.store import locks
+from marc2rdf.store.ids import entities_with_id
 from marc2rdf.store.layout import Folder, storage_errors
 from marc2rdf.store.loading import prepare, take
-from marc2rdf.store.parameters import entities_with_id
 from marc2rdf.store.snapshot import reading as reading_store
 from marc2rdf.store.transaction import Transaction, writing
 

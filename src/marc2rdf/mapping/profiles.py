@@ -74,6 +74,7 @@ class Profile:
         """`layers` are the profile's files, the most specific first."""
         self.name = name
         self._layers = layers
+        self.prefixes = layers[0].prefixes
         roles: list[Role] = []
         languages, identifiers = [], Identifiers()
         conventions: dict[str, Any] = {}

@@ -14,6 +14,8 @@ _CONTROL_PATTERN = r"[ \t]*(00\d|LDR|FMT|SYS)[ \t]+(?:L )?(.*)"
 _DATA = re.compile(_DATA_PATTERN)
 _CONTROL = re.compile(_CONTROL_PATTERN)
 _LOST_DELIMITERS = re.compile(r"\d{3}[\d_# ]{0,3}(?:\t| {2}| [\d_#]{1,2} )")
+_MISTYPED_TAG = re.compile(r"\s*\d\w{0,2}[\d_# \t]*[|$][aiw]")
+_ENDS_IN_CODE = re.compile(r"[|$][0-9w] ?[^\s|$]+\s*$")
 LINE = re.compile(rb"^[ \t]*(?:LDR[ \t]|\d{3}[\d_# \t]{0,8}(?:L )?(?:\$\$?|\||\xe2\x80\xa1|\xc7\x82)[a-z0-9])", re.M)
 
 # A lone indicator is often typed with its blank neighbour left out. These tags have only one of the two.
@@ -31,7 +33,7 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
         text = line.decode("utf-8", "replace").replace("\xa0", " ")
         match = _CONTROL.match(text) or _DATA.match(text)
         if not match:
-            after_gap = after_gap or not text.strip()
+            after_gap = after_gap or _is_gap(text)
             return False
         tag = match[1]
         has_heading = any(one[0] == "1" or one == "245" for one in seen)
@@ -54,39 +56,47 @@ def parse(data: bytes, codec: str, warn: Warn) -> Record:
     leader = None
     fields = []
     for line in _unwrapped(encoding.decode_text_record(data, codec), warn):
-        if match := _DATA.match(line):
-            fields.append(Field(match[1], match[2], _subfields(match[3].strip())))
-        elif match := _CONTROL.match(line):
+        if match := _CONTROL.match(line):
             tag, text = match[1], match[2].strip()
             if tag != "LDR":
                 fields.append(Field(tag, "", (), text.ljust(40) if tag == "008" and len(text) > 30 else text))
             else:
                 leader = text.rjust(24) if len(text) == 19 else text
+        elif match := _DATA.match(line):
+            fields.append(Field(match[1], match[2], _subfields(match[3].strip())))
     is_authority = leader[6:7] == "z" if leader and len(leader) == 24 else not looks_bibliographic(fields)
     fields = [field if field.data is not None else _with_indicators(field, is_authority) for field in fields]
     shows_signs = any(sign in (field.data or "") for field in fields if field.tag in FIXED_FIELDS for sign in "-^#")
     return finish_record(leader, fields, warn, blanks="-^#" if shows_signs else "")
 
 
+def _is_gap(line: str) -> bool:
+    """A blank line or a ruler."""
+    return re.fullmatch(r"\s*(?:[-=_*~–—]{3,}\s*)?", line) is not None
+
+
 def _unwrapped(text: str, warn: Warn) -> list[str]:
     lines: list[str] = []
     after_gap = False
-    for line in text.split("\n"):
-        # Pasting from a web page gives no-break spaces between the tag and the text.
-        line = re.sub(r"^[\w\xa0 #]{3,12}(?=[|$‡ǂ-])|^\w{3}\xa0+", lambda m: m[0].replace("\xa0", " "), line)
+    # Pasting from a web page gives no-break spaces.
+    for line in text.replace("\xa0", " ").split("\n"):
+        shown = f"'{line[:40].strip()}'"
         if _DATA.match(line) or _CONTROL.match(line):
             lines.append(line)
         elif _LOST_DELIMITERS.match(line):
-            cause = f"'{line[:40].strip()}' has no subfield mark such as |a or $a"
-            raise RecordError("bad line", cause, line[:3])
-        elif line.strip() and lines:
-            tag = lines[-1].lstrip()[:3]
-            if after_gap and not re.search(r"[|$]\w ", line):
-                warn("stray line", tag, f"'{line[:40].strip()}' is no field and was left out")
+            raise RecordError("bad line", f"{shown} has no subfield mark such as |a or $a", line[:3])
+        elif _MISTYPED_TAG.match(line):
+            raise RecordError("bad line", f"{shown} does not begin with a tag of three digits")
+        elif lines and not _is_gap(line):
+            tag, has_mark = lines[-1].lstrip()[:3], re.search(r"(?:^|\s)[|$]\w|[|$]\w ", line)
+            if not has_mark and (after_gap or _ENDS_IN_CODE.search(lines[-1]) or _CONTROL.match(lines[-1])):
+                warn("stray line", tag, f"{shown} is no field and was left out")
                 continue
+            if not has_mark:
+                warn("wrapped line", tag, f"{shown} was joined to the line above")
             in_url = re.search(r"[|$]u ?\S+$", lines[-1].rstrip()) and line.strip()[0] not in "|$"
             lines[-1] = lines[-1].rstrip() + ("" if in_url else " ") + line.strip()
-        after_gap = not line.strip()
+        after_gap = _is_gap(line)
     return lines
 
 

@@ -19,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)""")
+_ONLY_IN_WINDOWS = re.compile(rb"[\x80-\x87\x8a-\x97\x99-\x9b\x9d-\x9f]")
+"""The other four of 80-9F mark text that does not sort."""
 _TAG_BEFORE = re.compile(rb"""(?:tag|id)=["'](\w{3})["']|^(?:=|\d{9} )?(\d{3})""", re.M)
 
 
@@ -94,6 +96,8 @@ def judge_record(data: bytes, codec: str, *, may_be_marc8: bool) -> str:
 
 
 def decode(data: bytes, codec: str, tag: str = "") -> str:
+    if codec.startswith("iso8859") and _ONLY_IN_WINDOWS.search(data):
+        raise RecordError("bad bytes", f"it has bytes that are no letters in {codec}. {_advice(data)}", tag)
     try:
         return marc8.decode(data) if codec == MARC8 else data.decode(codec)
     except UnicodeDecodeError as error:

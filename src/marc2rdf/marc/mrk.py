@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from marc2rdf.errors import RecordError
 from marc2rdf.marc import encoding
 from marc2rdf.marc.leader import finish_record
 from marc2rdf.marc.record import Field, Record, Warn
@@ -29,13 +30,14 @@ _ESCAPES = {sign: f"{{{name}}}" for name, sign in _SIGNS.items()}
 
 
 def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    has_id, after_gap, started = False, False, False
+    has_id = has_leader = after_gap = started = False
 
     def starts_record(line: bytes) -> bool:
-        nonlocal has_id, after_gap, started
-        is_id = line.startswith(b"=001")
+        nonlocal has_id, has_leader, after_gap, started
+        is_id, is_leader = line.startswith(b"=001"), line.startswith((b"=LDR", b"=000"))
         is_first = not started and LINE.match(line) is not None
-        starts = is_first or line.startswith((b"=LDR", b"=000")) or (is_id and has_id and after_gap)
+        starts = is_first or is_leader or (is_id and has_id and (after_gap or not has_leader))
+        has_leader = is_leader or (has_leader and not starts)
         has_id = is_id or (has_id and not starts)
         after_gap, started = not line.strip(), started or starts
         return starts
@@ -48,6 +50,11 @@ def parse(data: bytes, codec: str, warn: Warn) -> Record:
     for line in encoding.decode_text_record(data, codec).split("\n"):
         if re.match(r"=\w{3}( |$)", line):
             lines.append(line)
+        elif lost := re.match(r"[ =]*(\d{3}  ?[\w\\ ]{2}\$.*)", line):
+            warn("bad line", lost[1][:3], "the line does not begin with =; read as a field")
+            lines.append(f"={lost[1]}")
+        elif re.match(r"=\w*\s+[\w\\]{2}\$", line):
+            raise RecordError("bad line", f"'{line[:40]}' does not begin with a tag of three digits")
         elif line.strip() and lines:
             warn("wrapped line", lines[-1][1:4], f"'{line[:40]}' was joined to the line above")
             lines[-1] = f"{lines[-1].rstrip()} {line.strip()}"

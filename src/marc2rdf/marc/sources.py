@@ -42,9 +42,10 @@ def expand(name: str | os.PathLike[str]) -> list[str]:
     path = Path(name)
     if path.is_dir():
         found = [str(one) for one in sorted(path.rglob("*")) if not _LITTER.search(str(one.relative_to(path)))]
-        if files := [one for one in found if Path(one).is_file()]:
+        stores = {marker.parent for marker in path.rglob("marc2rdf-store.json")}
+        if files := [one for one in found if Path(one).is_file() and stores.isdisjoint(Path(one).parents)]:
             return files
-        raise Marc2RdfError(f"{name}: the folder is empty")
+        raise Marc2RdfError(f"{name}: the folder is empty, or is a store")
     if path.exists():
         return [name]
     matches = sorted(glob.glob(name, recursive=True))  # noqa: PTH207 - Path.glob takes no absolute pattern.

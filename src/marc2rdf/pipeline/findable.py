@@ -60,6 +60,9 @@ def findable(iri: str, lines: list[str]) -> Findable | None:
         use = _USES.get(prop)
         if use and (subject == iri or use in ("link", "year")):
             found.setdefault(use, []).append(value[:-2])
+        elif prop == model.MARC_KEY and "$t" in value:
+            # A variant of a name and title is also known by its title alone.
+            found.setdefault("name", []).append('"' + re.sub(r"\$.", " ", value[value.index("$t") : -2]))
     if "deleted" in found or "label" not in found:
         return None
     label, kind = text_of(found["label"][0]), model.KIND_OF_CLASS[found["type"][0]]

@@ -95,8 +95,11 @@ class Intake:
         if entry.source == loaded and not (old.original and self._overwrite):
             self._outcomes.setdefault(old.n, "unchanged")
             return False
-        if entry.stamp < stamp and not (self._revives and old.is_deleted and not entry.is_deleted):
-            problem = Problem("older record", f"the store has a later one (005 {stamp})", file, entry.place, "005")
+        is_revived = self._revives and old.is_deleted and not entry.is_deleted
+        if entry.stamp < stamp and not is_revived and (entry.stamp or not self._overwrite):
+            undated = "it has no 005, so the stored one counts as later; --overwrite takes it"
+            message = f"the store has a later one (005 {stamp})" if entry.stamp else undated
+            problem = Problem("older record", message, file, entry.place, "005")
         elif old.original is not None and not self._overwrite and not same_content(entry.source, old.source):
             message = "it was edited here, so the incoming change is held back; --overwrite takes it"
             problem = Problem("held back", message, file, entry.place, is_error=True)

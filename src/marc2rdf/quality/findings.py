@@ -16,6 +16,8 @@ from marc2rdf.marc.record import Field
 
 SEVERITIES = ("error", "warning", "info")
 LANGUAGES = ("en", "cs")
+_STAGED = re.compile(r"\binsc\w*n\w?ce\b")
+_BROADCAST = re.compile("televizní|rozhlasov")
 SCOPES = ("any", "authority", "bibliographic", "title", "production", "article", "rda", "full")
 
 
@@ -65,13 +67,13 @@ class Subject:
     def scopes(self) -> set[str]:
         record = self.record
         is_title = self.kind in model.TITLES and self.heading and (self.heading.tag == "130" or self.kind == "item")
-        forms = [*self.qualifiers[:1], *[form for field in record.tagged("380") for form in field.values("a")]]
+        forms = [*self.qualifiers, *[form for field in record.tagged("380") for form in field.values("a")]]
         holds = {
             "any": True,
             "authority": record.is_authority,
             "bibliographic": not record.is_authority,
             "title": is_title,
-            "production": is_title and any(re.search(r"\binsc\w*nce$|\binscenace$", form) for form in forms),
+            "production": is_title and any(map(_STAGED.search, forms)) and not any(map(_BROADCAST.match, forms)),
             "article": not record.is_authority and record.leader[7] in "ab",
             "rda": any("rda" in field.values("e") for field in record.tagged("040")),
             "full": record.leader[17] in " 14",

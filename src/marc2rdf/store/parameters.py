@@ -9,11 +9,12 @@ from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import isbn_key, issn_key
 from marc2rdf.mapping.description import Ref
-from marc2rdf.mapping.iris import heading_iri, record_iri
+from marc2rdf.mapping.iris import heading_iri
 from marc2rdf.mapping.text import cleaned, key_of
 from marc2rdf.pipeline.ledger import Ledger
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, PREFIXES, integer, literal
+from marc2rdf.store.ids import as_iri, entities_with_id
 from marc2rdf.store.searching import find
 from marc2rdf.store.shipped_queries import Parameter, parameters_in
 
@@ -33,15 +34,6 @@ def terms_for(query: str, given: Mapping[str, object], ledger: Ledger) -> dict[s
     }
 
 
-def _iri(text: str) -> str | None:
-    if not re.match(r"<.*>$|(?:https?|urn):", text):
-        return None
-    try:
-        return str(pyoxigraph.NamedNode(text.removeprefix("<").removesuffix(">")))
-    except ValueError:
-        return None
-
-
 def _guessed(value: object) -> str:
     """In a user's own query: an IRI, a prefixed name, a whole number, or else text. Quotes force text."""
     if hasattr(value, "n3") or isinstance(value, (pyoxigraph.NamedNode, pyoxigraph.Literal)):
@@ -54,7 +46,7 @@ def _guessed(value: object) -> str:
     if re.fullmatch(r"(\w+):[A-Za-z0-9]+", text, re.A) and text.partition(":")[0] in PREFIXES:
         return vocabulary.resolve(text)
     tagged = re.fullmatch(r'"(.*)"(?:@([a-z]{2,3}))?', text, re.S)
-    return _iri(text) or (literal(cleaned(tagged[1]), tagged[2] or "") if tagged else literal(cleaned(text)))
+    return as_iri(text) or (literal(cleaned(tagged[1]), tagged[2] or "") if tagged else literal(cleaned(text)))
 
 
 def _declared(text: str, parameter: Parameter, ledger: Ledger) -> list[str]:
@@ -76,23 +68,6 @@ def _declared(text: str, parameter: Parameter, ledger: Ledger) -> list[str]:
     close = [f"'{hit.label}'" for hit in find(ledger, text, kinds=kinds)[:3]]
     hint = f" Did you mean {' or '.join(close)}?" if close else ""
     raise Marc2RdfError(f"no {' or '.join(parameter.type.split('|'))} has the id, heading or name '{text}'.{hint}")
-
-
-def entities_with_id(text: str, ledger: Ledger) -> list[str]:
-    """By IRI, or by a 001 of any agency."""
-    execute = ledger.database.execute
-    if iri := _iri(text.strip()):
-        return [iri]
-    found = []
-    for space in ("auth", "bib"):
-        start = after = f"<{ledger.setup.base}{space}/"
-        # Leap from one agency to the next in the index.
-        query = "SELECT coalesce(min(iri), '') FROM node WHERE iri > ?"
-        while (row := execute(query, (after,)).fetchone()[0]).startswith(start):
-            agency = row[len(start) :].partition("/")[0]
-            found.append(record_iri(ledger.setup.base, space, agency, text or "?"))
-            after = f"{start}{agency}0"
-    return [iri for iri in found if execute("SELECT 1 FROM node WHERE iri = ?", (iri,)).fetchone()]
 
 
 def entities_named(text: str, kinds: list[str], ledger: Ledger) -> list[str]:

@@ -79,7 +79,14 @@ def text_or_file(given: str | PathLike, names: list[str]) -> str:
 
 def prepared(text: str, parameters: Parameters, ledger: Ledger) -> str:
     """Standard SPARQL, but for its prefixes."""
-    return sparql.with_values(sparql.with_aliases_resolved(sparql.composed(text)), terms_for(text, parameters, ledger))
+    return sparql.with_values(spelled_out(text, ledger), terms_for(text, parameters, ledger))
+
+
+def spelled_out(text: str, ledger: Ledger) -> str:
+    """With element numbers, and with the prefixes of the user's profile on the first line."""
+    own = ledger.setup.profiles.pick("", "", "").prefixes
+    declared = "".join(f"PREFIX {name}: <{iri}> " for name, iri in own.items() if f"{name}:" in text)
+    return sparql.with_aliases_resolved(declared + sparql.composed(text))
 
 
 def evaluate(graph: pyoxigraph.Store, text: str, **dataset: Any) -> Answer:

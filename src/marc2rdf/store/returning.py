@@ -25,8 +25,8 @@ from marc2rdf.pipeline.reconciling import name_of
 from marc2rdf.pipeline.summary import Problem, Summary
 from marc2rdf.rdf.terms import split
 from marc2rdf.resources import shipped
+from marc2rdf.store.ids import entities_with_id
 from marc2rdf.store.layout import Folder
-from marc2rdf.store.parameters import entities_with_id
 from marc2rdf.store.querying import Parameters, evaluate, prepared, query_text
 from marc2rdf.store.snapshot import reading
 from marc2rdf.store.transaction import ONTOLOGY, ONTOLOGY_FILES
@@ -150,11 +150,18 @@ def _found(
     if not isinstance(answer, pyoxigraph.QuerySolutions):
         raise Marc2RdfError("records are selected by a SELECT query")
     columns: list[list[str]] = [[] for _ in answer.variables]
+    has_rows = False
     for row in answer:
+        has_rows = True
         for column, term in zip(columns, row, strict=True):
             if isinstance(term, pyoxigraph.NamedNode):
                 column.append(moved.get(str(term)) or owner(str(term)))
-    return next((column for column in columns if any(map(ledger.kept, column))), [])
+    found = next((column for column in columns if any(map(ledger.kept, column))), [])
+    if has_rows and not found:
+        raise Marc2RdfError(
+            "the query's answer holds no entity that has a record; select the entity, not only its label"
+        )
+    return found
 
 
 def _wanted(
@@ -170,6 +177,8 @@ def _wanted(
         if not with_record:
             summary.note(Problem("no such record", "there is no record with this id", record=id, is_error=True))
         named += with_record
+    if not named:
+        raise Marc2RdfError("\n  ".join(["no record could be written:", *map(str, summary.problems[-10:])]))
     allowed = set(named if found is None else found)
     return dict.fromkeys(iri for iri in named if iri in allowed)
 

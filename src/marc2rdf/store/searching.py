@@ -11,6 +11,7 @@ from marc2rdf.mapping.text import key_of
 from marc2rdf.pipeline.findable import facet, searchable
 from marc2rdf.pipeline.ledger import Ledger
 from marc2rdf.pipeline.options import PathLike
+from marc2rdf.store.ids import entities_with_id
 from marc2rdf.store.snapshot import reading
 
 RANKED_AT_MOST = 2000
@@ -19,6 +20,8 @@ RANKED_AT_MOST = 2000
 _MATCHES = f"""SELECT iri, label, found.kind, heading, variants, iri IN (SELECT iri FROM record) FROM (
     SELECT rowid AS n, label, kind, heading, variants FROM search WHERE search MATCH ? LIMIT {RANKED_AT_MOST}
 ) AS found CROSS JOIN node USING (n)"""
+_BY_IRI = """SELECT label, kind, iri IN (SELECT iri FROM record)
+    FROM node CROSS JOIN search ON search.rowid = n WHERE iri = ?"""
 KINDS = [kind for kind in model.KINDS if kind not in ("record", "unknown")]
 
 
@@ -78,6 +81,10 @@ def find(
             length = len(heading) if words else 0
             order = not is_exact, _rank(words, heading, variants), records_first, length, not has_record, heading, iri
             ranked.setdefault(iri, (order, Hit(iri[1:-1], label, kind, bool(has_record), is_exact)))
+    for iri in entities_with_id(text, ledger) if not (form or place or year) and len(text.split()) == 1 else ():
+        for label, kind, has_record in execute(_BY_IRI, (iri,)):
+            if kind in (kinds or KINDS):
+                ranked[iri] = (False, -1), Hit(iri[1:-1], label, kind, bool(has_record), True)
     return [hit for _, hit in sorted(ranked.values(), key=lambda pair: pair[0])]
 
 
@@ -97,13 +104,13 @@ def _rank(words: list[str], heading: str, variants: str) -> int:
 
 
 def _facets(ledger: Ledger, label: str, kind: str) -> list[str]:
-    """The tokens of all entities with this heading or, without diacritics and qualifier, this name."""
+    """The tokens of all entities with this heading or with these words before the qualifier."""
     key = key_of(label)
     iris = {heading_iri(ledger.setup.base, kind, key), *ledger.owners(Ref("", key, kind, "", "", "", ""))}
     iris.update(
         f"<{hit.iri}>"
         for hit in find(ledger, label, kinds=[kind])
-        if hit.is_exact or re.match(rf"{re.escape(searchable(label))}\b", searchable(hit.label.partition(",")[0]))
+        if hit.is_exact or f" {searchable(label)} " in f" {searchable(re.split('[,(]', hit.label)[0])} "
     )
     return [facet("l", iri) for iri in sorted(iris)[:200]] + (
         [facet("n", "form " + searchable(label))] if kind == "concept" else []

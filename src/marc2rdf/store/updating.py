@@ -16,7 +16,7 @@ from marc2rdf.pipeline.summary import Problem
 from marc2rdf.rdf import sparql
 from marc2rdf.rdf.terms import PREFIXES, line_of, text_of, triple_of
 from marc2rdf.store.loading import prepare
-from marc2rdf.store.querying import evaluate, syntax_error, text_or_file
+from marc2rdf.store.querying import evaluate, spelled_out, syntax_error, text_or_file
 from marc2rdf.store.transaction import Transaction, writing
 
 
@@ -38,9 +38,9 @@ def update(store: PathLike, update: str | PathLike, *, dry_run: bool = False) ->
     Raises Marc2RdfError, and changes nothing, if the edits contradict each other or remove a
     statement that the record would go on making.
     """
-    text = sparql.with_aliases_resolved(sparql.composed(text_or_file(update, [])))
-    steps = _steps(text)
+    text = text_or_file(update, [])
     with writing(store) as transaction:
+        steps = _steps(spelled_out(text, transaction.ledger))
         prepare(transaction, {})
         ledger, edits = transaction.ledger, Edits(transaction.database)
         for step in steps:

@@ -10,7 +10,7 @@ from flask import Blueprint, Response, abort, jsonify, render_template, request,
 from marc2rdf.mapping.iris import id_of
 from marc2rdf.pipeline.findable import searchable
 from marc2rdf.rdf.terms import LABEL, RDA
-from marc2rdf.store.parameters import entities_with_id
+from marc2rdf.store.ids import entities_with_id
 from marc2rdf.store.searching import KINDS, Hit, find
 from marc2rdf.web import entity_page
 from marc2rdf.web.context import site, snapshot

@@ -38,6 +38,8 @@ def required(settings: Settings) -> Test:
         for text in settings.texts("fields")
         for entry in text.split()
     }
+    if not wanted:
+        settings.fail("'fields' is missing")
     trigger = _tags(settings, "with") if "with" in settings.table else None
     controlled = settings.get("controlled_only", False)
 

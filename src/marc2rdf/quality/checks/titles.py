@@ -78,6 +78,15 @@ def qualifier_form(settings: Settings) -> Test:
     return test
 
 
+def production_qualifier(settings: Settings) -> Test:
+    def test(subject: Subject) -> Iterator[Fault]:
+        form, *others = subject.qualifiers or [""]
+        if not (others and "insc" in form):
+            yield "130", subject.label, ""
+
+    return test
+
+
 def form_agreement(settings: Settings) -> Test:
     table = settings.inner("forms")
     agreeing = {form: table.pattern(form) for form in table.table}
@@ -166,6 +175,7 @@ TYPES = {
     "qualifier-parentheses": qualifier_balance,
     "qualifier-separator": qualifier_separator,
     "qualifier-form": qualifier_form,
+    "production-qualifier": production_qualifier,
     "form-agreement": form_agreement,
     "year-agreement": year_agreement,
     "role-agreement": role_agreement,
