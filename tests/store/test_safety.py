@@ -79,11 +79,17 @@ def test_a_killed_first_load_can_be_repeated(many, tmp_path):
 @posix
 def test_ctrl_c_leaves_the_store_as_it_was(store, many):
     before = state(store)
-    process = subprocess.Popen([*COMMAND, "load", store, "-"], stdin=subprocess.PIPE, stderr=subprocess.PIPE)
+    process = subprocess.Popen(
+        [*COMMAND, "load", store, "-"],
+        stdin=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job would ignore it.
+    )
     process.stdin.write(many.read_bytes() * 3)  # More than a pipe holds, so the load is under way.
     process.send_signal(signal.SIGINT)
     _, errors = process.communicate()
-    assert (process.returncode != 0, b"Traceback" in errors, state(store)) == (True, False, before)
+    assert (process.returncode, b"Traceback" in errors) == (130, False)
+    assert state(store) == before
 
 
 @posix
