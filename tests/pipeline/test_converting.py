@@ -125,7 +125,7 @@ def test_any_number_of_jobs_gives_the_same_bytes():
 def test_a_worker_that_dies_fails_the_run(monkeypatch):
     monkeypatch.setattr(jobs, "_DONE_HERE_FIRST", 0)
     with pytest.raises(marc2rdf.Marc2RdfError, match="worker process died"), jobs.Workers(2) as workers:
-        list(workers.map(os._exit, [1, 1, 1]))
+        list(workers.map(os._exit, [1]))
 
 
 def test_dask_gives_the_same_bytes_though_a_worker_is_killed():

@@ -4,11 +4,13 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from typing import Any, Self, TypeVar
 
 from marc2rdf.errors import Marc2RdfError
@@ -57,8 +59,13 @@ class Workers:
                 if self._jobs == 1 or not (self._pool or self._cluster or number >= _DONE_HERE_FIRST):
                     yield stage(task)
                     continue
-                pending.append(self._submit(stage, task))
-                if len(pending) > 3 * self._jobs:
+                if self._cluster or sum(not future.done() for future in pending) < 3 * (self._jobs - 1):
+                    pending.append(self._submit(stage, task))
+                else:
+                    # The workers have enough to do, so this process is one of the jobs.
+                    pending.append(Future())
+                    pending[-1].set_result(stage(task))
+                while pending and (pending[0].done() or len(pending) > 6 * self._jobs):
                     yield self._result(pending.popleft())
             while pending:
                 yield self._result(pending.popleft())
@@ -72,7 +79,10 @@ class Workers:
             return future
         if not self._pool:
             # Spawn is what Windows and macOS do, and a fork would copy Oxigraph's threads badly.
-            self._pool = ProcessPoolExecutor(min(self._jobs, 61), multiprocessing.get_context("spawn"), follow_parent)
+            self._pool = ProcessPoolExecutor(
+                min(self._jobs - 1, 61), multiprocessing.get_context("spawn"), follow_parent
+            )
+            _widen_pipes(self._pool)
         return self._pool.submit(stage, task)
 
     def _result(self, future: "Future[Result]") -> Result:
@@ -94,6 +104,16 @@ class Workers:
             self._pool.shutdown(cancel_futures=True)
         if self._cluster:
             self._cluster.close()
+
+
+def _widen_pipes(pool: Any) -> None:
+    """Linux's pipes hold a tenth of a batch, and each refill waits for this process's busy main thread."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(AttributeError, OSError):  # The pool offers no public way to its pipes.
+            for queue in (pool._call_queue, pool._result_queue):
+                fcntl.fcntl(queue._writer.fileno(), fcntl.F_SETPIPE_SZ, 1 << 20)
 
 
 class _Bound:
