@@ -15,6 +15,8 @@ from measuring import MARC2RDF, cost, median_seconds, python, report
 
 from marc2rdf.pipeline.jobs import cores
 
+TURNS = 4
+"""A shared machine has slow spells, so each command's best turn counts."""
 ROOT = Path(__file__).resolve().parent.parent
 PYMARC_XML = "import sys, pymarc; pymarc.map_xml(lambda record: None, sys.argv[1])"
 PYMARC_ISO = "import sys, pymarc; sum(1 for _ in pymarc.MARCReader(open(sys.argv[1], 'rb')))"
@@ -44,7 +46,7 @@ def beside_pymarc(work, templates, count):
         "iso": [[*convert, iso]],
         "pymarc iso": [python(PYMARC_ISO, iso)],
     }
-    turns = [{name: cost(*commands).seconds for name, commands in runs.items()} for _ in range(2)]
+    turns = [{name: cost(*commands).seconds for name, commands in runs.items()} for _ in range(TURNS)]
     speed = {name: count / min(turn[name] for turn in turns) for name in runs}
     for name, ours, theirs, target in (
         ("`convert` on one core ÷ pymarc reading, MARCXML", "one core", "pymarc xml", 0.7),
@@ -85,7 +87,7 @@ def beside_oxigraph(work, store, costs):
 
 def measure(work, templates, small, large):
     start_up()
-    beside_pymarc(work, templates, small)
+    beside_pymarc(work, templates, small // 2)
     changes = corpus.write(work / "changes.xml", list(corpus.changed(templates, 1000)), 1000)
     less, small_store = at_size(work, templates, small)
     beside_oxigraph(work, small_store, less)

@@ -78,5 +78,5 @@ def entities_named(text: str, kinds: list[str], ledger: Ledger) -> list[str]:
         key = (issn_key(text) or isbn_key(text)) if kind == "manifestation" else key_of(text)
         found += ledger.owners(Ref("", key, kind, "", "", "", ""))
         found += [iri for iri in [heading_iri(ledger.setup.base, kind, key)] if ledger.own_lines(iri)]
-    exact = [f"<{hit.iri}>" for hit in find(ledger, text, kinds=kinds) if hit.is_exact]
+    exact = [f"<{hit.iri}>" for hit in find(ledger, text, kinds=kinds, only_exact=True)]
     return list(dict.fromkeys(found + exact)) if "(" not in text and "," not in text else found or exact

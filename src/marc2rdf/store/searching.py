@@ -61,6 +61,7 @@ def find(
     form: str | None = None,
     place: str | None = None,
     year: int | None = None,
+    only_exact: bool = False,
 ) -> list[Hit]:
     if unknown := [kind for kind in kinds if kind not in KINDS]:
         raise Marc2RdfError(f"'{unknown[0]}' is no class; the classes are {', '.join(KINDS)}")
@@ -72,10 +73,11 @@ def find(
         return []
     phrase, execute = " ".join(words), ledger.database.execute
     # Whole names first, since a common word may have more matches than are ranked.
-    passes = [[f"facets : {facet('n', phrase)}"]] if words else []
-    passes.append([f'{{heading variants}} : "{word}"{"*" * (len(word) > 1)}' for word in words])
+    passes = {True: [f"facets : {facet('n', phrase)}"]} if words else {}
+    if not only_exact:
+        passes[False] = [f'{{heading variants}} : "{word}"{"*" * (len(word) > 1)}' for word in words]
     ranked: dict[str, tuple[tuple[object, ...], Hit]] = {}
-    for is_exact, terms in zip([True, False][-len(passes) :], passes, strict=True):
+    for is_exact, terms in passes.items():
         for iri, label, kind, heading, variants, has_record in execute(_MATCHES, (" AND ".join(terms + filters),)):
             records_first = not has_record and (is_exact or not words)
             length = len(heading) if words else 0
