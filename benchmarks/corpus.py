@@ -10,7 +10,7 @@ import random
 from itertools import islice
 from pathlib import Path
 
-from marc2rdf.marc import iso2709, marcxml
+from marc2rdf.marc.formats import iso2709, marcxml
 from marc2rdf.marc.record import Record
 
 MARK = "@@@@"

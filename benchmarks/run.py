@@ -13,7 +13,7 @@ import psutil
 import site_load
 from measuring import MARC2RDF, cost, median_seconds, python, report
 
-from marc2rdf.pipeline.jobs import cores
+from marc2rdf.conversion.jobs import cores
 
 TURNS = 4
 """A shared machine has slow spells, so each command's best turn counts."""

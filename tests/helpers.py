@@ -17,11 +17,12 @@ import pyoxigraph
 import pytest
 
 import marc2rdf
-from marc2rdf.marc import reading, sources
+from marc2rdf.files import inputs
+from marc2rdf.marc import reader
 from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER
 from marc2rdf.marc.record import Field, Record, control_field
-from marc2rdf.rdf import sparql
 from marc2rdf.rdf.terms import PREFIXES, line_of, triple_of
+from marc2rdf.sparql import syntax
 from marc2rdf.store.snapshot import reading as reading_store
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -71,7 +72,7 @@ def record(number, *lines, origin="cz", status="n", stamp="20200101000000.0", le
 
 
 def given(records):
-    return [reading.to_pymarc(one) if isinstance(one, Record) else one for one in records]
+    return [reader.to_pymarc(one) if isinstance(one, Record) else one for one in records]
 
 
 def ntriples(*records, public=True, **options):
@@ -97,7 +98,7 @@ class Graph:
         self.store.load(data, pyoxigraph.RdfFormat.N_TRIPLES)
 
     def query(self, text):
-        return self.store.query(sparql.with_aliases_resolved(PROLOGUE + text), prefixes=PREFIXES)
+        return self.store.query(syntax.with_aliases_resolved(PROLOGUE + text), prefixes=PREFIXES)
 
     def has(self, pattern):
         return bool(self.query(f"ASK {{ {pattern} }}"))
@@ -113,11 +114,11 @@ def graph(*records, **options):
 
 def read(source, encoding=None):
     """The records in a file or in bytes, by our readers. Raises at the first bad one."""
-    streams = [sources.Stream("bytes", iter([source]))] if isinstance(source, bytes) else sources.streams(str(source))
+    streams = [inputs.Stream("bytes", iter([source]))] if isinstance(source, bytes) else inputs.streams(str(source))
     found = []
     for stream in streams:
-        layout, raws = reading.raw_records(stream, encoding, lambda message: None)
-        found += [reading.parse(raw, layout, lambda *warning: None) for raw in raws]
+        layout, raws = reader.raw_records(stream, encoding, lambda message: None)
+        found += [reader.parse(raw, layout, lambda *warning: None) for raw in raws]
     return found
 
 
@@ -125,8 +126,8 @@ def by_pymarc(path):
     data = path.read_bytes()
     data = gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data
     if data.lstrip()[:1] == b"<":
-        return [reading.from_pymarc(one) for one in pymarc.parse_xml_to_array(io.BytesIO(data)) if one and one.fields]
-    return [reading.from_pymarc(one) for one in pymarc.MARCReader(data, hide_utf8_warnings=True) if one]
+        return [reader.from_pymarc(one) for one in pymarc.parse_xml_to_array(io.BytesIO(data)) if one and one.fields]
+    return [reader.from_pymarc(one) for one in pymarc.MARCReader(data, hide_utf8_warnings=True) if one]
 
 
 def composed(fields):

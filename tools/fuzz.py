@@ -35,13 +35,14 @@ _SIGNS = [
 @cache
 def seeds():
     """Some of the examples in each format."""
-    from marc2rdf.marc import marcxml, writing
+    from marc2rdf.marc import writer
+    from marc2rdf.marc.formats import marcxml
 
     found = []
     for path in sorted(EXAMPLES.iterdir()):
         records = [marcxml.parse(raw, "utf-8", print) for raw in marcxml.split([path.read_bytes()])][:2]
         found += [
-            b"".join(writing.serialized(one, format) for one in records)
+            b"".join(writer.serialized(one, format) for one in records)
             for format in ("iso2709", "xml", "jsonl", "mrk", "aleph")
         ]
         found.append("\n\n".join(map(str, records)).encode())
@@ -82,7 +83,7 @@ if __name__ == "__main__":
     import atheris
 
     with atheris.instrument_imports(include=["marc2rdf"]):
-        import marc2rdf.pipeline.converting  # noqa: F401
+        import marc2rdf.conversion.converter  # noqa: F401
 
     with tempfile.TemporaryDirectory() as corpus:
         for number, seed in enumerate(seeds()):

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from marc2rdf.mapping.profiles import ProfileChoice, profiles_for
-from marc2rdf.quality.validating import rules
+from marc2rdf.profiles.profile import ProfileChoice, profiles_for
+from marc2rdf.quality.validation import rules
 from marc2rdf.rdf import vocabulary
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"

@@ -8,42 +8,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from marc2rdf.conversion.converter import convert, to_graph
+    from marc2rdf.conversion.summary import Problem, Summary
     from marc2rdf.errors import Marc2RdfError
-    from marc2rdf.exchange.harvesting import harvest
-    from marc2rdf.exchange.publishing import publish
-    from marc2rdf.exchange.pushing import push
-    from marc2rdf.pipeline.converting import convert, to_graph
-    from marc2rdf.pipeline.summary import Problem, Summary
+    from marc2rdf.exchange.harvest import harvest
+    from marc2rdf.exchange.publication import publish
+    from marc2rdf.exchange.push import push
     from marc2rdf.quality.round_trip import verify
-    from marc2rdf.quality.validating import validate
-    from marc2rdf.store.exporting import export, export_graph, info
-    from marc2rdf.store.loading import load, rebuild
-    from marc2rdf.store.querying import query, standard_sparql, write_query
-    from marc2rdf.store.returning import to_marc, to_records
-    from marc2rdf.store.searching import search
-    from marc2rdf.store.shipped_queries import queries
-    from marc2rdf.store.updating import update
-    from marc2rdf.web.serving import serve
+    from marc2rdf.quality.validation import validate
+    from marc2rdf.sparql.shipped_queries import queries
+    from marc2rdf.store.export import export, export_graph, info
+    from marc2rdf.store.load import load, rebuild
+    from marc2rdf.store.marc_export import to_marc, to_records
+    from marc2rdf.store.query import query, standard_sparql, write_query
+    from marc2rdf.store.search import search
+    from marc2rdf.store.update import update
+    from marc2rdf.web.server import serve
 
 __version__ = "0.1.0"
 
 _MODULES = {
     "errors": ("Marc2RdfError",),
-    "exchange.harvesting": ("harvest",),
-    "exchange.publishing": ("publish",),
-    "exchange.pushing": ("push",),
-    "pipeline.converting": ("convert", "to_graph"),
-    "pipeline.summary": ("Problem", "Summary"),
+    "exchange.harvest": ("harvest",),
+    "exchange.publication": ("publish",),
+    "exchange.push": ("push",),
+    "conversion.converter": ("convert", "to_graph"),
+    "conversion.summary": ("Problem", "Summary"),
     "quality.round_trip": ("verify",),
-    "quality.validating": ("validate",),
-    "store.exporting": ("export", "export_graph", "info"),
-    "store.loading": ("load", "rebuild"),
-    "store.querying": ("query", "standard_sparql", "write_query"),
-    "store.returning": ("to_marc", "to_records"),
-    "store.searching": ("search",),
-    "store.shipped_queries": ("queries",),
-    "store.updating": ("update",),
-    "web.serving": ("serve",),
+    "quality.validation": ("validate",),
+    "store.export": ("export", "export_graph", "info"),
+    "store.load": ("load", "rebuild"),
+    "store.query": ("query", "standard_sparql", "write_query"),
+    "store.marc_export": ("to_marc", "to_records"),
+    "store.search": ("search",),
+    "sparql.shipped_queries": ("queries",),
+    "store.update": ("update",),
+    "web.server": ("serve",),
 }
 
 __all__ = [

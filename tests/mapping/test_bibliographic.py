@@ -11,7 +11,7 @@ WORK = "rdam:expressionManifested/rdae:workExpressed"
 
 
 def test_articles_link_whichever_file_is_loaded_first(tmp_path):
-    *authorities, article = map(marc2rdf.marc.reading.to_pymarc, read(shared("cases/rules.xml")))
+    *authorities, article = map(marc2rdf.marc.reader.to_pymarc, read(shared("cases/rules.xml")))
     lines = [line for line in shared("cases/rules.expected").read_text("utf-8").splitlines() if line[:1] in ("+", "-")]
     for name, order in (("first", ([article], authorities)), ("last", (authorities, [article]))):
         for records in order:

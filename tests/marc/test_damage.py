@@ -10,7 +10,8 @@ import zlib
 import pytest
 
 import marc2rdf
-from marc2rdf.marc import iso2709, marcxml, writing
+from marc2rdf.marc import writer
+from marc2rdf.marc.formats import iso2709, marcxml
 
 import fuzz
 from helpers import lines_of, ntriples, read, record, run
@@ -63,7 +64,7 @@ def test_what_has_one_repair_is_repaired_and_said(middle, kind, tmp_path):
         (collection(XML[0], XML[1].replace(b'"670"', b'"100"'), XML[2]), "100", "two 1XX"),
         (collection(XML[0], XML[1].replace(b'"130"', b'"430"'), XML[2]), "1XX", "no 1XX"),
         (collection(XML[0], XML[1].replace(b'code="a">Z', b'code="ab">Z'), XML[2]), "670", "not a subfield code"),
-        (b"".join(writing.serialized(one, "jsonl") for one in THREE).replace(b'2"}]', b"2}]"), "", "ill-formed JSON"),
+        (b"".join(writer.serialized(one, "jsonl") for one in THREE).replace(b'2"}]', b"2}]"), "", "ill-formed JSON"),
     ],
 )
 def test_a_bad_record_costs_only_itself(data, field, cause, tmp_path):
@@ -85,12 +86,12 @@ def test_a_cut_off_file_is_an_error_and_keeps_what_came_before(data, tmp_path):
     assert "cut off" in summary.problems[0].message
 
 
-@pytest.mark.parametrize("format", writing.FORMATS)
+@pytest.mark.parametrize("format", writer.FORMATS)
 def test_a_cut_off_gzip_stream_gives_only_whole_records(format, tmp_path):
     data = io.BytesIO()
-    writer = writing.MarcWriter(data, format)
+    output = writer.MarcWriter(data, format)
     for one in THREE:
-        writer.write(one)
+        output.write(one)
     packer = zlib.compressobj(wbits=31)
     cut = data.getvalue().rindex(b"Zdroj") + 2
     summary = converted(packer.compress(data.getvalue()[:cut]) + packer.flush(zlib.Z_SYNC_FLUSH), tmp_path)
@@ -137,7 +138,7 @@ def test_containers_folders_wildcards_and_urls(tmp_path):
     (folder / ".DS_Store").write_bytes(b"\0")
     with zipfile.ZipFile(folder / "b.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("x/2.xml.gz", gzip.compress(XML[1]))
-        archive.writestr("3.mrk", writing.serialized(THREE[2], "mrk"))
+        archive.writestr("3.mrk", writer.serialized(THREE[2], "mrk"))
     expected = lines_of(ntriples(*THREE, public=False))
     assert lines_of(ntriples(folder, public=False)) == lines_of(ntriples(folder / "*.*z*", public=False)) == expected
     with mock_server(
@@ -170,7 +171,7 @@ def bomb(start, filler):
         (lambda: bomb(XML[0][:-40], b"a"), "past the limit"),
         (lambda: bomb(b"LDR   -----nz--a22-----n--4500\n", b"\n"), "past the limit"),
         (lambda: XML[0].replace(b"Zdroj", b"a" * 30_000_000), "larger than the limit"),
-        (lambda: writing.serialized(THREE[0], "mrk")[:-2] + b"=670  \\\\$aa\n" * 30_000, "the limit is 20,000"),
+        (lambda: writer.serialized(THREE[0], "mrk")[:-2] + b"=670  \\\\$aa\n" * 30_000, "the limit is 20,000"),
         (lambda: XML[0].replace(b"Zdroj", b"<a>" * 100_000 + b"</a>" * 100_000), "XML"),
         (lambda: b'{"leader": "", "fields": ' + b"[" * 100_000 + b"1", "nests over"),
         (lambda: gzip.compress(gzip.compress(gzip.compress(gzip.compress(ISO[0])))), "archives nest"),

@@ -13,7 +13,8 @@ from hypothesis import given, settings
 
 import marc2rdf
 from marc2rdf.errors import RecordError, UnreadableError
-from marc2rdf.marc import compact, iso2709, marcxml, writing
+from marc2rdf.marc import compact, writer
+from marc2rdf.marc.formats import iso2709, marcxml
 from marc2rdf.marc.record import Field
 
 import generated
@@ -201,14 +202,14 @@ def test_the_short_cut_reads_as_the_careful_path_does():
 
 def written(records, format):
     data = io.BytesIO()
-    writer = writing.MarcWriter(data, format)
+    output = writer.MarcWriter(data, format)
     for one in records:
-        writer.write(one)
-    writer.close()
+        output.write(one)
+    output.close()
     return data.getvalue()
 
 
-@pytest.mark.parametrize("format", writing.FORMATS)
+@pytest.mark.parametrize("format", writer.FORMATS)
 @settings(max_examples=100)
 @given(generated.records())
 def test_what_is_written_is_read_back_unchanged(format, one):
@@ -220,7 +221,7 @@ def test_control_characters_are_kept_or_refused(one):
     text, _ = compact.write(one)
     assert compact.parse(text) == one
     assert unicodedata.is_normalized("NFC", text)
-    for format in writing.FORMATS:
+    for format in writer.FORMATS:
         try:
             data = written([one], format)
         except RecordError as error:
@@ -239,7 +240,7 @@ def test_control_characters_are_kept_or_refused(one):
 )
 def test_a_record_that_a_format_cannot_hold_is_refused(fields, format, message):
     with pytest.raises(RecordError, match=message):
-        writing.serialized(record("1", "130 _0 $aA", *fields), format)
+        writer.serialized(record("1", "130 _0 $aA", *fields), format)
 
 
 ONE = record("x1", "130 _0 $aŽítra & <dnes>")
@@ -272,7 +273,7 @@ def test_xml_declaration_names_the_encoding(codec):
 
 
 def test_json_as_object_array_and_lines():
-    document = json.loads(writing.serialized(ONE, "json"))
+    document = json.loads(writer.serialized(ONE, "json"))
     assert read(json.dumps(document, indent=2, sort_keys=True).encode()) == [ONE]
     assert read(json.dumps([document] * 2).encode()) == read(f"{json.dumps(document)}\r\n".encode() * 2) == [ONE] * 2
 
@@ -337,5 +338,5 @@ def test_pymarc_and_yaz_read_what_we_write(tmp_path):
 
 def test_empty_subfields_and_odd_codes_come_back():
     odd = ONE._replace(fields=[*ONE.fields, Field("670", "*#", (("a", ""), ("A", "x"))), Field("675", "  ", ())])
-    for format in writing.FORMATS:
+    for format in writer.FORMATS:
         assert read(written([odd], format)) == [odd]

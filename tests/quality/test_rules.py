@@ -4,7 +4,7 @@ import pytest
 
 import marc2rdf
 from marc2rdf.marc.leader import BIBLIOGRAPHIC_LEADER
-from marc2rdf.quality.validating import rules
+from marc2rdf.quality.validation import rules
 
 from helpers import EXAMPLES, given, read, record, shared
 

@@ -8,7 +8,7 @@ import pyoxigraph
 import pytest
 
 import marc2rdf
-from marc2rdf.mapping.profiles import SHIPPED, ProfileChoice, profiles_for
+from marc2rdf.profiles.profile import SHIPPED, ProfileChoice, profiles_for
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, PREFIXES, RDA, TYPE, named, short, split
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from marc2rdf.pipeline.options import Progress
-    from marc2rdf.pipeline.summary import Problem, Summary
+    from marc2rdf.conversion.options import Progress
+    from marc2rdf.conversion.summary import Problem, Summary
 
 _WARNINGS_SHOWN = 3
 _ERRORS_SHOWN = 20

@@ -79,7 +79,7 @@ def search(store: str, words: tuple[str, ...], format: str, **given: Any) -> Non
     Example:
       marc2rdf search my-store "kouzelna fletna"
     """
-    from marc2rdf.store.results import table
+    from marc2rdf.sparql.results import table
 
     hits = marc2rdf.search(store, " ".join(words), **given)
     if format == "json":

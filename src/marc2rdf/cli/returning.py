@@ -105,7 +105,7 @@ def verify(files: tuple[str, ...], format: str, **given: Any) -> int:
 
 
 def _print_round_trip(trip: "RoundTrip") -> None:
-    from marc2rdf.store.results import table
+    from marc2rdf.sparql.results import table
 
     def row(name: str, counts: "Recovery") -> list[str]:
         share = f"{counts.recovered / counts.original:.1%}" if counts.original else ""

@@ -38,9 +38,9 @@ def validate(
     Example:
       marc2rdf validate aut.xml --lang cs -o report.html
     """
-    from marc2rdf.pipeline.output import refuse_overwriting
+    from marc2rdf.files.outputs import refuse_overwriting
     from marc2rdf.quality.reports import totals
-    from marc2rdf.quality.validating import rules
+    from marc2rdf.quality.validation import rules
 
     if list_rules:
         for rule in rules(given["profile"]):

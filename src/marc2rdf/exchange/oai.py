@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from marc2rdf.errors import Marc2RdfError, UnreadableError
 from marc2rdf.exchange.http import Client, shown
-from marc2rdf.marc import marcxml
+from marc2rdf.marc.formats import marcxml
 
 _PREFIX = rb"(?:[\w.-]+:)?"
 _HEADER = re.compile(rb"<%bheader(\s[^>]*)?>(.*?)</%bheader\s*>" % (_PREFIX, _PREFIX), re.S)

@@ -5,14 +5,22 @@ from itertools import takewhile
 
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
-from marc2rdf.mapping.conventions import Conventions
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.entity import identify
-from marc2rdf.mapping.heading import NAME_TAGS, SUBDIVISIONS, Heading, as_key, bare, heading_codes, make_heading
-from marc2rdf.mapping.heading_edits import joined
-from marc2rdf.mapping.text import digest, folded, without_sorting_marks
+from marc2rdf.mapping.headings.heading import (
+    NAME_TAGS,
+    SUBDIVISIONS,
+    Heading,
+    as_key,
+    bare,
+    heading_codes,
+    make_heading,
+)
 from marc2rdf.marc.record import Field, Record, Subfield
+from marc2rdf.marc.text import digest, folded, without_sorting_marks
+from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import LABEL, TYPE, quoted
+from marc2rdf.way_back.heading_edits import joined
 
 _ISSN = re.compile(r"(?<![\d-])(\d{4})-?(\d{3}[\dXx])(?![\d-])")
 

@@ -5,11 +5,11 @@ from hashlib import blake2b
 from typing import NamedTuple
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.conventions import Conventions
-from marc2rdf.mapping.heading import Heading
+from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.iris import fragment
-from marc2rdf.mapping.text import digest
 from marc2rdf.marc.record import Record
+from marc2rdf.marc.text import digest
+from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import TYPE, named, quoted
 
 Details = tuple[tuple[str, str], ...]

@@ -3,11 +3,11 @@
 import re
 from functools import lru_cache
 
-from marc2rdf.mapping import heading as headings
 from marc2rdf.mapping import model
-from marc2rdf.mapping.conventions import Conventions
 from marc2rdf.mapping.description import LOCAL, Description, Ref, pack
-from marc2rdf.mapping.heading import Heading
+from marc2rdf.mapping.headings import heading as headings
+from marc2rdf.mapping.headings.heading import Heading
+from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TRUE, TYPE, quoted
 
 _AND = re.compile(r"\s*&\s*|,\s+|\s+(?:a|and|und)\s+")

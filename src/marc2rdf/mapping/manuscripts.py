@@ -3,12 +3,12 @@
 import re
 
 from marc2rdf.mapping import entity, model
-from marc2rdf.mapping.conventions import Conventions
 from marc2rdf.mapping.description import PROSE, Description, pack
-from marc2rdf.mapping.heading import Heading, heading_of, work_part
+from marc2rdf.mapping.headings.from_text import title_from_prose
+from marc2rdf.mapping.headings.heading import Heading, heading_of, work_part
 from marc2rdf.mapping.iris import fragment
-from marc2rdf.mapping.respelling import title_from_prose
 from marc2rdf.marc.record import Record
+from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import quoted
 
 

@@ -5,11 +5,11 @@ from difflib import get_close_matches
 from typing import Protocol
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.conventions import Conventions
-from marc2rdf.mapping.heading import Heading
+from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.iris import id_of, padded_lccn
-from marc2rdf.mapping.text import cleaned
 from marc2rdf.marc.record import Subfield
+from marc2rdf.marc.text import cleaned
+from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import EXACT_MATCH, is_literal, text_of
 
 Said = dict[str, list[str]]

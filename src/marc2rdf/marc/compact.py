@@ -8,7 +8,7 @@ it survives every RDF syntax: `{24}` spells the character with that hexadecimal 
 import re
 import unicodedata
 
-from marc2rdf.marc.plain import PlainRecord
+from marc2rdf.marc.formats.plain import PlainRecord
 from marc2rdf.marc.record import Field, Record
 
 _NEEDS_CARE = re.compile("[\x00-\x1f\x7f{\ufffe\uffff]")

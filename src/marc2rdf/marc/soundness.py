@@ -3,7 +3,7 @@
 import re
 
 from marc2rdf.errors import RecordError
-from marc2rdf.marc.plain import PlainRecord
+from marc2rdf.marc.formats.plain import PlainRecord
 from marc2rdf.marc.record import MAX_FIELDS, Field, Record, Warn
 
 _TAG = re.compile("[0-9A-Za-z]{3}")

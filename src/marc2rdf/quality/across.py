@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import LOCAL, Ref
-from marc2rdf.mapping.forward import rules_for
-from marc2rdf.mapping.heading import from_marc_key, heading_of
-from marc2rdf.mapping.text import folded
+from marc2rdf.mapping.headings.heading import from_marc_key, heading_of
+from marc2rdf.mapping.mapper import rules_for
+from marc2rdf.marc.text import folded
 from marc2rdf.quality.findings import Fault, Subject
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import named

@@ -8,11 +8,11 @@ from string import Formatter
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import title_parts, title_text
-from marc2rdf.mapping.conventions import Conventions
-from marc2rdf.mapping.forward import HEADING_TAGS, Mapped
-from marc2rdf.mapping.heading import name_and_qualifiers
-from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.headings.heading import name_and_qualifiers
+from marc2rdf.mapping.mapper import HEADING_TAGS, Mapped
 from marc2rdf.marc.record import Field
+from marc2rdf.profiles.conventions import Conventions
+from marc2rdf.profiles.settings import Settings
 
 SEVERITIES = ("error", "warning", "info")
 LANGUAGES = ("en", "cs")

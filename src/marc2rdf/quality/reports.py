@@ -9,8 +9,8 @@ from itertools import groupby
 
 import jinja2
 
-from marc2rdf.pipeline.output import spreadsheet_cell
-from marc2rdf.pipeline.summary import printable
+from marc2rdf.conversion.summary import printable
+from marc2rdf.files.outputs import spreadsheet_cell
 from marc2rdf.quality.findings import SEVERITIES, Finding
 
 FORMATS = {"text": ("txt",), "json": (), "csv": (), "html": ("htm",)}

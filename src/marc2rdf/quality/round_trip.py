@@ -10,20 +10,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Unpack
 
+from marc2rdf.conversion.batches import Reading
+from marc2rdf.conversion.converter import write_rdf
+from marc2rdf.conversion.index import temporary_database
+from marc2rdf.conversion.map_stage import Batch, parsed
+from marc2rdf.conversion.options import ReadOptions, Setup, Sources
+from marc2rdf.conversion.summary import Summary
 from marc2rdf.errors import RecordError
+from marc2rdf.files.outputs import format_for
 from marc2rdf.mapping import model
-from marc2rdf.mapping.forward import map_record
+from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record
-from marc2rdf.pipeline.batches import Reading
-from marc2rdf.pipeline.converting import write_rdf
-from marc2rdf.pipeline.index import temporary_database
-from marc2rdf.pipeline.options import ReadOptions, Setup, Sources
-from marc2rdf.pipeline.output import format_for
-from marc2rdf.pipeline.rdf_input import rdf_file
-from marc2rdf.pipeline.stages import Batch, parsed
-from marc2rdf.pipeline.summary import Summary
 from marc2rdf.rdf import serializers
+from marc2rdf.way_back.rdf_file import rdf_file
 
 _EXAMPLES = 5
 

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import pyoxigraph
 
+from marc2rdf.conversion.ledger import Ledger
+from marc2rdf.conversion.options import PathLike
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.pipeline.ledger import Ledger
-from marc2rdf.pipeline.options import PathLike
 from marc2rdf.store import locks
-from marc2rdf.store.layout import Folder, settings_in, setup_in, storage_errors
+from marc2rdf.store.folder import Folder, settings_in, setup_in, storage_errors
 
 
 class Snapshot:

@@ -16,12 +16,12 @@ from pathlib import Path
 import pyoxigraph
 from pyoxigraph import RdfFormat
 
+from marc2rdf.conversion.ledger import TABLES, Ledger
+from marc2rdf.conversion.options import PathLike, Setup
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.pipeline.ledger import TABLES, Ledger
-from marc2rdf.pipeline.options import PathLike, Setup
 from marc2rdf.resources import shipped
 from marc2rdf.store import locks
-from marc2rdf.store.layout import Folder, settings_in, setup_in, storage_errors
+from marc2rdf.store.folder import Folder, settings_in, setup_in, storage_errors
 
 ONTOLOGY = pyoxigraph.NamedNode("https://w3id.org/marc2rdf/ontology")
 ONTOLOGY_FILES = ("marc2rdf.ttl", "rda.ttl")

@@ -7,7 +7,7 @@ import pyoxigraph
 from flask import current_app, g, request
 
 from marc2rdf.store.snapshot import Snapshot
-from marc2rdf.web.current import CurrentStore
+from marc2rdf.web.current_store import CurrentStore
 from marc2rdf.web.query_pool import QueryPool
 
 LANGUAGES = ("en", "cs")

@@ -7,7 +7,7 @@ from marc2rdf.rdf import serializers
 from marc2rdf.rdf.terms import TYPE, url
 from marc2rdf.store.transaction import ONTOLOGY
 from marc2rdf.web.context import negotiate, site
-from marc2rdf.web.evaluating import Job, Reply
+from marc2rdf.web.query_process import Job, Reply
 
 routes = Blueprint("endpoint", __name__)
 

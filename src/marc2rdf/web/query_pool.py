@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import psutil
 
-from marc2rdf.web.evaluating import Job, Reply, answer_queries
+from marc2rdf.web.query_process import Job, Reply, answer_queries
 
 _CHECK_EVERY = 0.05
 _START_SECONDS = 60

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.patching import Patch, Piece
-from marc2rdf.mapping.settings import Settings
-from marc2rdf.mapping.text import folded
 from marc2rdf.mapping.view import View, replacements
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.marc.text import folded
+from marc2rdf.profiles.settings import Settings
+from marc2rdf.way_back.field_patch import Patch, Piece
 
 
 class Written(NamedTuple):

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.settings import Settings
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import decimal
 
 _SEXAGESIMAL = re.compile(r"(\d{3})(\d\d)(?:(\d\d(?:\.\d+)?)|(\.\d+))")

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.patching import Piece
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.settings import Settings
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import integer, is_literal, quoted
+from marc2rdf.way_back.field_patch import Piece
 
 _CERTAIN = re.compile(r"(-?\d{4})(?:-[\dX]{2}(?:-[\dX]{2})?)?(?:T.*)?")
 

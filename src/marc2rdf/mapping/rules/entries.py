@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import entry_heading
 from marc2rdf.mapping.description import LOCAL, LOOSE, Description, pack
-from marc2rdf.mapping.heading import NAME_TAGS, SUBDIVISIONS, Heading, bare, label_of, make_heading, name_part
-from marc2rdf.mapping.heading_edits import joined
+from marc2rdf.mapping.headings.from_text import from_label
+from marc2rdf.mapping.headings.heading import NAME_TAGS, SUBDIVISIONS, Heading, bare, label_of, make_heading, name_part
 from marc2rdf.mapping.iris import id_of, owner
-from marc2rdf.mapping.respelling import from_label
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.rules.kinds_of_value import details_of, read_details, write_details
 from marc2rdf.mapping.rules.link import cited, range_kind, target_heading
 from marc2rdf.mapping.rules.roles import role_subfields, roles_in, unmistakable
-from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
 from marc2rdf.mapping.view import View
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import RDA, is_literal, named, quoted
+from marc2rdf.way_back.heading_edits import joined
 
 _VOCABULARY = named("m2r:vocabulary")
 _WHOLE_SUBJECT = named("m2r:subjectString")

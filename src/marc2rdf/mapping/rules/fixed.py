@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.patching import UNSET
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.rules.dates import certain_year
-from marc2rdf.mapping.rules.kinds_of_value import value_type
-from marc2rdf.mapping.settings import Settings
-from marc2rdf.mapping.text import folded
+from marc2rdf.mapping.rules.value_types import value_type
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, control_field
+from marc2rdf.marc.text import folded
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import integer, is_literal, quoted, text_of, url
+from marc2rdf.way_back.field_patch import UNSET
 
 _BLANKS = str.maketrans("-^#|", "    ")
 _MATERIALS = {

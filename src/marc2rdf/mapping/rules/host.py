@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import isbn_key, issn_key, title_key
 from marc2rdf.mapping.description import EXACT, Description, Ref
-from marc2rdf.mapping.heading import as_key, bare
+from marc2rdf.mapping.headings.heading import as_key, bare
 from marc2rdf.mapping.iris import agency_slug, id_of, record_iri
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.rules.dates import certain_year, edtf
-from marc2rdf.mapping.rules.kinds_of_value import details_of, read_details, write_details
-from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import integer, is_literal, quoted
 
 

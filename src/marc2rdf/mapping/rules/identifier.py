@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.settings import Settings
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import is_literal, quoted, text_of
 
 

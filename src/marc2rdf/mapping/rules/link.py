@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.citing import ids_in
+from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import EXACT, LOOSE, Description, pack
-from marc2rdf.mapping.heading import Heading, heading_of
-from marc2rdf.mapping.respelling import from_label
+from marc2rdf.mapping.headings.from_text import from_label
+from marc2rdf.mapping.headings.heading import Heading, heading_of
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.rules.kinds_of_value import details_of, read_details, write_details
 from marc2rdf.mapping.rules.roles import role_subfields, roles_in, unmistakable
-from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import RDA, is_literal, named
 

@@ -4,18 +4,18 @@ import re
 from collections.abc import Iterator
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.citing import ids_in
+from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import LOOSE, PROSE, Description, pack
-from marc2rdf.mapping.heading import Heading, bare
-from marc2rdf.mapping.patching import Patch, Piece
-from marc2rdf.mapping.respelling import from_label, title_from_prose
+from marc2rdf.mapping.headings.from_text import from_label, title_from_prose
+from marc2rdf.mapping.headings.heading import Heading, bare
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.rules.kinds_of_value import details_of, read_details, with_indicators, write_details
-from marc2rdf.mapping.settings import Settings
-from marc2rdf.mapping.text import folded
+from marc2rdf.mapping.rules.value_types import details_of, read_details, with_indicators, write_details
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.marc.text import folded
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import is_literal, quoted, suffix_of
+from marc2rdf.way_back.field_patch import Patch, Piece
 
 
 class NoteRule(Rule):

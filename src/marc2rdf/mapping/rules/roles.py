@@ -4,11 +4,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.conventions import Conventions
 from marc2rdf.mapping.description import Details
-from marc2rdf.mapping.text import folded
 from marc2rdf.mapping.view import View
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.marc.text import folded
+from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import RDA, quoted, text_of
 

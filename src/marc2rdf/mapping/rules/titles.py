@@ -4,17 +4,17 @@ import re
 from collections.abc import Iterator
 
 from marc2rdf.mapping import bibliographic, model
-from marc2rdf.mapping.citing import ids_in
+from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description, pack
-from marc2rdf.mapping.heading import NAME_TAGS, Heading, as_key, bare, subfields_of_key, work_part
-from marc2rdf.mapping.heading_edits import with_contained
+from marc2rdf.mapping.headings.heading import NAME_TAGS, Heading, as_key, bare, subfields_of_key, work_part
 from marc2rdf.mapping.iris import owner
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.settings import Settings
-from marc2rdf.mapping.text import folded, without_sorting_marks
 from marc2rdf.mapping.view import View, plain, replacements
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.marc.text import folded, without_sorting_marks
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import LABEL, is_literal, quoted
+from marc2rdf.way_back.heading_edits import with_contained
 
 _ARTICLES = {"eng": "(?:The|An?) ", "ger": "(?:Der|Die|Das|Eine?) ", "fre": "(?:L[ae]|Les|Une?) |L'"}
 _IN_245 = ((model.MARC_TAG, quoted("245")),)

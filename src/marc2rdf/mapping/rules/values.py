@@ -5,13 +5,11 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.citing import ids_in
-from marc2rdf.mapping.conventions import Conventions
+from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description, Details, pack
-from marc2rdf.mapping.heading import bare, make_heading
-from marc2rdf.mapping.patching import Piece
+from marc2rdf.mapping.headings.heading import bare, make_heading
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.rules.kinds_of_value import (
+from marc2rdf.mapping.rules.value_types import (
     NODE_TAGS,
     details_of,
     read_details,
@@ -19,10 +17,12 @@ from marc2rdf.mapping.rules.kinds_of_value import (
     with_indicators,
     write_details,
 )
-from marc2rdf.mapping.settings import Settings
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.profiles.conventions import Conventions
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import is_literal, quoted
+from marc2rdf.way_back.field_patch import Piece
 
 _ID_CODES = "017"
 _LEADING_CODES = "3i"

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.citing import ids_in
+from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.heading import Heading, from_marc_key, heading_of
-from marc2rdf.mapping.respelling import from_label, respelled, title_from_prose
+from marc2rdf.mapping.headings.from_text import from_label, respelled, title_from_prose
+from marc2rdf.mapping.headings.heading import Heading, from_marc_key, heading_of
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.rules.kinds_of_value import details_of, read_details, write_details
-from marc2rdf.mapping.settings import Settings
+from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
 from marc2rdf.mapping.view import View, plain, replacements
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TYPE, is_literal, named, quoted, text_of
 
 _SEE_ALSO = named("rdfs:seeAlso")

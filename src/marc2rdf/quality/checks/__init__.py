@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import cache
 
-from marc2rdf.mapping.profiles import Profile
-from marc2rdf.mapping.settings import Settings
+from marc2rdf.profiles.profile import Profile
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.quality.checks import articles, structure, titles
 from marc2rdf.quality.findings import Check, Test
 

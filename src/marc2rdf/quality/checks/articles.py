@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from marc2rdf.mapping.settings import Settings
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.quality.findings import Fault, Subject, Test
 
 _SUBJECTS = re.compile("6[0-5][01578]")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 
 from marc2rdf.mapping.rules.dates import edtf
-from marc2rdf.mapping.settings import Settings
+from marc2rdf.profiles.settings import Settings
 from marc2rdf.quality.findings import Fault, Subject, Test
 from marc2rdf.rdf.terms import url
 

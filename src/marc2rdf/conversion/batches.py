@@ -1,0 +1,149 @@
+"""From the user's sources to batches of raw records, with the files for rejects and for the report."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO
+
+import pymarc
+
+from marc2rdf.conversion.map_stage import Batch
+from marc2rdf.conversion.options import ReadOptions, Setup, Sources
+from marc2rdf.conversion.summary import Problem, Summary
+from marc2rdf.errors import Marc2RdfError, UnreadableError
+from marc2rdf.files import inputs
+from marc2rdf.files.outputs import Output, refuse_overwriting, writing
+from marc2rdf.marc import encoding, reader
+from marc2rdf.marc.reader import Layout
+from marc2rdf.marc.record import Record
+
+_BATCH_RECORDS = 100
+_BATCH_BYTES = 2_000_000
+
+
+class Reading:
+    """One pass over the sources."""
+
+    def __init__(self, given: Sources, setup: Setup, options: ReadOptions, output: Output | None = None) -> None:
+        self.summary = Summary()
+        self.setup = setup
+        self._options = options
+        named = options.get("encoding")
+        self._encoding = encoding.codec_named(named) if named else None
+        self._sources = [given] if isinstance(given, (str, os.PathLike, pymarc.Record)) else given
+        listed = self._sources if isinstance(self._sources, (list, tuple)) else []
+        # Looking first means that a mistyped name costs no waiting.
+        self._expanded = {one: inputs.expand(one) for one in listed if isinstance(one, (str, os.PathLike))}
+        names = [name for expanded in self._expanded.values() for name in expanded]
+        refuse_overwriting([output, options.get("rejects"), options.get("report")], names)
+        sizes = [Path(name).stat().st_size for name in names if not inputs.is_url(name) and Path(name).is_file()]
+        self._size = sum(sizes) if len(sizes) == len(names) and names else None
+        self._done = 0
+        self._rejects: _Rejects | None = None
+        self.formats: dict[str, str] = {}
+
+    @contextmanager
+    def side_files(self) -> Iterator[None]:
+        """The report and the rejects are kept even if the run then fails: that is when they are wanted."""
+        failure = None
+        with ExitStack() as stack:
+            if report := self._options.get("report"):
+                self.summary.log_to(stack.enter_context(writing(report)))
+                stack.callback(self.summary.log_to, None)
+            if rejects := self._options.get("rejects"):
+                self._rejects = _Rejects(stack.enter_context(writing(rejects)))
+                stack.callback(self._rejects.close)
+            try:
+                yield
+            except Marc2RdfError as error:
+                failure = error
+        if failure:
+            raise failure
+
+    def batches(self) -> Iterator[Batch]:
+        given: list[Record] = []
+        count = 0
+        for source in self._sources:
+            if isinstance(source, (str, os.PathLike)):
+                for name in self._expanded.get(source) or inputs.expand(source):
+                    for stream in inputs.streams(name, self._advance):
+                        yield from self._batches_of(stream)
+            elif isinstance(source, pymarc.Record):
+                given.append(reader.from_pymarc(source))
+            else:
+                given.append(Record("", []))  # pymarc's readers yield None for what they cannot read.
+            if len(given) >= _BATCH_RECORDS:
+                yield Batch(self.setup, Layout("", "", ""), count + 1, list(given))
+                count, given = count + len(given), []
+        if given:
+            yield Batch(self.setup, Layout("", "", ""), count + 1, list(given))
+
+    def _advance(self, size: int) -> None:
+        self._done += size
+        if progress := self._options.get("progress"):
+            progress("reading", self._done, self._size)
+
+    def _batches_of(self, stream: inputs.Stream) -> Iterator[Batch]:
+        def warn(message: str) -> None:
+            self.summary.note(Problem("wrong encoding", message, stream.name))
+
+        position, size = 1, 0
+        pending: list[bytes | Record | str] = []
+        cause = ""
+        try:
+            layout, records = reader.raw_records(stream, self._encoding, warn)
+            self.formats[layout.file] = layout.format
+            for raw in records:
+                pending.append(raw)
+                size += len(raw)
+                if len(pending) >= _BATCH_RECORDS or size > _BATCH_BYTES:
+                    yield Batch(self.setup, layout, position, pending)
+                    position, size, pending = position + len(pending), 0, []
+        except UnreadableError as error:
+            cause = str(error)
+        if pending:
+            yield Batch(self.setup, layout, position, pending)
+        count = position + len(pending) - 1
+        if cause or not count:
+            cause = (cause or "it holds no MARC record") + (
+                f"; nothing after record {count} could be read" if count else ""
+            )
+            self.summary.note(Problem("unreadable file", cause, stream.name, is_error=True))
+
+    def count(self, file: str, sound: int, rejected: list[bytes], problems: Iterable[Problem]) -> None:
+        self.summary.read += sound + len(rejected)
+        self.summary.rejected += len(rejected)
+        for problem in problems:
+            self.summary.note(problem)
+        for raw in rejected if self._rejects else ():
+            assert self._rejects is not None
+            self._rejects.write(raw, self.formats.get(file, ""))
+
+    def refuse_if_nothing(self) -> None:
+        summary = self.summary
+        if summary.read == summary.rejected and summary.errors:
+            causes = [str(problem) for problem in summary.problems if problem.is_error]
+            more = [f"and {summary.errors - 10} more"] if summary.errors > 10 else []
+            raise Marc2RdfError("\n  ".join(["no record could be converted:", *causes[:10], *more]))
+
+
+class _Rejects:
+    """Rejected records as they came. XML and JSON get what they need to be read again once mended."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._format = ""
+
+    def write(self, raw: bytes, format: str) -> None:
+        if format != self._format:
+            self.close()
+            self._format = format
+            self._file.write(_XML_START if format == "xml" else b"")
+        self._file.write(raw + (b"\n" if format in ("xml", "json") else b""))
+
+    def close(self) -> None:
+        self._file.write(b"</collection>\n" if self._format == "xml" else b"")
+
+
+_XML_START = b'<collection xmlns="http://www.loc.gov/MARC21/slim" xmlns:marc="http://www.loc.gov/MARC21/slim">\n'

@@ -1,0 +1,196 @@
+"""One record to statements. A pure function of the record, the profiles and the base."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from marc2rdf.errors import RecordError
+from marc2rdf.mapping import bibliographic, entity, manuscripts, model
+from marc2rdf.mapping.description import SELF, Description
+from marc2rdf.mapping.headings.heading import Heading, heading_of
+from marc2rdf.mapping.iris import LCCN, agency_slug, fragment, record_iri
+from marc2rdf.mapping.rules.base import Rule
+from marc2rdf.marc import compact
+from marc2rdf.marc.record import Field, Record
+from marc2rdf.marc.text import cleaned_record, digest
+from marc2rdf.profiles.profile import Profile, Profiles
+from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, LABEL, TRUE, TYPE, quoted
+
+HEADING_TAGS = frozenset(f"1{ending}" for ending in "00 10 11 30 47 48 50 51 55 62 80 81 82 85".split())  # noqa: SIM905
+_READ_BY_THE_ENGINE = HEADING_TAGS | {"001", "003", "005", "008", "035", "FMT", "SYS", "LDR"}
+_RECORD = fragment(SELF, "record")
+_RECORD_LINES = (f"{SELF} {model.RECORD} {_RECORD} .", f"{_RECORD} {TYPE} {model.KINDS['record'].rdf_class} .")
+_NO_RECORD = Record("", [])
+_REMEMBERED = 3000
+
+
+class Mapped(NamedTuple):
+    description: Description
+    record: Record
+    """As it was mapped: NFC and without control characters."""
+    profile: Profile
+    source: str
+    other_ids: list[str]
+
+    @property
+    def section(self) -> str:
+        return "authority" if self.record.is_authority else "bibliographic"
+
+
+def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
+    """Raises RecordError if the record has no one heading."""
+    source, is_plain = compact.write(original)
+    record = original if is_plain else cleaned_record(original)
+    first = {field[0]: field for field in reversed(record.fields)}
+    is_authority = record.is_authority
+    agency = agency_slug(first["003"].data or "") if "003" in first else ""
+    profile, library, language, language_tag = _cataloguing(profiles, agency, first.get("040"))
+    if not (agency or library or language) and any(field.first("7") for field in record.fields):
+        profile = profiles.pick("cz-prnk", "", "")  # A pasted snippet, with nothing but its ids to go by.
+    conventions = profile.conventions
+    main = heading_field(record) if is_authority else None
+    own_id = main.first("7").strip() if main and conventions.id_subfield == "7" else ""
+    number = original.control("001").strip()
+    agency = agency or _agency_without_003(record, profile, library, bool(own_id) and number in ("", own_id))
+    iri = record_iri(base, "auth" if is_authority else "bib", agency, number or own_id or f"x-{digest(source)}")
+    heading = main and heading_of(main, conventions)
+    if is_authority and not heading and not record.is_deleted:
+        raise RecordError(
+            "no heading", "the heading has no text" if main else "there is no 1XX", main.tag if main else "1XX"
+        )
+    out = Description(_nodes(record, heading, profile), conventions, base)
+    out.iri = iri
+    out.record, out.agency = record, agency
+    out.language = language_tag
+    if not number:
+        out.warnings.append(("no 001", "001", f"there is no 001; its IRI is {iri[1:-1]}"))
+    if is_authority:
+        other_ids = _other_ids(record, profile, base, iri) if "010" in first or "035" in first else []
+    else:
+        other_ids = bibliographic.host_keys(record)
+    mapped = Mapped(out, record, profile, source, other_ids)
+    _describe(mapped, heading)
+    if own_id and own_id != number and agency != conventions.id_agency and not record.is_deleted:
+        out.add(SELF, EXACT_MATCH, record_iri(base, "auth", conventions.id_agency, own_id))
+    return mapped
+
+
+def with_leader(record: Record) -> list[Field]:
+    """Rules see the leader as a control field."""
+    return [Field("LDR", "", (), record.leader), *record.fields]
+
+
+@lru_cache(maxsize=1000)
+def _cataloguing(profiles: Profiles, agency: str, field: Field | None) -> tuple[Profile, str, str, str]:
+    """By 003 and 040: the profile, the library, the language, and what follows a note in that language."""
+    library, language = (field.first(code).strip() if field else "" for code in "ab")
+    profile = profiles.pick(agency, library, language)
+    tag = profile.conventions.languages.tag(language)
+    return profile, library, language, tag and f"@{tag}"
+
+
+def heading_field(record: Record) -> Field | None:
+    found = [field for field in record.fields if field[0] in HEADING_TAGS]
+    if len(found) > 1 and len(found := list(dict.fromkeys(found))) > 1:
+        raise RecordError("two headings", f"there are two 1XX: '{found[0]}' and '{found[1]}'", found[1].tag)
+    return found[0] if found else None
+
+
+def _agency_without_003(record: Record, profile: Profile, library: str, cites_itself: bool) -> str:
+    if cites_itself:
+        return profile.conventions.id_agency
+    lccn = LCCN.fullmatch(record.value("010", "a"))
+    if lccn and lccn[1] + lccn[2] == record.control("001").replace(" ", ""):
+        return "dlc"
+    slug = agency_slug(library)
+    return profile.conventions.agency_of_library.get(slug, slug or "local")
+
+
+def _nodes(record: Record, heading: Heading | None, profile: Profile) -> dict[str, str]:
+    if not record.is_authority:
+        others = ["record"] if record.is_deleted else ["expression", "work", "record"]
+        return {"manifestation": SELF} | {name: fragment(SELF, name) for name in others}
+    kind = heading.kind if heading else "unknown"
+    if heading and kind in model.TITLES:
+        kind = manuscripts.kind_of(record, heading, profile.conventions)
+    if kind == "item" and not record.is_deleted:
+        return {kind: SELF, "manifestation": fragment(SELF, "manifestation"), "record": _RECORD}
+    return {kind: SELF, "record": _RECORD}
+
+
+def _other_ids(record: Record, profile: Profile, base: str, iri: str) -> list[str]:
+    """Other ids by which links may name this record: its LCCN, or its GND number."""
+    found = []
+    for field in record.tagged("010", "035"):
+        prefix, _, number = field.first("a").lstrip("(").rpartition(")")
+        agency = "dlc" if field.tag == "010" else agency_slug(prefix)
+        if number.strip() and (field.tag == "010" or agency in profile.conventions.other_id_agencies):
+            found.append(record_iri(base, "auth", agency, number))
+    return [one for one in dict.fromkeys(found) if one != iri]
+
+
+def _describe(mapped: Mapped, heading: Heading | None) -> None:
+    out, record = mapped.description, mapped.record
+    if heading:
+        entity.describe(out, heading)
+    elif not record.is_authority:
+        bibliographic.describe(out)
+    else:
+        out.add(out.entity, TYPE, model.KINDS["unknown"].rdf_class)
+        out.add(out.entity, LABEL, quoted(record.control("001").strip()))
+    fields = record.fields if record.is_authority else with_leader(record)
+    if record.is_deleted:
+        out.links.clear()  # What a deleted record still says must not answer queries.
+        out.add(out.entity, DEPRECATED, TRUE)
+        for field in fields:
+            for rule in rules_for(mapped, field):
+                rule.forward(field, out)
+    else:
+        _apply_rules(mapped, fields)
+    if "manifestation" in out.nodes and heading:
+        manuscripts.describe_object(out, record, heading)
+    out.lines += _RECORD_LINES
+
+
+def _apply_rules(mapped: Mapped, fields: list[Field]) -> None:
+    out, section = mapped.description, mapped.section
+    rules_by_tag, recurring = mapped.profile.rules_by_tag[section], mapped.profile.recurring[section]
+    remembered = _remembered(mapped.profile, out.kinds, out.language, out.agency, out.base)
+    for field in fields:
+        tag = field[0]
+        rules = rules_by_tag.get(tag)
+        if rules is None:
+            if tag not in _READ_BY_THE_ENGINE and tag not in out.conventions.private_fields:
+                out.unmapped.append(tag)
+        elif tag in recurring:
+            said = remembered.get(field)
+            if said is None:
+                if len(remembered) > _REMEMBERED:
+                    remembered.clear()
+                said = remembered[field] = out.blank_copy()
+                for rule in rules_for(mapped, field):
+                    rule.forward(field, said)
+                said.record = _NO_RECORD
+            out.lines += said.lines
+            out.links += said.links
+            out.unmapped += said.unmapped
+        elif len(rules) == 1 and not rules[0].when:
+            rules[0].forward(field, out)
+        else:
+            for rule in (rules := rules_for(mapped, field)):
+                rule.forward(field, out)
+            out.unmapped += () if rules else (tag,)
+
+
+@lru_cache(maxsize=50)
+def _remembered(*setting: object) -> dict[Field, Description]:
+    """What fields of terms and dates gave in one setting. Most of them recur."""
+    return {}
+
+
+def rules_for(mapped: Mapped, field: Field) -> list[Rule]:
+    """A rule whose `when` fits takes the field for itself. Otherwise all without a `when` apply."""
+    rules = mapped.profile.rules_by_tag[mapped.section].get(field.tag, [])
+    if mapped.record.is_deleted:
+        rules = [rule for rule in rules if rule.when_deleted]
+    special = [rule for rule in rules if rule.when and rule.applies(field)]
+    return special[:1] or [rule for rule in rules if not rule.when]

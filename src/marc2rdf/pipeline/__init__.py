@@ -1,1 +1,0 @@
-"""Many records: jobs, linking, reports."""

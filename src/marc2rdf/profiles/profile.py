@@ -1,0 +1,251 @@
+"""Loading profiles, and picking one for a record."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from marc2rdf.errors import Marc2RdfError
+from marc2rdf.mapping.rules import TYPES
+from marc2rdf.mapping.rules.base import Rule
+from marc2rdf.marc.text import cleaned, digest
+from marc2rdf.profiles.conventions import Conventions
+from marc2rdf.profiles.settings import Settings
+from marc2rdf.profiles.tables import Identifiers, Languages, Role, Roles, rows
+from marc2rdf.rdf.terms import url
+from marc2rdf.resources import shipped
+
+ENGINE_VERSION = 1
+"""Raise it when the same profile gives other triples, so that stores map their records anew."""
+
+SHIPPED = ("nkcr", "gnd", "marc21")
+SECTIONS = ("authority", "bibliographic")
+
+
+class ProfileChoice(NamedTuple):
+    """What `--profile` named. It holds the text of a user's files, so a store or a worker needs no path."""
+
+    name: str = ""
+    files: tuple[tuple[str, str], ...] = ()
+
+    @staticmethod
+    def of(given: str | Path | None) -> "ProfileChoice":
+        if given is None or given in (*SHIPPED, "auto"):
+            return ProfileChoice("" if given in (None, "auto") else str(given))
+        path = Path(given)
+        if not path.is_file():
+            raise Marc2RdfError(f"profile '{given}' is neither a file nor one of {', '.join(sorted(SHIPPED))}")
+        files: dict[str, str] = {}
+        _gather(path.name, path.parent, files)
+        return ProfileChoice(path.name, tuple(sorted(files.items())))
+
+
+def _gather(name: str, folder: Path, files: dict[str, str]) -> None:
+    data = (folder / name).read_bytes()
+    try:
+        files[name] = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeError:
+        raise Marc2RdfError(f"{name}: save the file as UTF-8") from None
+    if len(files) == 1 or name.endswith(".toml"):
+        settings = Settings(_toml(name, files[name]), name, {})
+        for other in [
+            *settings.texts("extends"),
+            *settings.texts("include"),
+            *settings.texts("roles"),
+            *settings.texts("languages"),
+        ]:
+            if other not in files and (folder / other).is_file():
+                _gather(other, folder, files)
+
+
+def _toml(name: str, text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"line (\d+)", str(error))
+        above = re.findall(r'(?m)^name *= *"(.*)"', "\n".join(text.split("\n")[: int(line[1]) if line else None]))
+        raise Marc2RdfError(f"{name}{f', rule {above[-1]!r}' if above else ''}: not valid TOML: {error}") from None
+
+
+class Profile:
+    def __init__(self, name: str, layers: list[Settings], files: dict[str, str]) -> None:
+        """`layers` are the profile's files, the most specific first."""
+        self.name = name
+        self._layers = layers
+        self.prefixes = layers[0].prefixes
+        roles: list[Role] = []
+        languages, identifiers = [], Identifiers()
+        conventions: dict[str, Any] = {}
+        for layer in layers:
+            roles += _roles(layer, files)
+            for row, cells in _table(layer, "languages", files):
+                if not re.fullmatch("[a-z]{3}", cells[0]) or not re.fullmatch(r"(?i)[a-z]{2,3}(-\w+)*", cells[1]):
+                    row.fail("a row is a MARC language code, a tab, a language tag, a tab, and names")
+                languages.append(cells)
+        for layer in reversed(layers):
+            table = layer.inner("identifiers")
+            for scheme in table.table:
+                identifiers.add(scheme, table.inner(scheme))
+            for key, value in layer.inner("conventions").table.items():
+                old: Any = conventions.get(key)
+                grows = isinstance(value, (list, dict)) and type(old) is type(value)
+                conventions[key] = (old | value if isinstance(value, dict) else old + value) if grows else value
+        merged = Settings(conventions, f"{layers[0].where}, conventions", {})
+        self.conventions = Conventions(name, merged, Roles(roles), Languages(languages), identifiers)
+        self.rules = {section: self._rules(section) for section in SECTIONS}
+        self.rules_by_tag: dict[str, dict[str, list[Rule]]] = {section: {} for section in SECTIONS}
+        for section, rules in self.rules.items():
+            for rule in rules:
+                for tag in rule.tags:
+                    self.rules_by_tag[section].setdefault(tag, []).append(rule)
+        self.recurring = {
+            section: {
+                tag for tag, rules in by_tag.items() if tag < "400" and all(rule.reads_only_its_field for rule in rules)
+            }
+            for section, by_tag in self.rules_by_tag.items()
+        }
+        self._match = {key: layers[0].inner("match").pattern(key) for key in ("agency", "library", "language")}
+        for layer in layers:
+            layer.get("match", {})
+            layer.get("check", [])  # They are read when records are validated.
+            layer.finish()
+
+    def tables(self, section: str) -> list[Settings]:
+        """A rule with the name of an inherited one changes only the keys that it gives."""
+        found: dict[str, Settings] = {}
+        for layer in reversed(self._layers):
+            own: dict[str, Settings] = {}
+            for number, table in enumerate(layer.get(section, list[Any]()), 1):
+                if not isinstance(table, dict):
+                    layer.fail(f"write each rule under [[{section}]]")
+                name = Settings(table, f"{layer.where}, {section} rule {number}", {}).required("name")
+                if name in own:
+                    layer.fail(f"two {section} rules are named '{name}'")
+                inherited = found.pop(name, None)
+                if not inherited and ("en" if section == "check" else "field") not in table:
+                    if name in _shipped_names(section):
+                        continue  # It changes a rule that only another profile has.
+                    if table.get("off"):
+                        layer.fail(f"there is no {section} rule '{name}' to switch off")
+                table = _merged(dict(inherited.table), table) if inherited else table
+                own[name] = Settings(table, f"{layer.where}, rule '{name}'", layer.prefixes)
+            found = own | found
+        return list(found.values())
+
+    def _rules(self, section: str) -> list[Rule]:
+        rules = []
+        for settings in self.tables(section):
+            kind = settings.get("type", "values")
+            if kind not in TYPES:
+                settings.fail(f"'type' is '{kind}', but must be one of {', '.join(TYPES)}")
+            if not settings.get("off", False):
+                rules.append(TYPES[kind](settings))
+                settings.finish()
+                if private := self.conventions.private_fields.intersection(rules[-1].tags):
+                    settings.fail(f"{min(private)} is a private field, and is never mapped")
+        return rules
+
+    def matches(self, key: str, value: str) -> bool:
+        return self._match[key].fullmatch(value) is not None
+
+
+def _shipped_names(section: str) -> set[str]:
+    files = [tomllib.loads(path.read_text("utf-8")) for path in shipped("mappings").glob("*.toml")]
+    return {rule["name"] for file in files for rule in file.get(section, [])}
+
+
+def _merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    both = [key for key in new if isinstance(new[key], dict) and isinstance(old.get(key), dict) and key != "example"]
+    return old | new | {key: _merged(old[key], new[key]) for key in both}
+
+
+def _text(name: str, layer: Settings, files: dict[str, str]) -> str:
+    path = shipped("mappings") / name
+    if name not in files and not path.is_file():
+        layer.fail(f"it names {name}, which is not beside the profile")
+    return files[name] if name in files else path.read_text("utf-8")
+
+
+def _table(layer: Settings, key: str, files: dict[str, str]) -> Iterator[tuple[Settings, list[str]]]:
+    for name in layer.texts(key):
+        yield from rows(_text(name, layer, files), name, dict(layer.prefixes))
+
+
+def _roles(layer: Settings, files: dict[str, str]) -> Iterator[Role]:
+    for number, table in enumerate(layer.get("role", list[Any]()), 1):
+        role = Settings(table if isinstance(table, dict) else {}, f"{layer.where}, role {number}", layer.prefixes)
+        for prop in role.properties():
+            yield Role(prop, role.texts("codes"), [cleaned(phrase).rstrip(": ") for phrase in role.texts("phrases")])
+        role.finish()
+    for row, (name, codes, phrases, *_) in _table(layer, "roles", files):
+        yield Role(row.term(name), codes.split(), [one.strip(" :") for one in phrases.split("|") if one.strip()])
+
+
+class Profiles:
+    """The profiles of one run: the one that was named, or else all shipped ones to pick from."""
+
+    def __init__(self, choice: ProfileChoice) -> None:
+        self.choice = choice
+        self._files = dict(choice.files)
+        self._loaded: dict[str, Profile] = {}
+        # A user's file that extends nothing in particular adds to whichever profile a record picks.
+        self._is_overlay = bool(choice.files) and "extends" not in _toml(choice.name, self._files[choice.name])
+        self._forced = "" if self._is_overlay else choice.name
+        self.named(self._forced or "marc21")
+
+    def named(self, name: str) -> Profile:
+        if name not in self._loaded:
+            own = self._chain(name)
+            tables = (self._chain(self.choice.name) if self._is_overlay else []) + own
+            prefixes: dict[str, str] = {}
+            layers = [Settings(table, file, prefixes) for file, table in tables]
+            for layer in reversed(layers):
+                layer.get("extends", "")
+                layer.texts("include")
+                prefixes |= layer.text_table("prefixes")
+                if not all(map(url, prefixes.values())):
+                    layer.fail("each of 'prefixes' must be a web address")
+            if self._is_overlay:
+                layers[0].table = {**layers[0].table, "match": own[0][1].get("match", {})}
+            self._loaded[name] = Profile(name, layers, self._files)
+        return self._loaded[name]
+
+    def _chain(self, name: str) -> list[tuple[str, dict[str, Any]]]:
+        chain: list[tuple[str, dict[str, Any]]] = []
+        seen = set()
+        while name != "nothing":
+            if name in seen or (name not in SHIPPED and name not in self._files):
+                cause = "leads in a circle" if name in seen else "is neither a shipped profile nor a file beside it"
+                raise Marc2RdfError(f"{chain[-1][0]}: 'extends' names '{name}', which {cause}")
+            seen.add(name)
+            file = f"{name}.toml" if name in SHIPPED else name
+            text = (shipped("mappings") / file).read_text("utf-8") if name in SHIPPED else self._files[name]
+            settings = Settings(_toml(file, text), file, {})
+            default = "nothing" if self._is_overlay and name == self.choice.name else "marc21"
+            chain.append((file, dict(settings.table)))
+            chain += [(other, _toml(other, _text(other, settings, self._files))) for other in settings.texts("include")]
+            name = settings.get("extends", default)
+        return chain
+
+    def pick(self, agency: str, library: str, language: str) -> Profile:
+        """By 003 as it stands in IRIs, or else by 040 $a and $b."""
+        if self._forced:
+            return self.named(self._forced)
+        for key, value in (("agency", agency), ("library", library), ("language", language)):
+            for name in SHIPPED:
+                if value and self.named(name).matches(key, value):
+                    return self.named(name)
+        return self.named("marc21")
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes whenever the same record could give other triples."""
+        files = [path.read_text("utf-8") for path in sorted(shipped("mappings").iterdir()) if path.is_file()]
+        return digest(repr((ENGINE_VERSION, self.choice, files)))
+
+
+@cache
+def profiles_for(choice: ProfileChoice) -> Profiles:
+    return Profiles(choice)

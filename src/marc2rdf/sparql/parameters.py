@@ -1,0 +1,82 @@
+"""From what a user gives for a query's parameter to RDF terms."""
+
+import re
+from collections.abc import Mapping
+
+import pyoxigraph
+
+from marc2rdf.catalogue.ids import as_iri, entities_with_id
+from marc2rdf.conversion.ledger import Ledger
+from marc2rdf.errors import Marc2RdfError
+from marc2rdf.mapping import model
+from marc2rdf.mapping.bibliographic import isbn_key, issn_key
+from marc2rdf.mapping.description import Ref
+from marc2rdf.mapping.iris import heading_iri
+from marc2rdf.marc.text import cleaned, key_of
+from marc2rdf.rdf import vocabulary
+from marc2rdf.rdf.terms import LABEL, PREFIXES, integer, literal
+from marc2rdf.sparql.shipped_queries import Parameter, parameters_in
+from marc2rdf.store.search import find
+
+
+def terms_for(query: str, given: Mapping[str, object], ledger: Ledger) -> dict[str, list[str]]:
+    declared = {parameter.name: parameter for parameter in parameters_in(query)}
+    given = {name.lstrip("?$"): value for name, value in given.items()}
+    for name in given:
+        if declared and name not in declared:
+            raise Marc2RdfError(f"the query has no parameter '{name}'; it has {', '.join(declared)}")
+    for parameter in declared.values():
+        if not parameter.is_optional and parameter.name not in given:
+            raise Marc2RdfError(f"the query needs -p {parameter.name}=…: {parameter.description}")
+    return {
+        name: _declared(str(value), declared[name], ledger) if declared else [_guessed(value)]
+        for name, value in given.items()
+    }
+
+
+def _guessed(value: object) -> str:
+    """In a user's own query: an IRI, a prefixed name, a whole number, or else text. Quotes force text."""
+    if hasattr(value, "n3") or isinstance(value, (pyoxigraph.NamedNode, pyoxigraph.Literal)):
+        spelled = value.n3() if hasattr(value, "n3") else str(value)
+        (quad,) = pyoxigraph.parse(f"<urn:s> <urn:p> {spelled} .", pyoxigraph.RdfFormat.TURTLE)
+        return str(quad.object)
+    text = str(value)
+    if re.fullmatch(r"-?[1-9][0-9]{0,17}|0", text):
+        return integer(int(text))
+    if re.fullmatch(r"(\w+):[A-Za-z0-9]+", text, re.A) and text.partition(":")[0] in PREFIXES:
+        return vocabulary.resolve(text)
+    tagged = re.fullmatch(r'"(.*)"(?:@([a-z]{2,3}))?', text, re.S)
+    return as_iri(text) or (literal(cleaned(tagged[1]), tagged[2] or "") if tagged else literal(cleaned(text)))
+
+
+def _declared(text: str, parameter: Parameter, ledger: Ledger) -> list[str]:
+    text = cleaned(text).strip()
+    if parameter.type == "text":
+        return [literal(text)]
+    if parameter.type == "year":
+        if not re.fullmatch(r"-?[0-9]{1,4}", text):
+            raise Marc2RdfError(f"{parameter.name} must be a year, not '{text}'")
+        return [integer(int(text))]
+    kinds = [one for name in parameter.type.split("|") for one in (model.AGENTS if name == "agent" else (name,))]
+    if "text" in kinds:
+        # The name may stand in the graph as plain text too, as a theatre's does in a qualifier.
+        found = entities_named(text, [kind for kind in kinds if kind != "text"], ledger)
+        labels = [value for iri in found for prop, value in ledger.about(iri) if prop == LABEL]
+        return list(dict.fromkeys([*found, *labels, literal(text)]))
+    if found := entities_named(text, kinds, ledger):
+        return found
+    close = [f"'{hit.label}'" for hit in find(ledger, text, kinds=kinds)[:3]]
+    hint = f" Did you mean {' or '.join(close)}?" if close else ""
+    raise Marc2RdfError(f"no {' or '.join(parameter.type.split('|'))} has the id, heading or name '{text}'.{hint}")
+
+
+def entities_named(text: str, kinds: list[str], ledger: Ledger) -> list[str]:
+    """By id; or else all with that heading; or else all with that title, name or variant."""
+    if found := entities_with_id(text, ledger):
+        return found
+    for kind in kinds:
+        key = (issn_key(text) or isbn_key(text)) if kind == "manifestation" else key_of(text)
+        found += ledger.owners(Ref("", key, kind, "", "", "", ""))
+        found += [iri for iri in [heading_iri(ledger.setup.base, kind, key)] if ledger.own_lines(iri)]
+    exact = [f"<{hit.iri}>" for hit in find(ledger, text, kinds=kinds, only_exact=True)]
+    return list(dict.fromkeys(found + exact)) if "(" not in text and "," not in text else found or exact

@@ -1,0 +1,122 @@
+"""A store's folder. docs/store.md describes it."""
+
+import json
+import os
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+import pyoxigraph
+
+from marc2rdf.conversion.options import PathLike, Setup
+from marc2rdf.errors import Marc2RdfError
+from marc2rdf.profiles.profile import ProfileChoice
+from marc2rdf.store import locks
+
+FORMAT_VERSION = 1
+_MARKER = "marc2rdf-store.json"
+
+
+class Folder:
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(path)
+        self.records = self.path / "records.sqlite"
+        self.writer_lock = self.path / "writer.lock"
+
+    @property
+    def is_store(self) -> bool:
+        return (self.path / _MARKER).is_file()
+
+    @property
+    def is_vacant(self) -> bool:
+        if not self.path.is_dir():
+            return not self.path.exists()
+        return all(one.name == f"{_MARKER}.part" for one in self.path.iterdir())
+
+    def check(self) -> None:
+        if not self.is_store:
+            cause = (
+                "there is no such store; load makes one"
+                if self.is_vacant
+                else "this is not a marc2rdf store, and is left as it is"
+            )
+            raise Marc2RdfError(f"{self.path}: {cause}")
+        try:
+            version = int(json.loads((self.path / _MARKER).read_bytes())["format"])
+        except (ValueError, KeyError, TypeError):
+            raise Marc2RdfError(f"{self.path}: {_MARKER} is damaged; restore the store from a backup") from None
+        if version > FORMAT_VERSION:
+            raise Marc2RdfError(
+                f"{self.path}: the store has format {version}, so it needs a newer marc2rdf; it is left as it is"
+            )
+
+    def mark(self) -> None:
+        self.path.mkdir(parents=True, exist_ok=True)
+        partial = self.path / f"{_MARKER}.part"
+        partial.write_text(json.dumps({"format": FORMAT_VERSION}) + "\n", "utf-8")
+        with suppress(FileNotFoundError):  # Another first load was quicker.
+            partial.replace(self.path / _MARKER)
+
+    def graph(self, generation: int) -> Path:
+        return self.path / f"graph-{generation:06}"
+
+    def read_only_graph(self, generation: int) -> pyoxigraph.Store:
+        # Oxigraph takes this path as UTF-8 text, which under LANG=C is not how Python holds it.
+        try:
+            return pyoxigraph.Store.read_only(os.fsencode(self.graph(generation)).decode())
+        except UnicodeError:
+            raise Marc2RdfError(f"{self.path}: the path of a store must be in UTF-8; rename the folder") from None
+
+    def lease(self, generation: int) -> Path:
+        """Readers of a generation share a lock on this file."""
+        return self.graph(generation).with_suffix(".lease")
+
+    def sweep(self, current: int, *, also_later: bool = False) -> None:
+        """Remove the older generations that nobody reads. Only the writer may remove later, unfinished ones."""
+        names = {path.stem for path in self.path.glob("graph-[0-9]*")}
+        for generation in sorted(int(name[6:]) for name in names if name[6:].isdigit()):
+            if generation < current or (also_later and generation > current):
+                with suppress(OSError, sqlite3.Error):
+                    self._remove(generation)
+
+    def _remove(self, generation: int) -> None:
+        if lock := locks.exclusive(self.lease(generation)):
+            trash = self.graph(generation).with_suffix(".old")
+            with closing(lock), suppress(FileNotFoundError):
+                self.graph(generation).rename(trash)
+            shutil.rmtree(trash, ignore_errors=True)
+            shutil.rmtree(self.graph(generation).with_suffix(".tmp"), ignore_errors=True)
+            self.lease(generation).unlink(missing_ok=True)
+
+
+def settings_in(database: sqlite3.Connection) -> dict[str, str]:
+    return dict(database.execute("SELECT key, value FROM setting"))
+
+
+def setup_in(settings: dict[str, str]) -> Setup:
+    name, files = json.loads(settings["profile"])
+    return Setup(settings["base"], ProfileChoice(name, tuple(map(tuple, files))))
+
+
+@contextmanager
+def storage_errors(folder: Folder, consequence: str = "") -> Iterator[None]:
+    """Say what a failure of the disk, SQLite or RocksDB means to the user."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except (OSError, sqlite3.DatabaseError, RuntimeError) as error:
+        text = getattr(error, "strerror", None) or str(error)
+        if isinstance(error, (sqlite3.ProgrammingError, sqlite3.IntegrityError, RecursionError)):
+            raise
+        if any(word in text.lower() for word in ("no space", "disk is full", "too large", "quota")):
+            cause = "the disk is full"
+        elif any(word in text.lower() for word in ("corrupt", "malformed", "not a database", "no such")):
+            cause = (
+                f"a file of the store is damaged or missing ({text[:200]}); restore it from a backup, or try rebuild"
+            )
+        else:
+            cause = f"a file could not be read or written ({text[:200]})"
+        raise Marc2RdfError(f"{folder.path}: {cause}{consequence}") from None

@@ -1,0 +1,191 @@
+"""The home page, search, and each entity at the path of its IRI."""
+
+from datetime import datetime
+
+from flask import Blueprint, Response, abort, jsonify, redirect, render_template, request
+from werkzeug.wrappers import Response as AnyResponse
+
+from marc2rdf.errors import RecordError
+from marc2rdf.mapping import model
+from marc2rdf.mapping.description import Ref, pack
+from marc2rdf.mapping.iris import agency_slug, heading_iri, id_of, record_iri
+from marc2rdf.marc.formats import marcxml
+from marc2rdf.rdf.terms import DEPRECATED, split, text_of, url
+from marc2rdf.resources import shipped
+from marc2rdf.sparql.shipped_queries import queries
+from marc2rdf.store.search import KINDS, RANKED_AT_MOST, Hit, find
+from marc2rdf.way_back.graph_state import GraphState
+from marc2rdf.way_back.new_record import build
+from marc2rdf.web import entity_page
+from marc2rdf.web.context import href, language, negotiate, site, snapshot
+from marc2rdf.web.endpoint import GRAPHS, plain_text, rdf_response
+from marc2rdf.web.nodes import said, shown
+from marc2rdf.web.picture import pictures
+from marc2rdf.web.words import kind_name, property_name
+
+routes = Blueprint("browsing", __name__)
+
+_MARCXML = "application/marcxml+xml"
+_FORMATS = {
+    "ttl": "text/turtle",
+    "turtle": "text/turtle",
+    "jsonld": "application/ld+json",
+    "nt": "application/n-triples",
+    "rdf": "application/rdf+xml",
+    "marcxml": _MARCXML,
+    "html": "text/html",
+}
+_RESULTS_A_PAGE = 25
+_FEATURED = ("directors", "based-on", "stagings", "films", "manuscripts", "written-about")
+
+
+def page_number() -> int:
+    return min(max(request.args.get("page", 1, type=int), 1), 100_000)
+
+
+@routes.get("/")
+def home() -> str:
+    return render_template(
+        "home.html", info=site().store.info(snapshot()), queries=[queries()[name] for name in _FEATURED]
+    )
+
+
+def _hits() -> list[Hit]:
+    given = request.args
+    kinds = [kind for kind in given.getlist("class") if kind in KINDS]
+    form, place = (given.get(name, "").strip()[:200] for name in ("form", "place"))
+    return find(
+        snapshot().ledger,
+        given.get("q", "")[:500],
+        kinds=kinds,
+        form=form,
+        place=place,
+        year=given.get("year", type=int),
+    )
+
+
+@routes.get("/search")
+def search() -> str:
+    hits, start = _hits(), (page_number() - 1) * _RESULTS_A_PAGE
+    some = hits[start : start + _RESULTS_A_PAGE]
+    summaries = {hit.iri: entity_page.summary_of(f"<{hit.iri}>") for hit in some}
+    return render_template(
+        "search.html",
+        hits=some,
+        summaries=summaries,
+        total=len(hits),
+        is_cut=len(hits) >= RANKED_AT_MOST,
+        kinds=KINDS,
+        page=page_number(),
+        has_next=len(hits) > start + _RESULTS_A_PAGE,
+    )
+
+
+@routes.get("/suggest")
+def suggest() -> Response:
+    return jsonify(
+        [
+            {"label": hit.label, "kind": kind_name(hit.kind, language()), "href": href(hit.iri), "iri": hit.iri}
+            for hit in _hits()[:8]
+        ]
+    )
+
+
+@routes.get("/ontology")
+def ontology() -> Response:
+    return Response((shipped("ontology") / "marc2rdf.ttl").read_bytes(), mimetype="text/turtle")
+
+
+def entity_at(space: str, group: str, name: str) -> str | None:
+    """The entity at a path. An LCCN or a GND number leads to the record that has it."""
+    ledger = snapshot().ledger
+    base = ledger.setup.base
+    iri = (
+        heading_iri(base, group, name)
+        if space == "heading"
+        else record_iri(base, space, agency_slug(group), name.strip() or "?")
+    )
+    return iri if ledger.own_lines(iri) else ledger.record_with_other_id(iri)
+
+
+@routes.get("/<any(auth, bib, heading):space>/<group>/<path:name>")
+def entity(space: str, group: str, name: str) -> AnyResponse:
+    iri = entity_at(space, group, name) or abort(404)
+    arguments = "?" + request.query_string.decode("latin-1") if request.query_string else ""
+    known = id_of(iri, snapshot().setup.base)
+    if known and known.agency != agency_slug(group):
+        return redirect(f"{href(text_of(iri))}{arguments}", 303)
+    is_deleted = DEPRECATED in said(iri)
+    replacements = [one for one in said(iri).get(model.REPLACED_BY, []) if is_deleted and iri not in _successors(one)]
+    if len(replacements) == 1 and (target := href(text_of(replacements[0]))) and target.startswith("/"):
+        return redirect(target + arguments, 301)
+    status = 410 if is_deleted else 200
+    wanted = _FORMATS.get(request.args.get("format", "")) or negotiate({"text/html": "", **GRAPHS, _MARCXML: ""})
+    if wanted == "text/html":
+        return Response(_list(iri) if "links" in request.args else _page(iri, is_deleted), status)
+    if wanted == _MARCXML:
+        return _marcxml(iri, status)
+    if wanted is None:
+        return plain_text(406, f"An entity comes as text/html, {', '.join(GRAPHS)} or {_MARCXML}.")
+    ledger = snapshot().ledger
+    lines = dict.fromkeys(ledger.own_lines(iri) + ledger.added_lines(iri) + ledger.shared_by(iri))
+    return rdf_response("\n".join(lines).encode(), wanted, status)
+
+
+def _successors(iri: str) -> list[str]:
+    """The entity and all that replace it. Records that replace each other must not redirect forever."""
+    found = [iri]
+    for one in found:
+        found += [other for other in said(one).get(model.REPLACED_BY, []) if other not in found]
+    return found
+
+
+def _page(iri: str, is_deleted: bool) -> str:
+    page = entity_page.page_of(iri)
+    return render_template(
+        "entity.html",
+        entity=page,
+        iri=text_of(iri),
+        known=id_of(iri, snapshot().setup.base),
+        is_deleted=is_deleted,
+        has_record=model.RECORD in said(iri),
+        pictures=pictures(page, kind_name(page.kind, language())),
+    )
+
+
+def _list(iri: str) -> str:
+    prop = url(request.args["links"]) or abort(404)
+    size = entity_page.PAGE_SIZE
+    values = entity_page.listed(prop, iri, (page_number() - 1) * size, size + 1)
+    return render_template(
+        "list.html",
+        entity=shown(iri),
+        name=property_name(prop, language(), inverse=True),
+        values=values[:size],
+        page=page_number(),
+        has_next=len(values) > size,
+    )
+
+
+def _marcxml(iri: str, status: int) -> Response:
+    """Built from the public graph, so the source record and its private notes cannot show."""
+    ledger = snapshot().ledger
+    if model.RECORD not in said(iri):
+        return plain_text(404, "This entity has no record.")
+    conventions = ledger.setup.profiles.named("marc21").conventions
+
+    def namesakes(node: str) -> int:
+        heading = graph.heading(node, conventions)
+        return ledger.namesakes(node, Ref.unpack(pack(heading, "marc21"))) if heading else 0
+
+    def claimed(node: str) -> set[tuple[str, str]]:
+        return {split(line)[1:] for line in set(ledger.added_lines(node)).difference(ledger.own_lines(node))}
+
+    graph = GraphState(ledger.setup.base, ledger.about, namesakes, claimed=claimed)
+    try:
+        record = build(
+            iri, graph, ledger.setup.profiles, datetime.strptime(snapshot().settings["modified"], "%Y-%m-%dT%H:%M:%SZ")
+        )
+        return Response(marcxml.HEADER + marcxml.write(record) + marcxml.FOOTER, status, mimetype=_MARCXML)
+    except RecordError as error:
+        return plain_text(406, f"This entity cannot be given as MARCXML: {error}")

@@ -1,0 +1,158 @@
+"""What a query process does: answer one query after another, whole or not at all."""
+
+import io
+import pickle
+from contextlib import closing
+from itertools import islice
+from multiprocessing.connection import Connection
+from typing import Any, NamedTuple
+
+import pyoxigraph
+from pyoxigraph import NamedNode, QueryBoolean, QueryResultsFormat, QuerySolutions, QueryTriples
+
+from marc2rdf.conversion.jobs import follow_parent
+from marc2rdf.errors import Marc2RdfError
+from marc2rdf.rdf.terms import PREFIXES, split
+from marc2rdf.sparql import syntax
+from marc2rdf.sparql.results import Answer, serialize, triple_lines
+from marc2rdf.store.query import evaluate, prepared, syntax_error
+from marc2rdf.store.snapshot import Snapshot
+from marc2rdf.web.current_store import CurrentStore
+
+PAGE = "page"
+"""In place of a format: the first rows as Python data, for the query page."""
+ROWS_ON_A_PAGE = 500
+
+_IDLE_SECONDS = 5
+
+
+class Job(NamedTuple):
+    text: str
+    parameters: dict[str, str]
+    table_format: str
+    graph_format: str
+    """Either is "" if the client takes none that there is."""
+    default_graphs: list[str]
+    named_graphs: list[str]
+    max_bytes: int
+
+
+class Reply(NamedTuple):
+    status: int
+    format: str
+    body: bytes
+
+    @staticmethod
+    def failure(status: int, message: str) -> "Reply":
+        return Reply(status, "text", message.encode("utf-8", "replace"))
+
+
+class Page(NamedTuple):
+    variables: list[str]
+    rows: list[list[str]]
+    """Terms as in N-Triples, and "" for none."""
+    has_more: bool
+    truth: bool | None = None
+    is_graph: bool = False
+
+
+class _TooLargeError(Exception):
+    pass
+
+
+class _Capped(io.BytesIO):
+    def __init__(self, limit: int) -> None:
+        super().__init__()
+        self._limit = limit
+        self.is_over = False
+
+    def write(self, data: Any) -> int:
+        if self.tell() + len(data) > self._limit:
+            self.is_over = True
+            raise _TooLargeError
+        return super().write(data)
+
+    def writelines(self, lines: Any) -> None:
+        for line in lines:
+            self.write(line)
+
+
+def answer_queries(connection: Connection, path: str) -> None:
+    follow_parent()
+    store = CurrentStore(path)
+    connection.send(None)
+    while True:
+        while not connection.poll(_IDLE_SECONDS):
+            store.refresh()
+        try:
+            job = connection.recv()
+        except EOFError:
+            return
+        try:
+            with closing(store.open()) as snapshot:
+                reply = _reply(job, snapshot, store.graph(snapshot))
+        except Marc2RdfError:
+            reply = Reply.failure(503, "The store cannot be read at the moment.")
+        connection.send(reply)
+
+
+def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> Reply:
+    output = _Capped(job.max_bytes)
+    try:
+        text = syntax.with_letters_spelled_out(prepared(job.text, job.parameters, snapshot.ledger))
+        _refuse_service(text)
+        answer = evaluate(graph, text, **_dataset(job))
+        format = job.graph_format if isinstance(answer, QueryTriples) else job.table_format
+        if not format:
+            return Reply.failure(406, "None of the accepted media types can hold this kind of result.")
+        if format == PAGE:
+            output.write(pickle.dumps(_page(answer)))
+        elif format == "csv":
+            assert not isinstance(answer, QueryTriples)
+            answer.serialize(output, QueryResultsFormat.CSV)
+        else:
+            serialize(answer, output, format.removeprefix("excel-"))
+        return Reply(200, format, output.getvalue())
+    except Marc2RdfError as error:
+        return Reply.failure(400, str(error))
+    except (_TooLargeError, OSError, RuntimeError, ValueError, SyntaxError) as error:
+        if output.is_over:
+            return Reply.failure(
+                422, f"The result is larger than the limit of {job.max_bytes:,} bytes. Add a LIMIT, or use the dumps."
+            )
+        return Reply.failure(500, f"The query failed: {type(error).__name__}")
+
+
+def _refuse_service(text: str) -> None:
+    disarmed = syntax.without_service(text)
+    if disarmed != text:
+        try:
+            pyoxigraph.Store().query(disarmed, prefixes=PREFIXES)
+        except SyntaxError as error:
+            if any(token.kind in ("word", "name") and "service" in token.text.lower() for token in syntax.tokens(text)):
+                raise Marc2RdfError("SERVICE is not allowed here: this endpoint makes no requests to others") from None
+            raise syntax_error(text, error) from None
+
+
+def _dataset(job: Job) -> dict[str, list[NamedNode]]:
+    if not (job.default_graphs or job.named_graphs):
+        return {}
+    try:
+        return {
+            "default_graph": list(map(NamedNode, job.default_graphs)),
+            "named_graphs": list(map(NamedNode, job.named_graphs)),
+        }
+    except ValueError:
+        raise Marc2RdfError("default-graph-uri and named-graph-uri must be IRIs") from None
+
+
+def _page(answer: Answer) -> Page:
+    if isinstance(answer, QueryBoolean):
+        return Page([], [], False, truth=bool(answer))
+    if isinstance(answer, QuerySolutions):
+        names = [variable.value for variable in answer.variables]
+        rows = [["" if term is None else str(term) for term in row] for row in islice(answer, ROWS_ON_A_PAGE + 1)]
+    else:
+        names = ["subject", "property", "value"]
+        rows = [list(split(line)) for line in triple_lines(islice(answer, ROWS_ON_A_PAGE + 1))]
+    return Page(names, rows[:ROWS_ON_A_PAGE], len(rows) > ROWS_ON_A_PAGE, is_graph=isinstance(answer, QueryTriples))

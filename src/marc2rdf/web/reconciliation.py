@@ -1,0 +1,145 @@
+"""/reconcile: the Reconciliation Service API 0.2, with which OpenRefine matches names to entities."""
+
+import json
+import re
+from difflib import SequenceMatcher
+from typing import Any
+
+from flask import Blueprint, Response, abort, jsonify, render_template, request, url_for
+
+from marc2rdf.catalogue.ids import entities_with_id
+from marc2rdf.catalogue.words import searchable
+from marc2rdf.mapping.iris import id_of
+from marc2rdf.rdf.terms import LABEL, RDA
+from marc2rdf.store.search import KINDS, Hit, find
+from marc2rdf.web import entity_page
+from marc2rdf.web.context import site, snapshot
+from marc2rdf.web.nodes import first_text, kind_of, said
+from marc2rdf.web.words import kind_name
+
+routes = Blueprint("reconciling", __name__, url_prefix="/reconcile")
+
+_MOST_QUERIES = 100
+_PROPERTIES = {"year": "Year of origin, birth or death", "form": "Form or genre", "place": "Place"}
+_TYPES = [{"id": kind, "name": kind_name(kind, "en")} for kind in KINDS]
+
+
+def _reply(document: object, status: int = 200) -> Response:
+    """Older versions of OpenRefine ask for JSONP."""
+    response = jsonify(document)
+    response.status_code = status
+    callback = request.args.get("callback", "")
+    if re.fullmatch(r"[A-Za-z_$][\w$.]{0,100}", callback, re.A):
+        return Response(f"/**/{callback}({response.get_data(as_text=True)})", status, mimetype="text/javascript")
+    return response
+
+
+@routes.route("", methods=["GET", "POST"], strict_slashes=False)
+def service() -> Response:
+    if "queries" not in request.values:
+        return _reply(_manifest())
+    try:
+        batch = json.loads(request.values["queries"])
+        if len(batch) > _MOST_QUERIES:
+            return _reply({"code": 413, "message": f"A batch may hold {_MOST_QUERIES} queries."}, 413)
+        return _reply({name: {"result": _candidates(one)} for name, one in batch.items()})
+    except (ValueError, TypeError, AttributeError, KeyError, RecursionError, OverflowError):
+        return _reply(
+            {"code": 400, "message": 'queries must be a JSON object such as {"q0": {"query": "Hamlet"}}.'}, 400
+        )
+
+
+def _manifest() -> dict[str, Any]:
+    here = url_for(".service", _external=True).rstrip("/")
+    return {
+        "versions": ["0.2"],
+        "name": site().title or "marc2rdf",
+        "identifierSpace": snapshot().setup.base,
+        "schemaSpace": RDA,
+        "defaultTypes": _TYPES,
+        "batchSize": _MOST_QUERIES,
+        "view": {"url": request.url_root + "{{id}}"},
+        "preview": {"url": here + "/preview?id={{id}}", "width": 420, "height": 160},
+        "suggest": {
+            kind: {"service_url": here, "service_path": f"/suggest/{kind}"} for kind in ("entity", "type", "property")
+        },
+    }
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value] if value else []
+
+
+def _with_ids(hits: list[Hit]) -> list[Hit]:
+    """An entity that is only a heading is no authority to match with."""
+    base = snapshot().setup.base
+    return [hit for hit in hits if id_of(f"<{hit.iri}>", base)]
+
+
+def _candidates(query: dict[str, Any]) -> list[dict[str, Any]]:
+    ledger = snapshot().ledger
+    text = query.get("query", "").strip()[:500]
+    types = _listed(query.get("type"))
+    kinds = [kind for kind in types if kind in KINDS]
+    if types and not kinds:
+        return []
+    given = {
+        one["pid"]: value.get("name", "") if isinstance(value, dict) else str(value)
+        for one in query.get("properties", [])
+        for value in _listed(one["v"])[:1]
+    }
+    year = re.search(r"\d{3,4}", given.get("year", ""))
+    filters: dict[str, Any] = {"form": given.get("form"), "place": given.get("place"), "year": year and int(year[0])}
+    by_id = [
+        Hit(iri[1:-1], first_text(iri, LABEL), kind_of(iri), True, True)
+        for iri in entities_with_id(text, ledger)
+        if said(iri) and kind_of(iri) in (kinds or KINDS)
+    ]
+    hits = _with_ids(by_id or find(ledger, text, kinds=kinds, **filters))
+    is_certain = sum(hit.is_exact for hit in hits) == 1
+    if not hits and any(filters.values()):
+        hits = _with_ids(find(ledger, text, kinds=kinds))
+    # A bare name that also begins a longer one is ambiguous as well: "Novák, Jan" and "Novák, Jan Evangelista".
+    wanted = searchable(text)
+    is_whole = bool(hits) and (bool(by_id) or searchable(hits[0].label) == wanted)
+    is_certain = is_certain and (
+        is_whole or hits[0].kind != "person" or sum(searchable(hit.label).startswith(f"{wanted} ") for hit in hits) <= 1
+    )
+    found = []
+    for hit in hits[: max(0, min(int(query.get("limit", 10)), 100))]:
+        likeness = SequenceMatcher(None, sorted(wanted.split()), sorted(searchable(hit.label).split())).ratio()
+        score = (100 if is_certain else 90 + 5 * likeness) if hit.is_exact else 20 + 60 * likeness
+        found.append(
+            _entity(hit) | {"score": round(score, 1), "match": hit.is_exact and is_certain, "type": [_type(hit)]}
+        )
+    return sorted(found, key=lambda one: -one["score"])
+
+
+def _type(hit: Hit) -> dict[str, str]:
+    return {"id": hit.kind, "name": kind_name(hit.kind, "en")}
+
+
+def _entity(hit: Hit) -> dict[str, Any]:
+    summary = entity_page.summary_of(f"<{hit.iri}>")
+    return {"id": hit.iri.removeprefix(snapshot().setup.base), "name": hit.label} | (
+        {"description": summary} if summary else {}
+    )
+
+
+@routes.get("/suggest/<any(entity, type, property):what>")
+def suggest(what: str) -> Response:
+    prefix, start = request.args.get("prefix", "")[:200], max(request.args.get("cursor", 0, type=int), 0)
+    if what == "entity":
+        kinds = [kind for kind in request.args.getlist("type") if kind in KINDS]
+        hits = _with_ids(find(snapshot().ledger, prefix, kinds=kinds))[start : start + 10]
+        return _reply({"result": [_entity(hit) | {"notable": [_type(hit)]} for hit in hits]})
+    offers = _TYPES if what == "type" else [{"id": id, "name": name} for id, name in _PROPERTIES.items()]
+    return _reply({"result": [one for one in offers if prefix.lower() in f"{one['id']} {one['name']}".lower()][start:]})
+
+
+@routes.get("/preview")
+def preview() -> str:
+    iri = f"<{snapshot().setup.base}{request.args.get('id', '')}>"
+    if "#" in iri or not said(iri):
+        abort(404)
+    return render_template("preview.html", entity=entity_page.page_of(iri), iri=iri[1:-1])

@@ -1,0 +1,165 @@
+"""The web application, and running it under Waitress."""
+
+import logging
+import os
+import threading
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+from flask import Flask, Response, g, render_template, request
+from waitress.server import create_server
+from werkzeug.exceptions import HTTPException
+
+from marc2rdf.conversion.options import PathLike
+from marc2rdf.errors import Marc2RdfError
+from marc2rdf.web import context, endpoint, pages, query_page, reconciliation, words
+from marc2rdf.web.current_store import CurrentStore
+from marc2rdf.web.query_pool import Limits, QueryPool
+
+_THREADS = 32
+_THREADS_FOR_PAGES = 8
+_POLICY = (
+    "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self'; "
+    "form-action 'self'; base-uri 'none'"
+)
+_LOG = logging.getLogger("marc2rdf")
+
+
+def serve(
+    store: PathLike,
+    *,
+    host: str = "127.0.0.1",
+    port: int = 8000,
+    title: str = "",
+    public_url: str | None = None,
+    timeout: float = 30,
+    max_memory: int = 1000,
+    max_result: float = 50,
+    on_ready: Callable[[str], object] | None = None,
+) -> None:
+    """Serve a store's public data until interrupted. `on_ready` is given the address.
+
+    A query may take `timeout` seconds and `max_memory` MB, and give `max_result` MB. It runs in
+    another process, so a script that calls this needs `if __name__ == "__main__"`.
+    """
+    limits = Limits(timeout, max_memory, max_result)
+    current = CurrentStore(os.fspath(store))
+    with closing(current), closing(QueryPool(current.path, limits, most_waiting=_THREADS - _THREADS_FOR_PAGES)) as pool:
+        with closing(current.open()) as snapshot:
+            base = snapshot.setup.base
+        application = _behind_proxy(create_app(context.Site(current, pool, title)), public_url, base)
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+        try:
+            server: Any = create_server(
+                application,
+                host=host,
+                port=port,
+                threads=_THREADS,
+                ident="marc2rdf",
+                connection_limit=500,
+                channel_timeout=60,
+                max_request_body_size=limits.request_kb * 1000,
+                asyncore_use_poll=True,
+            )
+        except (OSError, ValueError) as error:
+            raise Marc2RdfError(
+                f"cannot listen on {host}, port {port}: {getattr(error, 'strerror', error)}; try another --port"
+            ) from None
+        stopped = threading.Event()
+        threading.Thread(target=_follow, args=(current, stopped), daemon=True).start()
+        if on_ready:
+            bound = getattr(server, "effective_port", None) or server.effective_listen[0][1]
+            on_ready(f"http://{f'[{host}]' if ':' in host else host}:{bound}/")
+        try:
+            server.run()
+        finally:
+            stopped.set()
+            server.close()
+
+
+def _follow(current: CurrentStore, stopped: threading.Event) -> None:
+    while not stopped.wait(5):
+        current.refresh()
+
+
+def _behind_proxy(application: Flask, public_url: str | None, base: str) -> Callable[[Any, Any], Iterable[bytes]]:
+    """Make links for the public address, and answer under the path of the base as well as under /."""
+    public = urlsplit(public_url or "")
+    if public_url and not (public.scheme in ("http", "https") and public.netloc):
+        raise Marc2RdfError(f"'{public_url}' is not a web address")
+    prefix = unquote((public.path if public_url else urlsplit(base).path).rstrip("/"), "latin-1")
+
+    def wrapped(environ: Any, start_response: Any) -> Iterable[bytes]:
+        path = environ["PATH_INFO"]
+        has_prefix = bool(prefix) and f"{path}/".startswith(f"{prefix}/")
+        if has_prefix or public_url:
+            environ.update(SCRIPT_NAME=prefix, PATH_INFO=path[len(prefix) :] if has_prefix else path)
+        if public_url:
+            environ.update({"wsgi.url_scheme": public.scheme, "HTTP_HOST": public.netloc})
+        return application(environ, start_response)
+
+    return wrapped
+
+
+def create_app(site: context.Site) -> Flask:
+    app = Flask("marc2rdf.web")
+    app.extensions["marc2rdf"] = site
+    app.config["MAX_FORM_MEMORY_SIZE"] = site.pool.limits.request_kb * 1000
+    app.json.sort_keys = False  # type: ignore[attr-defined]
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.globals.update(
+        site_title=site.title,
+        language=context.language,
+        here_with=context.here_with,
+        href=context.href,
+        _=lambda english: words.phrase(english, context.language()),
+        kind_name=lambda kind, plural=False: words.kind_name(kind, context.language(), plural=plural),
+        number=lambda count: f"{count:,}".replace(",", "\u00a0" if context.language() == "cs" else ","),
+    )
+    for module in (pages, query_page, endpoint, reconciliation):
+        app.register_blueprint(module.routes)
+    app.after_request(_finish)
+    app.teardown_request(_close_snapshot)
+    app.register_error_handler(Exception, _failure)
+    return app
+
+
+def _finish(response: Response) -> Response:
+    headers = response.headers
+    headers["Content-Security-Policy"] = _POLICY
+    headers["X-Content-Type-Options"] = "nosniff"
+    headers["Access-Control-Allow-Origin"] = "*"
+    headers["Vary"] = "Accept, Accept-Language, Cookie"
+    if request.method == "OPTIONS":
+        headers["Access-Control-Allow-Methods"] = "GET, POST, OPTIONS"
+        headers["Access-Control-Allow-Headers"] = "Accept, Content-Type"
+    if response.status_code == 301:
+        headers["Cache-Control"] = "max-age=3600"  # A record can come back.
+    if request.args.get("lang") in context.LANGUAGES:
+        response.set_cookie("lang", request.args["lang"], max_age=365 * 86400, samesite="Lax", httponly=True)
+    return response
+
+
+def _close_snapshot(error: BaseException | None) -> None:
+    if snapshot := g.pop("snapshot", None):
+        snapshot.close()
+
+
+def _failure(error: Exception) -> Any:
+    if isinstance(error, HTTPException) and error.code != 404:
+        return error
+    status = 404 if isinstance(error, HTTPException) else 503 if isinstance(error, Marc2RdfError) else 500
+    if status != 404:
+        _LOG.error(
+            "%s: %s: %s",
+            ascii(request.path),
+            type(error).__name__,
+            error,
+            exc_info=bool(os.environ.get("MARC2RDF_DEBUG")),
+        )
+    message = "There is nothing at this address." if status == 404 else "Something went wrong on the server."
+    if "text/html" not in request.headers.get("Accept", ""):
+        return endpoint.plain_text(status, message)
+    return render_template("error.html", message=message), status
