@@ -1,34 +1,100 @@
+"""The manual is true: its examples run, and print what it shows.
+
+The `console` blocks of a page run from top to bottom, in a folder that holds `examples` and `demo-store`.
+A line that is only `…` stands for lines left out; all other lines must be the output, whole and in order.
+A block that follows "as `NAME`:" is first saved in that folder under that name.
+"""
+
 import io
 import re
 import shlex
+import shutil
+import signal
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
+from unittest import mock
 
 import pytest
 
 import marc2rdf
+from marc2rdf.cli import main
 
 import reference_tables
 from helpers import EXAMPLES, ROOT, given, record, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NEED_A_SERVER = {"harvest", "push", "serve"}
+TIME_OF_THE_RUN = re.compile(r"(?<=\+ 005 )\d{14}|(?<==005  )\d{14}|\d{4}-\d\d-\d\dT[\d:]{8}Z")
 
 
-def blocks(name, language):
-    found = re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / name).read_text("utf-8"))
-    assert found
-    return found
+def text_of(page):
+    return (ROOT / page).read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md"])
-def test_commands_print_what_the_page_shows(name, tmp_path):
-    if name == "README.md":
-        marc2rdf.load(tmp_path / "demo-store", EXAMPLES)
-    for step in re.split(r"(?m)^\$ marc2rdf ", "".join(blocks(name, "console")))[1:]:
-        command, *shown = step.splitlines()
-        done = run(*shlex.split(command), cwd=tmp_path)
-        assert done.returncode == 0, done.stderr
-        assert [line for line in shown if line not in done.stdout + done.stderr] == []
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", text_of(page))
+
+
+def offline_steps(page):
+    """Each marc2rdf command of a page that needs no server, with the output that the page shows for it."""
+    steps = []
+    for step in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
+        command, _, shown = step.partition("\n")
+        program, *arguments = shlex.split(command)
+        if program == "marc2rdf" and arguments[0] not in NEED_A_SERVER:
+            steps.append((arguments, shown))
+    return steps
+
+
+def save_files(page, folder):
+    for name, content in re.findall(r"(?s)\sas\s`([\w.-]+)`:\n\n```\w*\n(.*?)```", text_of(page)):
+        (folder / name).write_text(content, "utf-8")
+
+
+def on_the_screen(arguments):
+    """The exit code, and both streams in the order printed. Starting a process would take most of the time."""
+    screen = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)
+    handler = signal.getsignal(signal.SIGTERM)
+    with (
+        mock.patch.object(sys, "argv", ["marc2rdf", *arguments]),
+        redirect_stdout(screen),
+        redirect_stderr(screen),
+        pytest.raises(SystemExit) as stop,
+    ):
+        main()
+    signal.signal(signal.SIGTERM, handler)
+    return stop.value.code, screen.buffer.getvalue().decode()
+
+
+def comparable(output):
+    return [line.rstrip() for line in TIME_OF_THE_RUN.sub("TIME", output).rstrip().splitlines()]
+
+
+def is_shown_truly(shown, printed):
+    pattern = "".join(r"(?:.*\n)+" if line == "…" else re.escape(line) + "\n" for line in comparable(shown))
+    return bool(re.fullmatch(pattern, "".join(line + "\n" for line in comparable(printed))))
+
+
+@pytest.mark.parametrize(
+    ("shown", "is_true"),
+    [("a\nb\nc", True), ("a\n…", True), ("…\nb\n…", True), ("a\nc", False), ("c\n…", False), ("", False)],
+)
+def test_output_may_be_left_out_only_where_the_page_says_so(shown, is_true):
+    assert is_shown_truly(shown, "a\nb\nc\n") == is_true
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if offline_steps(page)], ids=lambda page: page.name)
+def test_commands_print_what_the_page_shows(page, examples_store, tmp_path, monkeypatch):
+    shutil.copytree(examples_store, tmp_path / "demo-store")
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    save_files(page, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    for arguments, shown in offline_steps(page):
+        exit_code, printed = on_the_screen(arguments)
+        assert is_shown_truly(shown, printed), f"marc2rdf {shlex.join(arguments)} prints:\n{printed}"
+        shows_an_error = re.search(r"(?m)^Error: |: error \(", shown)
+        assert bool(exit_code) == bool(shows_an_error), arguments
 
 
 def test_the_readme_s_record_gives_the_readme_s_rdf():
@@ -37,18 +103,28 @@ def test_the_readme_s_record_gives_the_readme_s_rdf():
     assert [line for line in turtle.splitlines() if line.strip(" …") not in written] == []
 
 
-def test_the_python_example_runs(tmp_path):
-    marc2rdf.load(tmp_path / "all", EXAMPLES)
-    marc2rdf.to_marc(tmp_path / "all", tmp_path / "records.xml")
-    (code,) = blocks("docs/python.md", "python")
+def test_the_diagram_shows_what_the_query_beside_it_finds(examples_store):
+    (query,), diagram = blocks("docs/rda.md", "sparql"), text_of("docs/rda.svg")
+    arrows, _, _ = query.partition("\n\n")
+    assert set(re.findall(r"rda\w:\w+", diagram)) == set(re.findall(r"rda\w:\w+", arrows))
+    (row,) = marc2rdf.query(examples_store, query)
+    assert [name for name in row.values() if name not in diagram] == []
+
+
+def test_the_python_example_prints_what_the_page_shows(tmp_path):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    (code,), (shown,) = blocks("docs/python.md", "python"), blocks("docs/python.md", "text")
     done = subprocess.run(
         [sys.executable, "-X", "utf8", "-c", code], cwd=tmp_path, capture_output=True, encoding="utf-8", check=True
     )
-    assert "Morávek" in done.stdout
-    assert [name for name in marc2rdf.__all__ if f"`{name}`" not in (ROOT / "docs/python.md").read_text("utf-8")] == []
+    assert done.stdout == shown
 
 
-def test_the_profile_examples_work(tmp_path):
+def test_the_python_page_names_all_that_is_public():
+    assert [name for name in marc2rdf.__all__ if f"`{name}`" not in text_of("docs/python.md")] == []
+
+
+def test_the_profile_examples_work_together(tmp_path):
     path = tmp_path / "ours.toml"
     path.write_text(blocks("docs/profiles.md", "toml")[0] + blocks("docs/validation.md", "toml")[0], "utf-8")
     records, data = given([record("a", "130 _0 $aHra", "900 __ $anávrh")]), io.BytesIO()
@@ -57,19 +133,23 @@ def test_the_profile_examples_work(tmp_path):
     assert "our-genre" in {one.code for one in marc2rdf.validate(records, profile=path).findings}
 
 
-def test_the_query_example_answers(examples_store):
-    assert marc2rdf.query(examples_store, blocks("docs/queries.md", "sparql")[0])
-
-
 def test_the_generated_pages_are_current():
-    assert {
-        name: (ROOT / "docs" / name).read_text("utf-8") for name in reference_tables.pages()
-    } == reference_tables.pages()
+    assert {name: text_of(f"docs/{name}") for name in reference_tables.pages()} == reference_tables.pages()
+
+
+def anchors_of(page):
+    """The anchors that GitHub gives to a page's headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", text_of(page).lower())
+    return {re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_between_pages_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
         target = page.parent / path if path else page
         assert target.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
+        assert not anchor or anchor in anchors_of(target)
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of("README.md")] == []
