@@ -21,7 +21,7 @@ from marc2rdf.files import inputs
 from marc2rdf.marc import reader
 from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER
 from marc2rdf.marc.record import Field, Record, control_field
-from marc2rdf.rdf.terms import PREFIXES, line_of, triple_of
+from marc2rdf.rdf.terms import PREFIXES, Triple
 from marc2rdf.sparql import syntax
 from marc2rdf.store.snapshot import reading as reading_store
 
@@ -168,14 +168,14 @@ def in_oxigraph(store):
     """The triples that queries see, the ontology aside."""
     with reading_store(store) as snapshot:
         return {
-            line_of(triple_of(quad))
+            Triple.of_statement(quad).line
             for quad in snapshot.graph.quads_for_pattern(None, None, None, pyoxigraph.DefaultGraph())
         }
 
 
 def as_oxigraph_has(lines):
     """Oxigraph rewrites some numbers and dates."""
-    return {line_of(triple_of(quad)) for quad in Graph("\n".join(lines).encode()).store}
+    return {Triple.of_statement(quad).line for quad in Graph("\n".join(lines).encode()).store}
 
 
 @contextmanager

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from marc2rdf.profiles.profile import ProfileChoice, profiles_for
+from marc2rdf.mapping.rulebook import rulebook_of
+from marc2rdf.profiles.choice import ProfileChoice
+from marc2rdf.profiles.profile import profiles_for
 from marc2rdf.quality.validation import rules
 from marc2rdf.rdf import vocabulary
 
@@ -46,7 +48,7 @@ def mapping_section(section):
     named = profiles_for(ProfileChoice()).named
     rows = {}
     for profile in ("marc21", "nkcr", "gnd"):
-        for rule in named(profile).rules[section]:
+        for rule in rulebook_of(named(profile))[section].rules:
             for row in rows_of(rule):
                 rows.setdefault(row, "" if profile == "marc21" else f" (`{profile}`)")
     merged = {}

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from marc2rdf.quality.round_trip import verify
     from marc2rdf.quality.validation import validate
     from marc2rdf.sparql.shipped_queries import queries
-    from marc2rdf.store.export import export, export_graph, info
+    from marc2rdf.store.export import export, export_graph
+    from marc2rdf.store.info import info
     from marc2rdf.store.load import load, rebuild
     from marc2rdf.store.marc_export import to_marc, to_records
     from marc2rdf.store.query import query, standard_sparql, write_query
@@ -36,7 +37,8 @@ _MODULES = {
     "conversion.summary": ("Problem", "Summary"),
     "quality.round_trip": ("verify",),
     "quality.validation": ("validate",),
-    "store.export": ("export", "export_graph", "info"),
+    "store.export": ("export", "export_graph"),
+    "store.info": ("info",),
     "store.load": ("load", "rebuild"),
     "store.query": ("query", "standard_sparql", "write_query"),
     "store.marc_export": ("to_marc", "to_records"),

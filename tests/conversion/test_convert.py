@@ -12,10 +12,10 @@ import pytest
 import rdflib
 
 import marc2rdf
-from marc2rdf.conversion import index, jobs
+from marc2rdf.conversion import jobs
 from marc2rdf.mapping.mapper import map_record
 from marc2rdf.rdf import serializers
-from marc2rdf.rdf.terms import line_of, triple_of
+from marc2rdf.rdf.terms import Triple
 
 from helpers import CZ, EXAMPLES, given, graph, lines_of, ntriples, read, record, shared
 
@@ -105,7 +105,7 @@ def test_each_format_parses_to_the_same_graph(format, mixed, tmp_path):
     marc2rdf.convert(sources, path)
     data, expected = gzip.decompress(path.read_bytes()), ntriples(*sources, public=False)
     syntax = pyoxigraph.RdfFormat.from_extension({"jsonld": "jsonld"}.get(format, serializers.FORMATS[format][0]))
-    assert {line_of(triple_of(quad)) for quad in pyoxigraph.parse(data, syntax)} == lines_of(expected)
+    assert {Triple.of_statement(quad).line for quad in pyoxigraph.parse(data, syntax)} == lines_of(expected)
     parsed = rdflib.Dataset().parse(data=data, format={"jsonld": "json-ld", "rdfxml": "xml"}.get(format, format))
     assert set(parsed.triples((None, None, None))) == set(rdflib.Graph().parse(data=expected, format="nt"))
     assert unicodedata.is_normalized("NFC", data.decode())
@@ -113,7 +113,8 @@ def test_each_format_parses_to_the_same_graph(format, mixed, tmp_path):
 
 def test_order_and_the_size_of_memory_make_no_difference(mixed, monkeypatch):
     expected = lines_of(ntriples(*mixed, public=False))
-    monkeypatch.setattr(index, "_IN_MEMORY", 20)
+    monkeypatch.setattr("marc2rdf.catalogue.targets._MOST_REMEMBERED", 20)
+    monkeypatch.setattr("marc2rdf.catalogue.names._MOST_WAITING", 100)
     assert lines_of(ntriples(*random.Random(1).sample(mixed, len(mixed)), public=False)) == expected
 
 

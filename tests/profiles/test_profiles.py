@@ -4,8 +4,10 @@ import pytest
 
 import marc2rdf
 from marc2rdf.mapping import model
+from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.mapping.rules.link import range_kind
-from marc2rdf.profiles.profile import SHIPPED, ProfileChoice, profiles_for
+from marc2rdf.profiles.choice import SHIPPED, ProfileChoice
+from marc2rdf.profiles.profile import profiles_for
 from marc2rdf.rdf import vocabulary
 
 from helpers import CZ, Graph, field, from_rdf, graph, lines_of, ntriples, record
@@ -17,8 +19,8 @@ def shipped_examples():
     """Each rule's example, in the first profile that has it."""
     seen = {}
     for name in ("marc21", "nkcr", "gnd"):
-        for section, rules in profiles_for(ProfileChoice()).named(name).rules.items():
-            for rule in rules:
+        for section, book in rulebook_of(profiles_for(ProfileChoice()).named(name)).items():
+            for rule in book.rules:
                 case = pytest.param(name, section, rule.example, id=f"{name}-{section}-{rule.name}")
                 seen.setdefault((section, rule.name, *rule.example.values()), case)
     return list(seen.values())

@@ -8,9 +8,11 @@ import pyoxigraph
 import pytest
 
 import marc2rdf
-from marc2rdf.profiles.profile import SHIPPED, ProfileChoice, profiles_for
+from marc2rdf.mapping.rulebook import rulebook_of
+from marc2rdf.profiles.choice import SHIPPED, ProfileChoice
+from marc2rdf.profiles.profile import profiles_for
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import LABEL, PREFIXES, RDA, TYPE, named, short, split
+from marc2rdf.rdf.terms import LABEL, PREFIXES, RDA, TYPE, Triple, named, short
 
 import rda_terms
 from helpers import EXAMPLES, ROOT, shared
@@ -56,7 +58,8 @@ def test_each_term_in_mappings_ontology_and_queries_is_published(registry):
 
 
 def test_term_lists_have_the_registrys_numbers(registry):
-    rules = {rule.name: rule for rule in profiles_for(ProfileChoice()).named("marc21").rules["bibliographic"]}
+    section = rulebook_of(profiles_for(ProfileChoice()).named("marc21"))["bibliographic"]
+    rules = {rule.name: rule for rule in section.rules}
     for rule, prefix, name in (
         ("content-type", "rdaco", "Content"),
         ("media-type", "rdamt", "Media"),
@@ -94,7 +97,7 @@ def test_the_real_graph_keeps_to_domains_and_ranges(registry):
     )
     lines = data.getvalue().decode().split("\n")[:-1]
     assert len(lines) == len(set(lines))
-    triples = list(map(split, lines))
+    triples = list(map(Triple.of_line, lines))
     classes = {subject: short(value) for subject, prop, value in triples if prop == TYPE}
     assert len(classes) == sum(prop == TYPE for _, prop, _ in triples)
     labelled = [subject for subject, prop, _ in triples if prop == LABEL]

@@ -109,10 +109,7 @@ def test_a_reader_keeps_its_generation_until_it_is_done(store, many):
     with reading(store) as snapshot:
         size = len(snapshot.graph)
         assert run("load", store, many).returncode == 0
-        assert (len(snapshot.graph), snapshot.database.execute("SELECT count(*) FROM record").fetchone()) == (
-            size,
-            (42,),
-        )
+        assert (len(snapshot.graph), snapshot.catalogue.records.last_number()) == (size, 42)
         assert marc2rdf.info(store).records == 642
         assert len([one for one in store.glob("graph-*") if one.is_dir()]) == 2
     assert len([one for one in store.glob("graph-*") if one.is_dir()]) == 1

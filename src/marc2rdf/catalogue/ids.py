@@ -4,11 +4,12 @@ import re
 
 import pyoxigraph
 
-from marc2rdf.conversion.ledger import Ledger
+from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.mapping.iris import record_iri
 
 
 def as_iri(text: str) -> str | None:
+    """Return the IRI that a user typed, with or without angle brackets, or None if the text is none."""
     if not re.match(r"<.*>$|(?:https?|urn):", text):
         return None
     try:
@@ -17,18 +18,16 @@ def as_iri(text: str) -> str | None:
         return None
 
 
-def entities_with_id(text: str, ledger: Ledger) -> list[str]:
-    """By IRI, or by a 001 of any agency."""
-    execute = ledger.database.execute
+def entities_with_id(text: str, catalogue: Catalogue) -> list[str]:
+    """Return the entity with this IRI, or else those that have this 001 with any agency."""
     if iri := as_iri(text.strip()):
         return [iri]
-    found = []
+    base, triples = catalogue.setup.base, catalogue.triples
+    candidates = []
     for space in ("auth", "bib"):
-        start = after = f"<{ledger.setup.base}{space}/"
-        # Leap from one agency to the next in the index.
-        query = "SELECT coalesce(min(iri), '') FROM node WHERE iri > ?"
-        while (row := execute(query, (after,)).fetchone()[0]).startswith(start):
-            agency = row[len(start) :].partition("/")[0]
-            found.append(record_iri(ledger.setup.base, space, agency, text or "?"))
-            after = f"{start}{agency}0"
-    return [iri for iri in found if execute("SELECT 1 FROM node WHERE iri = ?", (iri,)).fetchone()]
+        start = after = f"<{base}{space}/"
+        while (iri := triples.first_entity_after(after)).startswith(start):
+            agency, _, _ = iri.removeprefix(start).partition("/")
+            candidates.append(record_iri(base, space, agency, text or "?"))
+            after = f"{start}{agency}0"  # "0" sorts just after "/", so this leaps to the next agency.
+    return [iri for iri in candidates if triples.has_entity(iri)]

@@ -8,22 +8,22 @@ from typing import IO
 
 import pymarc
 
-from marc2rdf.conversion.map_stage import Batch
-from marc2rdf.conversion.options import ReadOptions, Setup, Sources
+from marc2rdf.conversion.map_stage import BATCH_RECORDS, Batch, RawRecord
+from marc2rdf.conversion.options import ReadOptions, Sources
 from marc2rdf.conversion.summary import Problem, Summary
 from marc2rdf.errors import Marc2RdfError, UnreadableError
 from marc2rdf.files import inputs
 from marc2rdf.files.outputs import Output, refuse_overwriting, writing
+from marc2rdf.mapping.setup import Setup
 from marc2rdf.marc import encoding, reader
 from marc2rdf.marc.reader import Layout
 from marc2rdf.marc.record import Record
 
-_BATCH_RECORDS = 100
 _BATCH_BYTES = 2_000_000
 
 
 class Reading:
-    """One pass over the sources."""
+    """One pass over the user's sources, and its summary."""
 
     def __init__(self, given: Sources, setup: Setup, options: ReadOptions, output: Output | None = None) -> None:
         self.summary = Summary()
@@ -37,15 +37,15 @@ class Reading:
         self._expanded = {one: inputs.expand(one) for one in listed if isinstance(one, (str, os.PathLike))}
         names = [name for expanded in self._expanded.values() for name in expanded]
         refuse_overwriting([output, options.get("rejects"), options.get("report")], names)
-        sizes = [Path(name).stat().st_size for name in names if not inputs.is_url(name) and Path(name).is_file()]
-        self._size = sum(sizes) if len(sizes) == len(names) and names else None
+        self._size = _total_size(names)
         self._done = 0
         self._rejects: _Rejects | None = None
         self.formats: dict[str, str] = {}
+        """Each file's format, by its name in messages."""
 
     @contextmanager
     def side_files(self) -> Iterator[None]:
-        """The report and the rejects are kept even if the run then fails: that is when they are wanted."""
+        """Open the report and the rejects. They are kept even if the run then fails: that is when they are wanted."""
         failure = None
         with ExitStack() as stack:
             if report := self._options.get("report"):
@@ -62,7 +62,8 @@ class Reading:
             raise failure
 
     def batches(self) -> Iterator[Batch]:
-        given: list[Record] = []
+        """Cut the sources into batches. A file that cannot be read is noted in the summary, and the others go on."""
+        given: list[RawRecord] = []  # Records that a program gave count as one file with no name.
         count = 0
         for source in self._sources:
             if isinstance(source, (str, os.PathLike)):
@@ -73,7 +74,7 @@ class Reading:
                 given.append(reader.from_pymarc(source))
             else:
                 given.append(Record("", []))  # pymarc's readers yield None for what they cannot read.
-            if len(given) >= _BATCH_RECORDS:
+            if len(given) >= BATCH_RECORDS:
                 yield Batch(self.setup, Layout("", "", ""), count + 1, list(given))
                 count, given = count + len(given), []
         if given:
@@ -89,7 +90,7 @@ class Reading:
             self.summary.note(Problem("wrong encoding", message, stream.name))
 
         position, size = 1, 0
-        pending: list[bytes | Record | str] = []
+        pending: list[RawRecord] = []
         cause = ""
         try:
             layout, records = reader.raw_records(stream, self._encoding, warn)
@@ -97,7 +98,7 @@ class Reading:
             for raw in records:
                 pending.append(raw)
                 size += len(raw)
-                if len(pending) >= _BATCH_RECORDS or size > _BATCH_BYTES:
+                if len(pending) >= BATCH_RECORDS or size > _BATCH_BYTES:
                     yield Batch(self.setup, layout, position, pending)
                     position, size, pending = position + len(pending), 0, []
         except UnreadableError as error:
@@ -106,26 +107,35 @@ class Reading:
             yield Batch(self.setup, layout, position, pending)
         count = position + len(pending) - 1
         if cause or not count:
-            cause = (cause or "it holds no MARC record") + (
-                f"; nothing after record {count} could be read" if count else ""
-            )
+            cause = cause or "it holds no MARC record"
+            if count:
+                cause += f"; nothing after record {count} could be read"
             self.summary.note(Problem("unreadable file", cause, stream.name, is_error=True))
 
     def count(self, file: str, sound: int, rejected: list[bytes], problems: Iterable[Problem]) -> None:
+        """Count a batch's records, note its problems, and keep its rejects."""
         self.summary.read += sound + len(rejected)
         self.summary.rejected += len(rejected)
         for problem in problems:
             self.summary.note(problem)
-        for raw in rejected if self._rejects else ():
-            assert self._rejects is not None
-            self._rejects.write(raw, self.formats.get(file, ""))
+        if self._rejects:
+            for raw in rejected:
+                self._rejects.write(raw, self.formats.get(file, ""))
 
     def refuse_if_nothing(self) -> None:
+        """Raise Marc2RdfError if there were errors and not one sound record."""
         summary = self.summary
         if summary.read == summary.rejected and summary.errors:
             causes = [str(problem) for problem in summary.problems if problem.is_error]
             more = [f"and {summary.errors - 10} more"] if summary.errors > 10 else []
             raise Marc2RdfError("\n  ".join(["no record could be converted:", *causes[:10], *more]))
+
+
+def _total_size(names: list[str]) -> int | None:
+    """None unless all sources are files, whose size is known beforehand."""
+    if not names or any(inputs.is_url(name) or not Path(name).is_file() for name in names):
+        return None
+    return sum(Path(name).stat().st_size for name in names)
 
 
 class _Rejects:
@@ -139,11 +149,15 @@ class _Rejects:
         if format != self._format:
             self.close()
             self._format = format
-            self._file.write(_XML_START if format == "xml" else b"")
-        self._file.write(raw + (b"\n" if format in ("xml", "json") else b""))
+            if format == "xml":
+                self._file.write(_XML_START)
+        self._file.write(raw)
+        if format in ("xml", "json"):
+            self._file.write(b"\n")
 
     def close(self) -> None:
-        self._file.write(b"</collection>\n" if self._format == "xml" else b"")
+        if self._format == "xml":
+            self._file.write(b"</collection>\n")
 
 
 _XML_START = b'<collection xmlns="http://www.loc.gov/MARC21/slim" xmlns:marc="http://www.loc.gov/MARC21/slim">\n'

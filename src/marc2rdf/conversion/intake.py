@@ -1,143 +1,195 @@
-"""Taking records into an index: deciding which of those with one id wins, then linking the winners."""
+"""Taking records into a catalogue: deciding which of those with one id wins, then linking the winners."""
 
-import marshal
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from typing import Self
+from typing import NamedTuple, Self
 
+from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.records import KeptRecord
+from marc2rdf.catalogue.triples import PackedBlock
 from marc2rdf.conversion.batches import Reading
-from marc2rdf.conversion.index import Index, Kept
 from marc2rdf.conversion.jobs import Workers
-from marc2rdf.conversion.map_stage import Batch, Entry, LinkedBatch, LinkTask, link_batch, map_batch
+from marc2rdf.conversion.link_stage import STORED, LinkedBatch, LinkTask, link_batch
+from marc2rdf.conversion.map_stage import Batch, map_batch
 from marc2rdf.conversion.options import Progress
-from marc2rdf.conversion.summary import Problem
+from marc2rdf.conversion.spool import Spool
+from marc2rdf.conversion.summary import Problem, place_of
+from marc2rdf.mapping.entry import Entry
+from marc2rdf.mapping.reference import PackedRef
 from marc2rdf.marc import compact
 
 
+class _Waiting(NamedTuple):
+    """A mapped batch that waits until the catalogue has seen every record."""
+
+    file: str
+    payload: bytes
+    refs: list[PackedRef]
+    first_serial: int
+    wanted: list[int]
+
+
 class Intake:
-    """Mapped batches wait in a temporary file until the index has seen every record."""
+    """One run's records on their way into a catalogue. Call `take`, and then `linked` or `linked_blocks`."""
 
     def __init__(
-        self, index: Index, reading: Reading, workers: Workers, *, overwrite: bool = False, revives: bool = False
+        self,
+        catalogue: Catalogue,
+        reading: Reading,
+        workers: Workers,
+        *,
+        overwrite: bool = False,
+        revives: bool = False,
     ) -> None:
-        """With `revives`, a record replaces a deleted one whatever their dates."""
-        self._revives = revives
-        self._index = index
+        """With `overwrite`, records replace edited ones. With `revives`, they replace deleted ones of any date."""
+        self._catalogue = catalogue
         self._reading = reading
         self._summary = reading.summary
         self._workers = workers
         self._overwrite = overwrite
-        self._spool = tempfile.TemporaryFile()  # noqa: SIM115 - closed in __exit__.
-        self._batches = self._serial = 0
-        self._superseded: set[int] = set()
-        self._last_old = index.database.execute("SELECT coalesce(max(n), 0) FROM record").fetchone()[0]
+        self._revives = revives
+        self._waiting: Spool[_Waiting] = Spool()
+        self._serial = 0
+        """How many records have been offered."""
+        self._superseded_serials: set[int] = set()
+        self._last_old = catalogue.records.last_number()
         self._outcomes: dict[int, str] = {}
         """What this run has done to each record that was there before it."""
         self._new_deleted: set[int] = set()
 
     def take(self, batches: Iterable[Batch], on_entry: Callable[[str, Entry], None] | None = None) -> None:
+        """Map the batches, and enter the records that win. `on_entry` sees each with its file, winner or not."""
         for mapped in self._workers.map(map_batch, batches):
             self._reading.count(mapped.file, len(mapped.entries), mapped.rejected, mapped.problems)
             self._summary.unmapped.update(mapped.unmapped)
-            for entry in mapped.entries if on_entry else ():
-                assert on_entry is not None
-                on_entry(mapped.file, entry)
-            first = self._serial + 1
-            wanted = [place for place, entry in enumerate(mapped.entries) if self._offer(entry, mapped.file)]
+            if on_entry:
+                for entry in mapped.entries:
+                    on_entry(mapped.file, entry)
+            first_serial = self._serial + 1
+            wanted = [index for index, entry in enumerate(mapped.entries) if self._offer(entry, mapped.file)]
             if wanted:
-                data = marshal.dumps((mapped.file, mapped.payload, mapped.refs, first, wanted))
-                self._spool.write(len(data).to_bytes(8) + data)
-                self._batches += 1
-        self._index.flush()
+                self._waiting.add(_Waiting(mapped.file, mapped.payload, mapped.refs, first_serial, wanted))
+        self._catalogue.flush()
         summary = self._summary
         summary.converted = summary.read - summary.rejected - summary.superseded
-        newest = self._index.database.execute("SELECT coalesce(max(n), 0) FROM record").fetchone()[0]
+        new = self._catalogue.records.last_number() - self._last_old
         summary.changes.update(self._outcomes.values())
-        summary.changes.update(added=newest - self._last_old - len(self._new_deleted), deleted=len(self._new_deleted))
+        summary.changes.update(added=new - len(self._new_deleted), deleted=len(self._new_deleted))
 
     def _offer(self, entry: Entry, file: str) -> bool:
+        """Enter a record unless another with its id wins, and say whether it was entered."""
         self._serial += 1
-        old = self._index.kept(entry.iri)
-        if old and (old.n > self._last_old or old.n in self._outcomes):
-            if not self._beats_twin(entry, old, file):
-                return False
-        elif old and not self._replaces_stored(entry, old, file):
+        old = self._catalogue.records.get(entry.iri)
+        if old and not self._wins(entry, old, file):
             return False
-        number = self._index.put(entry, old, serial=self._serial)
+        number = self._catalogue.put(entry, old, serial=self._serial)
         if number <= self._last_old:
             self._outcomes[number] = "deleted" if entry.is_deleted else "changed"
+        elif entry.is_deleted:
+            self._new_deleted.add(number)
         else:
-            (self._new_deleted.add if entry.is_deleted else self._new_deleted.discard)(number)
+            self._new_deleted.discard(number)
         return True
 
-    def _beats_twin(self, entry: Entry, old: Kept, file: str) -> bool:
-        """Of two records in one run the later 005 wins. A tie goes by content, so that order does not matter."""
-        if self._outcomes.get(old.n) in ("unchanged", "held back") and old.original:
-            return self._replaces_stored(entry, old, file)
-        self._summary.superseded += 1
-        wins = (entry.stamp, entry.is_deleted, entry.source) > (old.stamp, old.is_deleted, old.source)
-        if entry.stamp == old.stamp:
-            message = (
-                "this record occurs twice"
-                if entry.source == old.source
-                else "another record has this id and 005; one is used"
-            )
-        else:
+    def _wins(self, entry: Entry, old: KeptRecord, file: str) -> bool:
+        outcome = self._outcomes.get(old.number)
+        came_in_this_run = old.number > self._last_old or outcome is not None
+        keeps_its_edits = outcome in ("unchanged", "held back") and old.original
+        if came_in_this_run and not keeps_its_edits:
+            return self._beats_twin(entry, old, file)
+        return self._replaces_stored(entry, old, file)
+
+    def _beats_twin(self, entry: Entry, old: KeptRecord, file: str) -> bool:
+        """Of two records in one run, the one of higher rank wins."""
+        if entry.stamp != old.stamp:
             message = f"another record has this id; the one with the latest 005 ({max(entry.stamp, old.stamp)}) is used"
-        self._summary.note(Problem("repeated id", message, file, entry.place, "001"))
-        if wins and self._outcomes.get(old.n) != "unchanged":
-            self._superseded.add(old.serial)
+        elif entry.source == old.source:
+            message = "this record occurs twice"
+        else:
+            message = "another record has this id and 005; one is used"
+        self._supersede(Problem("repeated id", message, file, _place(entry), "001"))
+        wins = entry.rank > old.rank
+        if wins and self._outcomes.get(old.number) != "unchanged":
+            self._superseded_serials.add(old.serial)
         return wins
 
-    def _replaces_stored(self, entry: Entry, old: Kept, file: str) -> bool:
-        loaded = old.source if old.original is None else old.original
-        stamp = old.stamp if old.original is None else loaded and compact.parse(loaded).control("005").strip()
-        if entry.source == loaded and not (old.original and self._overwrite):
-            self._outcomes.setdefault(old.n, "unchanged")
+    def _replaces_stored(self, entry: Entry, old: KeptRecord, file: str) -> bool:
+        """A record replaces a stored one unless it is the same or older, or would undo edits."""
+        if entry.source == old.as_loaded and not (old.original and self._overwrite):
+            self._outcomes.setdefault(old.number, "unchanged")
             return False
-        is_revived = self._revives and old.is_deleted and not entry.is_deleted
-        if entry.stamp < stamp and not is_revived and (entry.stamp or not self._overwrite):
-            undated = "it has no 005, so the stored one counts as later; --overwrite takes it"
-            message = f"the store has a later one (005 {stamp})" if entry.stamp else undated
-            problem = Problem("older record", message, file, entry.place, "005")
-        elif old.original is not None and not self._overwrite and not same_content(entry.source, old.source):
+        if cause := self._why_older(entry, old):
+            self._supersede(Problem("older record", cause, file, _place(entry), "005"))
+            return False
+        if old.original is not None and not self._overwrite and not same_content(entry.source, old.source):
             message = "it was edited here, so the incoming change is held back; --overwrite takes it"
-            problem = Problem("held back", message, file, entry.place, is_error=True)
-            self._outcomes[old.n] = "held back"
-        else:
-            return True
+            self._supersede(Problem("held back", message, file, _place(entry), is_error=True))
+            self._outcomes[old.number] = "held back"
+            return False
+        return True
+
+    def _why_older(self, entry: Entry, old: KeptRecord) -> str | None:
+        stamp = old.stamp
+        if old.original is not None:
+            # The edit here gave it a new 005, of which the catalogue that it came from knows nothing.
+            stamp = compact.parse(old.original).control("005").strip() if old.original else ""
+        is_revived = self._revives and old.is_deleted and not entry.is_deleted
+        if entry.stamp >= stamp or is_revived:
+            return None
+        if entry.stamp:
+            return f"the store has a later one (005 {stamp})"
+        if self._overwrite:
+            return None
+        return "it has no 005, so the stored one counts as later; --overwrite takes it"
+
+    def _supersede(self, problem: Problem) -> None:
         self._summary.superseded += 1
         self._summary.note(problem)
-        return False
 
     def linked(self, format: str, *, public: bool, progress: Progress | None) -> Iterator[LinkedBatch]:
+        """Link the records that were entered, and yield them in an RDF syntax, in the order of the input."""
+        summary = self._summary
         for number, batch in enumerate(self._workers.map(link_batch, self._link_tasks(format, public)), 1):
-            self._summary.count_links(batch.tally)
+            summary.links.update(batch.tally.links)
+            summary.general_roles.update(batch.tally.general_roles)
+            summary.specific_roles += batch.tally.specific_roles
+            summary.entities.update(batch.entities)
+            summary.triples += batch.triples
             for problem in batch.problems:
-                self._summary.note(problem)
+                summary.note(problem)
             if progress:
-                progress("linking", number, self._batches)
+                progress("linking", number, len(self._waiting))
             yield batch
 
+    def linked_blocks(self, progress: Progress | None) -> Iterator[PackedBlock]:
+        """Link the records that were entered, and yield them as a catalogue keeps them."""
+        for batch in self.linked(STORED, public=True, progress=progress):
+            yield from batch.blocks
+
     def _link_tasks(self, format: str, public: bool) -> Iterator[LinkTask]:
-        self._spool.seek(0)
-        resolve = self._index.resolve
-        for _ in range(self._batches):
-            file, payload, refs, first, wanted = marshal.loads(self._spool.read(int.from_bytes(self._spool.read(8))))
-            targets = {ref: resolve(ref) for ref in refs}
-            targets |= {target[3]: resolve(target[3]) for target in targets.values() if target[3]}
-            wanted = [place for place in wanted if first + place not in self._superseded]
-            yield LinkTask(file, payload, wanted, targets, format, public)
+        resolve = self._catalogue.targets.resolve
+        for batch in self._waiting:
+            targets = {ref: resolve(ref) for ref in batch.refs}
+            targets |= {target.work: resolve(target.work) for target in targets.values() if target.work}
+            wanted = [index for index in batch.wanted if batch.first_serial + index not in self._superseded_serials]
+            yield LinkTask(batch.file, batch.payload, wanted, targets, format, public)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._spool.close()
+        self._waiting.__exit__()
+
+
+def _place(entry: Entry) -> str:
+    return place_of(entry.position, entry.control_number)
 
 
 def same_content(one: str, other: str) -> bool:
     """Whether two source records differ at most in 005 and in being called new or corrected."""
-    first, second = compact.parse(one), compact.parse(other)
-    fields = [[field for field in record.fields if field.tag != "005"] for record in (first, second)]
-    return fields[0] == fields[1] and first.is_deleted == second.is_deleted and first.leader[6:] == second.leader[6:]
+
+    def content(source: str) -> tuple[object, ...]:
+        record = compact.parse(source)
+        after_status = record.leader[6:]
+        return record.is_deleted, after_status, [field for field in record.fields if field.tag != "005"]
+
+    return content(one) == content(other)

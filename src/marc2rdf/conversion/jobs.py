@@ -4,13 +4,11 @@ import gc
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
 from typing import Any, Self, TypeVar
 
 from marc2rdf.errors import Marc2RdfError
@@ -20,11 +18,16 @@ Result = TypeVar("Result")
 
 _GC_THRESHOLD = 200_000
 """A batch makes many tuples and no cycles, so looking for cycles often is wasted."""
+_MOST_PROCESSES = 61
+"""Windows cannot wait for more."""
+_QUEUED_FOR_A_WORKER = 3
+_UNDER_WAY_FOR_A_JOB = 6
 _DONE_HERE_FIRST = 30
 """Batches to do before starting processes, which a small file would only wait for."""
 
 
 def cores() -> int:
+    """Return how many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -42,30 +45,35 @@ def follow_parent() -> None:
 
 
 class Workers:
+    """The processes, or the cluster, of one run. `jobs` counts this process too, and 0 means all cores."""
+
     def __init__(self, jobs: int | None, scheduler: str | None = None) -> None:
         if jobs is not None and jobs < 0:
             raise Marc2RdfError("the number of jobs cannot be negative")
-        self._jobs = 1 if jobs is None else jobs or cores()
+        self._jobs = cores() if jobs == 0 else jobs or 1
         self._pool: ProcessPoolExecutor | None = None
         self._cluster = _connect(scheduler) if scheduler else None
         if self._cluster:
             self._jobs = max(2, sum(self._cluster.nthreads().values()))
 
     def map(self, stage: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
-        """Results in the order of the tasks. Only a few tasks are under way at once."""
+        """Run a stage on each task, and yield the results in the tasks' order. Only a few are under way at once."""
         pending: deque[Future[Result]] = deque()
         try:
             for number, task in enumerate(tasks):
-                if self._jobs == 1 or not (self._pool or self._cluster or number >= _DONE_HERE_FIRST):
+                is_worth_sharing = self._pool or self._cluster or number >= _DONE_HERE_FIRST
+                if self._jobs == 1 or not is_worth_sharing:
                     yield stage(task)
                     continue
-                if self._cluster or sum(not future.done() for future in pending) < 3 * (self._jobs - 1):
+                running = sum(not future.done() for future in pending)
+                if self._cluster or running < _QUEUED_FOR_A_WORKER * (self._jobs - 1):
                     pending.append(self._submit(stage, task))
                 else:
                     # The workers have enough to do, so this process is one of the jobs.
-                    pending.append(Future())
-                    pending[-1].set_result(stage(task))
-                while pending and (pending[0].done() or len(pending) > 6 * self._jobs):
+                    done_here: Future[Result] = Future()
+                    done_here.set_result(stage(task))
+                    pending.append(done_here)
+                while pending and (pending[0].done() or len(pending) > _UNDER_WAY_FOR_A_JOB * self._jobs):
                     yield self._result(pending.popleft())
             while pending:
                 yield self._result(pending.popleft())
@@ -80,9 +88,8 @@ class Workers:
         if not self._pool:
             # Spawn is what Windows and macOS do, and a fork would copy Oxigraph's threads badly.
             self._pool = ProcessPoolExecutor(
-                min(self._jobs - 1, 61), multiprocessing.get_context("spawn"), follow_parent
+                min(self._jobs - 1, _MOST_PROCESSES), multiprocessing.get_context("spawn"), follow_parent
             )
-            _widen_pipes(self._pool)
         return self._pool.submit(stage, task)
 
     def _result(self, future: "Future[Result]") -> Result:
@@ -104,16 +111,6 @@ class Workers:
             self._pool.shutdown(cancel_futures=True)
         if self._cluster:
             self._cluster.close()
-
-
-def _widen_pipes(pool: Any) -> None:
-    """Linux's pipes hold a tenth of a batch, and each refill waits for this process's busy main thread."""
-    if sys.platform == "linux":
-        import fcntl
-
-        with suppress(AttributeError, OSError):  # The pool offers no public way to its pipes.
-            for queue in (pool._call_queue, pool._result_queue):
-                fcntl.fcntl(queue._writer.fileno(), fcntl.F_SETPIPE_SZ, 1 << 20)
 
 
 class _Bound:

@@ -1,21 +1,21 @@
 """The options of every function that reads MARC."""
 
-import os
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, TypedDict
+from typing import TypedDict
 
 import pymarc
 
-from marc2rdf.mapping.iris import DEFAULT_BASE, checked_base
-from marc2rdf.profiles.profile import ProfileChoice, Profiles, profiles_for
+from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping.setup import Setup
 
-PathLike = str | os.PathLike[str]
 Sources = PathLike | pymarc.Record | Iterable[PathLike | pymarc.Record]
 Progress = Callable[[str, int, int | None], None]
 """Takes the stage's name, how much of it is done, and its size if that is known."""
 
 
 class ReadOptions(TypedDict, total=False):
+    """The keywords of every function that reads MARC."""
+
     base: str | None
     """What entities' IRIs begin with."""
     profile: PathLike | None
@@ -32,23 +32,8 @@ class ReadOptions(TypedDict, total=False):
     progress: Progress | None
 
 
-class Setup(NamedTuple):
-    """All that decides which triples a record gives. Small enough to send to a worker."""
-
-    base: str
-    choice: ProfileChoice
-
-    @staticmethod
-    def of(options: ReadOptions) -> "Setup":
-        if unknown := sorted(set(options) - set(ReadOptions.__annotations__)):
-            raise TypeError(f"unexpected keyword argument '{unknown[0]}'")
-        profile = options.get("profile")
-        setup = Setup(
-            checked_base(options.get("base") or DEFAULT_BASE), ProfileChoice.of(os.fspath(profile) if profile else None)
-        )
-        profiles_for(setup.choice)  # A mistake in the profile shows before any work is done.
-        return setup
-
-    @property
-    def profiles(self) -> Profiles:
-        return profiles_for(self.choice)
+def setup_of(options: ReadOptions) -> Setup:
+    """Check the options, and return the base and the profile that they name."""
+    if unknown := sorted(set(options) - set(ReadOptions.__annotations__)):
+        raise TypeError(f"unexpected keyword argument '{unknown[0]}'")
+    return Setup.checked(options.get("base"), options.get("profile"))

@@ -24,8 +24,14 @@ class Problem:
         return printable(text)
 
 
+def place_of(position: int, control_number: str) -> str:
+    """Return what messages call a record: its position in its file and, if it has one, its 001."""
+    number = control_number.strip()[:60]
+    return f"{position} ({number})" if number else str(position)
+
+
 def printable(text: str) -> str:
-    """A record's text must not steer the terminal or break the line."""
+    """Escape control characters, since a record's text must not steer the terminal or break the line."""
     return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
 
 
@@ -59,6 +65,7 @@ class Summary:
     _log: IO[bytes] | None = field(default=None, repr=False, compare=False)
 
     def note(self, problem: Problem) -> None:
+        """Count a problem, keep it if it is among the first of its kind, and write it to the report."""
         self.errors += problem.is_error
         self.problem_counts[problem.kind] += 1
         if self.problem_counts[problem.kind] <= KEPT_PER_KIND:
@@ -67,12 +74,5 @@ class Summary:
             self._log.write(f"{'error' if problem.is_error else 'warning'} [{problem.kind}] {problem}\n".encode())
 
     def log_to(self, file: IO[bytes] | None) -> None:
+        """Write each problem from now on to a report file, or with None to none."""
         self._log = file
-
-    def count_links(self, tally: Counter[tuple[str, str]]) -> None:
-        counters = {"link": self.links, "general role": self.general_roles, "entity": self.entities}
-        for (what, name), count in tally.items():
-            if what in counters:
-                counters[what][name] += count
-        self.specific_roles += tally["role", "specific"]
-        self.triples += tally["triples", ""]

@@ -6,7 +6,7 @@ import jinja2
 
 from marc2rdf.mapping.model import KINDS
 from marc2rdf.rdf.terms import PREFIXES, literal, short
-from marc2rdf.store.export import Info
+from marc2rdf.store.info import Info
 
 _MEDIA_TYPES = {
     "data.nt.gz": "application/n-triples",

@@ -15,13 +15,15 @@ from typing import Unpack
 
 from marc2rdf.catalogue.ids import entities_with_id
 from marc2rdf.conversion.batches import Reading
-from marc2rdf.conversion.map_stage import Batch, Entry
-from marc2rdf.conversion.options import PathLike, Progress, ReadOptions, Setup
+from marc2rdf.conversion.map_stage import Batch
+from marc2rdf.conversion.options import Progress, ReadOptions, setup_of
 from marc2rdf.conversion.summary import Problem, Summary
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.exchange import oai
 from marc2rdf.exchange.http import Client, shown
 from marc2rdf.files.outputs import writing as writing_file
+from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping.entry import Entry
 from marc2rdf.marc import compact
 from marc2rdf.marc.encoding import UTF8, codec_named
 from marc2rdf.marc.reader import Layout
@@ -62,7 +64,7 @@ def harvest(
     **options: Unpack[ReadOptions],
 ) -> Summary:
     """Load what has changed in an OAI-PMH repository since the last harvest, or since the date `since`."""
-    setup, folder = Setup.of(options), Folder(store)
+    setup, folder = setup_of(options), Folder(store)
     if since and not re.fullmatch(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", since):
         raise Marc2RdfError(f"'{since}' is not a date such as 2026-01-31")
     if not folder.is_vacant:
@@ -90,7 +92,7 @@ def harvest(
                 summary = _Loading(transaction, source, pages, len(state.pages), options, overwrite).run()
                 # What was held back must come again.
                 if state.began and not summary.changes["held back"]:
-                    transaction.set(f"watermark {source}", state.began)
+                    transaction.settings.set(f"watermark {source}", state.began)
             shutil.rmtree(pages)
     return summary
 
@@ -143,7 +145,7 @@ class _Loading:
         self._transaction, self._options, self._overwrite = transaction, options, overwrite
         self._url = source.partition(" ")[0]
         self._pages = [pages / f"{number}.xml" for number in range(1, count + 1)]
-        self._setup = transaction.ledger.setup
+        self._setup = transaction.catalogue.setup
         self._reading = Reading([], self._setup, options)
         self._identifiers: dict[str, list[str]] = {}
         self._deleted: dict[str, str] = {}
@@ -179,24 +181,20 @@ class _Loading:
 
     def _remember(self, file: str, entry: Entry) -> None:
         """A deletion will name only the OAI identifier, which need not be the 001."""
-        identifier = self._identifiers[file][int(entry.place.partition(" ")[0]) - 1]
-        self._transaction.database.execute(
-            "REPLACE INTO harvested VALUES (?, ?, ?)", (self._url, identifier, entry.iri)
-        )
+        identifier = self._identifiers[file][entry.position - 1]
+        self._transaction.catalogue.harvested.remember(self._url, identifier, entry.iri)
 
     def _tombstones(self) -> Iterator[Record]:
-        ledger, execute = self._transaction.ledger, self._transaction.database.execute
+        catalogue = self._transaction.catalogue
         for identifier, datestamp in self._deleted.items():
-            known = execute(
-                "DELETE FROM harvested WHERE source = ? AND identifier = ? RETURNING iri", (self._url, identifier)
-            ).fetchall()
-            iris = [row[0] for row in known] or entities_with_id(identifier.rpartition(":")[2], ledger)
-            kept = ledger.kept(iris[0]) if len(iris) == 1 else None
+            known = catalogue.harvested.forget(self._url, identifier)
+            iris = [known] if known else entities_with_id(identifier.rpartition(":")[2], catalogue)
+            kept = catalogue.records.get(iris[0]) if len(iris) == 1 else None
             if not kept:
                 message = f"{identifier} is deleted, but no record in the store is known by that OAI identifier"
                 self._reading.summary.note(Problem("OAI deletion", message, self._url))
             elif not kept.is_deleted:
-                execute("REPLACE INTO harvested VALUES (?, ?, ?)", (self._url, identifier, iris[0]))
+                catalogue.harvested.remember(self._url, identifier, kept.iri)
                 record = compact.parse(kept.original or kept.source)
                 stamp = max(re.sub(r"\D", "", datestamp).ljust(14, "0")[:14] + ".0", record.control("005"))
                 fields = [one for one in record.fields if one.tag != "005"]

@@ -14,16 +14,17 @@ from itertools import groupby, islice
 from pathlib import Path
 from typing import IO
 
-from marc2rdf.conversion.options import PathLike, Progress
+from marc2rdf.conversion.options import Progress
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.exchange import dataset
 from marc2rdf.files.outputs import writing
+from marc2rdf.files.paths import PathLike
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.terms import url as as_iri
 from marc2rdf.resources import shipped
-from marc2rdf.store.export import info_of
 from marc2rdf.store.folder import Folder
+from marc2rdf.store.info import info_of
 from marc2rdf.store.snapshot import Snapshot, reading
 
 _MANIFEST = ".marc2rdf-publication.json"
@@ -139,7 +140,7 @@ def _write_dumps(
     for number, (name, format) in enumerate(_DUMPS.items()):
         if progress:
             progress("writing", number, len(_DUMPS))
-        blocks = snapshot.ledger.public_blocks_by_iri()
+        blocks = snapshot.catalogue.triples.public_blocks_by_iri()
         stretches = iter(lambda: serializers.serialized(islice(blocks, 500), format), b"")  # noqa: B023 - used up in this turn.
         with writing(stage / name) as file:
             file.writelines(serializers.document(stretches, format))

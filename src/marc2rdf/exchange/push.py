@@ -17,12 +17,13 @@ import pyoxigraph
 import requests
 from requests.auth import HTTPBasicAuth, HTTPDigestAuth
 
-from marc2rdf.conversion.options import PathLike, Progress
+from marc2rdf.conversion.options import Progress
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.exchange.http import Client, HttpError, shown
+from marc2rdf.files.paths import PathLike
 from marc2rdf.marc.text import digest
 from marc2rdf.rdf.terms import url as as_iri
-from marc2rdf.store.export import info_of
+from marc2rdf.store.info import info_of
 from marc2rdf.store.snapshot import reading
 
 # The last step of the graph store's path, with those of the update and query endpoints beside it.
@@ -69,7 +70,7 @@ def push(
             raise Marc2RdfError(f"the graph's name '{graph}' must be an IRI")
         server = _Server(parts._replace(query="").geturl(), update_url, Client(timeout=timeout, retries=retries))
         total = info_of(snapshot).triples
-        batches = _batches(snapshot.ledger.blocks(public=True), batch_size, total, progress)
+        batches = _batches(snapshot.catalogue.triples.blocks(public=True), batch_size, total, progress)
         with server.client.session:
             try:
                 sent = server.replace(graph, batches, total)

@@ -16,11 +16,11 @@ from marc2rdf.mapping.headings.heading import (
     heading_codes,
     make_heading,
 )
+from marc2rdf.mapping.headings.joins import joined
 from marc2rdf.marc.record import Field, Record, Subfield
 from marc2rdf.marc.text import digest, folded, without_sorting_marks
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import LABEL, TYPE, quoted
-from marc2rdf.way_back.heading_edits import joined
 
 _ISSN = re.compile(r"(?<![\d-])(\d{4})-?(\d{3}[\dXx])(?![\d-])")
 

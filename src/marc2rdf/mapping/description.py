@@ -1,60 +1,61 @@
 """What one record says before it is linked: finished triples, and links whose targets are still open."""
 
-from collections.abc import Iterable
-from hashlib import blake2b
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.iris import fragment
+from marc2rdf.mapping.reference import NO_REFERENCE, PackedRef
 from marc2rdf.marc.record import Record
 from marc2rdf.marc.text import digest
 from marc2rdf.profiles.conventions import Conventions
-from marc2rdf.rdf.terms import TYPE, named, quoted
+from marc2rdf.rdf.terms import TYPE, Triple, named, quoted, text_of
 
 Details = tuple[tuple[str, str], ...]
 """Properties and values that qualify one statement."""
-
-Link = tuple[str, tuple[str, ...], str, Details, tuple[str, str] | None]
-"""Subject's kind ("" if the property decides), properties to try, the target's packed Ref, details,
-and the role's phrase and code. A plain tuple, since there are millions and they cross processes."""
-
-EXACT, LOOSE, PROSE, LOCAL = "exact", "loose", "prose", "local"
-"""How sure a Ref is of its target's kind: a title in a 5XX or a note may be a work, expression or item.
-A local term has a key of its own, so that it meets no authority."""
 
 SELF = "<\0>"
 """Stands for a record's own IRI until linking, so that the same field gives the same lines in any record."""
 
 _RELATIONSHIP_CLASS = named("m2r:Relationship")
+_NODE_DIGEST_BYTES = 6
 
 
-class Ref(NamedTuple):
-    """One way in which a record names another entity."""
+def with_iri(text: bytes, iri: str) -> bytes:
+    """Put a record's IRI in the place of SELF, in its `#` nodes too."""
+    return text.replace(b"\0", text_of(iri).encode())
 
-    id: str
-    key: str
+
+class Link(NamedTuple):
+    """A statement whose target, and so whose property, is not known until all records are read."""
+
+    properties: tuple[str, ...]
+    """The first that fits the two ends is used."""
+    target: PackedRef
+    details: Details = ()
+    role: tuple[str, str] | None = None
+    """The role's phrase and code as the field gives them."""
+    subject_kind: str = ""
+    """Which of the record's nodes is the subject. If it is empty, the property decides."""
+    is_fallback: bool = False
+    """It names a manuscript's text, and counts only if no earlier link does."""
+
+
+class Notice(NamedTuple):
+    """A warning about a record that is converted all the same."""
+
     kind: str
-    mode: str
-    profile: str
-    marc_key: str
-    matches: str
-
-    @staticmethod
-    def unpack(text: str) -> "Ref":
-        return Ref(*text.split("\t"))
-
-
-def pack(heading: Heading, profile: str, *, id: str = "", mode: str = EXACT, matches: Iterable[str] = ()) -> str:
-    key = digest(f"local {heading.key}") if mode == LOCAL else heading.key
-    return "\t".join((id, key, heading.kind, mode, profile, heading.marc_key(), " ".join(matches)))
+    tag: str
+    message: str
 
 
 class Description:
-    """Rules add to this. `nodes` holds the record's own nodes by kind, the main one first."""
+    """What a record says. Rules add to it, one field at a time."""
 
     def __init__(self, nodes: dict[str, str], conventions: Conventions, base: str) -> None:
         self.nodes = nodes
+        """The record's own nodes by kind, the main one first."""
         self.kinds = tuple(nodes)
         self.kind = self.kinds[0]
         self.entity = nodes[self.kind]
@@ -70,46 +71,69 @@ class Description:
         self.lines: list[str] = []
         self.links: list[Link] = []
         self.unmapped: list[str] = []
-        self.warnings: list[tuple[str, str, str]] = []
+        self.warnings: list[Notice] = []
         self.own_text: Description | None = None
         """A manuscript's text, for when no link names it."""
-        self.identity = ""
-        """The Ref of the work or expression that a bibliographic record embodies."""
+        self.identity = NO_REFERENCE
+        """The work or expression that a bibliographic record embodies."""
 
     def blank_copy(self) -> "Description":
-        """For running rules in the same setting, apart from what has been said."""
+        """Return an empty description of the same record, to see what one field or rule says by itself."""
         out = Description(self.nodes, self.conventions, self.base)
         out.iri, out.agency, out.language = self.iri, self.agency, self.language
         out.record, out.heading, out.identity = self.record, self.heading, self.identity
         return out
 
     def real_nodes(self) -> dict[str, str]:
-        return {kind: node.replace("\0", self.iri[1:-1]) for kind, node in self.nodes.items()}
+        """Return the record's nodes by kind, with its IRI in the place of SELF."""
+        return {kind: with_iri(node.encode(), self.iri).decode() for kind, node in self.nodes.items()}
+
+    def real_triples(self) -> Iterator[Triple]:
+        """Yield the finished triples, with the record's IRI in the place of SELF."""
+        return (Triple.of_line(with_iri(line.encode(), self.iri).decode()) for line in self.lines)
 
     def add(self, subject: str, prop: str, value: str) -> None:
+        """Add a finished triple."""
         self.lines.append(f"{subject} {prop} {value} .")
 
     def state(self, properties: tuple[str, ...], value: str, details: Details = ()) -> bool:
-        """State a value with the first property that fits one of the nodes. False if none does."""
+        """State a value with the first property that fits one of the nodes. Returns False if none does."""
         fit = model.fitting(properties, self.kinds)
-        if fit:
-            self.lines.append(f"{self.nodes[fit[0]]} {fit[1]} {value} .")
-            if details:
-                self.lines += relationship(self.entity, fit[1], value, details)
-        return fit is not None
+        if fit is None:
+            return False
+        self.lines.append(f"{self.nodes[fit.kind]} {fit.prop} {value} .")
+        if details:
+            self.lines += relationship(self.entity, fit.prop, value, details)
+        return True
+
+    def warn(self, kind: str, tag: str, message: str) -> None:
+        """Tell the user of something in a field that could not be mapped."""
+        self.warnings.append(Notice(kind, tag, message))
+
+    def warn_of_empty_link(
+        self, tag: str, message: str = "the field names no heading; it is kept but not mapped"
+    ) -> None:
+        """Tell the user of a field that should name another entity, and does not."""
+        self.warn("no heading in link", tag, message)
 
     def note(self, text: str) -> str:
+        """Return a literal in the record's language of cataloguing."""
         return quoted(text) + self.language
 
     def node(self, name: str, content: str) -> str:
-        """A node named by its content, so that the order of fields makes no difference."""
-        return f"{self.entity[:-1]}#{name}-{blake2b(content.encode(), digest_size=6).hexdigest()}>"
+        """Return a node that is named by its content, so that the order of fields makes no difference."""
+        return fragment(self.entity, f"{name}-{digest(content, _NODE_DIGEST_BYTES)}")
 
 
 def relationship(entity: str, prop: str, target: str, details: Details) -> list[str]:
-    """A node that says more about one statement. Statements that share a source share the node."""
-    alone = any(name in (model.DESIGNATOR, model.ROLE_CODE) for name, _ in details)
-    node = fragment(entity, "rel-" + digest(f"{prop}{sorted(details)}{target * alone}", 6))
+    """Return the lines of a node that says more about one statement.
+
+    Statements that share their details, such as a source, share the node. A role's words are one link's own.
+    """
+    content = f"{prop}{sorted(details)}"
+    if any(name in (model.DESIGNATOR, model.ROLE_CODE) for name, _ in details):
+        content += target
+    node = fragment(entity, "rel-" + digest(content, _NODE_DIGEST_BYTES))
     return [
         f"{entity} {model.RELATIONSHIP} {node} .",
         f"{node} {TYPE} {_RELATIONSHIP_CLASS} .",

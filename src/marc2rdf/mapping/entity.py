@@ -4,9 +4,10 @@ import re
 from functools import lru_cache
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.description import LOCAL, Description, Ref, pack
+from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings import heading as headings
 from marc2rdf.mapping.headings.heading import Heading
+from marc2rdf.mapping.reference import LOCAL, PackedRef, Reference, reference_to
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TRUE, TYPE, quoted
 
@@ -43,8 +44,8 @@ def describe(out: Description, heading: Heading, *, creator_id: str = "") -> Non
         _describe_expression(out, heading)
     if out.kind != "item":
         for prop, inner in contained(heading, conventions):
-            ref = pack(inner, conventions.name, id=creator_id if prop == model.CREATOR else "")
-            out.links.append((out.kind, (prop,), ref, (), None))
+            ref = reference_to(inner, conventions.name, id=creator_id if prop == model.CREATOR else "")
+            out.links.append(Link((prop,), ref, subject_kind=out.kind))
 
 
 def contained(heading: Heading, conventions: Conventions) -> list[tuple[str, Heading]]:
@@ -60,7 +61,7 @@ def contained(heading: Heading, conventions: Conventions) -> list[tuple[str, Hea
 def shelve(out: Description, heading: Heading) -> None:
     """Custodian and shelfmark, from a heading of the form `Library. $k Manuscript. $n 58`."""
     if repository := headings.name_part(heading, out.conventions):
-        out.links.append(("item", (model.CUSTODIAN,), pack(repository, out.conventions.name), (), None))
+        out.links.append(Link((model.CUSTODIAN,), reference_to(repository, out.conventions.name), subject_kind="item"))
     marks = [one for one in heading.subfields[heading.title_start :] if one[0] == "n"]
     if marks:
         out.add(out.entity, model.SHELFMARK, quoted(headings.part_of(heading, marks, out.conventions).label))
@@ -77,10 +78,10 @@ def _describe_expression(out: Description, heading: Heading) -> None:
                 language = languages.named(name) or languages.named(re.sub(r" \(.*", "", name))
                 out.add(out.entity, *((model.LANGUAGE, language) if language else (model.LANGUAGE_NAME, quoted(name))))
                 if not language:
-                    out.warnings.append(("unknown language", heading.tag, f"no language code is known for '{name}'"))
+                    out.warn("unknown language", heading.tag, f"no language code is known for '{name}'")
 
 
-def describe_cited(iri: str, ref: Ref, conventions: Conventions, base: str) -> Description:
+def describe_cited(iri: str, ref: Reference, conventions: Conventions, base: str) -> Description:
     """An entity that has no record, as a link to it spells it."""
     out = Description({ref.kind: iri}, conventions, base)
     if ref.kind == "manifestation":
@@ -109,10 +110,10 @@ def _describe_host(out: Description, key: str) -> Description:
 
 
 @lru_cache(maxsize=20_000)
-def implied_refs(text: str, conventions: Conventions) -> tuple[str, ...]:
+def implied_refs(packed: PackedRef, conventions: Conventions) -> tuple[PackedRef, ...]:
     """The Refs that describing this one's target would bring in, to any depth."""
-    ref = Ref.unpack(text)
+    ref = Reference.unpack(packed)
     if ref.kind not in model.TITLES:
         return ()
-    inner = [link[2] for link in describe_cited(ref.id or "<>", ref, conventions, "").links]
+    inner = [link.target for link in describe_cited(ref.id or "<>", ref, conventions, "").links]
     return (*inner, *[deeper for one in inner for deeper in implied_refs(one, conventions)])

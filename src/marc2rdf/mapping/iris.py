@@ -6,7 +6,7 @@ from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.rdf.terms import url
+from marc2rdf.rdf.terms import text_of, url
 
 DEFAULT_BASE = "https://example.org/"
 LCCN = re.compile(r"([a-z]{0,3}) *(\d{8}|\d{10})")
@@ -72,3 +72,18 @@ def owner(node: str) -> str:
     """The entity that a `#` node belongs to."""
     cut = node.find("#")
     return node if cut < 0 else node[:cut] + ">"
+
+
+def kind_and_key_of(iri: str, base: str) -> tuple[str, str] | None:
+    """Undo `heading_iri`. Returns None for any other IRI."""
+    start = f"<{base}heading/"
+    if not iri.startswith(start):
+        return None
+    kind, _, key = iri.removeprefix(start).removesuffix(">").partition("/")
+    return kind, key
+
+
+def name_of(node: str, base: str) -> str:
+    """Return what messages call a node's record: its 001, or else the node's IRI."""
+    known = id_of(owner(node), base)
+    return known.number if known else text_of(node)

@@ -3,10 +3,11 @@
 import re
 
 from marc2rdf.mapping import entity, model
-from marc2rdf.mapping.description import PROSE, Description, pack
+from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.from_text import title_from_prose
 from marc2rdf.mapping.headings.heading import Heading, heading_of, work_part
 from marc2rdf.mapping.iris import fragment
+from marc2rdf.mapping.reference import PROSE, reference_to
 from marc2rdf.marc.record import Record
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import quoted
@@ -45,8 +46,9 @@ def describe_object(out: Description, record: Record, heading: Heading) -> None:
     for note in _usage_notes(record):
         named = conventions.text_heading.search(note)
         if named and (text := title_from_prose(re.sub(r"\.{3}$|…$", "", note[named.end() :]), conventions)):
-            ref = pack(text, conventions.name, mode=PROSE)
-            out.links.append(("manifestation", model.EMBODIES, ref, ((model.MARC_TAG, quoted("680")),), None))
+            ref = reference_to(text, conventions.name, mode=PROSE)
+            in_note = ((model.MARC_TAG, quoted("680")),)
+            out.links.append(Link(model.EMBODIES, ref, in_note, subject_kind="manifestation", is_fallback=True))
             break
     work = fragment(out.entity, "work")
     out.own_text = Description({"work": work}, conventions, out.base)

@@ -8,6 +8,7 @@ from marc2rdf.mapping import bibliographic, entity, manuscripts, model
 from marc2rdf.mapping.description import SELF, Description
 from marc2rdf.mapping.headings.heading import Heading, heading_of
 from marc2rdf.mapping.iris import LCCN, agency_slug, fragment, record_iri
+from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field, Record
@@ -62,7 +63,7 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     out.record, out.agency = record, agency
     out.language = language_tag
     if not number:
-        out.warnings.append(("no 001", "001", f"there is no 001; its IRI is {iri[1:-1]}"))
+        out.warn("no 001", "001", f"there is no 001; its IRI is {iri[1:-1]}")
     if is_authority:
         other_ids = _other_ids(record, profile, base, iri) if "010" in first or "035" in first else []
     else:
@@ -153,7 +154,8 @@ def _describe(mapped: Mapped, heading: Heading | None) -> None:
 
 def _apply_rules(mapped: Mapped, fields: list[Field]) -> None:
     out, section = mapped.description, mapped.section
-    rules_by_tag, recurring = mapped.profile.rules_by_tag[section], mapped.profile.recurring[section]
+    book = rulebook_of(mapped.profile)[section]
+    rules_by_tag, recurring = book.by_tag, book.recurring_tags
     remembered = _remembered(mapped.profile, out.kinds, out.language, out.agency, out.base)
     for field in fields:
         tag = field[0]
@@ -189,7 +191,7 @@ def _remembered(*setting: object) -> dict[Field, Description]:
 
 def rules_for(mapped: Mapped, field: Field) -> list[Rule]:
     """A rule whose `when` fits takes the field for itself. Otherwise all without a `when` apply."""
-    rules = mapped.profile.rules_by_tag[mapped.section].get(field.tag, [])
+    rules = rulebook_of(mapped.profile)[mapped.section].by_tag.get(field.tag, [])
     if mapped.record.is_deleted:
         rules = [rule for rule in rules if rule.when_deleted]
     special = [rule for rule in rules if rule.when and rule.applies(field)]

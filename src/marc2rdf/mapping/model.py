@@ -92,13 +92,20 @@ def is_general(prop: str) -> bool:
     return vocabulary.readable(prop).partition(":")[2].startswith("related")
 
 
+class Fit(NamedTuple):
+    """A property, and the kind of the record's node that it can be stated of."""
+
+    kind: str
+    prop: str
+
+
 @cache
-def fitting(properties: tuple[str, ...], kinds: tuple[str, ...], target: str = "") -> tuple[str, str] | None:
+def fitting(properties: tuple[str, ...], kinds: tuple[str, ...], target: str = "") -> Fit | None:
     """The first property that fits one of a record's nodes and the target's kind, with that node's kind."""
     for prop in properties:
         if target and not vocabulary.in_range(prop, KINDS[target].rdf_class):
             continue
         for kind in kinds:
             if vocabulary.in_domain(prop, KINDS[kind].rdf_class):
-                return kind, prop
+                return Fit(kind, prop)
     return None

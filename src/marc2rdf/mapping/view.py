@@ -86,8 +86,8 @@ class View:
     def stated(self, properties: tuple[str, ...], target: str = "") -> Iterator[tuple[str, str]]:
         """The values of the property that a rule would choose for this entity, each with that property."""
         if fit := model.fitting(properties, self.kinds, target):
-            for value in sorted(self.values(self.nodes[fit[0]], fit[1])):
-                yield fit[1], value
+            for value in sorted(self.values(self.nodes[fit.kind], fit.prop)):
+                yield fit.prop, value
 
     def relationships(self, prop: str, value: str) -> list[str]:
         """The nodes that say more about a statement."""

@@ -4,13 +4,11 @@ import re
 import tomllib
 from collections.abc import Iterator
 from functools import cache, cached_property
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.mapping.rules import TYPES
-from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.marc.text import cleaned, digest
+from marc2rdf.profiles.choice import SHIPPED, ProfileChoice, parsed_toml
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.profiles.tables import Identifiers, Languages, Role, Roles, rows
@@ -20,53 +18,7 @@ from marc2rdf.resources import shipped
 ENGINE_VERSION = 1
 """Raise it when the same profile gives other triples, so that stores map their records anew."""
 
-SHIPPED = ("nkcr", "gnd", "marc21")
 SECTIONS = ("authority", "bibliographic")
-
-
-class ProfileChoice(NamedTuple):
-    """What `--profile` named. It holds the text of a user's files, so a store or a worker needs no path."""
-
-    name: str = ""
-    files: tuple[tuple[str, str], ...] = ()
-
-    @staticmethod
-    def of(given: str | Path | None) -> "ProfileChoice":
-        if given is None or given in (*SHIPPED, "auto"):
-            return ProfileChoice("" if given in (None, "auto") else str(given))
-        path = Path(given)
-        if not path.is_file():
-            raise Marc2RdfError(f"profile '{given}' is neither a file nor one of {', '.join(sorted(SHIPPED))}")
-        files: dict[str, str] = {}
-        _gather(path.name, path.parent, files)
-        return ProfileChoice(path.name, tuple(sorted(files.items())))
-
-
-def _gather(name: str, folder: Path, files: dict[str, str]) -> None:
-    data = (folder / name).read_bytes()
-    try:
-        files[name] = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeError:
-        raise Marc2RdfError(f"{name}: save the file as UTF-8") from None
-    if len(files) == 1 or name.endswith(".toml"):
-        settings = Settings(_toml(name, files[name]), name, {})
-        for other in [
-            *settings.texts("extends"),
-            *settings.texts("include"),
-            *settings.texts("roles"),
-            *settings.texts("languages"),
-        ]:
-            if other not in files and (folder / other).is_file():
-                _gather(other, folder, files)
-
-
-def _toml(name: str, text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        line = re.search(r"line (\d+)", str(error))
-        above = re.findall(r'(?m)^name *= *"(.*)"', "\n".join(text.split("\n")[: int(line[1]) if line else None]))
-        raise Marc2RdfError(f"{name}{f', rule {above[-1]!r}' if above else ''}: not valid TOML: {error}") from None
 
 
 class Profile:
@@ -94,22 +46,11 @@ class Profile:
                 conventions[key] = (old | value if isinstance(value, dict) else old + value) if grows else value
         merged = Settings(conventions, f"{layers[0].where}, conventions", {})
         self.conventions = Conventions(name, merged, Roles(roles), Languages(languages), identifiers)
-        self.rules = {section: self._rules(section) for section in SECTIONS}
-        self.rules_by_tag: dict[str, dict[str, list[Rule]]] = {section: {} for section in SECTIONS}
-        for section, rules in self.rules.items():
-            for rule in rules:
-                for tag in rule.tags:
-                    self.rules_by_tag[section].setdefault(tag, []).append(rule)
-        self.recurring = {
-            section: {
-                tag for tag, rules in by_tag.items() if tag < "400" and all(rule.reads_only_its_field for rule in rules)
-            }
-            for section, by_tag in self.rules_by_tag.items()
-        }
         self._match = {key: layers[0].inner("match").pattern(key) for key in ("agency", "library", "language")}
         for layer in layers:
             layer.get("match", {})
-            layer.get("check", [])  # They are read when records are validated.
+            for section in (*SECTIONS, "check"):
+                layer.get(section, [])  # The mapping and the checks read these, through `tables`.
             layer.finish()
 
     def tables(self, section: str) -> list[Settings]:
@@ -133,19 +74,6 @@ class Profile:
                 own[name] = Settings(table, f"{layer.where}, rule '{name}'", layer.prefixes)
             found = own | found
         return list(found.values())
-
-    def _rules(self, section: str) -> list[Rule]:
-        rules = []
-        for settings in self.tables(section):
-            kind = settings.get("type", "values")
-            if kind not in TYPES:
-                settings.fail(f"'type' is '{kind}', but must be one of {', '.join(TYPES)}")
-            if not settings.get("off", False):
-                rules.append(TYPES[kind](settings))
-                settings.finish()
-                if private := self.conventions.private_fields.intersection(rules[-1].tags):
-                    settings.fail(f"{min(private)} is a private field, and is never mapped")
-        return rules
 
     def matches(self, key: str, value: str) -> bool:
         return self._match[key].fullmatch(value) is not None
@@ -191,7 +119,7 @@ class Profiles:
         self._files = dict(choice.files)
         self._loaded: dict[str, Profile] = {}
         # A user's file that extends nothing in particular adds to whichever profile a record picks.
-        self._is_overlay = bool(choice.files) and "extends" not in _toml(choice.name, self._files[choice.name])
+        self._is_overlay = bool(choice.files) and "extends" not in parsed_toml(choice.name, self._files[choice.name])
         self._forced = "" if self._is_overlay else choice.name
         self.named(self._forced or "marc21")
 
@@ -222,12 +150,19 @@ class Profiles:
             seen.add(name)
             file = f"{name}.toml" if name in SHIPPED else name
             text = (shipped("mappings") / file).read_text("utf-8") if name in SHIPPED else self._files[name]
-            settings = Settings(_toml(file, text), file, {})
+            settings = Settings(parsed_toml(file, text), file, {})
             default = "nothing" if self._is_overlay and name == self.choice.name else "marc21"
             chain.append((file, dict(settings.table)))
-            chain += [(other, _toml(other, _text(other, settings, self._files))) for other in settings.texts("include")]
+            chain += [
+                (other, parsed_toml(other, _text(other, settings, self._files))) for other in settings.texts("include")
+            ]
             name = settings.get("extends", default)
         return chain
+
+    @property
+    def general(self) -> Profile:
+        """The profile of a record that tells nothing of where it is from."""
+        return self.pick("", "", "")
 
     def pick(self, agency: str, library: str, language: str) -> Profile:
         """By 003 as it stands in IRIs, or else by 040 $a and $b."""

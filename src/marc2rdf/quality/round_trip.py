@@ -1,6 +1,5 @@
 """What a round trip through serialized RDF keeps."""
 
-import pickle
 import tempfile
 import unicodedata
 from collections import Counter
@@ -8,17 +7,20 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Unpack
+from typing import NamedTuple, Unpack
 
+from marc2rdf.catalogue.database import temporary_database
+from marc2rdf.catalogue.scratch import Winners
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.converter import write_rdf
-from marc2rdf.conversion.index import temporary_database
 from marc2rdf.conversion.map_stage import Batch, parsed
-from marc2rdf.conversion.options import ReadOptions, Setup, Sources
+from marc2rdf.conversion.options import ReadOptions, Sources, setup_of
+from marc2rdf.conversion.spool import Spool
 from marc2rdf.conversion.summary import Summary
 from marc2rdf.errors import RecordError
 from marc2rdf.files.outputs import format_for
 from marc2rdf.mapping import model
+from marc2rdf.mapping.entry import Rank
 from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record
@@ -57,52 +59,41 @@ class RoundTrip:
     """A few examples by tag."""
 
 
+class _Original(NamedTuple):
+    iri: str
+    record: Record
+    kind: str
+
+
 def verify(sources: Sources, *, via: str = "turtle", **options: Unpack[ReadOptions]) -> RoundTrip:
     """Convert records to RDF in the syntax `via` and back, with their source records and without."""
-    setup = Setup.of(options)
+    setup = setup_of(options)
     via = format_for(None, via, serializers.FORMATS, "turtle")
     reading = Reading(sources, setup, options)
     back = ReadOptions(base=setup.base, profile=options.get("profile"), jobs=options.get("jobs"))
     with (
         tempfile.TemporaryDirectory() as folder,
-        tempfile.TemporaryFile() as spool,
+        Spool[Batch]() as spool,
         closing(temporary_database()) as database,
     ):
         full, public = Path(folder) / "full", Path(folder) / "public"
-        write_rdf(reading, _copied(reading.batches(), spool), full, via, False, options)
-        write_rdf(Reading([], setup, {}), _replayed(spool), public, via, True, options)
-        database.execute("CREATE TABLE original (iri TEXT PRIMARY KEY, rank BLOB, data BLOB)")
-        for batch in _replayed(spool):
-            for iri, rank, data in _originals(batch):
-                query = """INSERT INTO original VALUES (?, ?, ?)
-                    ON CONFLICT DO UPDATE SET rank = ?2, data = ?3 WHERE rank < ?2"""
-                database.execute(query, (iri, rank, data))
+        write_rdf(reading, spool.copying(reading.batches()), full, via, False, options)
+        write_rdf(Reading([], setup, {}), iter(spool), public, via, True, options)
+        originals: Winners[_Original] = Winners(database)
+        for batch in spool:
+            for rank, original in _originals(batch):
+                originals.offer(original.iri, rank, original)
         result = RoundTrip(reading.summary)
         for path, compare in ((full, _compare_whole), (public, _compare_subfields)):
             with rdf_file(str(path), back) as file:
-                for iri, data in database.execute("SELECT iri, data FROM original ORDER BY rowid"):
-                    kept = file.ledger.kept(iri)
-                    original, kind = pickle.loads(data)
-                    compare(result, iri, original, kind, compact.parse(kept.source) if kept else None)
+                for _, original in originals.numbered():
+                    kept = file.catalogue.records.get(original.iri)
+                    compare(result, *original, compact.parse(kept.source) if kept else None)
     result.by_tag = dict(sorted(result.by_tag.items()))
     return result
 
 
-def _copied(batches: Iterator[Batch], spool: IO[bytes]) -> Iterator[Batch]:
-    """Standard input or a URL can be read only once."""
-    for batch in batches:
-        pickle.dump(batch, spool)
-        yield batch
-
-
-def _replayed(spool: IO[bytes]) -> Iterator[Batch]:
-    end = spool.seek(0, 2)
-    spool.seek(0)
-    while spool.tell() < end:
-        yield pickle.load(spool)
-
-
-def _originals(batch: Batch) -> Iterator[tuple[str, bytes, bytes]]:
+def _originals(batch: Batch) -> Iterator[tuple[Rank, _Original]]:
     """Each record as it was read, with its rank among those of the same id."""
     for raw in batch.records:
         try:
@@ -110,8 +101,7 @@ def _originals(batch: Batch) -> Iterator[tuple[str, bytes, bytes]]:
             mapped = map_record(record, batch.setup.profiles, batch.setup.base)
         except RecordError:
             continue
-        rank = f"{record.control('005').strip()}\0{record.is_deleted:d}{mapped.source}".encode()
-        yield mapped.description.iri, rank, pickle.dumps((record, mapped.description.kind))
+        yield Rank.of(mapped), _Original(mapped.description.iri, record, mapped.description.kind)
 
 
 def _compare_whole(result: RoundTrip, iri: str, original: Record, kind: str, returned: Record | None) -> None:

@@ -3,7 +3,6 @@
 import difflib
 import io
 import os
-import pickle
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -11,26 +10,32 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
+from marc2rdf.catalogue.comparisons import Comparisons, Facts
+from marc2rdf.catalogue.database import temporary_database
+from marc2rdf.catalogue.scratch import Winners
 from marc2rdf.conversion.batches import Reading
-from marc2rdf.conversion.converter import rdflib_graph, write_rdf
-from marc2rdf.conversion.index import create_tables, temporary_database
+from marc2rdf.conversion.converter import write_rdf
 from marc2rdf.conversion.jobs import Workers
-from marc2rdf.conversion.map_stage import Batch, number_in, parsed
-from marc2rdf.conversion.options import PathLike, ReadOptions, Setup, Sources
+from marc2rdf.conversion.map_stage import Batch, batches_of, number_in, parsed
+from marc2rdf.conversion.options import ReadOptions, Sources, setup_of
 from marc2rdf.errors import Marc2RdfError, RecordError
 from marc2rdf.files.outputs import Output, format_for, writing
+from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping.entry import Rank
 from marc2rdf.mapping.mapper import map_record
+from marc2rdf.mapping.setup import Setup
 from marc2rdf.marc.formats import marcxml
-from marc2rdf.marc.reader import Layout
-from marc2rdf.profiles.profile import SHIPPED, Profiles
+from marc2rdf.profiles.choice import SHIPPED
+from marc2rdf.profiles.profile import Profiles
 from marc2rdf.quality import across, reports, shapes
 from marc2rdf.quality.checks import checks_of
 from marc2rdf.quality.findings import LANGUAGES, SEVERITIES, Check, Fault, Finding, Subject
-from marc2rdf.rdf.terms import line_of
+from marc2rdf.rdf.serializers import rdflib_graph
 from marc2rdf.store.folder import Folder
 from marc2rdf.store.snapshot import reading as reading_store
-from marc2rdf.way_back.rdf_file import triples_in
+from marc2rdf.way_back.rdf_reader import triples_in
 
+_NO_RANK = Rank("", False, "")
 _RDF_EXTENSIONS = (".ttl", ".nt", ".nq", ".jsonld", ".rdf")
 
 
@@ -55,12 +60,12 @@ class Validation:
 
 class _Examined(NamedTuple):
     iri: str
-    rank: tuple[str, bool, str]
+    rank: Rank
     profile: str
     place: tuple[str, str, str]
     """File, 001 and heading."""
     faults: list[tuple[str, Fault]]
-    facts: across.Facts | None
+    facts: Facts | None
 
 
 def validate(
@@ -93,7 +98,7 @@ def validate(
         for one in listed
         if not (isinstance(one, (str, os.PathLike)) and (one in stores or os.fspath(one) in graphs))
     ]
-    setup = Setup.of(options)
+    setup = setup_of(options)
     if stores and not options.get("profile"):
         with reading_store(stores[0]) as snapshot:
             setup = snapshot.setup
@@ -113,7 +118,7 @@ class _Rules:
     def __init__(self, profiles: Profiles, skip: set[str], language: str) -> None:
         self.language = language
         self._profiles, self._skip = profiles, skip
-        self.general = profiles.pick("", "", "").name
+        self.general = profiles.general.name
         known = {check.code for name in (*SHIPPED, self.general) for check in checks_of(profiles.named(name))}
         for code in sorted(skip - known):
             close = difflib.get_close_matches(code, known, 1)
@@ -131,7 +136,7 @@ class _Rules:
 
 def rules(profile: PathLike | None = None) -> list[Check]:
     """The rules of a profile, or of all shipped ones."""
-    profiles = Setup.of({"profile": profile}).profiles
+    profiles = Setup.checked(None, profile).profiles
     names = [profiles.pick(agency, "", "").name for agency in ("", "cz-prnk", "de-101")]
     return list({check.code: check for name in names for check in checks_of(profiles.named(name))}.values())
 
@@ -143,10 +148,8 @@ def _batches(files: Reading, stores: list[PathLike], setup: Setup, kept: list[Ba
         yield batch
     for store in stores:
         with reading_store(store) as snapshot:
-            rows, first = snapshot.database.execute("SELECT source FROM record ORDER BY n"), 1
-            while some := rows.fetchmany(100):
-                yield Batch(setup, Layout(os.fspath(store), "", ""), first, [row[0] for row in some])
-                first += len(some)
+            sources = (kept.source for kept in snapshot.catalogue.records.listed())
+            yield from batches_of(sources, setup, os.fspath(store))
 
 
 def examine_batch(batch: Batch) -> tuple[list[_Examined], list[bytes]]:
@@ -159,9 +162,7 @@ def examine_batch(batch: Batch) -> tuple[list[_Examined], list[bytes]]:
         except RecordError as error:
             if not (isinstance(raw, bytes) and marcxml.deleted_identifier(raw)):
                 place = batch.layout.file, number_in(raw) or f"#{position}", ""
-                found.append(
-                    _Examined("", ("", False, ""), "", place, [("unreadable", (error.field, str(error), ""))], None)
-                )
+                found.append(_Examined("", _NO_RANK, "", place, [("unreadable", (error.field, str(error), ""))], None))
                 rejected += [raw] if isinstance(raw, bytes) else []
             continue
         mapped, record = subject.mapped, subject.record
@@ -171,7 +172,7 @@ def examine_batch(batch: Batch) -> tuple[list[_Examined], list[bytes]]:
             if check.test and not check.is_off and check.scopes <= subject.scopes
             for fault in dict.fromkeys(check.test(subject))
         ]
-        rank = record.control("005"), record.is_deleted, mapped.source
+        rank = Rank.of(mapped)
         place = batch.layout.file, record.control("001").strip() or f"#{position}", subject.label
         found.append(
             _Examined(mapped.description.iri, rank, mapped.profile.name, place, faults, across.facts_of(subject))
@@ -181,27 +182,14 @@ def examine_batch(batch: Batch) -> tuple[list[_Examined], list[bytes]]:
 
 def _examine(batches: Iterator[Batch], files: Reading, rules: _Rules, options: ReadOptions, result: Validation) -> None:
     with closing(temporary_database()) as database, Workers(options.get("jobs"), options.get("scheduler")) as workers:
-        execute = database.execute
-        execute("BEGIN")
-        create_tables(
-            database,
-            across.SCHEMA + "; CREATE TABLE examined (n INTEGER PRIMARY KEY, iri TEXT UNIQUE, rank TEXT, data BLOB)",
-        )
+        winners: Winners[_Examined] = Winners(database)
+        comparisons = Comparisons(database)
         for examined, rejected in workers.map(examine_batch, batches):
             files.count(examined[0].place[0] if examined else "", len(examined) - len(rejected), rejected, ())
             for one in examined:
                 result.records += 1
                 # Of records with one id, only the one that would be converted is judged.
-                query = """INSERT INTO examined VALUES (NULL, ?, ?, ?)
-                    ON CONFLICT DO UPDATE SET rank = ?2, data = ?3 WHERE rank < ?2"""
-                execute(
-                    query,
-                    (
-                        one.iri or None,
-                        f"{one.rank[0]} {one.rank[1]:d}{one.rank[2]}",
-                        pickle.dumps(one._replace(rank=("", False, ""))),
-                    ),
-                )
+                winners.offer(one.iri or None, one.rank, one._replace(rank=_NO_RANK))
         if not result.records:
             files.refuse_if_nothing()
         for problem in files.summary.problems:
@@ -209,24 +197,23 @@ def _examine(batches: Iterator[Batch], files: Reading, rules: _Rules, options: R
                 result.findings += rules.findings(
                     rules.general, (problem.file, "", ""), "unreadable", ("", problem.message, "")
                 )
-        for number, data in execute("SELECT n, data FROM examined ORDER BY n"):
-            one = pickle.loads(data)
+        for number, one in winners.numbered():
             for code, fault in one.faults:
                 result.findings += rules.findings(one.profile or rules.general, one.place, code, fault)
             if one.facts:
-                across.store(database, number, one.facts)
-        for name, number, fault in across.faults(database):
-            one = pickle.loads(execute("SELECT data FROM examined WHERE n = ?", (number,)).fetchone()[0])
+                comparisons.add(number, one.facts)
+        for name, number, fault in across.faults(comparisons):
+            one = winners[number]
             result.findings += rules.findings(one.profile, one.place, name, fault, by_type=True)
 
 
 def _against_shapes(
     batches: list[Batch], stores: list[PathLike], graphs: list[str], setup: Setup, rules: _Rules
 ) -> Iterator[Finding]:
-    texts = {name: "\n".join(map(line_of, triples_in(name))).encode() for name in graphs}
+    texts = {name: "\n".join(triple.line for triple in triples_in(name)).encode() for name in graphs}
     for store in stores:
         with reading_store(store) as snapshot:
-            texts[os.fspath(store)] = b"\n".join(snapshot.ledger.blocks(public=True))
+            texts[os.fspath(store)] = b"\n".join(snapshot.catalogue.triples.blocks(public=True))
     if batches:
         data = io.BytesIO()
         write_rdf(Reading([], setup, {}), iter(batches), data, "ntriples", True, {})

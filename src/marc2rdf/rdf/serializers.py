@@ -7,12 +7,15 @@ import json
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import INTEGER, PREFIXES, RDA, TRUE, TYPE, short, split, suffix_of, text_of
+from marc2rdf.rdf.terms import INTEGER, PREFIXES, RDA, TRUE, TYPE, short, suffix_of, text_of
+
+if TYPE_CHECKING:
+    import rdflib
 
 FORMATS = {
     "turtle": ("ttl",),
@@ -35,8 +38,9 @@ class Syntax(NamedTuple):
 
 def _grouped(lines: Iterable[str]) -> dict[str, dict[str, list[str]]]:
     subjects: dict[str, dict[str, list[str]]] = {}
-    for subject, predicate, value in map(split, lines):
-        subjects.setdefault(subject, {}).setdefault(predicate, []).append(value)
+    for line in lines:
+        subject, predicate, rest = line.split(" ", 2)  # Every triple passes here, so no Triple is made.
+        subjects.setdefault(subject, {}).setdefault(predicate, []).append(rest.removesuffix(" ."))
     return subjects
 
 
@@ -172,3 +176,13 @@ def document(stretches: Iterable[bytes], format: str) -> Iterable[bytes]:
             yield stretch
             separator = syntax.separator.encode()
     yield syntax.footer.encode()
+
+
+def rdflib_graph(ntriples: bytes) -> "rdflib.Graph":
+    """Return N-Triples as an rdflib Graph that knows our prefixes."""
+    import rdflib  # Slow to import, and the command line never needs it.
+
+    graph = rdflib.Graph().parse(data=ntriples, format="nt")
+    for prefix, namespace in PREFIXES.items():
+        graph.bind(prefix, namespace, replace=True)
+    return graph

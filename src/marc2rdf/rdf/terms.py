@@ -6,11 +6,10 @@ terms are the same exactly when their strings are.
 
 import re
 from decimal import Decimal
+from typing import NamedTuple
 from urllib.parse import quote
 
 import pyoxigraph
-
-Triple = tuple[str, str, str]
 
 RDA = "http://rdaregistry.info/Elements/"
 PREFIXES = {
@@ -72,7 +71,29 @@ def decimal(number: Decimal) -> str:
 
 
 def is_literal(term: str) -> bool:
+    """Whether a term is a text, a number or a date."""
     return term[0] == '"'
+
+
+def is_iri(term: str) -> bool:
+    """Whether a term is an IRI."""
+    return term[0] == "<"
+
+
+def is_blank(term: str) -> bool:
+    """Whether a term is a blank node. Only RDF that someone else wrote has them."""
+    return term[0] == "_"
+
+
+def is_under(term: str, namespace: str) -> bool:
+    """Whether a term is an IRI that begins with a namespace or a base."""
+    return term.startswith(namespace, 1) and term[0] == "<"
+
+
+def language_of(term: str) -> str:
+    """Return a literal's language tag, or "" if it has none."""
+    suffix = suffix_of(term)
+    return suffix[1:] if suffix.startswith("@") else ""
 
 
 def text_of(term: str) -> str:
@@ -112,17 +133,34 @@ def short(term: str) -> str:
     return f"{prefix}:{local}" if prefix and local.isascii() and local.isalnum() else term
 
 
-def split(line: str) -> Triple:
-    subject, predicate, rest = line.split(" ", 2)
-    return subject, predicate, rest[:-2]
+class Triple(NamedTuple):
+    """One statement. Each of its three terms is spelled as in N-Triples."""
+
+    subject: str
+    predicate: str
+    object: str
+
+    @staticmethod
+    def of_line(line: str) -> "Triple":
+        """Take one of our own N-Triples lines apart."""
+        subject, predicate, rest = line.split(" ", 2)
+        return Triple(subject, predicate, rest.removesuffix(" ."))
+
+    @staticmethod
+    def of_statement(statement: pyoxigraph.Triple | pyoxigraph.Quad) -> "Triple":
+        """Spell a statement that Oxigraph has parsed or stored."""
+        value = str(statement.object)
+        if value.endswith(DECIMAL) and re.fullmatch(r"[+-]?\d*\.?\d+", text_of(value)):
+            value = decimal(Decimal(text_of(value)))  # Other tools write 17.0 for 17.
+        return Triple(str(statement.subject), str(statement.predicate), value)
+
+    @property
+    def line(self) -> str:
+        """The statement as a line of N-Triples, with no line end."""
+        return f"{self.subject} {self.predicate} {self.object} ."
 
 
-def line_of(triple: Triple) -> str:
-    return f"{triple[0]} {triple[1]} {triple[2]} ."
-
-
-def triple_of(statement: pyoxigraph.Triple | pyoxigraph.Quad) -> Triple:
-    value = str(statement.object)
-    if value.endswith(DECIMAL) and re.fullmatch(r"[+-]?\d*\.?\d+", text_of(value)):
-        value = decimal(Decimal(text_of(value)))  # Other tools write 17.0 for 17.
-    return str(statement.subject), str(statement.predicate), value
+def subject_of(line: str) -> str:
+    """Return the subject of an N-Triples line."""
+    subject, _, _ = line.partition(" ")
+    return subject

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pyoxigraph
 
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.rdf.terms import PREFIXES, RDA, named, short, text_of, triple_of
+from marc2rdf.rdf.terms import PREFIXES, RDA, Triple, named, short, text_of
 from marc2rdf.resources import shipped
 
 CONCEPT = named("skos:Concept")
@@ -51,7 +51,9 @@ def terms() -> dict[str, Term]:
 
 def _own_terms() -> Iterator[tuple[str, Term]]:
     said: dict[str, dict[str, list[str]]] = {}
-    for subject, predicate, value in map(triple_of, pyoxigraph.parse(path=shipped("ontology") / "marc2rdf.ttl")):
+    for subject, predicate, value in map(
+        Triple.of_statement, pyoxigraph.parse(path=shipped("ontology") / "marc2rdf.ttl")
+    ):
         said.setdefault(subject, {}).setdefault(short(predicate), []).append(value)
     for subject, about in said.items():
         if short(subject).startswith("m2r:"):

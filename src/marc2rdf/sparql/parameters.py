@@ -5,21 +5,20 @@ from collections.abc import Mapping
 
 import pyoxigraph
 
+from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.ids import as_iri, entities_with_id
-from marc2rdf.conversion.ledger import Ledger
+from marc2rdf.catalogue.search import find
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import isbn_key, issn_key
-from marc2rdf.mapping.description import Ref
 from marc2rdf.mapping.iris import heading_iri
 from marc2rdf.marc.text import cleaned, key_of
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, PREFIXES, integer, literal
 from marc2rdf.sparql.shipped_queries import Parameter, parameters_in
-from marc2rdf.store.search import find
 
 
-def terms_for(query: str, given: Mapping[str, object], ledger: Ledger) -> dict[str, list[str]]:
+def terms_for(query: str, given: Mapping[str, object], catalogue: Catalogue) -> dict[str, list[str]]:
     declared = {parameter.name: parameter for parameter in parameters_in(query)}
     given = {name.lstrip("?$"): value for name, value in given.items()}
     for name in given:
@@ -29,7 +28,7 @@ def terms_for(query: str, given: Mapping[str, object], ledger: Ledger) -> dict[s
         if not parameter.is_optional and parameter.name not in given:
             raise Marc2RdfError(f"the query needs -p {parameter.name}=…: {parameter.description}")
     return {
-        name: _declared(str(value), declared[name], ledger) if declared else [_guessed(value)]
+        name: _declared(str(value), declared[name], catalogue) if declared else [_guessed(value)]
         for name, value in given.items()
     }
 
@@ -49,7 +48,7 @@ def _guessed(value: object) -> str:
     return as_iri(text) or (literal(cleaned(tagged[1]), tagged[2] or "") if tagged else literal(cleaned(text)))
 
 
-def _declared(text: str, parameter: Parameter, ledger: Ledger) -> list[str]:
+def _declared(text: str, parameter: Parameter, catalogue: Catalogue) -> list[str]:
     text = cleaned(text).strip()
     if parameter.type == "text":
         return [literal(text)]
@@ -60,23 +59,23 @@ def _declared(text: str, parameter: Parameter, ledger: Ledger) -> list[str]:
     kinds = [one for name in parameter.type.split("|") for one in (model.AGENTS if name == "agent" else (name,))]
     if "text" in kinds:
         # The name may stand in the graph as plain text too, as a theatre's does in a qualifier.
-        found = entities_named(text, [kind for kind in kinds if kind != "text"], ledger)
-        labels = [value for iri in found for prop, value in ledger.about(iri) if prop == LABEL]
+        found = entities_named(text, [kind for kind in kinds if kind != "text"], catalogue)
+        labels = [value for iri in found for prop, value in catalogue.triples.about(iri) if prop == LABEL]
         return list(dict.fromkeys([*found, *labels, literal(text)]))
-    if found := entities_named(text, kinds, ledger):
+    if found := entities_named(text, kinds, catalogue):
         return found
-    close = [f"'{hit.label}'" for hit in find(ledger, text, kinds=kinds)[:3]]
+    close = [f"'{hit.label}'" for hit in find(catalogue, text, kinds=kinds)[:3]]
     hint = f" Did you mean {' or '.join(close)}?" if close else ""
     raise Marc2RdfError(f"no {' or '.join(parameter.type.split('|'))} has the id, heading or name '{text}'.{hint}")
 
 
-def entities_named(text: str, kinds: list[str], ledger: Ledger) -> list[str]:
+def entities_named(text: str, kinds: list[str], catalogue: Catalogue) -> list[str]:
     """By id; or else all with that heading; or else all with that title, name or variant."""
-    if found := entities_with_id(text, ledger):
+    if found := entities_with_id(text, catalogue):
         return found
     for kind in kinds:
         key = (issn_key(text) or isbn_key(text)) if kind == "manifestation" else key_of(text)
-        found += ledger.owners(Ref("", key, kind, "", "", "", ""))
-        found += [iri for iri in [heading_iri(ledger.setup.base, kind, key)] if ledger.own_lines(iri)]
-    exact = [f"<{hit.iri}>" for hit in find(ledger, text, kinds=kinds, only_exact=True)]
+        found += catalogue.targets.with_heading(key, kind)
+        found += [iri for iri in [heading_iri(catalogue.setup.base, kind, key)] if catalogue.triples.has_entity(iri)]
+    exact = [f"<{hit.iri}>" for hit in find(catalogue, text, kinds=kinds, only_exact=True)]
     return list(dict.fromkeys(found + exact)) if "(" not in text and "," not in text else found or exact

@@ -10,11 +10,11 @@ from typing import IO, TYPE_CHECKING, Any
 import pyoxigraph
 from pyoxigraph import QueryBoolean, QueryResultsFormat, QuerySolutions, QueryTriples
 
-from marc2rdf.conversion.converter import rdflib_graph
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.outputs import Output, format_for, spreadsheet_cell, writing
 from marc2rdf.rdf import serializers
-from marc2rdf.rdf.terms import PREFIXES, line_of, short, triple_of
+from marc2rdf.rdf.serializers import rdflib_graph
+from marc2rdf.rdf.terms import PREFIXES, Triple, short
 
 if TYPE_CHECKING:
     import rdflib
@@ -79,7 +79,7 @@ class Result:
 
 
 def triple_lines(answer: Iterable[pyoxigraph.Triple]) -> list[str]:
-    return sorted({line_of(triple_of(triple)) for triple in answer})
+    return sorted({Triple.of_statement(triple).line for triple in answer})
 
 
 def write_answer(answer: Answer, output: Output, format: str | None) -> None:

@@ -1,19 +1,17 @@
-"""Getting things out of a store: its graph, and figures about it."""
+"""Writing a store's graph as RDF."""
 
 import io
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from marc2rdf.conversion.converter import rdflib_graph
-from marc2rdf.conversion.ledger import Ledger
-from marc2rdf.conversion.options import PathLike, Progress
+from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.conversion.options import Progress
 from marc2rdf.files.outputs import Output, format_for, writing
+from marc2rdf.files.paths import PathLike
 from marc2rdf.rdf import serializers
-from marc2rdf.store.folder import FORMAT_VERSION
-from marc2rdf.store.snapshot import Snapshot, reading
+from marc2rdf.rdf.serializers import rdflib_graph
+from marc2rdf.store.snapshot import reading
 
 if TYPE_CHECKING:
     import rdflib
@@ -33,7 +31,7 @@ def export(
     """
     format = format_for(output, format, serializers.FORMATS, "turtle")
     with reading(store) as snapshot:
-        return write_graph(snapshot.ledger, output, format, public=public, progress=progress)
+        return _write_graph(snapshot.catalogue, output, format, public=public, progress=progress)
 
 
 def export_graph(store: PathLike, *, public: bool = False) -> "rdflib.Graph":
@@ -43,13 +41,15 @@ def export_graph(store: PathLike, *, public: bool = False) -> "rdflib.Graph":
     return rdflib_graph(data.getvalue())
 
 
-def write_graph(ledger: Ledger, output: Output, format: str, *, public: bool, progress: Progress | None = None) -> int:
+def _write_graph(
+    catalogue: Catalogue, output: Output, format: str, *, public: bool, progress: Progress | None = None
+) -> int:
     triples = 0
-    total = ledger.database.execute("SELECT max(n) FROM node").fetchone()[0]
+    total = catalogue.triples.last_node()
 
     def stretches() -> Iterator[bytes]:
         nonlocal triples
-        blocks, done = ledger.blocks(public=public), 0
+        blocks, done = catalogue.triples.blocks(public=public), 0
         while some := list(islice(blocks, 500)):
             triples += sum(text.count(b"\n") + 1 for text in some)
             done += len(some)
@@ -61,49 +61,3 @@ def write_graph(ledger: Ledger, output: Output, format: str, *, public: bool, pr
         for data in serializers.document(stretches(), format):
             file.write(data)
     return triples
-
-
-@dataclass(frozen=True)
-class Info:
-    format_version: int
-    base: str
-    profile: str
-    """"auto" if each record picks its own."""
-    modified: str
-    records: int
-    deleted: int
-    edited: int
-    entities: dict[str, int]
-    """Entities that have a record, by kind."""
-    cited_only: int
-    triples: int
-
-
-def info(store: PathLike) -> Info:
-    """What a store holds."""
-    with reading(store) as snapshot:
-        return info_of(snapshot)
-
-
-def info_of(snapshot: Snapshot) -> Info:
-    execute = snapshot.database.execute
-    entities: Counter[str] = Counter()
-    deleted = 0
-    for kind, is_deleted, count in execute("SELECT kind, is_deleted, count(*) FROM record GROUP BY 1, 2"):
-        entities[kind] += count
-        deleted += count * is_deleted
-    nodes, triples = execute("SELECT count(*), coalesce(sum(size), 0) FROM node").fetchone()
-    for (subject,) in execute("SELECT subject FROM shared UNION SELECT subject FROM extra").fetchall():
-        triples += len(set(snapshot.ledger.added_lines(subject)).difference(snapshot.ledger.own_lines(subject)))
-    return Info(
-        format_version=FORMAT_VERSION,
-        base=snapshot.setup.base,
-        profile=snapshot.setup.choice.name or "auto",
-        modified=snapshot.settings["modified"],
-        records=entities.total(),
-        deleted=deleted,
-        edited=execute("SELECT count(*) FROM record WHERE original IS NOT NULL").fetchone()[0],
-        entities=dict(entities.most_common()),
-        cited_only=nodes - entities.total(),
-        triples=triples,
-    )

@@ -10,9 +10,8 @@ from pathlib import Path
 
 import pyoxigraph
 
-from marc2rdf.conversion.options import PathLike, Setup
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.profiles.profile import ProfileChoice
+from marc2rdf.files.paths import PathLike
 from marc2rdf.store import locks
 
 FORMAT_VERSION = 1
@@ -20,6 +19,8 @@ _MARKER = "marc2rdf-store.json"
 
 
 class Folder:
+    """The files of a store, which need not exist yet."""
+
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
         self.records = self.path / "records.sqlite"
@@ -27,22 +28,22 @@ class Folder:
 
     @property
     def is_store(self) -> bool:
+        """Whether the folder has a store's marker."""
         return (self.path / _MARKER).is_file()
 
     @property
     def is_vacant(self) -> bool:
+        """Whether a store can be made here without touching anyone's files."""
         if not self.path.is_dir():
             return not self.path.exists()
         return all(one.name == f"{_MARKER}.part" for one in self.path.iterdir())
 
     def check(self) -> None:
+        """Raise Marc2RdfError unless this is a store that this release can open."""
         if not self.is_store:
-            cause = (
-                "there is no such store; load makes one"
-                if self.is_vacant
-                else "this is not a marc2rdf store, and is left as it is"
-            )
-            raise Marc2RdfError(f"{self.path}: {cause}")
+            if self.is_vacant:
+                raise Marc2RdfError(f"{self.path}: there is no such store; load makes one")
+            raise Marc2RdfError(f"{self.path}: this is not a marc2rdf store, and is left as it is")
         try:
             version = int(json.loads((self.path / _MARKER).read_bytes())["format"])
         except (ValueError, KeyError, TypeError):
@@ -53,6 +54,7 @@ class Folder:
             )
 
     def mark(self) -> None:
+        """Make the folder, with the marker that says that it is a store."""
         self.path.mkdir(parents=True, exist_ok=True)
         partial = self.path / f"{_MARKER}.part"
         partial.write_text(json.dumps({"format": FORMAT_VERSION}) + "\n", "utf-8")
@@ -60,9 +62,11 @@ class Folder:
             partial.replace(self.path / _MARKER)
 
     def graph(self, generation: int) -> Path:
+        """Return the folder of one generation of the graph."""
         return self.path / f"graph-{generation:06}"
 
     def read_only_graph(self, generation: int) -> pyoxigraph.Store:
+        """Open one generation of the graph. Nothing ever writes to one that has been committed."""
         # Oxigraph takes this path as UTF-8 text, which under LANG=C is not how Python holds it.
         try:
             return pyoxigraph.Store.read_only(os.fsencode(self.graph(generation)).decode())
@@ -70,34 +74,26 @@ class Folder:
             raise Marc2RdfError(f"{self.path}: the path of a store must be in UTF-8; rename the folder") from None
 
     def lease(self, generation: int) -> Path:
-        """Readers of a generation share a lock on this file."""
+        """Return the file on which the readers of a generation share a lock."""
         return self.graph(generation).with_suffix(".lease")
 
     def sweep(self, current: int, *, also_later: bool = False) -> None:
         """Remove the older generations that nobody reads. Only the writer may remove later, unfinished ones."""
-        names = {path.stem for path in self.path.glob("graph-[0-9]*")}
-        for generation in sorted(int(name[6:]) for name in names if name[6:].isdigit()):
+        numbers = {path.stem.removeprefix("graph-") for path in self.path.glob("graph-[0-9]*")}
+        for generation in sorted(int(number) for number in numbers if number.isdigit()):
             if generation < current or (also_later and generation > current):
                 with suppress(OSError, sqlite3.Error):
                     self._remove(generation)
 
     def _remove(self, generation: int) -> None:
         if lock := locks.exclusive(self.lease(generation)):
+            # Renamed first, so that no reader ever finds half a graph under its proper name.
             trash = self.graph(generation).with_suffix(".old")
             with closing(lock), suppress(FileNotFoundError):
                 self.graph(generation).rename(trash)
             shutil.rmtree(trash, ignore_errors=True)
             shutil.rmtree(self.graph(generation).with_suffix(".tmp"), ignore_errors=True)
             self.lease(generation).unlink(missing_ok=True)
-
-
-def settings_in(database: sqlite3.Connection) -> dict[str, str]:
-    return dict(database.execute("SELECT key, value FROM setting"))
-
-
-def setup_in(settings: dict[str, str]) -> Setup:
-    name, files = json.loads(settings["profile"])
-    return Setup(settings["base"], ProfileChoice(name, tuple(map(tuple, files))))
 
 
 @contextmanager

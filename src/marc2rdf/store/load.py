@@ -4,14 +4,19 @@ import os
 from collections.abc import Callable, Iterator
 from typing import Unpack
 
+from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.intake import Intake
 from marc2rdf.conversion.jobs import Workers
-from marc2rdf.conversion.map_stage import Batch, Entry, remapped
-from marc2rdf.conversion.options import PathLike, Progress, ReadOptions, Setup, Sources
+from marc2rdf.conversion.ledger import settle
+from marc2rdf.conversion.map_stage import Batch, batches_of
+from marc2rdf.conversion.options import Progress, ReadOptions, Sources, setup_of
+from marc2rdf.conversion.spool import Spool
 from marc2rdf.conversion.summary import Summary
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.marc.reader import Layout
+from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping.entry import Entry, map_source
+from marc2rdf.mapping.setup import Setup
 from marc2rdf.store.transaction import Transaction, writing
 
 
@@ -21,10 +26,10 @@ def load(store: PathLike, sources: Sources, *, overwrite: bool = False, **option
     A record replaces the stored one with its id unless that has a later 005, or was edited here
     and `overwrite` is false. A store keeps the base and profile of its first load.
     """
-    wanted = Setup.of(options)
+    wanted = setup_of(options)
     with writing(store, wanted) as transaction:
         prepare(transaction, options)
-        reading = Reading(sources, transaction.ledger.setup, options)
+        reading = Reading(sources, transaction.catalogue.setup, options)
         with reading.side_files():
             take(transaction, reading, reading.batches(), options, overwrite=overwrite)
     return reading.summary
@@ -32,16 +37,15 @@ def load(store: PathLike, sources: Sources, *, overwrite: bool = False, **option
 
 def prepare(transaction: Transaction, options: ReadOptions) -> None:
     """Refuse a second base or profile. If marc2rdf's own mapping has changed, apply it first."""
-    setup, wanted = transaction.ledger.setup, Setup.of(options)
+    setup, wanted = transaction.catalogue.setup, setup_of(options)
     if options.get("base") and wanted.base != setup.base:
         raise Marc2RdfError(f"the store's base is {setup.base}; to change it, use rebuild --base")
     if options.get("profile") and wanted.choice != setup.choice:
-        same_name = wanted.choice.name == setup.choice.name
-        kept = (
-            f"an earlier version of {setup.choice.name}" if same_name else setup.choice.name or "chosen by each record"
-        )
+        kept = setup.choice.name or "chosen by each record"
+        if wanted.choice.name == setup.choice.name:
+            kept = f"an earlier version of {kept}"
         raise Marc2RdfError(f"the store's profile is {kept}; to change it, use rebuild --profile")
-    if transaction.settings.get("mapping", setup.profiles.fingerprint) != setup.profiles.fingerprint:
+    if transaction.settings.get("mapping") not in (None, setup.profiles.fingerprint):
         _remap(transaction, setup, options)
 
 
@@ -55,14 +59,15 @@ def take(
     revives: bool = False,
     on_entry: Callable[[str, Entry], None] | None = None,
 ) -> None:
-    ledger, progress = transaction.ledger, options.get("progress")
+    """Enter batches of records in a store's catalogue, and bring its triples in line."""
+    catalogue, progress = transaction.catalogue, options.get("progress")
     with (
         Workers(options.get("jobs"), options.get("scheduler")) as workers,
-        Intake(ledger, reading, workers, overwrite=overwrite, revives=revives) as intake,
+        Intake(catalogue, reading, workers, overwrite=overwrite, revives=revives) as intake,
     ):
         intake.take(batches, on_entry)
         reading.refuse_if_nothing()
-        ledger.settle(intake, progress)
+        settle(catalogue, intake.linked_blocks(progress))
     if progress:
         progress("storing", 0, None)
 
@@ -77,39 +82,36 @@ def rebuild(
 ) -> Summary:
     """Map a store's records anew, edits included, with today's mapping and perhaps another base or profile."""
     options = ReadOptions(base=base, profile=profile, jobs=jobs, progress=progress)
-    wanted = Setup.of(options)
+    wanted = setup_of(options)
     with writing(store) as transaction:
-        old = transaction.ledger.setup
-        return _remap(
-            transaction, Setup(wanted.base if base else old.base, wanted.choice if profile else old.choice), options
-        )
+        old = transaction.catalogue.setup
+        setup = Setup(wanted.base if base else old.base, wanted.choice if profile else old.choice)
+        return _remap(transaction, setup, options)
 
 
 def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summary:
-    execute = transaction.database.execute
-    old_base = transaction.ledger.setup.base
-    execute("CREATE TEMP TABLE kept AS SELECT iri, source, original FROM record ORDER BY n")
-    transaction.start_afresh(setup)
-
-    def batches() -> Iterator[Batch]:
-        rows, first = execute("SELECT source FROM kept ORDER BY rowid"), 1
-        while some := rows.fetchmany(250):
-            yield Batch(setup, Layout(os.fspath(transaction.folder.path), "", ""), first, [row[0] for row in some])
-            first += len(some)
-
+    old_base = transaction.catalogue.setup.base
     reading = Reading([], setup, {})
-    take(transaction, reading, batches(), options)
-    if reading.summary.converted != reading.summary.read:
-        causes = [str(one) for one in reading.summary.problems if one.is_error or one.kind == "repeated id"]
-        raise Marc2RdfError(
-            "\n  ".join(["with this profile the store would lose records, so it is left as it was:", *causes[:10]])
-        )
-    for source, original in execute("SELECT source, original FROM kept WHERE original IS NOT NULL").fetchall():
-        execute("UPDATE record SET original = ? WHERE iri = ?", (original, remapped(source, setup)[0].iri))
-    execute("DROP TABLE kept")
-    bases = f"<{old_base}", f"<{setup.base}"
-    execute("UPDATE OR REPLACE extra SET subject = replace(subject, ?1, ?2), line = replace(line, ?1, ?2)", bases)
-    execute("UPDATE harvested SET iri = replace(iri, ?, ?)", bases)
+    with Spool[KeptRecord]() as records:
+        for kept in transaction.catalogue.records.listed():
+            records.add(kept)
+        transaction.start_afresh(setup)
+        sources = (kept.source for kept in records)
+        take(transaction, reading, batches_of(sources, setup, os.fspath(transaction.folder.path)), options)
+        _refuse_losses(reading.summary)
+        catalogue = transaction.catalogue
+        for kept in records:
+            if kept.original is not None:
+                catalogue.records.mark_edited(map_source(kept.source, setup).entry.iri, kept.original)
+    catalogue.triples.move_extra_to_base(old_base, setup.base)
+    catalogue.harvested.move_to_base(old_base, setup.base)
     transaction.graph()
     reading.summary.changes.clear()
     return reading.summary
+
+
+def _refuse_losses(summary: Summary) -> None:
+    if summary.converted != summary.read:
+        causes = [one for one in summary.problems if one.is_error or one.kind == "repeated id"]
+        start = "with this profile the store would lose records, so it is left as it was:"
+        raise Marc2RdfError("\n  ".join([start, *map(str, causes[:10])]))

@@ -4,24 +4,21 @@ shared, and end with the process that holds them."""
 import sqlite3
 from pathlib import Path
 
-
-def connect(path: Path, options: str, *, timeout: float = 30) -> sqlite3.Connection:
-    address = path.resolve().as_uri()
-    address = "file://" + address[5:] if not address.startswith("file:///") else address  # A Windows share.
-    return sqlite3.connect(f"{address}?{options}", timeout, uri=True, isolation_level=None, check_same_thread=False)
+from marc2rdf.catalogue.database import connect
 
 
 def create(path: Path) -> None:
+    """Make the file of a lock that readers will share."""
     path.touch()
 
 
 def shared(path: Path) -> sqlite3.Connection | None:
-    """Hold the lock until the connection is closed. None if its file is gone."""
+    """Hold a lock with other readers until the result is closed. Returns None if its file is gone."""
     return _locked(path, "mode=ro", ("BEGIN", "SELECT count(*) FROM sqlite_master"), timeout=10)
 
 
 def exclusive(path: Path) -> sqlite3.Connection | None:
-    """None if anyone else holds the lock."""
+    """Hold a lock alone until the result is closed. Returns None if anyone else holds it."""
     return _locked(path, "mode=rwc", ("PRAGMA journal_mode = OFF", "BEGIN EXCLUSIVE"), timeout=0.05)
 
 

@@ -10,25 +10,24 @@ from typing import NamedTuple, TypedDict, Unpack
 import pymarc
 import pyoxigraph
 
+from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.ids import entities_with_id
-from marc2rdf.conversion.ledger import Ledger
-from marc2rdf.conversion.options import PathLike, Progress, ReadOptions
+from marc2rdf.conversion.options import Progress, ReadOptions
 from marc2rdf.conversion.summary import Problem, Summary
 from marc2rdf.errors import Marc2RdfError, RecordError
 from marc2rdf.files.outputs import Output, format_for, refuse_overwriting, writing
-from marc2rdf.mapping.iris import owner
+from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping.iris import name_of, owner
 from marc2rdf.marc import compact
 from marc2rdf.marc import writer as marc_writing
 from marc2rdf.marc.reader import to_pymarc
 from marc2rdf.marc.record import Record
-from marc2rdf.rdf.terms import split
-from marc2rdf.resources import shipped
+from marc2rdf.rdf.ontology import load_ontology
+from marc2rdf.sparql.evaluation import evaluate
+from marc2rdf.sparql.text import Parameters, prepared, query_text
 from marc2rdf.store.folder import Folder
-from marc2rdf.store.query import Parameters, evaluate, prepared, query_text
 from marc2rdf.store.snapshot import reading
-from marc2rdf.store.transaction import ONTOLOGY, ONTOLOGY_FILES
 from marc2rdf.way_back.additions import describe
-from marc2rdf.way_back.edit_run import name_of
 from marc2rdf.way_back.rdf_file import RdfFile, rdf_file
 
 
@@ -94,22 +93,15 @@ def returned(source: PathLike, options: ReturnOptions) -> Iterator[_Returned]:
     query = options.get("query")
     if Path(source).is_dir() or Folder(source).is_store:
         with reading(source) as snapshot:
-            ledger, summary = snapshot.ledger, Summary()
-            found = _found(snapshot.graph, query, options, ledger, {}) if query else None
-            wanted = _wanted(found, options, ledger, summary, {})
-            for (line,) in snapshot.database.execute("SELECT line FROM extra"):
-                if wanted is None or owner(split(line)[0]) in wanted:
-                    message = f"MARC has no place for {describe(split(line))}; it is in the graph only"
-                    summary.note(
-                        Problem(
-                            "edit not held",
-                            message,
-                            os.fspath(source),
-                            name_of(split(line)[0], ledger.setup.base),
-                            is_error=True,
-                        )
-                    )
-            yield _Returned(_records(ledger, wanted, options), summary)
+            catalogue, summary = snapshot.catalogue, Summary()
+            found = _found(snapshot.graph, query, options, catalogue, {}) if query else None
+            wanted = _wanted(found, options, catalogue, summary, {})
+            for triple in catalogue.triples.extra():
+                if wanted is None or owner(triple.subject) in wanted:
+                    message = f"MARC has no place for {describe(triple)}; it is in the graph only"
+                    record = name_of(triple.subject, catalogue.setup.base)
+                    summary.note(Problem("edit not held", message, os.fspath(source), record, is_error=True))
+            yield _Returned(_records(catalogue, wanted, options), summary)
         return
     read = ReadOptions(
         base=options.get("base"),
@@ -118,35 +110,34 @@ def returned(source: PathLike, options: ReturnOptions) -> Iterator[_Returned]:
         progress=options.get("progress"),
     )
     with rdf_file(os.fspath(source), read) as file:
-        if not file.ledger.database.execute("SELECT 1 FROM record").fetchone():
+        if not file.catalogue.records.last_number():
             causes = [str(problem) for problem in file.summary.problems if problem.kind != "edit not held"][:10]
             raise Marc2RdfError(
                 "\n  ".join([f"{os.fspath(source)} describes nothing with an RDA class and a name", *causes])
             )
         wanted = _wanted(
-            _found_in_file(file, query, options) if query else None, options, file.ledger, file.summary, file.moved
+            _found_in_file(file, query, options) if query else None, options, file.catalogue, file.summary, file.moved
         )
-        yield _Returned(_records(file.ledger, wanted, options), file.summary)
+        yield _Returned(_records(file.catalogue, wanted, options), file.summary)
 
 
 def _found_in_file(file: RdfFile, query: str | PathLike, options: ReturnOptions) -> list[str]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         triples = Path(folder) / "triples.nt"
         with triples.open("w", encoding="utf-8") as copy:
-            copy.writelines(file.triples())
+            copy.writelines(file.statements.as_ntriples())
         graph = pyoxigraph.Store(str(Path(folder) / "graph"))
         graph.bulk_load(path=triples)
-        for name in ONTOLOGY_FILES:
-            graph.load(path=shipped("ontology") / name, to_graph=ONTOLOGY)
-        found = _found(graph, query, options, file.ledger, file.moved)
+        load_ontology(graph)
+        found = _found(graph, query, options, file.catalogue, file.moved)
         del graph
         return found
 
 
 def _found(
-    graph: pyoxigraph.Store, query: str | PathLike, options: ReturnOptions, ledger: Ledger, moved: dict[str, str]
+    graph: pyoxigraph.Store, query: str | PathLike, options: ReturnOptions, catalogue: Catalogue, moved: dict[str, str]
 ) -> list[str]:
-    answer = evaluate(graph, prepared(query_text(query), options.get("parameters") or {}, ledger))
+    answer = evaluate(graph, prepared(query_text(query), options.get("parameters") or {}, catalogue))
     if not isinstance(answer, pyoxigraph.QuerySolutions):
         raise Marc2RdfError("records are selected by a SELECT query")
     columns: list[list[str]] = [[] for _ in answer.variables]
@@ -156,7 +147,7 @@ def _found(
         for column, term in zip(columns, row, strict=True):
             if isinstance(term, pyoxigraph.NamedNode):
                 column.append(moved.get(str(term)) or owner(str(term)))
-    found = next((column for column in columns if any(map(ledger.kept, column))), [])
+    found = next((column for column in columns if any(map(catalogue.records.get, column))), [])
     if has_rows and not found:
         raise Marc2RdfError(
             "the query's answer holds no entity that has a record; select the entity, not only its label"
@@ -165,7 +156,7 @@ def _found(
 
 
 def _wanted(
-    found: list[str] | None, options: ReturnOptions, ledger: Ledger, summary: Summary, moved: dict[str, str]
+    found: list[str] | None, options: ReturnOptions, catalogue: Catalogue, summary: Summary, moved: dict[str, str]
 ) -> dict[str, None] | None:
     """The selected IRIs in their order, or None for all. Ids and a query narrow each other."""
     ids = options.get("ids")
@@ -173,7 +164,9 @@ def _wanted(
         return None if found is None else dict.fromkeys(found)
     named = []
     for id in [ids] if isinstance(ids, str) else ids:
-        with_record = [iri for one in entities_with_id(id, ledger) if ledger.kept(iri := moved.get(one, one))]
+        with_record = [
+            iri for one in entities_with_id(id, catalogue) if catalogue.records.get(iri := moved.get(one, one))
+        ]
         if not with_record:
             summary.note(Problem("no such record", "there is no record with this id", record=id, is_error=True))
         named += with_record
@@ -183,16 +176,11 @@ def _wanted(
     return dict.fromkeys(iri for iri in named if iri in allowed)
 
 
-def _records(ledger: Ledger, wanted: dict[str, None] | None, options: ReturnOptions) -> Iterator[tuple[str, Record]]:
-    execute, progress = ledger.database.execute, options.get("progress")
-    query = f"SELECT n, iri, source FROM record WHERE {'original IS NOT NULL' if options.get('changed') else '1'}"
-    rows = (
-        execute(query + " ORDER BY n")
-        if wanted is None
-        else (row for iri in wanted for row in execute(query + " AND iri = ?", (iri,)))
-    )
-    total = execute("SELECT max(n) FROM record").fetchone()[0]
-    for number, iri, source in rows:
-        if progress and number % 1000 == 0:
-            progress("writing", number, total)
-        yield name_of(iri, ledger.setup.base), compact.parse(source)
+def _records(
+    catalogue: Catalogue, wanted: dict[str, None] | None, options: ReturnOptions
+) -> Iterator[tuple[str, Record]]:
+    progress, total = options.get("progress"), catalogue.records.last_number()
+    for kept in catalogue.records.listed(wanted, only_edited=options.get("changed", False)):
+        if progress and kept.number % 1000 == 0:
+            progress("writing", kept.number, total)
+        yield name_of(kept.iri, catalogue.setup.base), compact.parse(kept.source)

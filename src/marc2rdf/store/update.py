@@ -6,18 +6,20 @@ from dataclasses import dataclass
 import pyoxigraph
 
 from marc2rdf.catalogue.edits import Edits
-from marc2rdf.conversion.options import PathLike
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
+from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping.iris import name_of
 from marc2rdf.mapping.source_records import PRIVATE
 from marc2rdf.marc import compact
-from marc2rdf.rdf.terms import PREFIXES, line_of, text_of, triple_of
+from marc2rdf.rdf.terms import PREFIXES, Triple, text_of
 from marc2rdf.sparql import syntax
+from marc2rdf.sparql.evaluation import evaluate, syntax_error
+from marc2rdf.sparql.text import spelled_out, text_or_file
 from marc2rdf.store.load import prepare
-from marc2rdf.store.query import evaluate, spelled_out, syntax_error, text_or_file
 from marc2rdf.store.transaction import Transaction, writing
 from marc2rdf.way_back.additions import describe
-from marc2rdf.way_back.edit_run import Reconciliation, name_of
+from marc2rdf.way_back.edit_run import EditRun
 
 
 @dataclass(frozen=True)
@@ -40,25 +42,29 @@ def update(store: PathLike, update: str | PathLike, *, dry_run: bool = False) ->
     """
     text = text_or_file(update, [])
     with writing(store) as transaction:
-        steps = _steps(spelled_out(text, transaction.ledger))
+        steps = _steps(spelled_out(text, transaction.catalogue))
         prepare(transaction, {})
-        ledger, edits = transaction.ledger, Edits(transaction.database)
+        catalogue, edits = transaction.catalogue, Edits(transaction.catalogue.database)
         for step in steps:
             _apply(step, transaction, edits)
         inserted, deleted = (list(edits.listed(added=added)) for added in (True, False))
-        outcome = Reconciliation(ledger, edits, from_file=False).run()
+        outcome = EditRun(catalogue, edits, from_file=False).run()
         if outcome.refusals:
             more = [f"and {len(outcome.refusals) - 10} more"] if len(outcome.refusals) > 10 else []
             raise Marc2RdfError(
                 "\n  ".join(["the update is refused, and nothing is changed:", *map(str, outcome.refusals[:10]), *more])
             )
+        catalogue.triples.add_extra(outcome.unheld)
         problems = []
         for triple in outcome.unheld:
-            transaction.database.execute("REPLACE INTO extra VALUES (?, ?)", (triple[0], line_of(triple)))
             message = f"MARC has no place for {describe(triple)}; it is kept in the graph only"
-            problems.append(Problem("edit not held", message, record=name_of(triple[0], ledger.setup.base)))
-        ledger.touched.update(map(line_of, inserted + deleted))
-        diffs = {text_of(iri): _diff(old, kept.source) for iri, old in outcome.revised if (kept := ledger.kept(iri))}
+            problems.append(Problem("edit not held", message, record=name_of(triple.subject, catalogue.setup.base)))
+        catalogue.touched_lines.update(triple.line for triple in inserted + deleted)
+        diffs = {
+            text_of(iri): _diff(old, kept.source)
+            for iri, old in outcome.revised
+            if (kept := catalogue.records.get(iri))
+        }
         transaction.is_abandoned = dry_run or not (inserted or deleted)
         return Update(len(inserted), len(deleted), diffs, problems)
 
@@ -75,7 +81,7 @@ def _steps(text: str) -> list[syntax.Operation]:
 
 def _apply(step: syntax.Operation, transaction: Transaction, edits: Edits) -> None:
     graph = transaction.graph()
-    base = transaction.ledger.setup.base
+    base = transaction.catalogue.setup.base
 
     def named(term: object) -> object:
         is_blank = isinstance(term, pyoxigraph.BlankNode)
@@ -89,14 +95,14 @@ def _apply(step: syntax.Operation, transaction: Transaction, edits: Edits) -> No
     for quad in deletes:
         if quad in graph:
             graph.remove(quad)
-            edits.toggle(triple_of(quad), added=False)
+            edits.toggle(Triple.of_statement(quad), added=False)
     for quad in inserts:
         if str(quad.predicate) in PRIVATE:
             raise Marc2RdfError("source records cannot be edited with SPARQL; edit the statements, or load the record")
         if quad not in graph:
             graph.add(quad)
             # Oxigraph rewrites numbers and dates, so it is asked how it has stored them.
-            edits.toggle(triple_of(next(graph.quads_for_pattern(*quad))), added=True)
+            edits.toggle(Triple.of_statement(next(graph.quads_for_pattern(*quad))), added=True)
 
 
 def _diff(old: str | None, new: str) -> str:

@@ -1,12 +1,12 @@
 """Checking that each added statement came back when the changed records were converted again."""
 
-import marshal
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import product
 
+from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
-from marc2rdf.conversion.ledger import Ledger
+from marc2rdf.conversion.spool import Spool
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import id_of, owner
 from marc2rdf.mapping.rules.dates import edtf
@@ -14,7 +14,7 @@ from marc2rdf.mapping.view import plain
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, PREFIXES, TYPE, Triple, is_literal, short, split
+from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, PREFIXES, TYPE, Triple, is_iri, is_literal, short
 from marc2rdf.way_back.graph_state import GraphState, as_mapped, is_naming
 
 _FROM_HEADING = {model.FORM_QUALIFIER, model.QUALIFIER, model.VERSION, model.SHELFMARK, model.LANGUAGE_NAME}
@@ -23,40 +23,38 @@ _ANY = ""
 
 
 def describe(triple: Triple) -> str:
-    value = short(triple[2]) if triple[2][0] == "<" else triple[2]
-    return f"{vocabulary.readable(triple[1])} {value if len(value) < 100 else value[:90] + '…'}"
+    value = short(triple.object) if is_iri(triple.object) else triple.object
+    return f"{vocabulary.readable(triple.predicate)} {value if len(value) < 100 else value[:90] + '…'}"
 
 
 def check_held(
-    roots: list[str], graph: GraphState, edits: Edits, ledger: Ledger, conventions: Conventions
+    roots: list[str], graph: GraphState, edits: Edits, catalogue: Catalogue, conventions: Conventions
 ) -> Callable[[dict[str, str]], None]:
     """Note what each record should come to say. The function returned marks what it then does say.
 
     Nodes are named by their content and so are renamed by an edit. A statement therefore counts by
     its property and value alone, anywhere in the record or in an entity that only links describe.
     """
-    execute = ledger.database.execute
-    execute("CREATE TEMP TABLE expected (root TEXT, statements BLOB)")
     for subject in edits.subjects():
         if graph.before and not graph.before.said(subject) and graph.kind(subject):
             # The heading is made from these, and they are stated anew from it.
             is_cited = model.MARC_KEY in graph.said(subject) and model.RECORD not in graph.said(subject)
             edits.mark_held(
-                (subject, prop, value)
+                Triple(subject, prop, value)
                 for prop, value, _ in edits.of(subject)
                 if (is_naming(prop) or prop in _FROM_HEADING or (is_cited and prop in _FROM_CITATION))
                 and (is_cited or graph.heading(subject, conventions))
             )
+    spool: Spool[tuple[str, list[tuple[Triple, list[tuple[str, str]]]]]] = Spool()
     for root in roots:
-        expected = list(_expected(root, graph, edits, conventions))
-        execute("INSERT INTO expected VALUES (?, ?)", (root, marshal.dumps(expected)))
+        spool.add((root, list(_expected(root, graph, edits, conventions))))
 
     def mark(moved: dict[str, str]) -> None:
-        for root, packed in execute("SELECT * FROM expected"):
-            if expected := marshal.loads(packed):
-                said = _said_now(moved.get(root, root), ledger)
+        for root, expected in spool:
+            if expected:
+                said = _said_now(moved.get(root, root), catalogue)
                 edits.mark_held(triple for triple, forms in expected if not said.isdisjoint(forms))
-        execute("DROP TABLE expected")
+        spool.__exit__()
 
     return mark
 
@@ -84,7 +82,7 @@ def _expected(
                 for one in inner
                 if one not in nodes and (model.RECORD not in graph.said(one) or prop in model.CARRIES)
             ]
-        for stated, value in edits.open_additions(node):
+        for _, stated, value in edits.open_additions(node):
             prop = as_mapped(stated)
             props = (
                 [one for one in vocabulary.ancestors(prop) if model.is_general(one)][:4]
@@ -100,21 +98,25 @@ def _expected(
             forms = [(one, text) for one in props for text in values]
             if node != root and (is_naming(prop) or prop == model.MARC_KEY) and not id_of(node, graph.base):
                 forms.append((TYPE if prop == TYPE else LABEL, _ANY))
-            yield (node, stated, value), forms
+            yield Triple(node, stated, value), forms
 
 
-def _said_now(iri: str, ledger: Ledger) -> set[tuple[str, str]]:
+def _said_now(iri: str, catalogue: Catalogue) -> set[tuple[str, str]]:
     said = set()
     blocks = [iri]
     for block in blocks:
-        for _, prop, value in map(split, ledger.own_lines(block) + ledger.shared_by(block)):
+        for _, prop, value in map(
+            Triple.of_line, catalogue.triples.own_lines(block) + catalogue.triples.shared_by(block)
+        ):
             # A subject comes back as a subject person, which says no less.
             props = {prop, *vocabulary.ancestors(prop)}
             said.update([*product(props, [_comparable(value)]), (prop, _ANY)])
-            if value.startswith(ledger.setup.base, 1) and owner(value) != block:
+            if value.startswith(catalogue.setup.base, 1) and owner(value) != block:
                 said.update(
-                    product(props, [folded(plain(label)) for name, label in ledger.about(value) if name == LABEL])
+                    product(
+                        props, [folded(plain(label)) for name, label in catalogue.triples.about(value) if name == LABEL]
+                    )
                 )
-                if value not in blocks and not ledger.kept(value):
+                if value not in blocks and not catalogue.records.get(value):
                     blocks.append(value)
     return said

@@ -9,29 +9,28 @@ from datetime import datetime
 from functools import lru_cache
 from itertools import product
 
+from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
+from marc2rdf.catalogue.records import MADE_HERE
 from marc2rdf.conversion.intake import same_content
-from marc2rdf.conversion.ledger import Ledger
-from marc2rdf.conversion.map_stage import remapped
+from marc2rdf.conversion.ledger import settle
+from marc2rdf.conversion.spool import Spool
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
-from marc2rdf.mapping.description import Ref, pack
-from marc2rdf.mapping.iris import id_of, owner
+from marc2rdf.mapping.entry import map_source
+from marc2rdf.mapping.iris import id_of, name_of, owner
 from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
-from marc2rdf.rdf.terms import DEPRECATED, LABEL, TRUE, TYPE, Triple, line_of, split, text_of
+from marc2rdf.rdf.terms import DEPRECATED, LABEL, TRUE, TYPE, Triple
 from marc2rdf.way_back.additions import check_held, describe
 from marc2rdf.way_back.graph_state import GraphState, is_naming
 from marc2rdf.way_back.new_record import build
 from marc2rdf.way_back.revision import is_withdrawn, revise
 
-NEW = ""
-"""The original of a record that was made here."""
-
 
 @dataclass
-class Outcome:
+class EditOutcome:
     revised: list[tuple[str, str | None]] = field(default_factory=list)
     """Each changed record's IRI, and its text before."""
     moved: dict[str, str] = field(default_factory=dict)
@@ -42,30 +41,26 @@ class Outcome:
     """Additions that MARC has no place for."""
 
 
-def name_of(node: str, base: str) -> str:
-    known = id_of(owner(node), base)
-    return known.number if known else text_of(node)
-
-
-class Reconciliation:
-    def __init__(self, ledger: Ledger, edits: Edits, *, from_file: bool) -> None:
-        self._ledger, self._edits, self._from_file = ledger, edits, from_file
-        self._setup = ledger.setup
+class EditRun:
+    def __init__(self, catalogue: Catalogue, edits: Edits, *, from_file: bool) -> None:
+        self._catalogue, self._edits, self._from_file = catalogue, edits, from_file
+        self._setup = catalogue.setup
         self._conventions = self._setup.profiles.named("marc21").conventions
         self._own_lines = lru_cache(maxsize=100)(self._lines_by_subject)
         self._before = GraphState(self._setup.base, self._fetch_before, self._namesakes)
         self._after = GraphState(self._setup.base, self._fetch_after, self._namesakes, self._before, self._claimed)
-        self._outcome = Outcome()
+        self._outcome = EditOutcome()
+        self._revisions: Spool[tuple[str, str]] = Spool()
 
     def _lines_by_subject(self, iri: str) -> dict[str, list[tuple[str, str]]]:
         found: dict[str, list[tuple[str, str]]] = {}
-        for subject, prop, value in map(split, self._ledger.own_lines(iri)):
+        for subject, prop, value in map(Triple.of_line, self._catalogue.triples.own_lines(iri)):
             found.setdefault(subject, []).append((prop, value))
         return found
 
     def _fetch_before(self, subject: str) -> list[tuple[str, str]]:
         return self._own_lines(owner(subject)).get(subject, []) + [
-            split(one)[1:] for one in self._ledger.added_lines(subject)
+            Triple.of_line(one)[1:] for one in self._catalogue.triples.added_lines(subject)
         ]
 
     def _fetch_after(self, subject: str) -> list[tuple[str, str]]:
@@ -73,14 +68,14 @@ class Reconciliation:
         removed = {(prop, value) for prop, value, is_added in edits if not is_added}
         before, added = self._fetch_before(subject), [(prop, value) for prop, value, is_added in edits if is_added]
         after = [one for one in before if one not in removed] + added
-        if removed and not any(prop in (TYPE, LABEL) for prop, _ in after) and self._ledger.kept(subject):
+        if removed and not any(prop in (TYPE, LABEL) for prop, _ in after) and self._catalogue.records.get(subject):
             # The record is deleted as it stands, and what other records say of its entity stays theirs.
             return [*before, *added, (DEPRECATED, TRUE)]
         return after
 
     def _claimed(self, node: str) -> set[tuple[str, str]]:
         """The new statements about a work or expression that belong to a bibliographic record."""
-        if self._ledger.kept(node):
+        if self._catalogue.records.get(node):
             edits = self._edits.of(node)
             theirs = set(self._fetch_before(node)).difference(self._own_lines(node).get(node, []))
             replaced = {prop for prop, value, is_added in edits if not is_added and (prop, value) in theirs}
@@ -101,13 +96,11 @@ class Reconciliation:
         twins = [
             one for one in edited if id_of(one, self._setup.base) and self._after.kind(one) == self._after.kind(node)
         ]
-        return len(twins) + self._ledger.namesakes(node, Ref.unpack(pack(heading, "marc21")))
+        return len(twins) + self._catalogue.targets.namesakes(node, heading)
 
-    def run(self) -> Outcome:
-        ledger, outcome = self._ledger, self._outcome
+    def run(self) -> EditOutcome:
+        catalogue, outcome = self._catalogue, self._outcome
         now = datetime.now()
-        execute = ledger.database.execute
-        execute("CREATE TEMP TABLE revision (entity TEXT, source TEXT)")
         roots = list(self._affected())
         for entity in roots:
             try:
@@ -117,24 +110,22 @@ class Reconciliation:
         for node, contradiction in self._after.contradictions.items():
             self._refuse(node, contradiction)
         withdrawn = {entity for entity in roots if is_withdrawn(entity, self._after)}
-        expectations = check_held(roots, self._after, self._edits, ledger, self._conventions)
-        for entity, source in execute("SELECT entity, source FROM revision ORDER BY rowid"):
+        expectations = check_held(roots, self._after, self._edits, catalogue, self._conventions)
+        for entity, source in self._revisions:
             self._apply(entity, source)
-        execute("DROP TABLE revision")
+        self._revisions.__exit__()
         removed = list(self._edits.listed(added=False))
-        ledger.database.executemany(
-            "DELETE FROM extra WHERE subject = ? AND line = ?", [(one[0], line_of(one)) for one in removed]
-        )
-        ledger.settle()
+        catalogue.triples.remove_extra(removed)
+        settle(catalogue)
         expectations(outcome.moved)
-        stubborn = ledger.present({line_of(one) for one in removed if owner(one[0]) not in withdrawn})
+        stubborn = catalogue.triples.present({one.line for one in removed if owner(one[0]) not in withdrawn})
         for line in sorted(stubborn):
             message = (
-                f"MARC cannot drop {describe(split(line))}, since it follows from the heading or from a note; "
+                f"MARC cannot drop {describe(Triple.of_line(line))}, since it follows from the heading or from a note; "
                 "change the rdfs:label or the note instead"
             )
             outcome.refusals.append(
-                Problem("edit not held", message, "", name_of(split(line)[0], self._setup.base), is_error=True)
+                Problem("edit not held", message, "", name_of(Triple.of_line(line)[0], self._setup.base), is_error=True)
             )
         outcome.unheld = [
             one for one in self._edits.listed(added=True, only_open=True) if one[0] not in self._after.contradictions
@@ -147,20 +138,24 @@ class Reconciliation:
 
     def _affected(self) -> Iterator[str]:
         """The entities whose records may change or are to be made."""
-        ledger = self._ledger
+        catalogue = self._catalogue
         queue = self._edits.subjects()
         seen = set(queue)
         for node in queue:
             more: list[str] = []
-            if ledger.kept(node) or self._is_new_record(node):
+            if catalogue.records.get(node) or self._is_new_record(node):
                 yield node
-            elif owner(node) != node and ledger.kept(owner(node)):
+            elif owner(node) != node and catalogue.records.get(owner(node)):
                 more.append(owner(node))
-            if ledger.own_lines(node):
+            if catalogue.triples.own_lines(node):
                 if self._before.heading(node, self._conventions) != self._after.heading(node, self._conventions):
-                    more += ledger.citing(node)
+                    more += catalogue.links.entities_citing(node)
                 elif self._before.kind(node) in ("work", "expression") and self._edits.of(node):
-                    more += [one for one in ledger.citing(node) if self._before.kind(one) == "manifestation"]
+                    more += [
+                        one
+                        for one in catalogue.links.entities_citing(node)
+                        if self._before.kind(one) == "manifestation"
+                    ]
             queue += [one for one in dict.fromkeys(more) if one not in seen]
             seen.update(more)
 
@@ -184,29 +179,31 @@ class Reconciliation:
 
     def _revise(self, entity: str, now: datetime) -> None:
         setup = self._setup
-        if kept := self._ledger.kept(entity):
+        if kept := self._catalogue.records.get(entity):
             old = compact.parse(kept.source)
-            new = revise(old, map_record(old, setup.profiles, setup.base), self._after, self._ledger.resolve, now)
+            new = revise(
+                old, map_record(old, setup.profiles, setup.base), self._after, self._catalogue.targets.resolve, now
+            )
             if new is old:
                 return
         else:
             new = build(entity, self._after, setup.profiles, now)
         mapped = map_record(new, setup.profiles, setup.base)
-        source, stem = mapped.source, mapped.description.iri[1:-1]
+        source = mapped.source
         if not mapped.description.identity:
-            self._edits.mark_held(split(line.replace("\0", stem)) for line in mapped.description.lines)
-        self._ledger.database.execute("INSERT INTO revision VALUES (?, ?)", (entity, source))
+            self._edits.mark_held(mapped.description.real_triples())
+        self._revisions.add((entity, source))
 
     def _apply(self, entity: str, source: str) -> None:
-        entry = remapped(source, self._setup)[0]
-        old = self._ledger.kept(entry.iri)
+        entry = map_source(source, self._setup).entry
+        old = self._catalogue.records.get(entry.iri)
         if entry.iri != entity:
-            if self._ledger.kept(entity):
+            if self._catalogue.records.get(entity):
                 self._refuse(entity, RecordError("edit not held", "the edit would give the record another IRI", "040"))
                 return
             self._outcome.moved[entity] = entry.iri
-        original: str | None = NEW if not old else old.source if old.original is None else old.original
+        original: str | None = MADE_HERE if not old else old.source if old.original is None else old.original
         if original and same_content(source, original):
-            entry, original = remapped(original, self._setup)[0], None  # The edits have been undone.
-        self._ledger.put(entry, old, original=original)
-        self._outcome.revised.append((entry.iri, old and old.source))
+            entry, original = map_source(original, self._setup).entry, None  # The edits have been undone.
+        self._catalogue.put(entry, old, original=original)
+        self._outcome.revised.append((entry.iri, old.source if old else None))

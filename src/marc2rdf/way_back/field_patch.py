@@ -2,22 +2,11 @@
 
 from collections import Counter
 from itertools import zip_longest
-from typing import NamedTuple
 
 from marc2rdf.mapping.headings.heading import SUBDIVISIONS, heading_codes
+from marc2rdf.mapping.rules.base import UNSET, Piece, Rule
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import cleaned, folded
-
-
-class Piece(NamedTuple):
-    """The subfields that give one statement, by position: its own, and those it shares with others."""
-
-    own: list[int]
-    shared: list[int]
-
-
-UNSET = "\0"
-"""In a control field that a rule writes: a position that is not that rule's."""
 
 
 def overlaid(data: str, new: str) -> str:
@@ -54,6 +43,15 @@ class Patch:
         for index in places:
             self._slots[index] = [one for one in self._slots[index] if one[0] not in codes]
         self._slots[places[0]] += subfields
+
+    def follow(self, rule: Rule, piece: Piece, old: Field, new: Field) -> None:
+        """Change a piece of the field, for which a rule wrote `old` and now writes `new`."""
+        if codes := rule.text_codes:
+            was, now = ([one for one in field.subfields if one[0] in codes] for field in (old, new))
+            if was != now:
+                self.replace(codes, now)
+            old, new = (field.having(one for one in field.subfields if one[0] not in codes) for field in (old, new))
+        self.change(piece, old, new, has_heading=rule.writes_headings)
 
     def change(self, piece: Piece, old: Field, new: Field, *, has_heading: bool) -> None:
         """`old` and `new` are what a rule writes before and after. Only their difference is applied."""

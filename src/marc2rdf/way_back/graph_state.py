@@ -9,12 +9,13 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.entity import contained
 from marc2rdf.mapping.headings.from_text import from_label
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, make_heading, name_part, punctuated
+from marc2rdf.mapping.headings.joins import joined, with_contained
 from marc2rdf.mapping.iris import id_of
 from marc2rdf.mapping.view import Said, plain
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, TYPE, is_literal, named
-from marc2rdf.way_back.heading_edits import edited, joined, stated_by, texts_of, with_contained
+from marc2rdf.way_back.heading_edits import edited, stated_by, texts_of
 
 AUTHORS = tuple(map(named, ("rdaw:P10065", "rdaw:P10061", "rdaw:P10053")))
 _BIRTH_AND_DEATH = (named("rdaa:P50121"), named("rdaa:P50120"))

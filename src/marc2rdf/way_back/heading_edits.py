@@ -9,11 +9,11 @@ from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.entity import describe
 from marc2rdf.mapping.headings import heading as headings
 from marc2rdf.mapping.headings.from_text import respelled
-from marc2rdf.mapping.headings.heading import Heading, from_marc_key, make_heading, punctuated
+from marc2rdf.mapping.headings.heading import Heading, from_marc_key, make_heading
+from marc2rdf.mapping.headings.joins import joined
 from marc2rdf.mapping.view import Said, plain
-from marc2rdf.marc.record import Subfield
 from marc2rdf.profiles.conventions import Conventions
-from marc2rdf.rdf.terms import LABEL, split
+from marc2rdf.rdf.terms import LABEL, Triple
 from marc2rdf.rdf.vocabulary import readable
 
 Texts = dict[str, list[str]]
@@ -28,7 +28,7 @@ def stated_by(heading: Heading, kind: str, conventions: Conventions) -> Texts:
     out = Description({kind: "<>"}, conventions, "")
     describe(out, heading)
     said: Said = {}
-    for _, prop, value in map(split, out.lines):
+    for _, prop, value in map(Triple.of_line, out.lines):
         said.setdefault(prop, []).append(value)
     return texts_of(said)
 
@@ -119,27 +119,3 @@ def _with_qualifiers(heading: Heading, was: Texts, now: Texts, conventions: Conv
 def with_shelfmark(old: Heading, shelfmark: str, conventions: Conventions) -> Heading:
     kept = [one for index, one in enumerate(old.subfields) if one[0] != "n" or index < old.title_start]
     return joined(old, kept, [("n", shelfmark)], conventions)
-
-
-def joined(like: Heading, first: list[Subfield], rest: list[Subfield], conventions: Conventions) -> Heading:
-    """Two runs of subfields as one heading, with the profile's punctuation where they meet."""
-    if conventions.punctuated:
-        code, last = first[-1]
-        if rest[0][0] == "o":
-            last += ";"
-        elif rest[0][0] in "tklpnsfh" and not last.endswith((".", "-")):
-            last += "" if last.endswith(")") and rest[0][0] in "tk" and like.tag != "110" else "."
-        else:
-            last = punctuated(like.tag, [*first, rest[0]])[-2][1]
-        first = [*first[:-1], (code, last)]
-    return make_heading(like.tag, like.indicators, first + rest, conventions)
-
-
-def with_contained(outer: Heading, old: Heading, new: Heading, conventions: Conventions) -> Heading:
-    """A heading in which the name, the whole or the work that it contains has changed."""
-    if outer.kind == "expression" and old.kind == "work":
-        after_title = outer.subfields[outer.title_start + 1 :]
-        rest = [one for one in after_title if one[0] in conventions.expression_subfields]
-    else:
-        rest = list(outer.subfields[len(old.subfields) :])
-    return joined(new, list(new.subfields), rest, conventions)

@@ -6,9 +6,11 @@ from datetime import datetime
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import entity as entities
 from marc2rdf.mapping import model
-from marc2rdf.mapping.description import Description, Ref
+from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.headings.heading import Heading, heading_of
 from marc2rdf.mapping.iris import RecordId, agency_slug, fragment, id_of, owner, padded_lccn
+from marc2rdf.mapping.reference import Reference
+from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER
@@ -16,7 +18,7 @@ from marc2rdf.marc.record import Field, Record, control_field, insert_in_tag_ord
 from marc2rdf.marc.text import digest
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.profile import Profile, Profiles
-from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, TRUE, named, quoted, split
+from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, TRUE, Triple, named, quoted
 from marc2rdf.way_back.field_patch import overlaid
 from marc2rdf.way_back.graph_state import AUTHORS, GraphState, is_naming
 
@@ -154,7 +156,7 @@ def _complete_040(fields: list[Field], conventions: Conventions) -> None:
 
 def statements(view: View, profile: Profile, section: str, heading: Heading | None) -> Iterator[tuple[Rule, Written]]:
     """Each statement that MARC can hold, once, by the first rule that writes it."""
-    found = [(rule, written) for rule in profile.rules[section] for written in rule.backward(view)]
+    found = [(rule, written) for rule in rulebook_of(profile)[section].rules for written in rule.backward(view)]
     taken: dict[tuple[str, str, str], Rule | None] = {(*one, ""): None for one in _implied(view, heading, found)}
     taken |= {(*one, ""): rule for rule, written in found for one in written.covers if not written.redundant}
     for rule, written in sorted(found, key=lambda pair: pair[1].last_resort):
@@ -172,10 +174,11 @@ def _implied(view: View, heading: Heading | None, found: list[tuple[Rule, Writte
         shelf = heading_of(written.field, view.conventions) if written.field.tag == "410" else None
         if shelf and shelf.kind == "item":
             entities.shelve(out, shelf)
-    yield from (split(line)[1:] for line in out.lines)
-    for _, (prop,), ref, _, _ in out.links:
+    yield from (Triple.of_line(line)[1:] for line in out.lines)
+    for link in out.links:
+        (prop,) = link.properties
         for target in view.values(view.entity, prop):
-            if (other := view.heading(target)) and other.key == Ref.unpack(ref).key:
+            if (other := view.heading(target)) and other.key == Reference.unpack(link.target).key:
                 yield prop, target
 
 

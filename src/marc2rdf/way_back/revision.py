@@ -5,7 +5,6 @@ field is mapped by itself, to learn which statement it gave. If that is gone, th
 rule would now write it otherwise, it is patched. What no piece gave becomes a new field.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -14,13 +13,16 @@ from typing import NamedTuple
 from marc2rdf.mapping import linker, model
 from marc2rdf.mapping.headings.heading import from_marc_key
 from marc2rdf.mapping.iris import id_of
+from marc2rdf.mapping.linker import Unlinked
 from marc2rdf.mapping.mapper import HEADING_TAGS, Mapped, rules_for, with_leader
-from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.reference import Resolve
+from marc2rdf.mapping.rulebook import rulebook_of
+from marc2rdf.mapping.rules.base import Piece, Rule, Written
 from marc2rdf.mapping.view import Said, View
 from marc2rdf.marc.record import Field, Record, control_field, insert_in_tag_order
-from marc2rdf.rdf.terms import DEPRECATED, TRUE, quoted, split
+from marc2rdf.rdf.terms import DEPRECATED, TRUE, Triple, quoted
 from marc2rdf.way_back import new_record
-from marc2rdf.way_back.field_patch import Patch, Piece, overlaid
+from marc2rdf.way_back.field_patch import Patch, overlaid
 from marc2rdf.way_back.graph_state import GraphState
 from marc2rdf.way_back.heading_edits import with_shelfmark
 
@@ -38,7 +40,7 @@ def is_withdrawn(entity: str, graph: GraphState) -> bool:
     return TRUE in graph.said(entity).get(DEPRECATED, [])
 
 
-def revise(source: Record, mapped: Mapped, graph: GraphState, resolve: linker.Resolve, now: datetime) -> Record:
+def revise(source: Record, mapped: Mapped, graph: GraphState, resolve: Resolve, now: datetime) -> Record:
     """The source record itself if the edits change nothing in it."""
     assert graph.before is not None
     out = mapped.description
@@ -76,9 +78,7 @@ def _with_identity(record: Record, mapped: Mapped) -> Record:
 
 
 class _Revision:
-    def __init__(
-        self, source: Record, mapped: Mapped, before: GraphState, after: GraphState, resolve: linker.Resolve
-    ) -> None:
+    def __init__(self, source: Record, mapped: Mapped, before: GraphState, after: GraphState, resolve: Resolve) -> None:
         self._mapped = mapped
         self._resolve = resolve
         self._graph = after
@@ -88,7 +88,7 @@ class _Revision:
         self._before, self._after = (new_record.view_of(graph, nodes, conventions) for graph in (before, after))
         self._after.earlier = self._before
         self._patches = [Patch(field) for field in with_leader(source)]
-        self._rules = mapped.profile.rules[mapped.section]
+        self._rules = rulebook_of(mapped.profile)[mapped.section].rules
         self._rewrite: list[tuple[Rule, Written]] = []
 
     def record(self) -> Record:
@@ -162,7 +162,7 @@ class _Revision:
                     for one in staying:
                         kept.add(one.key)
                         old, new = before[rule][one.key].field, after[rule][one.key].field
-                        rule.patch(patch, piece, old, new)
+                        patch.follow(rule, piece, old, new)
         return gone, kept
 
     def _given_by(self, rule: Rule, field: Field, piece: Piece) -> Iterator[Written]:
@@ -170,9 +170,9 @@ class _Revision:
         out = whole.blank_copy()
         part = field.having(field.subfields[index] for index in sorted(piece.own + piece.shared))
         rule.forward(field if field.data is not None else part, out)
-        block = linker.link(linker.unlinked(out), self._resolve, Counter())
+        block = linker.link(Unlinked.of(out), self._resolve)
         own: dict[str, Said] = {node: {} for node in self._before.nodes.values()}
-        for subject, prop, value in map(split, block.lines + block.shared):
+        for subject, prop, value in map(Triple.of_line, block.lines + block.shared):
             own.setdefault(subject, {}).setdefault(prop, []).append(value)
         view = View(self._before.graph, self._before.nodes, whole.conventions, own)
         return (written for written in rule.backward(view) if not written.redundant)
@@ -186,13 +186,13 @@ class _Revision:
             same_target = [pair for pair in heirs if pair[1].value == value]
             if len(same_target) == 1 or (one.rule.edits_in_place and len(rivals) == len(heirs) == 1):
                 heir = (same_target or heirs)[0]
-                one.rule.patch(one.patch, one.piece, one.written.field, heir[1].field)
+                one.patch.follow(one.rule, one.piece, one.written.field, heir[1].field)
                 gone.remove(one)
                 added.remove(heir)
 
     def _merged(self, new: Field) -> bool:
         """Add to the field that is there, if the record may have only one."""
-        rules = self._mapped.profile.rules_by_tag[self._mapped.section].get(new.tag, [])
+        rules = rulebook_of(self._mapped.profile)[self._mapped.section].by_tag.get(new.tag, [])
         patch = next((patch for patch in self._patches if patch.field.tag == new.tag), None)
         if patch and (new.data is not None or not all(rule.repeatable for rule in rules)):
             patch.append(new)

@@ -8,7 +8,7 @@ import pyoxigraph
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.store import locks
-from marc2rdf.store.export import Info, info_of
+from marc2rdf.store.info import Info, info_of
 from marc2rdf.store.snapshot import Snapshot
 
 

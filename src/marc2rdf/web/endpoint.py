@@ -4,8 +4,8 @@ from flask import Blueprint, Response, redirect, request, url_for
 from werkzeug.wrappers import Response as AnyResponse
 
 from marc2rdf.rdf import serializers
+from marc2rdf.rdf.ontology import ONTOLOGY
 from marc2rdf.rdf.terms import TYPE, url
-from marc2rdf.store.transaction import ONTOLOGY
 from marc2rdf.web.context import negotiate, site
 from marc2rdf.web.query_process import Job, Reply
 

@@ -8,10 +8,11 @@ from flask import g
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import owner
+from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.mapping.rules.fixed import TermRule
 from marc2rdf.mapping.view import Said
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import LABEL, PREFIXES, RDA, TYPE, is_literal, short, split, suffix_of, text_of
+from marc2rdf.rdf.terms import LABEL, PREFIXES, RDA, TYPE, Triple, is_literal, short, suffix_of, text_of
 from marc2rdf.web.context import href, language, snapshot
 
 
@@ -28,9 +29,11 @@ def said(node: str) -> Said:
     blocks: dict[str, dict[str, Said]] = g.setdefault("blocks", {})
     entity = owner(node)
     if entity not in blocks:
-        ledger = snapshot().ledger
+        catalogue = snapshot().catalogue
         subjects = blocks[entity] = {}
-        for subject, prop, value in map(split, dict.fromkeys(ledger.own_lines(entity) + ledger.added_lines(entity))):
+        for subject, prop, value in map(
+            Triple.of_line, dict.fromkeys(catalogue.triples.own_lines(entity) + catalogue.triples.added_lines(entity))
+        ):
             subjects.setdefault(subject, {}).setdefault(prop, []).append(value)
     return blocks[entity].get(node, {})
 
@@ -70,5 +73,5 @@ def _name_of(term: str) -> str:
         return f"{known[0].name.title() if len(known[0].name) > 5 else known[0].name.upper()} {known[1]}"
     if coded := re.fullmatch(r"<http://id\.loc\.gov/vocabulary/(?:countries|geographicAreas)/(.+)>", term):
         return f"{coded[1]} (MARC)"
-    rules = [rule for rule in profile.rules["bibliographic"] if isinstance(rule, TermRule)]
+    rules = [rule for rule in rulebook_of(profile)["bibliographic"].rules if isinstance(rule, TermRule)]
     return next(filter(None, (rule.name_of(term, code) for rule in rules)), "")

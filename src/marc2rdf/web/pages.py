@@ -5,15 +5,14 @@ from datetime import datetime
 from flask import Blueprint, Response, abort, jsonify, redirect, render_template, request
 from werkzeug.wrappers import Response as AnyResponse
 
+from marc2rdf.catalogue.search import KINDS, RANKED_AT_MOST, Hit, find
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
-from marc2rdf.mapping.description import Ref, pack
 from marc2rdf.mapping.iris import agency_slug, heading_iri, id_of, record_iri
 from marc2rdf.marc.formats import marcxml
-from marc2rdf.rdf.terms import DEPRECATED, split, text_of, url
+from marc2rdf.rdf.terms import DEPRECATED, Triple, text_of, url
 from marc2rdf.resources import shipped
 from marc2rdf.sparql.shipped_queries import queries
-from marc2rdf.store.search import KINDS, RANKED_AT_MOST, Hit, find
 from marc2rdf.way_back.graph_state import GraphState
 from marc2rdf.way_back.new_record import build
 from marc2rdf.web import entity_page
@@ -55,7 +54,7 @@ def _hits() -> list[Hit]:
     kinds = [kind for kind in given.getlist("class") if kind in KINDS]
     form, place = (given.get(name, "").strip()[:200] for name in ("form", "place"))
     return find(
-        snapshot().ledger,
+        snapshot().catalogue,
         given.get("q", "")[:500],
         kinds=kinds,
         form=form,
@@ -98,14 +97,17 @@ def ontology() -> Response:
 
 def entity_at(space: str, group: str, name: str) -> str | None:
     """The entity at a path. An LCCN or a GND number leads to the record that has it."""
-    ledger = snapshot().ledger
-    base = ledger.setup.base
+    catalogue = snapshot().catalogue
+    base = catalogue.setup.base
     iri = (
         heading_iri(base, group, name)
         if space == "heading"
         else record_iri(base, space, agency_slug(group), name.strip() or "?")
     )
-    return iri if ledger.own_lines(iri) else ledger.record_with_other_id(iri)
+    if catalogue.triples.has_entity(iri):
+        return iri
+    record = catalogue.names.record_with_id(iri)
+    return record.iri if record else None
 
 
 @routes.get("/<any(auth, bib, heading):space>/<group>/<path:name>")
@@ -127,8 +129,10 @@ def entity(space: str, group: str, name: str) -> AnyResponse:
         return _marcxml(iri, status)
     if wanted is None:
         return plain_text(406, f"An entity comes as text/html, {', '.join(GRAPHS)} or {_MARCXML}.")
-    ledger = snapshot().ledger
-    lines = dict.fromkeys(ledger.own_lines(iri) + ledger.added_lines(iri) + ledger.shared_by(iri))
+    catalogue = snapshot().catalogue
+    lines = dict.fromkeys(
+        catalogue.triples.own_lines(iri) + catalogue.triples.added_lines(iri) + catalogue.triples.shared_by(iri)
+    )
     return rdf_response("\n".join(lines).encode(), wanted, status)
 
 
@@ -169,22 +173,25 @@ def _list(iri: str) -> str:
 
 def _marcxml(iri: str, status: int) -> Response:
     """Built from the public graph, so the source record and its private notes cannot show."""
-    ledger = snapshot().ledger
+    catalogue = snapshot().catalogue
     if model.RECORD not in said(iri):
         return plain_text(404, "This entity has no record.")
-    conventions = ledger.setup.profiles.named("marc21").conventions
+    conventions = catalogue.setup.profiles.named("marc21").conventions
 
     def namesakes(node: str) -> int:
         heading = graph.heading(node, conventions)
-        return ledger.namesakes(node, Ref.unpack(pack(heading, "marc21"))) if heading else 0
+        return catalogue.targets.namesakes(node, heading) if heading else 0
 
     def claimed(node: str) -> set[tuple[str, str]]:
-        return {split(line)[1:] for line in set(ledger.added_lines(node)).difference(ledger.own_lines(node))}
+        return {
+            Triple.of_line(line)[1:]
+            for line in set(catalogue.triples.added_lines(node)).difference(catalogue.triples.own_lines(node))
+        }
 
-    graph = GraphState(ledger.setup.base, ledger.about, namesakes, claimed=claimed)
+    graph = GraphState(catalogue.setup.base, catalogue.triples.about, namesakes, claimed=claimed)
     try:
         record = build(
-            iri, graph, ledger.setup.profiles, datetime.strptime(snapshot().settings["modified"], "%Y-%m-%dT%H:%M:%SZ")
+            iri, graph, catalogue.setup.profiles, datetime.strptime(snapshot().settings.modified, "%Y-%m-%dT%H:%M:%SZ")
         )
         return Response(marcxml.HEADER + marcxml.write(record) + marcxml.FOOTER, status, mimetype=_MARCXML)
     except RecordError as error:

@@ -68,7 +68,7 @@ def _editable(text: str, parameters: dict[str, str]) -> str:
     """A shipped query with its parameters written in, to go on from."""
     try:
         return syntax.with_values(
-            re.sub(r"(?m)^# @param.*\n", "", text), terms_for(text, parameters, snapshot().ledger)
+            re.sub(r"(?m)^# @param.*\n", "", text), terms_for(text, parameters, snapshot().catalogue)
         )
     except Marc2RdfError:
         return re.sub(r"(?m)^# @param.*\n", "", text)

@@ -12,10 +12,11 @@ from pyoxigraph import NamedNode, QueryBoolean, QueryResultsFormat, QuerySolutio
 
 from marc2rdf.conversion.jobs import follow_parent
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.rdf.terms import PREFIXES, split
+from marc2rdf.rdf.terms import PREFIXES, Triple
 from marc2rdf.sparql import syntax
+from marc2rdf.sparql.evaluation import evaluate, syntax_error
 from marc2rdf.sparql.results import Answer, serialize, triple_lines
-from marc2rdf.store.query import evaluate, prepared, syntax_error
+from marc2rdf.sparql.text import prepared
 from marc2rdf.store.snapshot import Snapshot
 from marc2rdf.web.current_store import CurrentStore
 
@@ -99,7 +100,7 @@ def answer_queries(connection: Connection, path: str) -> None:
 def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> Reply:
     output = _Capped(job.max_bytes)
     try:
-        text = syntax.with_letters_spelled_out(prepared(job.text, job.parameters, snapshot.ledger))
+        text = syntax.with_letters_spelled_out(prepared(job.text, job.parameters, snapshot.catalogue))
         _refuse_service(text)
         answer = evaluate(graph, text, **_dataset(job))
         format = job.graph_format if isinstance(answer, QueryTriples) else job.table_format
@@ -154,5 +155,5 @@ def _page(answer: Answer) -> Page:
         rows = [["" if term is None else str(term) for term in row] for row in islice(answer, ROWS_ON_A_PAGE + 1)]
     else:
         names = ["subject", "property", "value"]
-        rows = [list(split(line)) for line in triple_lines(islice(answer, ROWS_ON_A_PAGE + 1))]
+        rows = [list(Triple.of_line(line)) for line in triple_lines(islice(answer, ROWS_ON_A_PAGE + 1))]
     return Page(names, rows[:ROWS_ON_A_PAGE], len(rows) > ROWS_ON_A_PAGE, is_graph=isinstance(answer, QueryTriples))

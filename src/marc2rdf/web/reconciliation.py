@@ -8,10 +8,10 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, render_template, request, url_for
 
 from marc2rdf.catalogue.ids import entities_with_id
+from marc2rdf.catalogue.search import KINDS, Hit, find
 from marc2rdf.catalogue.words import searchable
 from marc2rdf.mapping.iris import id_of
 from marc2rdf.rdf.terms import LABEL, RDA
-from marc2rdf.store.search import KINDS, Hit, find
 from marc2rdf.web import entity_page
 from marc2rdf.web.context import site, snapshot
 from marc2rdf.web.nodes import first_text, kind_of, said
@@ -77,7 +77,7 @@ def _with_ids(hits: list[Hit]) -> list[Hit]:
 
 
 def _candidates(query: dict[str, Any]) -> list[dict[str, Any]]:
-    ledger = snapshot().ledger
+    catalogue = snapshot().catalogue
     text = query.get("query", "").strip()[:500]
     types = _listed(query.get("type"))
     kinds = [kind for kind in types if kind in KINDS]
@@ -92,13 +92,13 @@ def _candidates(query: dict[str, Any]) -> list[dict[str, Any]]:
     filters: dict[str, Any] = {"form": given.get("form"), "place": given.get("place"), "year": year and int(year[0])}
     by_id = [
         Hit(iri[1:-1], first_text(iri, LABEL), kind_of(iri), True, True)
-        for iri in entities_with_id(text, ledger)
+        for iri in entities_with_id(text, catalogue)
         if said(iri) and kind_of(iri) in (kinds or KINDS)
     ]
-    hits = _with_ids(by_id or find(ledger, text, kinds=kinds, **filters))
+    hits = _with_ids(by_id or find(catalogue, text, kinds=kinds, **filters))
     is_certain = sum(hit.is_exact for hit in hits) == 1
     if not hits and any(filters.values()):
-        hits = _with_ids(find(ledger, text, kinds=kinds))
+        hits = _with_ids(find(catalogue, text, kinds=kinds))
     # A bare name that also begins a longer one is ambiguous as well: "Novák, Jan" and "Novák, Jan Evangelista".
     wanted = searchable(text)
     is_whole = bool(hits) and (bool(by_id) or searchable(hits[0].label) == wanted)
@@ -131,7 +131,7 @@ def suggest(what: str) -> Response:
     prefix, start = request.args.get("prefix", "")[:200], max(request.args.get("cursor", 0, type=int), 0)
     if what == "entity":
         kinds = [kind for kind in request.args.getlist("type") if kind in KINDS]
-        hits = _with_ids(find(snapshot().ledger, prefix, kinds=kinds))[start : start + 10]
+        hits = _with_ids(find(snapshot().catalogue, prefix, kinds=kinds))[start : start + 10]
         return _reply({"result": [_entity(hit) | {"notable": [_type(hit)]} for hit in hits]})
     offers = _TYPES if what == "type" else [{"id": id, "name": name} for id, name in _PROPERTIES.items()]
     return _reply({"result": [one for one in offers if prefix.lower() in f"{one['id']} {one['name']}".lower()][start:]})

@@ -12,8 +12,8 @@ from flask import Flask, Response, g, render_template, request
 from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
-from marc2rdf.conversion.options import PathLike
 from marc2rdf.errors import Marc2RdfError
+from marc2rdf.files.paths import PathLike
 from marc2rdf.web import context, endpoint, pages, query_page, reconciliation, words
 from marc2rdf.web.current_store import CurrentStore
 from marc2rdf.web.query_pool import Limits, QueryPool

@@ -5,7 +5,8 @@ import tomllib
 from functools import cache
 from importlib import resources
 
-from marc2rdf.profiles.profile import ProfileChoice, profiles_for
+from marc2rdf.profiles.choice import ProfileChoice
+from marc2rdf.profiles.profile import profiles_for
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import RDA, short
 

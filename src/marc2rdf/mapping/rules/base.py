@@ -10,7 +10,17 @@ from marc2rdf.mapping.view import View, replacements
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.way_back.field_patch import Patch, Piece
+
+
+class Piece(NamedTuple):
+    """The subfields that give one statement, by position: its own, and those it shares with others."""
+
+    own: list[int]
+    shared: list[int]
+
+
+UNSET = "\0"
+"""In a control field that a rule writes: a position that is not that rule's."""
 
 
 class Written(NamedTuple):
@@ -37,6 +47,8 @@ class Rule(ABC):
     writes_headings = False
     reads_only_its_field = False
     """Whether it is worth remembering what a field gave, and safe to."""
+    text_codes = ""
+    """The subfields that are read as one text, if the field is a note."""
     edits_in_place = True
     """Whether a value that replaces another takes its place in the field."""
 
@@ -77,10 +89,6 @@ class Rule(ABC):
 
     def pieces(self, field: Field) -> list[Piece]:
         return [Piece(list(range(len(field.subfields))), [])]
-
-    def patch(self, patch: Patch, piece: Piece, old: Field, new: Field) -> None:
-        """Change a piece of a source field, for which this rule wrote `old` and now writes `new`."""
-        patch.change(piece, old, new, has_heading=self.writes_headings)
 
     def join(self, fields: list[Field]) -> list[Field]:
         """Put single statements together as a cataloguer would."""

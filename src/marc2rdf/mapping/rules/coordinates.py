@@ -44,9 +44,7 @@ class CoordinatesRule(Rule):
         bounds = [value for value in found if value is not None]
         if len(bounds) < 4:
             if field.values("defg"):
-                out.warnings.append(
-                    ("bad coordinates", field.tag, "the coordinates cannot be read; kept but not mapped")
-                )
+                out.warn("bad coordinates", field.tag, "the coordinates cannot be read; kept but not mapped")
             return
         is_point = bounds[0] == bounds[1] and bounds[2] == bounds[3]
         for prop, value in zip(*((self._point, bounds[1:3]) if is_point else (self._box, bounds)), strict=True):

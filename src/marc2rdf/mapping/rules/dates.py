@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.rules.base import Piece, Rule, Written
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import integer, is_literal, quoted
-from marc2rdf.way_back.field_patch import Piece
 
 _CERTAIN = re.compile(r"(-?\d{4})(?:-[\dX]{2}(?:-[\dX]{2})?)?(?:T.*)?")
 
@@ -92,7 +91,7 @@ class DatesRule(Rule):
             fit = model.fitting(date.properties, view.kinds)
             years = "/".join("".join(self._years(prop, view)[:1]) for prop in date.years).rstrip("/")
             if fit and years and not stated:
-                stated = [(fit[1], quoted(years), years)]
+                stated = [(fit.prop, quoted(years), years)]
             for prop, value, text in stated:
                 ends = text.split("/", len(date.codes) - 1)
                 if subfields := [(code, end) for code, end in zip(date.codes, ends, strict=False) if end]:
@@ -108,7 +107,7 @@ class DatesRule(Rule):
             fit = model.fitting(date.properties, after.kinds)
             if not fit or not date.years:
                 continue
-            node, prop = after.nodes[fit[0]], fit[1]
+            node, prop = after.nodes[fit.kind], fit.prop
             dates = after.values(node, prop)
             for place, year_prop in enumerate(date.years):
                 old, new = self._years(year_prop, before), self._years(year_prop, after)

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import entry_heading
-from marc2rdf.mapping.description import LOCAL, LOOSE, Description, pack
+from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.from_text import from_label
 from marc2rdf.mapping.headings.heading import NAME_TAGS, SUBDIVISIONS, Heading, bare, label_of, make_heading, name_part
+from marc2rdf.mapping.headings.joins import joined
 from marc2rdf.mapping.iris import id_of, owner
+from marc2rdf.mapping.reference import LOCAL, LOOSE, Reference, reference_to
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.rules.link import cited, range_kind, target_heading
 from marc2rdf.mapping.rules.roles import role_subfields, roles_in, unmistakable
@@ -16,7 +18,6 @@ from marc2rdf.mapping.view import View
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import RDA, is_literal, named, quoted
-from marc2rdf.way_back.heading_edits import joined
 
 _VOCABULARY = named("m2r:vocabulary")
 _WHOLE_SUBJECT = named("m2r:subjectString")
@@ -64,9 +65,7 @@ class EntryRule(_Entries):
     def forward(self, field: Field, out: Description) -> None:
         heading = entry_heading(field, out.conventions)
         if not heading:
-            out.warnings.append(
-                ("no heading in link", field.tag, "the field names no heading; it is kept but not mapped")
-            )
+            out.warn_of_empty_link(field.tag)
             return
         details = read_details(self._details, list(field.subfields), out)
         if not self._is_added_entry:
@@ -79,7 +78,7 @@ class EntryRule(_Entries):
                 more = ((model.ROLE_CODE, quoted(words[1])),) if words[1] else ()
                 words = None  # It is the role of the name, not of the title.
             properties += usual if is_title or not words else ()
-            out.links.append(("", properties, cited(field, heading, out), (*details, *more), words))
+            out.links.append(Link(properties, cited(field, heading, out), (*details, *more), words))
 
     def _writes(self, prop: str, view: View) -> bool:
         if prop in model.CARRIES:
@@ -165,9 +164,7 @@ class SubjectRule(_Entries):
         conventions = out.conventions
         heading = entry_heading(field, conventions)
         if not heading:
-            out.warnings.append(
-                ("no heading in link", field.tag, "the field names no heading; it is kept but not mapped")
-            )
+            out.warn_of_empty_link(field.tag)
             return
         places = [
             index for index, (code, value) in enumerate(field.subfields) if code in SUBDIVISIONS and value.strip()
@@ -186,9 +183,9 @@ class SubjectRule(_Entries):
                 one for index, one in enumerate(field.subfields) if index < places[0] or one[0] not in "01"
             )
         ref = cited(field, heading, out)
-        if field.indicators[1] == "4" and ref.startswith("\t"):
-            ref = pack(heading, conventions.name, mode=LOCAL)
-        out.links.append(("work", self._properties, ref, tuple(details), None))
+        if field.indicators[1] == "4" and not Reference.unpack(ref).id:
+            ref = reference_to(heading, conventions.name, mode=LOCAL)
+        out.links.append(Link(self._properties, ref, tuple(details), subject_kind="work"))
 
     def backward(self, view: View) -> Iterator[Written]:
         found = []
@@ -242,12 +239,12 @@ class RelatedTitleRule(_Entries):
         if title and name:
             agent = from_label(bare(name, conventions), "person" if "," in name else "body", conventions)
             heading = joined(agent, list(agent.subfields), [("t", heading.label)], conventions)
-        ref = pack(heading, conventions.name, mode=LOOSE if field.first("s") or (title and name) else LOCAL)
+        ref = reference_to(heading, conventions.name, mode=LOOSE if field.first("s") or (title and name) else LOCAL)
         details = (*read_details(self._details, list(field.subfields), out), (model.MARC_TAG, quoted(field.tag)))
         for properties, words, _ in roles_in(
             field.having(one for one in field.subfields if one[0] in "i4"), conventions
         ):
-            out.links.append(("", properties + self._properties, ref, details, words))
+            out.links.append(Link(properties + self._properties, ref, details, words))
 
     def _writes(self, prop: str, view: View) -> bool:
         return range_kind(prop) in model.TITLES and prop not in model.CARRIES

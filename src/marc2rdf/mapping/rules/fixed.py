@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.rules.base import UNSET, Rule, Written
 from marc2rdf.mapping.rules.dates import certain_year
 from marc2rdf.mapping.rules.value_types import value_type
 from marc2rdf.mapping.view import View, plain
@@ -13,7 +13,6 @@ from marc2rdf.marc.record import Field, control_field
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import integer, is_literal, quoted, text_of, url
-from marc2rdf.way_back.field_patch import UNSET
 
 _BLANKS = str.maketrans("-^#|", "    ")
 _MATERIALS = {
@@ -102,9 +101,7 @@ class PublicationDatesRule(Rule):
     def forward(self, field: Field, out: Description) -> None:
         data = _data(field)
         if field.data and not data:
-            out.warnings.append(
-                ("short 008", "008", f"008 has {len(field.data)} characters, not 40; kept but not mapped")
-            )
+            out.warn("short 008", "008", f"008 has {len(field.data)} characters, not 40; kept but not mapped")
         kind = data[6:7]
         first, second = (
             text.replace("u", "X") if re.fullmatch(r"\d[\du]{3}", text) else "" for text in (data[7:11], data[11:15])

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import isbn_key, issn_key, title_key
-from marc2rdf.mapping.description import EXACT, Description, Ref
+from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.heading import as_key, bare
 from marc2rdf.mapping.iris import agency_slug, id_of, record_iri
+from marc2rdf.mapping.reference import EXACT, PackedRef, Reference
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.rules.dates import certain_year, edtf
 from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
@@ -47,27 +48,25 @@ class HostRule(Rule):
         if len(out.record.tagged(field.tag)) > 1:
             details += where  # Which place is in which host.
         if ref := self._host(field, out):
-            out.links.append(("manifestation", (self._property,), ref, tuple(details), None))
+            out.links.append(Link((self._property,), ref, tuple(details), subject_kind="manifestation"))
         else:
-            out.warnings.append(
-                ("no heading in link", field.tag, "the field names no host: it has no $t, $w, $x or $z")
-            )
+            out.warn_of_empty_link(field.tag, "the field names no host: it has no $t, $w, $x or $z")
 
     @staticmethod
-    def _host(field: Field, out: Description) -> str:
+    def _host(field: Field, out: Description) -> PackedRef | None:
         issn, isbn, number = (field.first(code).strip() for code in "xzw")
         title = bare((field.first("t") or field.first("s") or field.first("a")).strip(), out.conventions)
         publisher = publisher_in(field.first("d"))
         prefixed = re.fullmatch(r"\(([^()]+)\) ?(.+)", number)
         agency, number = (agency_slug(prefixed[1]), prefixed[2]) if prefixed else (out.agency, number)
         if not (title := title or issn or isbn or number):
-            return ""
+            return None
         key = issn_key(issn) or isbn_key(isbn) or title_key(title, publisher)
         spelling = as_key(
             "7730 ", [one for one in (("t", title), ("d", publisher), ("x", issn), ("z", isbn)) if one[1]]
         )
         id = record_iri(out.base, "bib", agency, number) if number else ""
-        return "\t".join(Ref(id, key, "manifestation", EXACT, out.conventions.name, spelling, ""))
+        return Reference(id, key, "manifestation", EXACT, out.conventions.name, spelling).packed
 
     def backward(self, view: View) -> Iterator[Written]:
         hosts = sorted(view.values(view.entity, self._property))

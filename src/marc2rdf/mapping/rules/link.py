@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import ids_in
-from marc2rdf.mapping.description import EXACT, LOOSE, Description, pack
+from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.from_text import from_label
 from marc2rdf.mapping.headings.heading import Heading, heading_of
+from marc2rdf.mapping.reference import EXACT, LOOSE, PackedRef, reference_to
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.rules.roles import role_subfields, roles_in, unmistakable
 from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
@@ -19,7 +20,7 @@ from marc2rdf.rdf.terms import RDA, is_literal, named
 _REMARK = named("m2r:remark")
 
 
-def cited(field: Field, heading: Heading, out: Description) -> str:
+def cited(field: Field, heading: Heading, out: Description) -> PackedRef:
     """The Ref of a field's target. An id that stands between name and title is the name's."""
     subfields = field.subfields
     if heading.kind in model.TITLES and heading.tag != "130":
@@ -28,7 +29,7 @@ def cited(field: Field, heading: Heading, out: Description) -> str:
         subfields = subfields[:name] + subfields[title:]
     id, matches = ids_in(subfields, out)
     mode = LOOSE if heading.kind in model.TITLES else EXACT
-    return pack(heading, out.conventions.name, id=id, mode=mode, matches=matches)
+    return reference_to(heading, out.conventions.name, id=id, mode=mode, matches=matches)
 
 
 def range_kind(prop: str) -> str:
@@ -61,9 +62,7 @@ class LinkRule(Rule):
     def forward(self, field: Field, out: Description) -> None:
         heading = heading_of(field, out.conventions)
         if not heading:
-            out.warnings.append(
-                ("no heading in link", field.tag, "the field names no heading; it is kept but not mapped")
-            )
+            out.warn_of_empty_link(field.tag)
             return
         ref = cited(field, heading, out)
         details = read_details(self._details, list(field.subfields), out)
@@ -72,7 +71,7 @@ class LinkRule(Rule):
         for properties, words, more in roles_in(field, out.conventions):
             if out.kind == "item" and not properties and not words:
                 properties = model.EMBODIES
-            out.links.append(("", properties, ref, (*details, *more), words))
+            out.links.append(Link(properties, ref, (*details, *more), words))
 
     def backward(self, view: View) -> Iterator[Written]:
         found = []

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import ids_in
-from marc2rdf.mapping.description import LOOSE, PROSE, Description, pack
+from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.from_text import from_label, title_from_prose
 from marc2rdf.mapping.headings.heading import Heading, bare
+from marc2rdf.mapping.reference import LOOSE, PROSE, PackedRef, reference_to
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.rules.value_types import details_of, read_details, with_indicators, write_details
 from marc2rdf.mapping.view import View, plain
@@ -15,7 +16,6 @@ from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import is_literal, quoted, suffix_of
-from marc2rdf.way_back.field_patch import Patch, Piece
 
 
 class NoteRule(Rule):
@@ -25,6 +25,7 @@ class NoteRule(Rule):
         super().__init__(settings)
         self._properties = settings.properties()
         self._codes = settings.required("subfields")
+        self.text_codes = self._codes
         self._details = details_of(settings)
         self._language = settings.get("language_subfield", "")
         self._language_indicator = settings.get("language_indicator", "")
@@ -51,9 +52,9 @@ class NoteRule(Rule):
             if not out.state(self._properties, note, details):
                 out.unmapped.append(field.tag)
         for ref in self._quoted(field, out) if self._link else ():
-            out.links.append(("", self._link, ref, (), None))
+            out.links.append(Link(self._link, ref))
 
-    def _quoted(self, field: Field, out: Description) -> Iterator[str]:
+    def _quoted(self, field: Field, out: Description) -> Iterator[PackedRef]:
         """A heading is a subfield of its own, or all that follows the phrase's colon."""
         wanted = False
         own_heading = out.heading
@@ -71,12 +72,12 @@ class NoteRule(Rule):
                 end = next((at for at, one in enumerate(following) if one[0] == code), len(following))
                 id, matches = ids_in(following[:end], out)
                 mode = LOOSE if out.kind == "item" else PROSE
-                yield pack(self._heading(text, out), out.conventions.name, id=id, mode=mode, matches=matches)
+                yield reference_to(self._heading(text, out), out.conventions.name, id=id, mode=mode, matches=matches)
         if own_heading and not self._new_phrase and not field.first(self._quoted_code):
             id, matches = ids_in(field.subfields, out)
             if id:  # Only an id names the other entity, so it goes by that until its record arrives.
                 named = from_label(id[:-1].rpartition("/")[2], own_heading.kind, out.conventions)
-                yield pack(named, out.conventions.name, id=id, mode=PROSE, matches=matches)
+                yield reference_to(named, out.conventions.name, id=id, mode=PROSE, matches=matches)
 
     @staticmethod
     def _heading(text: str, out: Description) -> Heading:
@@ -129,14 +130,6 @@ class NoteRule(Rule):
             after.inherit(note[0], old, new)
             after.replacements[note[1]] = new
 
-    def patch(self, patch: Patch, piece: Piece, old: Field, new: Field) -> None:
-        """The text is one, however the source divides it among subfields."""
-        was, now = ([one for one in field.subfields if one[0] in self._codes] for field in (old, new))
-        if was != now:
-            patch.replace(self._codes, now)
-        rest = (field.having(one for one in field.subfields if one[0] not in self._codes) for field in (old, new))
-        super().patch(patch, piece, *rest)
-
     def _language_of(self, value: str, view: View) -> list[Subfield]:
         code = view.conventions.languages.code(value.rpartition('"')[2][1:]) if self._language else ""
         if code in ("", view.cataloguing_language):
@@ -171,7 +164,7 @@ class GroupRule(Rule):
         fit = model.fitting(self._properties, out.kinds)
         if parts and fit:
             node = out.node(self._node, self.name + "".join(parts))
-            out.lines.append(f"{out.nodes[fit[0]]} {fit[1]} {node} .")
+            out.lines.append(f"{out.nodes[fit.kind]} {fit.prop} {node} .")
             out.lines += map(node.__add__, parts)
         else:
             out.unmapped.append(field.tag)

@@ -84,6 +84,6 @@ def unmistakable(prop: str, words: list[Subfield], codes: list[Subfield], target
     """The $4 to write. It is the element's IRI where phrase and code would be read as another element."""
     read = _roles((*words, *codes), view.conventions)[0]
     fit = model.fitting(read.properties, view.kinds, target)
-    if model.is_general(prop) or prop in model.EMBODIES or not prop.startswith(RDA, 1) or (fit and fit[1] == prop):
+    if model.is_general(prop) or prop in model.EMBODIES or not prop.startswith(RDA, 1) or (fit and fit.prop == prop):
         return codes
     return [("4", text_of(prop))]

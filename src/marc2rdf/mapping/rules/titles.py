@@ -5,16 +5,17 @@ from collections.abc import Iterator
 
 from marc2rdf.mapping import bibliographic, model
 from marc2rdf.mapping.cited_ids import ids_in
-from marc2rdf.mapping.description import Description, pack
+from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.headings.heading import NAME_TAGS, Heading, as_key, bare, subfields_of_key, work_part
+from marc2rdf.mapping.headings.joins import with_contained
 from marc2rdf.mapping.iris import owner
+from marc2rdf.mapping.reference import reference_to
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.view import View, plain, replacements
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import folded, without_sorting_marks
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import LABEL, is_literal, quoted
-from marc2rdf.way_back.heading_edits import with_contained
 
 _ARTICLES = {"eng": "(?:The|An?) ", "ger": "(?:Der|Die|Das|Eine?) ", "fre": "(?:L[ae]|Les|Une?) |L'"}
 _IN_245 = ((model.MARC_TAG, quoted("245")),)
@@ -150,7 +151,7 @@ class UniformTitleRule(Rule):
             return  # A 240 with no name and no id is a title alone, and that joins nothing.
         if heading.kind == "expression" and not id:
             heading = work_part(heading, out.conventions)  # Two translations into one language stay two.
-        out.identity = pack(heading, out.conventions.name, id=id, matches=matches)
+        out.identity = reference_to(heading, out.conventions.name, id=id, matches=matches)
 
     def backward(self, view: View) -> Iterator[Written]:
         graph = view.graph

@@ -6,9 +6,10 @@ from functools import lru_cache
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import ids_in
-from marc2rdf.mapping.description import Description, Details, pack
+from marc2rdf.mapping.description import Description, Details, Link
 from marc2rdf.mapping.headings.heading import bare, make_heading
-from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.reference import PackedRef, reference_to
+from marc2rdf.mapping.rules.base import Piece, Rule, Written
 from marc2rdf.mapping.rules.value_types import (
     NODE_TAGS,
     details_of,
@@ -22,7 +23,6 @@ from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import is_literal, quoted
-from marc2rdf.way_back.field_patch import Piece
 
 _ID_CODES = "017"
 _LEADING_CODES = "3i"
@@ -57,9 +57,9 @@ class _Value:
 
 
 @lru_cache(maxsize=50_000)
-def _ref(tag: str, text: str, conventions: Conventions, id: str = "", matches: tuple[str, ...] = ()) -> str:
+def _ref(tag: str, text: str, conventions: Conventions, id: str = "", matches: tuple[str, ...] = ()) -> PackedRef:
     heading = make_heading(tag, "1 " if tag == "100" else "2 ", [("a", text)], conventions)
-    return pack(heading, conventions.name, id=id, matches=matches)
+    return reference_to(heading, conventions.name, id=id, matches=matches)
 
 
 class ValuesRule(Rule):
@@ -117,7 +117,7 @@ class ValuesRule(Rule):
                 ref = _ref(rule.tag, text, out.conventions, id, tuple(matches))
             else:
                 ref = _ref(rule.tag, text, out.conventions)
-            out.links.append(("", rule.properties, ref, details, None))
+            out.links.append(Link(rule.properties, ref, details))
         else:
             out.unmapped.append(f"{tag} ${code}")
 

@@ -1,0 +1,195 @@
+"""The triples of each entity, kept so that a change to one record costs only that record.
+
+They are of three sorts: an entity's own block, what bibliographic records say of a work that they
+share, and extra statements that users added and that MARC has no place for.
+"""
+
+import zlib
+from array import array
+from collections.abc import Iterable, Iterator
+from heapq import merge
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
+
+from marc2rdf.catalogue.database import Database
+from marc2rdf.catalogue.words import Findable, findable
+from marc2rdf.mapping.iris import owner
+from marc2rdf.mapping.linker import Block
+from marc2rdf.mapping.reference import PackedRef
+from marc2rdf.mapping.source_records import source_text
+from marc2rdf.rdf.terms import Triple, subject_of
+
+SCHEMA = """
+CREATE TABLE node (
+    n INTEGER PRIMARY KEY, iri TEXT NOT NULL UNIQUE, size INTEGER NOT NULL, refs BLOB NOT NULL, lines BLOB NOT NULL
+);
+CREATE TABLE shared (subject TEXT, line TEXT, node INTEGER, PRIMARY KEY (subject, line, node)) WITHOUT ROWID;
+CREATE INDEX shared_by_node ON shared (node);
+CREATE TABLE IF NOT EXISTS extra (subject TEXT, line TEXT, PRIMARY KEY (subject, line)) WITHOUT ROWID"""
+
+
+class PackedBlock(NamedTuple):
+    """A block made ready for the catalogue. Workers do that, to spare the process that writes."""
+
+    iri: str
+    packed: bytes
+    size: int
+    shared: list[str]
+    refs: list[PackedRef]
+    findable: Findable | None
+
+    @staticmethod
+    def of(block: Block) -> "PackedBlock":
+        """Compress a block's triples, and pick out its words to search."""
+        lines = block.lines
+        packed = zlib.compress(block.text, 1)
+        return PackedBlock(block.iri, packed, len(lines), block.shared, block.refs, findable(block.iri, lines))
+
+
+class KeptBlock(NamedTuple):
+    """An entity's block as the catalogue has it."""
+
+    node: int
+    references: set[int]
+    packed: bytes
+
+
+def unpacked(packed: bytes) -> list[str]:
+    """Return the N-Triples lines of a packed block."""
+    return zlib.decompress(packed).decode().split("\n") if packed else []
+
+
+class Triples:
+    """The graph, by entity."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def block_of(self, iri: str) -> KeptBlock | None:
+        """Return an entity's block, or None if the graph has no such entity."""
+        for node, refs, packed in self._database.execute("SELECT n, refs, lines FROM node WHERE iri = ?", (iri,)):
+            return KeptBlock(node, set(array("q", refs)), packed)
+        return None
+
+    def put_block(self, block: PackedBlock, references: list[int], old: KeptBlock | None) -> int:
+        """Add a block, or put it in the place of the old one. Returns the number of its node."""
+        execute = self._database.execute
+        if old:
+            execute("DELETE FROM shared WHERE node = ?", (old.node,))
+        row = old.node if old else None, block.iri, block.size, array("q", references).tobytes(), block.packed
+        node = execute("REPLACE INTO node VALUES (?, ?, ?, ?, ?)", row).lastrowid or 0
+        for line in block.shared:
+            execute("INSERT INTO shared VALUES (?, ?, ?)", (subject_of(line), line, node))
+        return node
+
+    def remove_block(self, old: KeptBlock) -> None:
+        """Take an entity out of the graph."""
+        self._database.execute("DELETE FROM shared WHERE node = ?", (old.node,))
+        self._database.execute("DELETE FROM node WHERE n = ?", (old.node,))
+
+    def replace_lines(self, iri: str, lines: list[str]) -> None:
+        """Give an entity other triples, and leave its links as they are."""
+        packed = zlib.compress("\n".join(lines).encode())
+        self._database.execute("UPDATE node SET lines = ? WHERE iri = ?", (packed, iri))
+
+    def add_extra(self, triples: Iterable[Triple]) -> None:
+        """Keep statements that no record can hold."""
+        self._database.executemany("REPLACE INTO extra VALUES (?, ?)", [(one.subject, one.line) for one in triples])
+
+    def remove_extra(self, triples: Iterable[Triple]) -> None:
+        """Drop these statements, where they are among those that no record holds."""
+        rows = [(one.subject, one.line) for one in triples]
+        self._database.executemany("DELETE FROM extra WHERE subject = ? AND line = ?", rows)
+
+    def extra(self) -> list[Triple]:
+        """Return all statements that no record holds."""
+        return [Triple.of_line(line) for (line,) in self._database.execute("SELECT line FROM extra")]
+
+    def move_extra_to_base(self, old: str, new: str) -> None:
+        """Let the statements that no record holds follow their entities to another base."""
+        query = "UPDATE OR REPLACE extra SET subject = replace(subject, ?1, ?2), line = replace(line, ?1, ?2)"
+        self._database.execute(query, (f"<{old}", f"<{new}"))
+
+    def has_entity(self, iri: str) -> bool:
+        """Whether the graph has this entity, with a record or only cited."""
+        return self._database.execute("SELECT 1 FROM node WHERE iri = ?", (iri,)).fetchone() is not None
+
+    def first_entity_after(self, start: str) -> str:
+        """Return the first IRI that sorts after a text, or "" if none does."""
+        (iri,) = self._database.execute("SELECT coalesce(min(iri), '') FROM node WHERE iri > ?", (start,)).fetchone()
+        return str(iri)
+
+    def own_lines(self, iri: str) -> list[str]:
+        """Return what an entity's record gives, or for one without a record what its heading does."""
+        for (packed,) in self._database.execute("SELECT lines FROM node WHERE iri = ?", (iri,)):
+            return unpacked(packed)
+        return []
+
+    def added_lines(self, subject: str) -> list[str]:
+        """Return what bibliographic records and users say of a subject."""
+        query = "SELECT line FROM shared WHERE subject = ?1 UNION SELECT line FROM extra WHERE subject = ?1"
+        return [line for (line,) in self._database.execute(query, (subject,))]
+
+    def shared_by(self, iri: str) -> list[str]:
+        """Return what a bibliographic record says of a work or expression that is not its own."""
+        query = "SELECT line FROM node JOIN shared ON node = n WHERE iri = ?"
+        return [line for (line,) in self._database.execute(query, (iri,))]
+
+    def about(self, subject: str) -> list[tuple[str, str]]:
+        """Return each property and value that the graph has for a subject."""
+        own = [line for line in self.own_lines(owner(subject)) if line.startswith(f"{subject} ")]
+        return [(one.predicate, one.object) for one in map(Triple.of_line, own + self.added_lines(subject))]
+
+    def present(self, lines: set[str]) -> set[str]:
+        """Return those of the lines that are in the graph."""
+        found: set[str] = set()
+        for subject, group in groupby(sorted(lines), subject_of):
+            found.update(set(group).intersection(self.own_lines(owner(subject)) + self.added_lines(subject)))
+        return found
+
+    def last_node(self) -> int:
+        """Return about how many entities there are, without counting them."""
+        (node,) = self._database.execute("SELECT coalesce(max(n), 0) FROM node").fetchone()
+        return int(node)
+
+    def count_entities_and_triples(self) -> tuple[int, int]:
+        """Count the entities, those that are only cited too, and the triples of the public graph."""
+        execute = self._database.execute
+        entities, triples = execute("SELECT count(*), coalesce(sum(size), 0) FROM node").fetchone()
+        for (subject,) in execute("SELECT subject FROM shared UNION SELECT subject FROM extra").fetchall():
+            triples += len(set(self.added_lines(subject)).difference(self.own_lines(subject)))
+        return entities, triples
+
+    def blocks(self, *, public: bool) -> Iterator[bytes]:
+        """Yield the whole graph, each triple once: records in the order of loading, then the rest by IRI."""
+        execute = self._database.execute
+        has_added = execute("SELECT 1 FROM shared UNION ALL SELECT 1 FROM extra").fetchone()
+        records = f"""SELECT iri, lines, {"NULL" if public else "CAST(source AS BLOB)"}, original IS NOT NULL
+            FROM record CROSS JOIN node USING (iri) ORDER BY record.n"""
+        others = "SELECT iri, lines, NULL, 0 FROM node WHERE iri NOT IN (SELECT iri FROM record) ORDER BY iri"
+        for query in (records, others):
+            for iri, packed, source, is_edited in execute(query):
+                text = own = zlib.decompress(packed)
+                if has_added and (added := self.added_lines(iri)):
+                    text = "\n".join(dict.fromkeys(unpacked(packed) + added)).encode()
+                if source:
+                    shared = self.shared_by(iri) if has_added else []
+                    text += source_text(iri, source, own, shared, edited=is_edited)
+                yield text
+        loose = execute("SELECT subject, line FROM extra WHERE subject NOT IN (SELECT iri FROM node)")
+        for subject, rows in groupby(loose, itemgetter(0)):
+            if lines := sorted({line for _, line in rows}.difference(self.own_lines(owner(subject)))):
+                yield "\n".join(lines).encode()
+
+    def public_blocks_by_iri(self) -> Iterator[bytes]:
+        """Yield the public graph so that the same graph gives the same bytes, however it was loaded."""
+        execute = self._database.execute
+        extra: dict[str, list[str]] = {}
+        for (line,) in execute("SELECT line FROM extra ORDER BY line"):
+            extra.setdefault(owner(subject_of(line)), []).append(line)
+        rows = merge(execute("SELECT iri, lines FROM node ORDER BY iri"), ((iri, b"") for iri in sorted(extra)))
+        for iri, group in groupby(rows, itemgetter(0)):
+            own = [line for _, packed in group for line in unpacked(packed)]
+            shared = [line for (line,) in execute("SELECT line FROM shared WHERE subject = ? ORDER BY line", (iri,))]
+            yield "\n".join(dict.fromkeys([*own, *shared, *extra.get(iri, [])])).encode()

@@ -1,0 +1,100 @@
+"""What the catalogue needs to know of a mapped record: its names, and the names that it cites."""
+
+from typing import NamedTuple
+
+from marc2rdf.mapping.entity import implied_refs
+from marc2rdf.mapping.linker import Unlinked
+from marc2rdf.mapping.mapper import Mapped, map_record
+from marc2rdf.mapping.reference import NO_REFERENCE, PackedRef, names_a_title, reference_to
+from marc2rdf.mapping.setup import Setup
+from marc2rdf.marc import compact
+
+
+class Rank(NamedTuple):
+    """Of records with one id, the highest wins: the latest 005, then a deletion.
+
+    A tie goes by content, so that the order of the input makes no difference.
+    """
+
+    stamp: str
+    is_deleted: bool
+    source: str
+
+    @staticmethod
+    def of(mapped: Mapped) -> "Rank":
+        """Return a mapped record's rank."""
+        return Rank(mapped.record.control("005").strip(), mapped.record.is_deleted, mapped.source)
+
+    def as_bytes(self) -> bytes:
+        """Return bytes that sort as the ranks do."""
+        return f"{self.stamp}\0{self.is_deleted:d}{self.source}".encode()
+
+
+class Entry(NamedTuple):
+    """A record as it is entered in the catalogue."""
+
+    iri: str
+    stamp: str
+    """Its 005."""
+    is_deleted: bool
+    kind: str
+    tag: str
+    """Its heading's tag."""
+    names: list[str]
+    """Its heading's key and its other ids."""
+    work_ref: PackedRef
+    """For an expression, the reference to its work."""
+    refs: list[PackedRef]
+    """The references that it makes, and those that are implied in the headings that it cites."""
+    source: str
+    position: int
+    """Its place in its file, from 1."""
+    control_number: str
+
+    @property
+    def rank(self) -> Rank:
+        """Its standing among records with the same id."""
+        return Rank(self.stamp, self.is_deleted, self.source)
+
+
+class Prepared(NamedTuple):
+    """A mapped record, ready to be entered and then linked."""
+
+    entry: Entry
+    unlinked: Unlinked
+
+
+def prepare_record(mapped: Mapped, position: int = 0) -> Prepared:
+    """Draw from a mapped record what the catalogue needs, and what the linker does."""
+    out, record = mapped.description, mapped.record
+    conventions, heading = out.conventions, out.heading
+    unlinked = Unlinked.of(out)
+    refs = unlinked.references()
+    refs += [inner for ref in refs if names_a_title(ref) for inner in implied_refs(ref, conventions)]
+    names = mapped.other_ids
+    if heading and not record.is_deleted:
+        names = [heading.key, *names]
+    work_ref = NO_REFERENCE
+    if heading and out.kind == "expression":
+        work_ref, *_ = implied_refs(reference_to(heading, conventions.name), conventions)
+        if record.is_deleted:
+            refs += [work_ref, *implied_refs(work_ref, conventions)]  # Editions may still name the expression.
+    entry = Entry(
+        iri=out.iri,
+        stamp=record.control("005").strip(),
+        is_deleted=record.is_deleted,
+        kind=out.kind,
+        tag=heading.tag if heading else "",
+        names=names,
+        work_ref=work_ref,
+        refs=refs,
+        source=mapped.source,
+        position=position,
+        control_number=record.control("001"),
+    )
+    return Prepared(entry, unlinked)
+
+
+def map_source(source: str, setup: Setup) -> Prepared:
+    """Map a kept source record again."""
+    return prepare_record(map_record(compact.parse(source), setup.profiles, setup.base))

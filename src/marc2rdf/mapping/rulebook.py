@@ -1,0 +1,45 @@
+"""A profile's rules, built from its tables and arranged by tag."""
+
+from functools import cache
+
+from marc2rdf.mapping.rules import TYPES
+from marc2rdf.mapping.rules.base import Rule
+from marc2rdf.profiles.profile import SECTIONS, Profile
+
+
+class Section:
+    """The rules for authority records, or those for bibliographic ones."""
+
+    def __init__(self, rules: list[Rule]) -> None:
+        self.rules = rules
+        """In the order in which they get to write a statement on the way back."""
+        self.by_tag: dict[str, list[Rule]] = {}
+        for rule in rules:
+            for tag in rule.tags:
+                self.by_tag.setdefault(tag, []).append(rule)
+        self.recurring_tags = {
+            tag for tag, rules in self.by_tag.items() if tag < "400" and all(one.reads_only_its_field for one in rules)
+        }
+        """Codes, dates and terms (0XX-3XX) recur from record to record, so what they give is worth remembering."""
+
+
+@cache
+def rulebook_of(profile: Profile) -> dict[str, Section]:
+    """Return a profile's rules by section. Raises Marc2RdfError, naming file and rule, if one is faulty."""
+    return {section: Section(_rules(profile, section)) for section in SECTIONS}
+
+
+def _rules(profile: Profile, section: str) -> list[Rule]:
+    rules = []
+    for settings in profile.tables(section):
+        type_name = settings.get("type", "values")
+        if type_name not in TYPES:
+            settings.fail(f"'type' is '{type_name}', but must be one of {', '.join(TYPES)}")
+        if settings.get("off", False):
+            continue
+        rule = TYPES[type_name](settings)
+        settings.finish()
+        if private := profile.conventions.private_fields.intersection(rule.tags):
+            settings.fail(f"{min(private)} is a private field, and is never mapped")
+        rules.append(rule)
+    return rules
