@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+# Bytes that mean something in one of the formats.
 _SIGNS = [
     b"\x1d",
     b"\x1e",
@@ -34,33 +35,35 @@ _SIGNS = [
 
 @cache
 def seeds():
-    """Some of the examples in each format."""
+    """Return two records of each example file in each format, as the bytes of a file."""
     from marc2rdf.marc import writer
     from marc2rdf.marc.formats import marcxml
 
     found = []
     for path in sorted(EXAMPLES.iterdir()):
         records = [marcxml.parse(raw, "utf-8", print) for raw in marcxml.split([path.read_bytes()])][:2]
-        found += [
-            b"".join(writer.serialized(one, format) for one in records)
-            for format in ("iso2709", "xml", "jsonl", "mrk", "aleph")
-        ]
-        found.append("\n\n".join(map(str, records)).encode())
+        for format in ("iso2709", "xml", "jsonl", "mrk", "aleph"):
+            found.append(b"".join(writer.serialized(one, format) for one in records))
+        display_notation = "\n\n".join(map(str, records))
+        found.append(display_notation.encode())
     return found
 
 
 def mutated(data, chance):
+    """Damage the data in up to four places. `chance` is a random.Random."""
     for _ in range(chance.randint(1, 4)):
         place = chance.randrange(len(data) + 1)
-        new = chance.choice(
-            [b"", chance.choice(_SIGNS), chance.randbytes(1), data[chance.randrange(len(data) + 1) :][:30]]
-        )
-        data = data[:place] + new + data[place + chance.choice([0, 1, 1, 5]) :]
+        sign = chance.choice(_SIGNS)
+        any_byte = chance.randbytes(1)
+        copy_from = chance.randrange(len(data) + 1)
+        inserted = chance.choice([b"", sign, any_byte, data[copy_from : copy_from + 30]])
+        bytes_removed = chance.choice([0, 1, 1, 5])
+        data = data[:place] + inserted + data[place + bytes_removed :]
     return data
 
 
 def try_file(data):
-    """How many records convert. Any exception but the user's own errors, or invalid RDF, is a fault."""
+    """Return how many records convert. Any exception but the user's own errors, or invalid RDF, is a fault."""
     import pyoxigraph
 
     import marc2rdf
@@ -79,6 +82,11 @@ def try_file(data):
     return summary.converted
 
 
+def _try_for_atheris(data):
+    """Try a file and return nothing, as atheris expects."""
+    try_file(data)
+
+
 if __name__ == "__main__":
     import atheris
 
@@ -88,5 +96,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as corpus:
         for number, seed in enumerate(seeds()):
             Path(corpus, str(number)).write_bytes(seed)
-        atheris.Setup([*sys.argv, corpus], lambda data: try_file(data) and None)
+        atheris.Setup([*sys.argv, corpus], _try_for_atheris)
         atheris.Fuzz()

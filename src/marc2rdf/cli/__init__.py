@@ -1,4 +1,9 @@
-"""The command line: options and printing only. Each command calls a public function."""
+"""The command line: arguments go in, and printed text and an exit code come out.
+
+Each command only calls the public function of the same name, and prints its result. Read
+`commands/convert.py` first. `options` holds the options that commands share, and `printing` the
+progress bars and summaries. `main`, below, turns every failure into a message.
+"""
 
 import io
 import os
@@ -8,8 +13,11 @@ import sys
 import click
 
 import marc2rdf
-from marc2rdf.cli import converting, exchanging, querying, returning, serving, validating
+from marc2rdf.cli.commands import COMMANDS
 from marc2rdf.errors import Marc2RdfError
+
+_NOTHING_DONE = 2
+_INTERRUPTED = 130  # What shells report for Ctrl-C.
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -26,22 +34,23 @@ def cli() -> None:
     """
 
 
-for module in (converting, exchanging, querying, returning, serving, validating):
-    for command in vars(module).values():
-        if isinstance(command, click.Command):
-            cli.add_command(command)
+for command in COMMANDS:
+    cli.add_command(command)
 
 
 def main() -> None:
+    """Run the command line and exit. A user sees a message for any failure, never a traceback."""
     _speak_utf8()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that partial files are removed.
     try:
-        sys.exit(cli.main(prog_name="marc2rdf", standalone_mode=False, windows_expand_args=False) or 0)
+        # Wildcards are left to `files.inputs`, since click would also expand the ? and * of a query.
+        exit_code = cli.main(prog_name="marc2rdf", standalone_mode=False, windows_expand_args=False)
+        sys.exit(exit_code or 0)
     except click.ClickException as error:
         error.show()
     except (click.Abort, KeyboardInterrupt):
         click.echo("Interrupted.", err=True)
-        sys.exit(130)
+        sys.exit(_INTERRUPTED)
     except Marc2RdfError as error:
         click.echo(f"Error: {error}", err=True)
     except MemoryError:
@@ -50,7 +59,7 @@ def main() -> None:
         if os.environ.get("MARC2RDF_DEBUG"):
             raise
         click.echo(f"Error: {_unexpected(error)}", err=True)
-    sys.exit(2)
+    sys.exit(_NOTHING_DONE)
 
 
 def _unexpected(error: Exception) -> str:
@@ -62,7 +71,7 @@ def _unexpected(error: Exception) -> str:
 
 
 def _speak_utf8() -> None:
-    """Whatever the locale says, since headings fit no other encoding."""
-    for stream in (sys.stdout, sys.stderr):
+    """Print UTF-8 whatever the locale says, since headings fit no other encoding."""
+    for stream, errors in ((sys.stdout, "surrogateescape"), (sys.stderr, "replace")):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="surrogateescape" if stream is sys.stdout else "replace")
+            stream.reconfigure(encoding="utf-8", errors=errors)

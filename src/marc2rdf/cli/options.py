@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -12,10 +13,14 @@ class _Text(click.types.StringParamType):
     """Under LANG=C, accented letters reach Python as undecoded bytes."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return value.encode("utf-8", "surrogateescape").decode("utf-8", "replace") if isinstance(value, str) else value
+        """Read the argument's bytes as UTF-8."""
+        if not isinstance(value, str):
+            return value
+        return value.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
 
 
 TEXT = _Text()
+POSITIVE = click.FloatRange(0, min_open=True)
 
 base = click.option("--base", metavar="IRI", help="What entities' IRIs begin with.  [default: https://example.org/]")
 profile = click.option(
@@ -39,6 +44,21 @@ rdf_format = click.option(
 )
 public = click.option("--public", is_flag=True, help="Leave out the source records, and with them the private notes.")
 overwrite = click.option("--overwrite", is_flag=True, help="Let incoming records replace those that were edited here.")
+retries = click.option(
+    "--retries", type=click.IntRange(0), default=5, show_default=True, help="How often to repeat a request that fails."
+)
+
+
+def timeout(default: int) -> Callable[[Command], Command]:
+    """Make the --timeout option of a command that talks to a server."""
+    return click.option(
+        "--timeout",
+        type=POSITIVE,
+        default=default,
+        show_default=True,
+        metavar="SECONDS",
+        help="How long to wait for the server.",
+    )
 
 
 def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -60,22 +80,28 @@ parameters = click.option(
 )
 
 
+_READING = [
+    base,
+    profile,
+    click.option(
+        "--encoding", metavar="NAME", help="A code page such as cp1250. UTF-8, UTF-16 and MARC-8 are recognised."
+    ),
+    jobs,
+    click.option("--scheduler", metavar="ADDRESS", help="Map the records on this Dask cluster."),
+    click.option("--rejects", metavar="FILE", help="Keep the rejected records here, as they came."),
+    click.option("--report", metavar="FILE", help="List every warning and error here."),
+]
+
+
 def reading(command: Command) -> Command:
-    """The options of every command that reads MARC."""
-    for option in reversed(
-        [
-            base,
-            profile,
-            click.option(
-                "--encoding",
-                metavar="NAME",
-                help="A code page such as cp1250. UTF-8, UTF-16 and MARC-8 are recognised.",
-            ),
-            jobs,
-            click.option("--scheduler", metavar="ADDRESS", help="Map the records on this Dask cluster."),
-            click.option("--rejects", metavar="FILE", help="Keep the rejected records here, as they came."),
-            click.option("--report", metavar="FILE", help="List every warning and error here."),
-        ]
-    ):
+    """Add the options of every command that reads MARC."""
+    for option in reversed(_READING):  # The option that is added last is listed first.
         command = option(command)
     return command
+
+
+def text_or_stdin(given: str) -> str:
+    """Return an argument's text, which for `-` is read from standard input."""
+    if given == "-":
+        return sys.stdin.buffer.read().decode("utf-8-sig", "replace")
+    return given

@@ -14,27 +14,33 @@ if TYPE_CHECKING:
 
 _WARNINGS_SHOWN = 3
 _ERRORS_SHOWN = 20
+_BAR = "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
+_BAR_WITHOUT_TOTAL = "{desc} … {elapsed}"
 
 
 def say(text: str) -> None:
-    click.echo(
-        "\n".join("".join(sign if sign.isprintable() else "?" for sign in line) for line in text.split("\n")), err=True
-    )
+    """Print to standard error. Control characters become `?`, so that a record cannot steer the terminal."""
+    shown = [sign if sign.isprintable() or sign == "\n" else "?" for sign in text]
+    click.echo("".join(shown), err=True)
 
 
 def counted(number: int, noun: str) -> str:
+    """Put a number before its noun, as in `1 record` and `2,000 records`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(counts: Counter[str] | dict[str, int], most: int = 12) -> str:
-    common = [(name, count) for name, count in Counter(counts).most_common() if count]
-    more = [f"and {len(common) - most} more"] if len(common) > most else []
-    return ", ".join([f"{name} ({count:,})" for name, count in common[:most]] + more)
+    """List the commonest names with their counts, as in `work (9), person (4), and 2 more`."""
+    entries = [f"{name} ({count:,})" for name, count in Counter(counts).most_common() if count]
+    shown = entries[:most]
+    if len(entries) > most:
+        shown.append(f"and {len(entries) - most} more")
+    return ", ".join(shown)
 
 
 @contextmanager
 def progress_bar() -> Iterator["Progress | None"]:
-    """A bar for each stage that takes over a second, if someone is watching."""
+    """Give a callback that shows a bar for each stage of over a second, or None if nobody is watching."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -46,7 +52,8 @@ def progress_bar() -> Iterator["Progress | None"]:
         if stage not in bars:
             for bar in bars.values():
                 bar.close()
-            shape = "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left" if total else "{desc} … {elapsed}"
+            shape = _BAR if total else _BAR_WITHOUT_TOTAL
+            # Once a stage has been slow, the next bar appears at once, so that the line does not go blank.
             is_slow = any(bar.format_dict["elapsed"] > 1 for bar in bars.values())
             bars[stage] = tqdm(
                 desc=stage.capitalize(), total=total, leave=False, delay=0 if is_slow else 1, bar_format=shape
@@ -61,14 +68,20 @@ def progress_bar() -> Iterator["Progress | None"]:
 
 
 def print_problems(problems: "list[Problem]", counts: Counter[str] | None = None) -> None:
+    """Print a few problems of each kind, with the errors last, where they are seen.
+
+    `counts` gives the full number of each kind, where `problems` holds only examples.
+    """
     counts = counts or Counter(problem.kind for problem in problems)
     by_kind: dict[str, list[Problem]] = {}
     for problem in sorted(problems, key=lambda problem: problem.is_error):
         by_kind.setdefault(problem.kind, []).append(problem)
     for kind, examples in by_kind.items():
-        is_error = examples[-1].is_error
-        shown = examples[::-1][:_ERRORS_SHOWN][::-1] if is_error else examples[:_WARNINGS_SHOWN]
-        say(f"{'Error' if is_error else 'Warning'}: {kind} ({counts[kind]:,})")
+        if any(problem.is_error for problem in examples):
+            severity, shown = "Error", examples[-_ERRORS_SHOWN:]
+        else:
+            severity, shown = "Warning", examples[:_WARNINGS_SHOWN]
+        say(f"{severity}: {kind} ({counts[kind]:,})")
         for problem in shown:
             say(f"  {problem}")
         if counts[kind] > len(shown):
@@ -76,35 +89,45 @@ def print_problems(problems: "list[Problem]", counts: Counter[str] | None = None
 
 
 def print_summary(summary: "Summary") -> None:
+    """Print what a conversion or a load did. A line that has nothing to say is left out."""
     print_problems(summary.problems, summary.problem_counts)
-    links = summary.links
-    cited = f"; {summary.cited_only:,} more are only cited" if summary.cited_only else ""
-    by_heading = links["heading"] + links["ambiguous"]
-    lines = {
-        "Entities": summary.entities and listed(summary.entities) + cited,
-        "Links": links
-        and (
-            f"{links['record']:,} resolved to a record, {links['id']:,} to an id without one, "
-            f"{by_heading:,} to a heading only"
-        ),
-        "Roles": (summary.specific_roles or summary.general_roles) and f"{summary.specific_roles:,} specific",
-        "Roles mapped only as related": listed(summary.general_roles),
-        "Fields with no rule, kept in the source records": listed(summary.unmapped),
-        "Store": summary.changes
-        and ", ".join(
-            f"{summary.changes[name]:,} {name}"
-            for name in ("added", "changed", "deleted", "unchanged", "held back")
-            if name != "held back" or summary.changes[name]
-        ),
-    }
-    for name, text in lines.items():
-        if text:
-            say(f"{name}: {text}")
+    if summary.entities:
+        cited = f"; {summary.cited_only:,} more are only cited" if summary.cited_only else ""
+        _say_line("Entities", listed(summary.entities) + cited)
+    if summary.links:
+        _say_line("Links", _links(summary.links))
+    if summary.specific_roles or summary.general_roles:
+        _say_line("Roles", f"{summary.specific_roles:,} specific")
+    _say_line("Roles mapped only as related", listed(summary.general_roles))
+    _say_line("Fields with no rule, kept in the source records", listed(summary.unmapped))
+    if summary.changes:
+        _say_line("Store", _changes(summary.changes))
     say(
         f"{counted(summary.read, 'record')} read: {summary.converted:,} converted, {summary.superseded:,} "
         f"superseded, {summary.rejected:,} rejected"
     )
 
 
+def _say_line(name: str, text: str) -> None:
+    if text:
+        say(f"{name}: {text}")
+
+
+def _links(links: Counter[str]) -> str:
+    by_heading = links["heading"] + links["ambiguous"]
+    return (
+        f"{links['record']:,} resolved to a record, {links['id']:,} to an id without one, "
+        f"{by_heading:,} to a heading only"
+    )
+
+
+def _changes(changes: Counter[str]) -> str:
+    names = ["added", "changed", "deleted", "unchanged"]
+    if changes["held back"]:
+        names.append("held back")
+    return ", ".join(f"{changes[name]:,} {name}" for name in names)
+
+
 def exit_code(summary: "Summary") -> int:
+    """Return 1 if a record or a file had an error, and 0 otherwise."""
     return 1 if summary.errors else 0

@@ -19,31 +19,39 @@ CHUNK = 1 << 20
 MAX_ARCHIVE_DEPTH = 3
 MAX_EXPANSION = 250
 _EXPANSION_CHECKED_FROM = 30_000_000
-_TIMEOUTS = (15, 120)
+_TIMEOUTS = (15, 120)  # Seconds to connect, and to wait for more bytes.
+_GZIP_START = b"\x1f\x8b"
+_ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")  # The second is that of an empty archive.
+_GZIP_WBITS = 31  # This tells zlib to expect gzip's header and checksum.
+_OFFICE_MEMBERS = {"[Content_Types].xml", "mimetype"}  # Word's and LibreOffice's files are zip files too.
+_STORE_MARKER = "marc2rdf-store.json"
+# Hidden files, and what macOS and Windows leave in folders.
 _LITTER = re.compile(r"(^|[\\/])(\.[^\\/]+|__MACOSX|Thumbs\.db|desktop\.ini)([\\/]|$)")
 
 
 class Stream(NamedTuple):
-    """A file's bytes. Reading them may raise UnreadableError."""
+    """A file's name and its bytes. Reading them may raise UnreadableError."""
 
     name: str
     chunks: Iterator[bytes]
 
 
 def is_url(name: str) -> bool:
+    """Tell whether a name is an HTTP or HTTPS address."""
     return re.match(r"(?i)https?://", name) is not None
 
 
 def expand(name: str | os.PathLike[str]) -> list[str]:
-    """The files that a name stands for. Windows leaves wildcards to the program."""
+    """List the files that a name stands for, or raise Marc2RdfError if there are none.
+
+    Wildcards are expanded here because Windows leaves them to the program.
+    """
     name = os.fspath(name)
     if name == "-" or is_url(name):
         return [name]
     path = Path(name)
     if path.is_dir():
-        found = [str(one) for one in sorted(path.rglob("*")) if not _LITTER.search(str(one.relative_to(path)))]
-        stores = {marker.parent for marker in path.rglob("marc2rdf-store.json")}
-        if files := [one for one in found if Path(one).is_file() and stores.isdisjoint(Path(one).parents)]:
+        if files := _files_in(path):
             return files
         raise Marc2RdfError(f"{name}: the folder is empty, or is a store")
     if path.exists():
@@ -54,20 +62,39 @@ def expand(name: str | os.PathLike[str]) -> list[str]:
     return [one for match in matches for one in expand(match)]
 
 
+def _files_in(folder: Path) -> list[str]:
+    """List a folder's files at any depth, but for litter and the files of stores."""
+    stores = {marker.parent for marker in folder.rglob(_STORE_MARKER)}
+    files = []
+    for path in sorted(folder.rglob("*")):
+        is_litter = _LITTER.search(str(path.relative_to(folder)))
+        if not is_litter and path.is_file() and stores.isdisjoint(path.parents):
+            files.append(str(path))
+    return files
+
+
 def streams(name: str, advance: Callable[[int], object] = lambda size: None) -> Iterator[Stream]:
-    """The unpacked streams of one file or URL. `advance` is told the size of what is read."""
+    """Give the unpacked streams of one file or URL. `advance` is told the size of what is read."""
+    read = _download if is_url(name) else _file
 
     def counted() -> Iterator[bytes]:
-        for chunk in _download(name) if is_url(name) else _file(name):
+        for chunk in read(name):
             advance(len(chunk))
             yield chunk
 
-    shown = re.sub(r"//[^/@]*@", "//", name) if is_url(name) else name
-    return _unpacked(Stream("standard input" if name == "-" else shown, counted()), 0)
+    return _unpacked(Stream(_name_in_messages(name), counted()), depth=0)
+
+
+def _name_in_messages(name: str) -> str:
+    if name == "-":
+        return "standard input"
+    if is_url(name):
+        return re.sub(r"//[^/@]*@", "//", name)  # Without the user and the password.
+    return name
 
 
 def peek(chunks: Iterable[bytes], size: int = CHUNK) -> tuple[bytes, Iterator[bytes]]:
-    """The first bytes, and the whole stream again. A fault is put off until the reader reaches it."""
+    """Return the first bytes, and the whole stream again. A fault is put off until the reader reaches it."""
     stream = iter(chunks)
     head = b""
     try:
@@ -81,6 +108,7 @@ def peek(chunks: Iterable[bytes], size: int = CHUNK) -> tuple[bytes, Iterator[by
 
 
 def _failing(error: UnreadableError) -> Iterator[bytes]:
+    """Make a stream that raises the error when it is read, and not before."""
     yield from ()
     raise error
 
@@ -117,11 +145,11 @@ def _download(url: str) -> Iterator[bytes]:
 
 def _unpacked(stream: Stream, depth: int) -> Iterator[Stream]:
     head, chunks = peek(stream.chunks, 4)
-    if not head.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
+    if not head.startswith((_GZIP_START, *_ZIP_STARTS)):
         yield Stream(stream.name, chunks)
     elif depth >= MAX_ARCHIVE_DEPTH:
         yield Stream(stream.name, _failing(UnreadableError(f"archives nest over {MAX_ARCHIVE_DEPTH} deep")))
-    elif head.startswith(b"PK"):
+    elif head.startswith(_ZIP_STARTS):
         yield from _zip_members(Stream(stream.name, chunks), depth)
     else:
         yield from _unpacked(Stream(stream.name, _gunzipped(chunks)), depth + 1)
@@ -129,16 +157,18 @@ def _unpacked(stream: Stream, depth: int) -> Iterator[Stream]:
 
 def _gunzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
     """Unlike the gzip module, this hands over all that precedes a fault."""
-    unpacker = zlib.decompressobj(wbits=31)
+    unpacker = zlib.decompressobj(wbits=_GZIP_WBITS)
     packed = unpacked = 0
     try:
         for data in chunks:
             packed += len(data)
             while True:
                 if unpacker.eof:
-                    if not (data := data.lstrip(b"\x00")):
+                    # Gzip files may be joined end to end, with zeros between them.
+                    data = data.lstrip(b"\x00")
+                    if not data:
                         break
-                    unpacker = zlib.decompressobj(wbits=31)
+                    unpacker = zlib.decompressobj(wbits=_GZIP_WBITS)
                 piece = unpacker.decompress(data, CHUNK // 4)
                 data = unpacker.unused_data if unpacker.eof else unpacker.unconsumed_tail
                 if not piece and not data:
@@ -158,16 +188,18 @@ def _check_expansion(packed: int, unpacked: int) -> None:
 
 
 def _zip_members(stream: Stream, depth: int) -> Iterator[Stream]:
+    # A zip file's index is at its end, and a download or a pipe cannot be read out of order.
     with tempfile.TemporaryFile() as copy:
         try:
             copy.writelines(stream.chunks)
             archive = zipfile.ZipFile(copy)
             members = [one for one in archive.infolist() if not one.is_dir() and not _LITTER.search(one.filename)]
-            if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+            if _OFFICE_MEMBERS & set(archive.namelist()):
                 raise UnreadableError("this is not MARC but an office document; save it as plain text")
             if not members:
                 raise UnreadableError("the zip file is empty")
-            _check_expansion(copy.seek(0, os.SEEK_END), sum(member.file_size for member in members))
+            packed = copy.seek(0, os.SEEK_END)
+            _check_expansion(packed, unpacked=sum(member.file_size for member in members))
         except (zipfile.BadZipFile, UnreadableError, NotImplementedError, ValueError) as error:
             cause = error if isinstance(error, UnreadableError) else "the zip file is damaged or cut off"
             yield Stream(stream.name, _failing(UnreadableError(cause)))

@@ -11,16 +11,19 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, cast
 
-from marc2rdf.conversion.options import PathLike
 from marc2rdf.errors import Marc2RdfError
 
-Output = PathLike | IO[bytes]
+Output = str | os.PathLike[str] | IO[bytes]
 """A path, `-` for standard output, or a binary file."""
 
 
 def format_for(output: Output | None, given: str | None, formats: Mapping[str, tuple[str, ...]], default: str) -> str:
+    """Choose the format that was given, or else that of the output's extension, or else the default.
+
+    `formats` holds each format's name with its other names. An unknown one raises Marc2RdfError.
+    """
     name = os.fspath(output) if isinstance(output, (str, os.PathLike)) else ""
-    extension = Path(name.lower().removesuffix(".gz")).suffix[1:]
+    extension = Path(name.lower().removesuffix(".gz")).suffix.removeprefix(".")
     wanted = (given or extension or default).lower()
     for format, others in formats.items():
         if wanted == format or wanted in others:
@@ -31,49 +34,70 @@ def format_for(output: Output | None, given: str | None, formats: Mapping[str, t
 
 @contextmanager
 def writing(output: Output) -> Iterator[IO[bytes]]:
-    """A name that ends in .gz is compressed. On an error, a file that was there stays as it was."""
-    if not isinstance(output, (str, os.PathLike)) or output == "-":
-        stream = _standard_output() if isinstance(output, (str, os.PathLike)) else output
-        yield stream
-        stream.flush()
+    """Open an output. A name that ends in .gz is compressed. On an error, a file that was there stays as it was."""
+    if output == "-":
+        output = _standard_output()
+    if not isinstance(output, (str, os.PathLike)):
+        yield output
+        output.flush()
         return
     path = Path(output)
     if path.is_dir():
         raise Marc2RdfError(f"{path} is a folder; name a file to write")
-    is_device = path.exists() and not path.is_file()
-    final = path.resolve()
-    partial = path if is_device else final.with_name(f".{final.name[:100]}.{secrets.token_hex(4)}.part")
-    try:
-        with ExitStack() as stack:
-            try:
-                file: IO[bytes] = stack.enter_context(partial.open("wb"))
-            except OSError as error:
-                raise Marc2RdfError(f"cannot write {path}: {error.strerror}") from None
-            if path.suffix.lower() == ".gz":
-                # No name and no time in the header, so that the same data gives the same bytes.
-                file = cast(IO[bytes], stack.enter_context(gzip.GzipFile("", "wb", 5, file, mtime=0)))
+    if path.exists() and not path.is_file():
+        # A device or a named pipe must be written to, not replaced.
+        with _opened(path, named=path) as file:
             yield file
-        if not is_device:
-            partial.replace(final)
+        return
+    final = path.resolve()
+    # The name is cut so that the longer one still fits the file system's limit.
+    partial = final.with_name(f".{final.name[:100]}.{secrets.token_hex(4)}.part")
+    try:
+        with _opened(partial, named=path) as file:
+            yield file
+        partial.replace(final)
     finally:
-        if not is_device:
-            partial.unlink(missing_ok=True)
+        partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def _opened(path: Path, *, named: Path) -> Iterator[IO[bytes]]:
+    """Open a path. The name that the user gave decides on compression, and stands in messages."""
+    with ExitStack() as stack:
+        try:
+            file: IO[bytes] = stack.enter_context(path.open("wb"))
+        except OSError as error:
+            raise Marc2RdfError(f"cannot write {named}: {error.strerror}") from None
+        if named.suffix.lower() == ".gz":
+            # No name and no time in the header, so that the same data gives the same bytes.
+            packer = gzip.GzipFile(filename="", mode="wb", compresslevel=5, fileobj=file, mtime=0)
+            file = cast(IO[bytes], stack.enter_context(packer))
+        yield file
 
 
 def _standard_output() -> IO[bytes]:
-    """Unbuffered, as under PYTHONUNBUFFERED, it could take part of a write and say nothing."""
     stream = sys.stdout.buffer
-    return open(stream.fileno(), "wb", closefd=False) if isinstance(stream, io.FileIO) else stream
+    if isinstance(stream, io.FileIO):
+        # Unbuffered, as under PYTHONUNBUFFERED, it could take part of a write and say nothing.
+        return open(stream.fileno(), "wb", closefd=False)
+    return stream
 
 
 def refuse_overwriting(outputs: list[Output | None], inputs: list[str]) -> None:
-    files = [Path(name) for name in inputs if Path(name).is_file()]
+    """Raise Marc2RdfError if an output is one of the inputs, under any name."""
+    input_files = [Path(name) for name in inputs if Path(name).is_file()]
     for output in outputs:
-        if isinstance(output, (str, os.PathLike)) and Path(output).is_file() and any(map(Path(output).samefile, files)):
+        if not isinstance(output, (str, os.PathLike)):
+            continue
+        path = Path(output)
+        if path.is_file() and any(path.samefile(file) for file in input_files):
             raise Marc2RdfError(f"{os.fspath(output)} is also an input; writing would destroy it")
 
 
 def spreadsheet_cell(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
-    is_formula = text.lstrip()[:1] in ("=", "+", "-", "@") and not re.fullmatch(r"[+-]?[0-9]+(\.[0-9]+)?", text)
-    return "'" + text if is_formula or text[:1] in ("\t", "\r") else text
+    """Put an apostrophe before text that a spreadsheet would run as a formula. Numbers stay as they are."""
+    has_formula_sign = text.lstrip().startswith(("=", "+", "-", "@"))
+    is_formula = has_formula_sign and not re.fullmatch(r"[+-]?[0-9]+(\.[0-9]+)?", text)
+    if is_formula or text.startswith(("\t", "\r")):
+        return "'" + text
+    return text

@@ -1,4 +1,4 @@
-"""serve."""
+"""The command `marc2rdf serve`."""
 
 from typing import Any
 
@@ -7,8 +7,6 @@ import click
 import marc2rdf
 from marc2rdf.cli import options
 from marc2rdf.cli.printing import say
-
-_POSITIVE = click.FloatRange(0, min_open=True)
 
 
 @click.command()
@@ -20,7 +18,12 @@ _POSITIVE = click.FloatRange(0, min_open=True)
 @click.option("--title", default="", type=options.TEXT, help="The site's name.")
 @click.option("--public-url", metavar="URL", help="The site's address behind a proxy.")
 @click.option(
-    "--timeout", type=_POSITIVE, default=30, show_default=True, metavar="SECONDS", help="How long a query may run."
+    "--timeout",
+    type=options.POSITIVE,
+    default=30,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long a query may run.",
 )
 @click.option(
     "--max-memory",
@@ -31,7 +34,12 @@ _POSITIVE = click.FloatRange(0, min_open=True)
     help="How much memory a query may take.",
 )
 @click.option(
-    "--max-result", type=_POSITIVE, default=50, show_default=True, metavar="MB", help="How large a result may be."
+    "--max-result",
+    type=options.POSITIVE,
+    default=50,
+    show_default=True,
+    metavar="MB",
+    help="How large a result may be.",
 )
 def serve(store: str, **given: Any) -> None:
     """Serve a store: pages, search, SPARQL and reconciliation.

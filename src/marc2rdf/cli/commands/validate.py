@@ -1,4 +1,4 @@
-"""validate."""
+"""The command `marc2rdf validate`."""
 
 from typing import Any
 
@@ -40,20 +40,25 @@ def validate(
     """
     from marc2rdf.files.outputs import refuse_overwriting
     from marc2rdf.quality.reports import totals
-    from marc2rdf.quality.validation import rules
 
     if list_rules:
-        for rule in rules(given["profile"]):
-            message = rule.message(("…", "…", "…"), given["language"])
-            click.echo(f"{rule.code:26}{'off' if rule.is_off else rule.severity:9}{message}")
+        _print_rules(given["profile"], given["language"])
         return 0
     if not sources:
         raise click.UsageError("Name a SOURCE to check.")
     refuse_overwriting([output], list(sources))
+    skipped_codes = [code for text in skip for code in text.split(",")]
     with progress_bar() as progress:
-        result = marc2rdf.validate(
-            sources, skip=[code for text in skip for code in text.split(",")], progress=progress, **given
-        )
+        result = marc2rdf.validate(sources, skip=skipped_codes, progress=progress, **given)
     result.write(output, format=format)
     say(totals(result.findings, result.records, result.language))
     return 1 if result.counts["error"] else 0
+
+
+def _print_rules(profile: str | None, language: str) -> None:
+    from marc2rdf.quality.validation import rules
+
+    placeholders = ("…", "…", "…")  # They stand where a finding's message quotes the record.
+    for rule in rules(profile):
+        severity = "off" if rule.is_off else rule.severity
+        click.echo(f"{rule.code:26}{severity:9}{rule.message(placeholders, language)}")

@@ -1,0 +1,49 @@
+"""The command `marc2rdf query`."""
+
+import click
+
+import marc2rdf
+from marc2rdf.cli import options
+
+
+def _list_queries(context: click.Context, option: click.Parameter, wanted: bool) -> None:
+    """Answer --list. As a callback, it runs before click can miss STORE and QUERY."""
+    if not wanted:
+        return
+    for shipped in marc2rdf.queries().values():
+        click.echo(f"{shipped.name:27}{shipped.description}")
+        for parameter in shipped.parameters:
+            optional = " (optional)" if parameter.is_optional else ""
+            click.echo(f"{'':29}-p {parameter.name}=…  {parameter.description}{optional}")
+    context.exit()
+
+
+@click.command()
+@click.argument("store")
+@click.argument("text", metavar="QUERY", type=options.TEXT)
+@options.parameters
+@click.option(
+    "--format", metavar="F", help="table, csv, tsv, json or xml; for a graph, an RDF format.  [default: table, turtle]"
+)
+@options.output
+@click.option(
+    "--show", is_flag=True, help="Print the query as standard SPARQL, for another endpoint, and do not run it."
+)
+@click.option(
+    "--list", is_flag=True, is_eager=True, expose_value=False, callback=_list_queries, help="List the shipped queries."
+)
+def query(store: str, text: str, parameters: dict[str, str], format: str | None, output: str, show: bool) -> None:
+    """Ask a store a question.
+
+    QUERY is a shipped query's name, a file, or SPARQL. It needs no PREFIX lines, and may say
+    rdaw:directorAgent for rdaw:P10066.
+
+    \b
+    Examples:
+      marc2rdf query my-store stagings -p play=Zauberflöte
+      marc2rdf query my-store "SELECT * { ?work rdaw:directorAgent ?who }"
+    """
+    if show:
+        click.echo(marc2rdf.standard_sparql(store, options.text_or_stdin(text), parameters))
+    else:
+        marc2rdf.write_query(store, options.text_or_stdin(text), output, parameters, format=format)
