@@ -9,28 +9,35 @@ import re
 import unicodedata
 
 from marc2rdf.marc.formats.plain import PlainRecord
-from marc2rdf.marc.record import Field, Record
+from marc2rdf.marc.record import LEADER_LENGTH, Field, Record, coded_subfields, control_field
 
 _NEEDS_CARE = re.compile("[\x00-\x1f\x7f{\ufffe\uffff]")
 _SPECIAL = re.compile("[\x00-\x1f\x7f{$\ufffe\uffff]|[^\x00-\u02ff]")
-_ESCAPE = re.compile(r"\{([0-9A-F]+)\}")
+"""What may need escaping. Up to U+02FF, no letter is changed by NFC."""
+_ESCAPE = re.compile(r"\{(?P<number>[0-9A-F]+)\}")
 
 
 def write(record: Record) -> tuple[str, bool]:
-    """The text, and whether the record is plain: NFC, and with nothing to escape."""
+    """Return the record's text, and whether the record is plain: NFC, and with nothing to escape."""
     if isinstance(record, PlainRecord):
         return record.compact, True
     lines = [record.leader]
-    marks = 0
+    subfield_count = 0
     for tag, indicators, subfields, data in record.fields:
         if data is None:
-            lines.append(f"{tag} {indicators}{''.join([f'${code}{value}' for code, value in subfields])}")
-            marks += len(subfields)
+            text = "".join([f"${code}{value}" for code, value in subfields])
+            lines.append(f"{tag} {indicators}{text}")
+            subfield_count += len(subfields)
         else:
             lines.append(f"{tag}={data}")
     flat = "".join(lines)
-    if flat.count("$") == marks and not _NEEDS_CARE.search(flat) and unicodedata.is_normalized("NFC", flat):
-        return "\n".join(lines), True
+    has_dollar_in_text = flat.count("$") != subfield_count
+    if has_dollar_in_text or _NEEDS_CARE.search(flat) or not unicodedata.is_normalized("NFC", flat):
+        return _with_escapes(record), False
+    return "\n".join(lines), True
+
+
+def _with_escapes(record: Record) -> str:
     lines = [_escaped(record.leader)]
     for tag, indicators, subfields, data in record.fields:
         if data is None:
@@ -38,7 +45,7 @@ def write(record: Record) -> tuple[str, bool]:
             lines.append(f"{tag} {_escaped(indicators)}{text}")
         else:
             lines.append(f"{tag}={_escaped(data)}")
-    return "\n".join(lines), False
+    return "\n".join(lines)
 
 
 def _escaped(text: str) -> str:
@@ -46,33 +53,42 @@ def _escaped(text: str) -> str:
 
 
 def _escape(match: re.Match[str]) -> str:
-    character = match[0]
-    is_safe = ("\u0300" <= character < "\ufffe" or character > "\uffff") and not (
-        unicodedata.category(character)[0] == "M"
-        or "\u1100" <= character <= "\u11ff"
-        or not unicodedata.is_normalized("NFC", character)
-    )
-    return character if is_safe else f"{{{ord(character):X}}}"
+    character = match.group()
+    return character if _is_safe(character) else f"{{{ord(character):X}}}"
+
+
+def _is_safe(special: str) -> bool:
+    """Tell whether a character that _SPECIAL found survives RDF and NFC, whatever stands beside it."""
+    if special < "\u0300" or special in "\ufffe\uffff":
+        return False  # A control character, a sign of this notation, or one that XML forbids.
+    is_combining_mark = unicodedata.category(special).startswith("M")
+    is_hangul_letter = "\u1100" <= special <= "\u11ff"  # NFC joins these into syllables.
+    return not is_combining_mark and not is_hangul_letter and unicodedata.is_normalized("NFC", special)
 
 
 def parse(text: str) -> Record:
-    """Raises ValueError if the text is not in this notation."""
+    """Read back what `write` wrote. Raises ValueError if the text is not in this notation."""
     leader, *lines = text.split("\n")
     fields = []
     for line in lines:
-        if line[3:4] == "=":
-            fields.append(Field(line[:3], "", (), _unescaped(line[4:])))
+        tag, separator, content = line[:3], line[3:4], line[4:]
+        if separator == "=":
+            fields.append(control_field(tag, _unescaped(content)))
             continue
-        parts = line[4:].split("$")
-        indicators, *parts = map(_unescaped, parts) if "{" in line else parts
-        if line[3:4] != " " or len(indicators) != 2 or not all(parts):
+        parts = content.split("$")
+        if "{" in content:
+            parts = [_unescaped(part) for part in parts]
+        indicators, *subfields = parts
+        if separator != " " or len(indicators) != 2 or not all(subfields):
             raise ValueError(f"'{line[:40]}' is not a field")
-        fields.append(Field(line[:3], indicators, tuple([(part[0], part[1:]) for part in parts])))
+        fields.append(Field(tag, indicators, coded_subfields(subfields)))
     leader = _unescaped(leader)
-    if len(leader) != 24:
+    if len(leader) != LEADER_LENGTH:
         raise ValueError("the leader is not 24 characters long")
     return Record(leader, fields)
 
 
 def _unescaped(text: str) -> str:
-    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "{" in text else text
+    if "{" not in text:
+        return text
+    return _ESCAPE.sub(lambda match: chr(int(match["number"], 16)), text)

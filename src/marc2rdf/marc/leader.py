@@ -3,13 +3,15 @@
 import re
 
 from marc2rdf.errors import RecordError
-from marc2rdf.marc.record import FIXED_FIELDS, Field, Record, Warn
+from marc2rdf.marc.record import FIXED_FIELDS, LEADER_LENGTH, Field, Record, Warn, without_lengths
 
 AUTHORITY_LEADER = "00000nz  a2200000n  4500"
 BIBLIOGRAPHIC_LEADER = "00000nam a2200000 i 4500"
 
 _BLANK_SIGNS = "-^#\\"
-_SQUEEZED = re.compile(r"[\d ]*([acdnpsx])([a-z])([a-z]??) *(a?) *22 *(?:\d{5})?(.*?)4500")
+_SQUEEZED = re.compile(
+    r"[\d ]*(?P<status>[acdnpsx])(?P<type>[a-z])(?P<level>[a-z]??) *(?P<coding>a?) *22 *(?:\d{5})?(?P<rest>.*?)4500"
+)
 
 
 def finish_record(leader: str | None, fields: list[Field], warn: Warn, *, blanks: str = "") -> Record:
@@ -18,22 +20,26 @@ def finish_record(leader: str | None, fields: list[Field], warn: Warn, *, blanks
     The signs that the leader uses for a blank are blanks in 006-008 too. `blanks` are the
     notation's own signs, for a record whose leader shows none.
     """
-    signs = "".join(sign for sign in _BLANK_SIGNS if leader and sign in leader) or blanks
+    leader = leader or ""
+    signs = "".join(sign for sign in _BLANK_SIGNS if sign in leader) or blanks
     if signs:
         table = str.maketrans(signs, " " * len(signs))
-        leader = leader and leader.translate(table)
+        leader = leader.translate(table)
         fields = [_with_blanks(field, table) if field.tag in FIXED_FIELDS else field for field in fields]
-    if not leader or not leader.strip():
-        leader = BIBLIOGRAPHIC_LEADER if looks_bibliographic(fields) else AUTHORITY_LEADER
-        what = "an authority" if leader == AUTHORITY_LEADER else "a bibliographic"
+    if not leader.strip():
+        if looks_bibliographic(fields):
+            leader, what = BIBLIOGRAPHIC_LEADER, "a bibliographic"
+        else:
+            leader, what = AUTHORITY_LEADER, "an authority"
         warn("missing leader", "LDR", f"there is no leader; by its fields this is {what} record")
-    elif len(leader) != 24:
+    elif len(leader) != LEADER_LENGTH:
         leader = _stretched(leader)
         warn("short leader", "LDR", f"the leader is not 24 characters long; read as '{leader}'")
-    return Record(f"00000{leader[5:12]}00000{leader[17:]}", fields)
+    return Record(without_lengths(leader), fields)
 
 
 def looks_bibliographic(fields: list[Field]) -> bool:
+    """Guess the type of a record without a leader, by fields that are typical of bibliographic records."""
     return any(field.tag in ("245", "773", "336", "264") for field in fields)
 
 
@@ -41,8 +47,8 @@ def _with_blanks(field: Field, table: dict[int, int]) -> Field:
     if field.data is None:
         return field
     data = field.data.translate(table)
-    # Here three hyphens are MARC's own code for an unknown bit depth.
-    if field.tag == "007" and field.data[:1] == "c" and field.data[6:9] == "---":
+    # In the 007 of an electronic resource, three hyphens at 06-08 are MARC's own code for an unknown bit depth.
+    if field.tag == "007" and field.data.startswith("c") and field.data[6:9] == "---":
         data = f"{data[:6]}---{data[9:]}"
     return field._replace(data=data)
 
@@ -52,8 +58,9 @@ def _stretched(leader: str) -> str:
     match = _SQUEEZED.fullmatch(leader.strip())
     if not match:
         raise RecordError("bad leader", f"the leader '{leader[:40]}' is not 24 characters long", "LDR")
-    status, kind, level, coding, rest = match.groups()
+    status, kind, level, coding, rest = match.group("status", "type", "level", "coding", "rest")
     rest = rest.strip()
+    # These are codes of leader/18, the form of description, so a blank leader/17 was lost before them.
     if kind != "z" and rest in ("a", "c", "i"):
         rest = " " + rest
     return f"00000{status}{kind}{level:1} {coding:1}2200000{rest:3.3}4500"

@@ -1,16 +1,22 @@
 """MARC-8, with pymarc's tables.
 
 pymarc's own decoder prints a line and writes a space where it meets a bad byte. This one raises.
+
+MARC-8 has two character sets in force at a time, one for the bytes below 80 and one for the rest.
+They start as ASCII and ANSEL, and escape sequences change them. A diacritic stands before its letter.
 """
 
 import re
 import unicodedata
+from dataclasses import dataclass
 
 from pymarc.marc8_mapping import CODESETS, ODD_MAP
 
 _ASCII, _ANSEL, _EAST_ASIAN = 0x42, 0x45, 0x31
-_ESCAPE = re.compile(rb"\x1b(?:([gbps])|\$?([(,)\-]?)!?([1234BENQS]))")
-_REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{4,6});")
+"""A character set is known by the last byte of the escape sequence that calls it."""
+_ESCAPE = re.compile(rb"\x1b(?:(?P<short>[gbps])|\$?(?P<half>[(,)\-]?)!?(?P<set>[1234BENQS]))")
+_REFERENCE = re.compile(r"&#x(?P<number>[0-9A-Fa-f]{4,6});")
+_FIRST_DIACRITIC = 0xE0
 _HIGH_RUN = re.compile(rb"[\xe0-\xfe]+.?|[\x80-\xff]", re.S)
 _STRUCTURE = b"\t\n\r\x1d\x1e\x1f"
 
@@ -21,16 +27,36 @@ _USUAL_BASES = {
     0xEA: b"au", 0xEE: b"ou", 0xEF: b"nm", 0xF0: b"cstgkln", 0xF1: b"aeiou",
     0xF2: b"adehiklmnorstuyz", 0xF4: b"rl", 0xF6: b"dhklnrstzgc", 0xF7: b"st", 0xF9: b"h",
 }  # fmt: skip
+_SPECIAL_BASES = b"\xac\xad\xbc\xbd\xb8"  # Ơ, Ư, ơ, ư and the dotless ı may take any diacritic.
+# The two halves of a tie or a tilde that spans two letters.
 _HALF_MARKS = re.compile(rb"\xeb[\xe0-\xf9]*[A-Za-z]\xec|\xfa[A-Za-z]\xfb")
+_ACUTE = b"\xe2"
+_SIGNS_OF_CZECH = re.compile(rb"CZ[ -][A-Z]|\bbcze\b|ABA001")
+_PLAUSIBLE_SHARE = 0.85
+
+
+@dataclass(slots=True)
+class _Sets:
+    """The character sets in force, which the standard calls G0 and G1."""
+
+    low: int = _ASCII
+    high: int = _ANSEL
+
+    def for_byte(self, byte: int) -> int:
+        if byte < 0x80:
+            return self.low
+        if byte < 0xA0:
+            return _ANSEL  # These are control characters in any set, and pymarc lists them with ANSEL.
+        return self.high
 
 
 def decode(data: bytes) -> str:
-    """MARC-8 as composed Unicode. Raises ValueError at a byte or an escape that means nothing."""
+    """Return MARC-8 as composed Unicode. Raises ValueError at a byte or an escape that means nothing."""
     if data.isascii() and b"\x1b" not in data:
         return _resolve_references(data.decode("ascii"))
-    sets = [_ASCII, _ANSEL]
+    sets = _Sets()
     text: list[str] = []
-    marks: list[str] = []
+    marks: list[str] = []  # Diacritics wait here for their letter, which Unicode puts first.
     at = 0
     while at < len(data):
         byte = data[at]
@@ -38,7 +64,7 @@ def decode(data: bytes) -> str:
             at = _escape(data, at, sets)
             continue
         if byte in _STRUCTURE:
-            sets = [_ASCII, _ANSEL]
+            sets = _Sets()  # An escape holds only to the end of its subfield or line.
             text += [*marks, chr(byte)]
             marks = []
             at += 1
@@ -52,23 +78,28 @@ def decode(data: bytes) -> str:
     return unicodedata.normalize("NFC", _resolve_references("".join(text + marks)))
 
 
-def _escape(data: bytes, at: int, sets: list[int]) -> int:
+def _escape(data: bytes, at: int, sets: _Sets) -> int:
+    """Change the sets as the escape sequence at this place says, and return the place after it."""
     match = _ESCAPE.match(data, at)
     if not match:
         raise ValueError(f"an escape sequence that MARC-8 does not have ({data[at : at + 3].hex(' ')})")
-    short, target, final = match.groups()
-    if short:
-        sets[0] = _ASCII if short == b"s" else short[0]
+    if match["short"] == b"s":
+        sets.low = _ASCII
+    elif match["short"]:  # Greek symbols, subscripts or superscripts.
+        sets.low = ord(match["short"])
+    elif match["half"] in (b")", b"-"):
+        sets.high = ord(match["set"])
     else:
-        sets[target in (b")", b"-")] = final[0]
+        sets.low = ord(match["set"])
     return match.end()
 
 
-def _character(data: bytes, at: int, sets: list[int]) -> tuple[str, bool, int]:
+def _character(data: bytes, at: int, sets: _Sets) -> tuple[str, bool, int]:
+    """Return the character at this place, whether it is a diacritic, and the place after it."""
     byte = data[at]
     if byte == 0x20:
         return " ", False, at + 1
-    codeset = _ANSEL if 0x80 <= byte < 0xA0 else sets[byte >= 0x80]
+    codeset = sets.for_byte(byte)
     width = 3 if codeset == _EAST_ASIAN else 1
     code = int.from_bytes(data[at : at + width])
     table = CODESETS[codeset]
@@ -78,31 +109,39 @@ def _character(data: bytes, at: int, sets: list[int]) -> tuple[str, bool, int]:
         found = (ODD_MAP[code], 0)
     if found is None:
         raise ValueError(f"a byte that MARC-8 does not have ({code:02X})")
-    return chr(found[0]), bool(found[1]), at + width
+    code_point, combining = found
+    return chr(code_point), bool(combining), at + width
 
 
 def _resolve_references(text: str) -> str:
-    def character(match: re.Match[str]) -> str:
-        code = int(match[1], 16)
-        return chr(code) if 0x20 <= code < 0xD800 or 0xE000 <= code <= 0x10FFFF else match[0]
+    """Resolve `&#x20AC;` and the like, which is how MARC-8 spells a character that it lacks."""
+    if "&#x" not in text:
+        return text
+    return _REFERENCE.sub(_referenced_character, text)
 
-    return _REFERENCE.sub(character, text) if "&#x" in text else text
+
+def _referenced_character(match: re.Match[str]) -> str:
+    code = int(match["number"], 16)
+    is_text = 0x20 <= code < 0xD800 or 0xE000 <= code <= 0x10FFFF  # No control character and no surrogate.
+    return chr(code) if is_text else match.group()
 
 
 def is_plausible(data: bytes) -> bool:
-    """Whether the bytes above ASCII make sense as MARC-8, and so are no Windows or ISO code page."""
+    """Tell whether the bytes above ASCII make sense as MARC-8, and so are no Windows or ISO code page."""
     if _ESCAPE.search(data):
         return True
-    good = len(_HALF_MARKS.findall(data))
-    runs = _HIGH_RUN.findall(_HALF_MARKS.sub(b"", data))
-    for run in runs:
-        if run[0] < 0xE0:
-            good += run[0] in CODESETS[_ANSEL]
-        else:
-            base = run[-1:].lower()
-            good += len(run) in (2, 3) and base in _USUAL_BASES.get(run[-2], b"") + b"\xac\xad\xbc\xbd\xb8"
-    total = len(runs) + len(_HALF_MARKS.findall(data))
     # Czech has an acute in every other word, so Czech MARC-8 without one is a code page.
-    if b"\xe2" not in data and re.search(rb"CZ[ -][A-Z]|\bbcze\b|ABA001", data):
+    if _ACUTE not in data and _SIGNS_OF_CZECH.search(data):
         return False
-    return good >= 0.85 * total
+    rest, half_marks = _HALF_MARKS.subn(b"", data)
+    runs = _HIGH_RUN.findall(rest)
+    usual = half_marks + sum(map(_is_usual, runs))
+    return usual >= _PLAUSIBLE_SHARE * (half_marks + len(runs))
+
+
+def _is_usual(run: bytes) -> bool:
+    """Tell whether a run is a letter of ANSEL, or one or two diacritics on a letter that takes them."""
+    *diacritics, base = run.lower()
+    if not diacritics:
+        return base < _FIRST_DIACRITIC and base in CODESETS[_ANSEL]
+    return len(diacritics) <= 2 and base in _USUAL_BASES.get(diacritics[-1], b"") + _SPECIAL_BASES

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import pymarc
@@ -11,10 +12,20 @@ from marc2rdf.errors import RecordError, UnreadableError
 from marc2rdf.files.inputs import Stream, peek
 from marc2rdf.marc import encoding
 from marc2rdf.marc.detection import READERS, format_of
-from marc2rdf.marc.record import MAX_RECORD_BYTES, Field, Record, Warn
+from marc2rdf.marc.record import (
+    LEADER_LENGTH,
+    LEADER_STATUS,
+    LEADER_TYPE,
+    MAX_RECORD_BYTES,
+    Field,
+    Record,
+    Warn,
+    control_field,
+)
 from marc2rdf.marc.soundness import checked
 
-_ID = re.compile(rb"""(?m)(?:["']001["']\s*(?:>|:\s*")|^(?:=|\d{9} )?001[ \t]+(?:L )?)([ !#-;=-~]{1,40})""")
+# The 001 as XML, JSON and the line formats spell it.
+_ID = re.compile(rb"""(?m)(?:["']001["']\s*(?:>|:\s*")|^(?:=|\d{9} )?001[ \t]+(?:L )?)(?P<id>[ !#-;=-~]{1,40})""")
 
 
 class Layout(NamedTuple):
@@ -34,8 +45,8 @@ def raw_records(
         head, chunks = peek(encoding.as_utf8(chunks, wide))
         given_encoding = encoding.UTF8
     elif head.startswith(codecs.BOM_UTF8):
-        next(chunks)
-        head, chunks = peek(_after(head[3:], chunks))
+        next(chunks)  # The first chunk is the head again.
+        head, chunks = peek(chain([head.removeprefix(codecs.BOM_UTF8)], chunks))
         given_encoding = encoding.UTF8
     try:
         name = format_of(head)
@@ -50,37 +61,42 @@ def raw_records(
     return Layout(stream.name, name, codec), reader.split(chunks)
 
 
-def _after(head: bytes, chunks: Iterator[bytes]) -> Iterator[bytes]:
-    yield head
-    yield from chunks
-
-
 def parse(data: bytes, layout: Layout, warn: Warn) -> Record:
+    """Parse and check one of the pieces that `raw_records` cut. Raises RecordError if it is past repair."""
     if len(data) > MAX_RECORD_BYTES:
         raise RecordError("over a limit", f"the record is larger than the limit of {MAX_RECORD_BYTES:,} bytes")
-    return checked(READERS[layout.format].parse(data, layout.codec, warn), warn)
+    record = READERS[layout.format].parse(data, layout.codec, warn)
+    return checked(record, warn)
 
 
 def guess_id(data: bytes) -> str:
-    """The 001 of a record that cannot be parsed, for the message."""
-    if data[24:27] == b"001" and b"\x1e" in data:
-        return data.split(b"\x1e", 2)[1][:40].decode("ascii", "replace").strip()
+    """Find the 001 of a record that cannot be parsed, for the message. Gives "" if none is found."""
+    # In ISO 2709 the directory's first tag follows the leader, and the first field follows the directory.
+    if data.startswith(b"001", LEADER_LENGTH) and b"\x1e" in data:
+        _directory, first_field, *_ = data.split(b"\x1e", 2)
+        return first_field[:40].decode("ascii", "replace").strip()
     match = _ID.search(data[:10_000])
-    return match[1].decode().strip() if match else ""
+    return match["id"].decode().strip() if match else ""
 
 
 def from_pymarc(record: pymarc.Record) -> Record:
-    fields = [
-        Field(field.tag, "", (), field.data or "")
-        if field.control_field or (field.data and not field.subfields)
-        else Field(field.tag, field.indicator1 + field.indicator2, tuple((s.code, s.value) for s in field.subfields))
-        for field in record.fields
-    ]
+    """Take over a pymarc record, unchecked. A leader that nobody has filled in becomes an empty one."""
     leader = str(record.leader)
-    return Record(leader if leader[5:7].strip() else "", fields)
+    status_and_type = leader[LEADER_STATUS : LEADER_TYPE + 1]
+    if not status_and_type.strip():
+        leader = ""
+    return Record(leader, [_from_pymarc_field(field) for field in record.fields])
+
+
+def _from_pymarc_field(field: pymarc.Field) -> Field:
+    if field.control_field or (field.data and not field.subfields):
+        return control_field(field.tag, field.data or "")
+    subfields = tuple((subfield.code, subfield.value) for subfield in field.subfields)
+    return Field(field.tag, field.indicator1 + field.indicator2, subfields)
 
 
 def to_pymarc(record: Record) -> pymarc.Record:
+    """Make a pymarc record with the same leader and fields."""
     result = pymarc.Record(force_utf8=True)
     result.leader = pymarc.Leader(record.leader)
     for tag, indicators, subfields, data in record.fields:

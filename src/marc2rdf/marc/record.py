@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 Subfield = tuple[str, str]
+"""The code and the value."""
 Warn = Callable[[str, str, str], None]
 """Takes the kind of warning, the field's tag and the message."""
 
@@ -11,6 +12,12 @@ MAX_RECORD_BYTES = 5_000_000
 MAX_FIELDS = 20_000
 MAX_NESTING = 50
 FIXED_FIELDS = ("006", "007", "008")
+
+# The places in the leader, which MARC 21 writes as leader/05 and so on.
+LEADER_LENGTH = 24
+LEADER_STATUS = 5
+LEADER_TYPE = 6
+LEADER_CODING = 9
 
 
 class Field(NamedTuple):
@@ -22,15 +29,18 @@ class Field(NamedTuple):
     data: str | None = None
 
     def first(self, code: str) -> str:
+        """Return the value of the first subfield with this code, or "" if there is none."""
         for found, value in self.subfields:
             if found == code:
                 return value
         return ""
 
     def values(self, codes: str) -> list[str]:
+        """Return the values of all subfields that have one of these codes, in the field's order."""
         return [value for code, value in self.subfields if code in codes]
 
     def having(self, subfields: Iterable[Subfield]) -> "Field":
+        """Return a field with the same tag and indicators, and these subfields."""
         return Field(self.tag, self.indicators, tuple(subfields))
 
     def __str__(self) -> str:
@@ -41,37 +51,64 @@ class Field(NamedTuple):
 
 
 def control_field(tag: str, data: str) -> Field:
+    """Make a field that has data in place of indicators and subfields."""
     return Field(tag, "", (), data)
 
 
+def coded_subfields(texts: Iterable[str]) -> tuple[Subfield, ...]:
+    """Make subfields of texts that begin with their code, such as `aHamlet`. Empty texts are passed over."""
+    return tuple([(text[0], text[1:]) for text in texts if text])
+
+
+def is_data_tag(tag: str) -> bool:
+    """Tell whether a tag is one of 010-999. A tag with letters, such as Aleph's FMT, may be of either sort."""
+    return tag >= "010" and tag.isdigit()
+
+
+def without_lengths(leader: str) -> str:
+    """Put zeros for the record's length (00-04) and base address (12-16), which only ISO 2709 needs."""
+    return f"00000{leader[5:12]}00000{leader[17:]}"
+
+
 class Record(NamedTuple):
+    """A leader of 24 characters, and the fields in the order in which they came."""
+
     leader: str
     fields: list[Field]
 
     def field(self, tag: str) -> Field | None:
+        """Return the first field with this tag, or None."""
         for field in self.fields:
-            if field[0] == tag:
+            if field.tag == tag:
                 return field
         return None
 
     def tagged(self, *tags: str) -> list[Field]:
+        """Return all fields that have one of these tags, in the record's order."""
         return [field for field in self.fields if field.tag in tags]
 
     def control(self, tag: str) -> str:
+        """Return the data of the first control field with this tag, or "" if there is none."""
         field = self.field(tag)
-        return (field.data or "") if field else ""
+        if field is None:
+            return ""
+        return field.data or ""
 
     def value(self, tag: str, code: str) -> str:
+        """Return a subfield of the first field with this tag, without outer spaces, or "" if there is none."""
         field = self.field(tag)
         return field.first(code).strip() if field else ""
 
     @property
     def is_authority(self) -> bool:
-        return self.leader[6] == "z"
+        """Tell whether the leader marks this as an authority record."""
+        return self.leader[LEADER_TYPE] == "z"
 
     @property
     def is_deleted(self) -> bool:
-        return self.leader[5] in ("dsx" if self.is_authority else "d")
+        """Tell whether the leader marks the record as deleted. An authority may also be split (s) or replaced (x)."""
+        deleted_statuses = "dsx" if self.is_authority else "d"
+        return self.leader[LEADER_STATUS] in deleted_statuses
 
     def __str__(self) -> str:
         return "\n".join([f"LDR {self.leader}", *map(str, self.fields)])

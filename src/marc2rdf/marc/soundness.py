@@ -4,7 +4,7 @@ import re
 
 from marc2rdf.errors import RecordError
 from marc2rdf.marc.formats.plain import PlainRecord
-from marc2rdf.marc.record import MAX_FIELDS, Field, Record, Warn
+from marc2rdf.marc.record import LEADER_TYPE, MAX_FIELDS, Field, Record, Warn
 
 _TAG = re.compile("[0-9A-Za-z]{3}")
 _USUAL_INDICATORS = frozenset(first + second for first in " 0123456789" for second in " 0123456789")
@@ -12,10 +12,12 @@ _USUAL_CODES = frozenset("abcdefghijklmnopqrstuvwxyz0123456789")
 _USUAL_TAGS = frozenset(f"{number:03}" for number in range(10, 1000))
 _OTHER_FORMATS = {"u": "holdings", "v": "holdings", "x": "holdings", "y": "holdings"}
 _OTHER_FORMATS |= {"w": "classification", "q": "community information"}
+_KNOWN_TYPES = "zacdefgijkmoprt"  # Authority, and the bibliographic types.
+_UNIMARC_HEADINGS = ("200", "210", "215", "220", "230", "240", "250")
 
 
 def checked(record: Record, warn: Warn) -> Record:
-    """The record, repaired where only one repair is possible. Raises RecordError otherwise."""
+    """Return the record, repaired in place where only one repair is possible. Raises RecordError otherwise."""
     if isinstance(record, PlainRecord):
         return record
     if len(record.fields) > MAX_FIELDS:
@@ -24,21 +26,26 @@ def checked(record: Record, warn: Warn) -> Record:
         raise RecordError("empty record", "the record has no fields")
     fields = record.fields
     for index, field in enumerate(fields):
-        if field.tag in _USUAL_TAGS and field.indicators in _USUAL_INDICATORS and field.subfields:
-            for code, value in field.subfields:
-                if not value or code not in _USUAL_CODES:
-                    break
-            else:
-                continue
-        fields[index] = _checked_field(field, warn)
-    return _of_known_type(record, warn)
+        if not _is_usual(field):
+            fields[index] = _checked_field(field, warn)
+    _check_type(record, warn)
+    return record
+
+
+def _is_usual(field: Field) -> bool:
+    """Tell quickly whether this is a data field with nothing to repair or to warn of."""
+    for code, value in field.subfields:
+        if not value or code not in _USUAL_CODES:
+            return False
+    return bool(field.subfields) and field.tag in _USUAL_TAGS and field.indicators in _USUAL_INDICATORS
 
 
 def _checked_field(field: Field, warn: Warn) -> Field:
     tag = field.tag
     if not _TAG.fullmatch(tag):
         raise RecordError("bad tag", f"'{tag[:20]}' is not a tag of three letters or digits")
-    is_standard = tag in _USUAL_TAGS and "9" not in (tag[0], tag[1])
+    # 9XX and X9X are each library's own, so nothing in them is odd.
+    is_standard = tag in _USUAL_TAGS and "9" not in tag[:2]
     if field.data is not None:
         if is_standard:
             warn("no subfields", tag, "the field has no subfields; it is kept but not mapped")
@@ -60,27 +67,30 @@ def _checked_field(field: Field, warn: Warn) -> Field:
     return field
 
 
-def _of_known_type(record: Record, warn: Warn) -> Record:
+def _check_type(record: Record, warn: Warn) -> None:
+    """Refuse whatever is not a MARC 21 authority or bibliographic record."""
     leader = record.leader
     if not (leader.isascii() and leader.isprintable()):
         raise RecordError("bad leader", f"the leader holds characters that it may not: {leader!a}", "LDR")
-    if leader[23] != "0" or leader[6] in "xy":
+    kind = leader[LEADER_TYPE]
+    # UNIMARC ends its leader in a blank, and its authorities have the types of MARC 21's holdings.
+    if not leader.endswith("0") or kind in "xy":
         _refuse_unimarc(record)
-    if leader[6] in _OTHER_FORMATS:
-        cause = f"this is a {_OTHER_FORMATS[leader[6]]} record; only authority and bibliographic records convert"
+    if kind in _OTHER_FORMATS:
+        cause = f"this is a {_OTHER_FORMATS[kind]} record; only authority and bibliographic records convert"
         raise RecordError("not authority or bibliographic", cause, "LDR")
-    if leader[6] in "zacdefgijkmoprt":
-        if record.field("200"):
+    if kind in _KNOWN_TYPES:
+        if record.field("200"):  # UNIMARC's title or name; MARC 21 has no such field.
             _refuse_unimarc(record)
-        return record
-    if not record.field("245"):
-        raise RecordError("bad leader", f"leader/06 is '{leader[6]}', which is no type of MARC 21 record", "LDR")
-    warn("odd leader", "LDR", f"leader/06 is '{leader[6]}'; read as bibliographic, since there is a 245")
-    return record
+    elif record.field("245"):
+        warn("odd leader", "LDR", f"leader/06 is '{kind}'; read as bibliographic, since there is a 245")
+    else:
+        raise RecordError("bad leader", f"leader/06 is '{kind}', which is no type of MARC 21 record", "LDR")
 
 
 def _refuse_unimarc(record: Record) -> None:
-    has_heading = any(field.tag in ("200", "210", "215", "220", "230", "240", "250") for field in record.fields)
+    has_heading = any(field.tag in _UNIMARC_HEADINGS for field in record.fields)
+    # UNIMARC has no 008. It keeps such codes in 100 $a, which begins with a date.
     coded_100 = re.match(r"[\d ]{8}[a-z]", record.value("100", "a"))
     if has_heading and not record.field("245") and (coded_100 or not record.field("008")):
         raise RecordError("UNIMARC", "this is a UNIMARC record, not MARC 21; convert it to MARC 21 first")

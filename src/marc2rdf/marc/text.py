@@ -7,40 +7,62 @@ from hashlib import blake2b
 from marc2rdf.marc.record import Field, Record
 
 _CONTROLS = re.compile("[ ]*[\x00-\x1f\x7f\ufffe\uffff][\x00-\x20\x7f\ufffe\uffff]*")
-_NON_SORTING = re.compile("<<([^<>]*)>>|[\x98\x9c]")
+_NON_SORTING = re.compile("<<(?P<words>[^<>]*)>>|[\x98\x9c]")
+# With the apostrophes go the invisible signs: soft hyphens, joiners and marks of direction.
 _APOSTROPHES = re.compile("['’‘ʼ`´\u00ad\u200b-\u200f\u202a-\u202e]")
 # Signs that tell names apart (C++, C#, A♭) are not punctuation here.
 _PUNCTUATION = re.compile(
     r"""[\s!"%()*,\-./:;<=>?\[\\\]^_{|}~¡«·»¿\u2010-\u2027\u2030-\u205e、。，・「」『』《》（）،؛]+"""
 )
-_ASCII_PUNCTUATION = {
-    code: None if _APOSTROPHES.match(chr(code)) else " " if _PUNCTUATION.match(chr(code)) else code
-    for code in range(128)
-}
+
+
+def _ascii_folding() -> dict[int, int | None]:
+    """Make a table that does to ASCII what the two patterns do, only faster."""
+    table: dict[int, int | None] = {}
+    for code in range(128):
+        if _APOSTROPHES.match(chr(code)):
+            table[code] = None
+        elif _PUNCTUATION.match(chr(code)):
+            table[code] = ord(" ")
+        else:
+            table[code] = code
+    return table
+
+
+_ASCII_PUNCTUATION = _ascii_folding()
 
 
 def cleaned(text: str) -> str:
-    """NFC, on one line, and fit for every RDF syntax."""
+    """Return the text in NFC, on one line, and fit for every RDF syntax."""
     return unicodedata.normalize("NFC", _CONTROLS.sub(" ", text))
 
 
 def cleaned_field(field: Field) -> Field:
+    """Return the field with its text cleaned. Indicators that cannot be printed become blanks."""
     if field.data is not None:
         return field._replace(data=cleaned(field.data))
     subfields = tuple([(code, cleaned(value)) for code, value in field.subfields])
-    return Field(field.tag, field.indicators if field.indicators.isprintable() else "  ", subfields)
+    indicators = field.indicators if field.indicators.isprintable() else "  "
+    return Field(field.tag, indicators, subfields)
 
 
 def cleaned_record(record: Record) -> Record:
+    """Return a copy of the record with every field cleaned."""
     return Record(record.leader, [cleaned_field(field) for field in record.fields])
 
 
 def without_sorting_marks(text: str) -> str:
-    return _NON_SORTING.sub(r"\1", text) if "<<" in text or "\x98" in text or "\x9c" in text else text
+    """Drop the marks around words that do not sort: `<<The>> Tempest` gives `The Tempest`."""
+    if "<<" in text or "\x98" in text or "\x9c" in text:
+        return _NON_SORTING.sub(r"\g<words>", text)
+    return text
 
 
 def folded(text: str) -> str:
-    """Without case, punctuation or a particular Unicode form, but with its diacritics."""
+    """Return the text without case, punctuation or a particular Unicode form, but with its diacritics.
+
+    Text that is nothing but punctuation stays as it is, so that the titles `?` and `!` differ.
+    """
     if text.isascii():
         return " ".join(text.lower().translate(_ASCII_PUNCTUATION).split()) or text
     plain = unicodedata.normalize("NFKC", _APOSTROPHES.sub("", text).casefold())
@@ -48,8 +70,10 @@ def folded(text: str) -> str:
 
 
 def digest(text: str, size: int = 10) -> str:
+    """Return a hash of `size` bytes in hexadecimal. IRIs are made of it, so it must never change."""
     return blake2b(text.encode(), digest_size=size).hexdigest()
 
 
 def key_of(label: str) -> str:
+    """Return the key of a heading. Headings that differ only in case or punctuation have the same key."""
     return digest(folded(label))

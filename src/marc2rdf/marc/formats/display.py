@@ -7,24 +7,32 @@ from marc2rdf.errors import RecordError
 from marc2rdf.marc import encoding
 from marc2rdf.marc.formats.splitter import group_lines
 from marc2rdf.marc.leader import finish_record, looks_bibliographic
-from marc2rdf.marc.record import FIXED_FIELDS, Field, Record, Warn
+from marc2rdf.marc.record import FIXED_FIELDS, LEADER_LENGTH, LEADER_TYPE, Field, Record, Subfield, Warn, control_field
 
-_DATA_PATTERN = r"[ \t]*(\d{3}|[A-Z][A-Z0-9]{2})([\da-z_#*\\ \t-]{0,8}?)[ \t]*(?:L )?((?:\$\$|[$|‡ǂ])[^\W_].*)"
-_CONTROL_PATTERN = r"[ \t]*(00\d|LDR|FMT|SYS)[ \t]+(?:L )?(.*)"
-_DATA = re.compile(_DATA_PATTERN)
-_CONTROL = re.compile(_CONTROL_PATTERN)
+_DATA = re.compile(
+    r"[ \t]*(?P<tag>\d{3}|[A-Z][A-Z0-9]{2})"
+    r"(?P<indicators>[\da-z_#*\\ \t-]{0,8}?)"
+    r"[ \t]*(?:L )?"  # Aleph's code for the Latin script.
+    r"(?P<text>(?:\$\$|[$|‡ǂ])[^\W_].*)"  # From the first subfield mark on.
+)
+_CONTROL = re.compile(r"[ \t]*(?P<tag>00\d|LDR|FMT|SYS)[ \t]+(?:L )?(?P<text>.*)")
 _LOST_DELIMITERS = re.compile(r"\d{3}[\d_# ]{0,3}(?:\t| {2}| [\d_#]{1,2} )")
 _MISTYPED_TAG = re.compile(r"\s*\d\w{0,2}[\d_# \t]*[|$][aiw]")
-_ENDS_IN_CODE = re.compile(r"[|$][0-9w] ?[^\s|$]+\s*$")
+_HAS_MARK = re.compile(r"(?:^|\s)[|$]\w|[|$]\w ")
+_ENDS_IN_CODE = re.compile(r"[|$][0-9w] ?[^\s|$]+\s*$")  # Such as an id in $7, which no words can continue.
+_ENDS_IN_URL = re.compile(r"[|$]u ?\S+$")
+_BLANK_SIGNS = "-^#"
 LINE = re.compile(rb"^[ \t]*(?:LDR[ \t]|\d{3}[\d_# \t]{0,8}(?:L )?(?:\$\$?|\||\xe2\x80\xa1|\xc7\x82)[a-z0-9])", re.M)
 
 # A lone indicator is often typed with its blank neighbour left out. These tags have only one of the two.
 _SECOND_ONLY = {"072", "377", "648", "651", "655", "672", "673", "781", "830"}
 _SECOND_ONLY_IN_AUTHORITY = {"130", "430", "530"}
 _FIRST_ONLY = {"024", "100", "110", "111", "400", "410", "411", "500", "510", "511", "678", "773"}
+_FIRST_ONLY_IN_BIBLIOGRAPHIC = {"130", "700", "730"}
 
 
 def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Cut pasted text into records, which may lack leaders and blank lines between them."""
     seen: set[str] = set()
     after_gap = False
 
@@ -35,14 +43,8 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
         if not match:
             after_gap = after_gap or _is_gap(text)
             return False
-        tag = match[1]
-        has_heading = any(one[0] == "1" or one == "245" for one in seen)
-        starts = (
-            not seen
-            or (tag == "LDR" and bool(seen - {"FMT", "SYS"}))
-            or (tag in ("001", "FMT") and tag in seen and (after_gap or "LDR" not in seen))
-            or (after_gap and has_heading and (tag == "FMT" or (tag < "200" and "LDR" not in seen)))
-        )
+        tag = match["tag"]
+        starts = _is_first_field(tag, seen, after_gap=after_gap)
         if starts:
             seen.clear()
         seen.add(tag)
@@ -52,30 +54,66 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
     return group_lines(chunks, starts_record)
 
 
+def _is_first_field(tag: str, seen: set[str], *, after_gap: bool) -> bool:
+    """Tell whether a field opens a new record. `seen` holds the tags of the record so far."""
+    if not seen:
+        return True
+    if tag == "LDR":
+        return bool(seen - {"FMT", "SYS"})  # Aleph shows these two above the leader.
+    has_leader = "LDR" in seen
+    if tag in ("001", "FMT") and tag in seen:
+        return after_gap or not has_leader
+    # People leave blank lines inside a record too. A gap counts once the record has its heading or
+    # title, and only before a field that belongs at the top.
+    has_heading = any(one.startswith("1") or one == "245" for one in seen)
+    if not (after_gap and has_heading):
+        return False
+    return tag == "FMT" or (tag < "200" and not has_leader)
+
+
 def parse(data: bytes, codec: str, warn: Warn) -> Record:
-    leader = None
+    """Read one record, with a warning for each line that is joined or left out. Raises RecordError at a bad line."""
+    leader = ""
     fields = []
     for line in _unwrapped(encoding.decode_text_record(data, codec), warn):
         if match := _CONTROL.match(line):
-            tag, text = match[1], match[2].strip()
-            if tag != "LDR":
-                fields.append(Field(tag, "", (), text.ljust(40) if tag == "008" and len(text) > 30 else text))
+            tag = match["tag"]
+            text = _with_outer_blanks(tag, match["text"].strip())
+            if tag == "LDR":
+                leader = text
             else:
-                leader = text.rjust(24) if len(text) == 19 else text
+                fields.append(control_field(tag, text))
         elif match := _DATA.match(line):
-            fields.append(Field(match[1], match[2], _subfields(match[3].strip())))
-    is_authority = leader[6:7] == "z" if leader and len(leader) == 24 else not looks_bibliographic(fields)
+            fields.append(Field(match["tag"], match["indicators"], _subfields(match["text"].strip())))
+    is_authority = _is_authority(leader, fields)
     fields = [field if field.data is not None else _with_indicators(field, is_authority) for field in fields]
-    shows_signs = any(sign in (field.data or "") for field in fields if field.tag in FIXED_FIELDS for sign in "-^#")
-    return finish_record(leader, fields, warn, blanks="-^#" if shows_signs else "")
+    fixed_text = "".join(field.data or "" for field in fields if field.tag in FIXED_FIELDS)
+    shows_signs = any(sign in fixed_text for sign in _BLANK_SIGNS)
+    return finish_record(leader, fields, warn, blanks=_BLANK_SIGNS if shows_signs else "")
+
+
+def _with_outer_blanks(tag: str, text: str) -> str:
+    """Restore the blanks that pasting loses: a leader's five for its length, and those that end an 008."""
+    if tag == "LDR" and len(text) == LEADER_LENGTH - 5:
+        return text.rjust(LEADER_LENGTH)
+    if tag == "008" and len(text) > 30:
+        return text.ljust(40)
+    return text
+
+
+def _is_authority(leader: str, fields: list[Field]) -> bool:
+    if len(leader) == LEADER_LENGTH:
+        return leader[LEADER_TYPE] == "z"
+    return not looks_bibliographic(fields)
 
 
 def _is_gap(line: str) -> bool:
-    """A blank line or a ruler."""
+    """Tell whether this is a blank line or a ruler."""
     return re.fullmatch(r"\s*(?:[-=_*~–—]{3,}\s*)?", line) is not None
 
 
 def _unwrapped(text: str, warn: Warn) -> list[str]:
+    """Return a line for each field, joining what a narrow window has wrapped."""
     lines: list[str] = []
     after_gap = False
     # Pasting from a web page gives no-break spaces.
@@ -88,41 +126,67 @@ def _unwrapped(text: str, warn: Warn) -> list[str]:
         elif _MISTYPED_TAG.match(line):
             raise RecordError("bad line", f"{shown} does not begin with a tag of three digits")
         elif lines and not _is_gap(line):
-            tag, has_mark = lines[-1].lstrip()[:3], re.search(r"(?:^|\s)[|$]\w|[|$]\w ", line)
-            if not has_mark and (after_gap or _ENDS_IN_CODE.search(lines[-1]) or _CONTROL.match(lines[-1])):
-                warn("stray line", tag, f"{shown} is no field and was left out")
-                continue
-            if not has_mark:
+            above = lines[-1]
+            if not _HAS_MARK.search(line):
+                tag = above.lstrip()[:3]
+                if after_gap or _ENDS_IN_CODE.search(above) or _CONTROL.match(above):
+                    warn("stray line", tag, f"{shown} is no field and was left out")
+                    continue
                 warn("wrapped line", tag, f"{shown} was joined to the line above")
-            in_url = re.search(r"[|$]u ?\S+$", lines[-1].rstrip()) and line.strip()[0] not in "|$"
-            lines[-1] = lines[-1].rstrip() + ("" if in_url else " ") + line.strip()
+            lines[-1] = _joined(above.rstrip(), line.strip())
         after_gap = _is_gap(line)
     return lines
 
 
-def _subfields(text: str) -> tuple[tuple[str, str], ...]:
-    """The first mark shows the style. Where marks are spaced, one without spaces is text."""
-    mark = "$$" if text.startswith("$$") else text[0]
-    sign = re.escape(mark)
-    if mark == "$$" or not text[2:3].isspace():
-        pattern = rf"{sign}([A-Za-z0-9])"
-    elif mark == "$":
-        pattern = rf"(?<!\S){sign}([a-z0-9])(?!\S)|{sign}([a-z])(?!\S)"
-    else:
-        pattern = rf"(?<!\S){sign}([A-Za-z0-9])|{sign}([a-z0-9])(?!\S)"
-    marks = list(re.finditer(pattern, text))
-    if not marks or marks[0].start():
+def _joined(above: str, below: str) -> str:
+    """Join two lines with a space, unless the break is inside a URL."""
+    if _ENDS_IN_URL.search(above) and not below.startswith(("|", "$")):
+        return above + below
+    return f"{above} {below}"
+
+
+def _subfields(text: str) -> tuple[Subfield, ...]:
+    marks = list(re.finditer(_mark_pattern(text), text))
+    if not marks or marks[0].start() > 0:
         raise RecordError("bad line", f"'{text[:40]}' does not begin with a subfield code")
-    ends = [match.start() for match in marks[1:]] + [len(text)]
-    return tuple((match[0][-1], text[match.end() : end].strip()) for match, end in zip(marks, ends, strict=True))
+    ends = [mark.start() for mark in marks[1:]] + [len(text)]
+    subfields = []
+    for mark, end in zip(marks, ends, strict=True):
+        code = mark.group()[-1]
+        subfields.append((code, text[mark.end() : end].strip()))
+    return tuple(subfields)
+
+
+def _mark_pattern(text: str) -> str:
+    """Make the pattern of a sign with its code, in the style of the field's first mark.
+
+    Where marks are spaced, as in `|a Name |d 1960-`, one without spaces is text.
+    """
+    if text.startswith("$$"):
+        return r"\$\$[A-Za-z0-9]"
+    sign, after_code = text[0], text[2:3]
+    escaped = re.escape(sign)
+    if not after_code.isspace():
+        return rf"{escaped}[A-Za-z0-9]"
+    if sign == "$":  # Stricter, since "$25" and "US$5" are prices.
+        return r"(?<!\S)\$[a-z0-9](?!\S)|\$[a-z](?!\S)"
+    return rf"(?<!\S){escaped}[A-Za-z0-9]|{escaped}[a-z0-9](?!\S)"
 
 
 def _with_indicators(field: Field, is_authority: bool) -> Field:
+    """Turn what was typed between the tag and the first subfield into two indicators."""
     typed = field.indicators.replace("\t", " ")
     signs = typed.replace(" ", "")
-    if len(signs) == 1 and signs not in "_#\\-":
-        if field.tag in _SECOND_ONLY or (is_authority and field.tag in _SECOND_ONLY_IN_AUTHORITY):
-            signs = " " + signs
-        elif field.tag not in _FIRST_ONLY and not (field.tag in ("130", "730", "700") and not is_authority):
-            signs = signs if typed[0] != " " else " " + signs
+    is_lone = len(signs) == 1 and signs not in "_#\\-"
+    if is_lone and _is_second_indicator(field.tag, typed, is_authority):
+        signs = " " + signs
     return field._replace(indicators=re.sub(r"[_#\\-]", " ", signs).ljust(2))
+
+
+def _is_second_indicator(tag: str, typed: str, is_authority: bool) -> bool:
+    """Place a lone indicator by its tag, or else by whether a space was typed before it."""
+    if tag in _SECOND_ONLY or (is_authority and tag in _SECOND_ONLY_IN_AUTHORITY):
+        return True
+    if tag in _FIRST_ONLY or (not is_authority and tag in _FIRST_ONLY_IN_BIBLIOGRAPHIC):
+        return False
+    return typed.startswith(" ")

@@ -9,40 +9,55 @@ from typing import Any
 from marc2rdf.errors import RecordError, UnreadableError
 from marc2rdf.marc import encoding
 from marc2rdf.marc.leader import finish_record
-from marc2rdf.marc.record import MAX_NESTING, MAX_RECORD_BYTES, Field, Record, Warn
+from marc2rdf.marc.record import MAX_NESTING, MAX_RECORD_BYTES, Field, Record, Warn, control_field
 
 # A record's first key finds its start, so a record with a broken quote or brace costs only itself.
 # Inside a JSON string these quotes would be escaped.
 _START = re.compile(rb'\{\s*"(?:leader|fields)"\s*:')
+_FIRST_KEY = re.compile(rb'[\s\[]*\{\s*(?P<key>"[\w$@-]*")\s*:')
+_BETWEEN_RECORDS = b"[], \t\r\n"
+_ENDS_WITH_RECORD = re.compile(rb"\]\s*\}\s*,?\s*$")
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
 
 
 def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Cut a stream into records. Raises UnreadableError at the end of an array that is not closed."""
     stream = iter(chunks)
     head = next(stream, b"")
-    first_key = re.match(rb'[\s\[]*\{\s*("[\w$@-]*")\s*:', head)
-    start = _START
-    if first_key and not _START.search(first_key[0]):
-        start = re.compile(rb"\{\s*%b\s*:" % re.escape(first_key[1]))  # Such as an "_id" before the leader.
+    record_start = _start_pattern(head)
     is_array = head.lstrip().startswith(b"[")
-    buffer, oversized = b"", b""
+    buffer = b""
+    oversized = b""  # The start of a record that is over the limit. It stands for the whole, to be refused.
     for chunk in chain([head], stream):
         buffer += chunk
         done = 0
-        for match in start.finditer(buffer):
-            if piece := oversized or buffer[done : match.start()].strip(b"[], \t\r\n"):
+        for match in record_start.finditer(buffer):
+            piece = oversized or buffer[done : match.start()].strip(_BETWEEN_RECORDS)
+            if piece:
                 yield piece
-            done, oversized = match.start(), b""
+            done = match.start()
+            oversized = b""
         buffer = buffer[done:]
         if len(buffer) > MAX_RECORD_BYTES:
-            oversized, buffer = oversized or buffer, buffer[-100:]
-    if piece := oversized or buffer.strip(b"[], \t\r\n"):
+            oversized = oversized or buffer
+            buffer = buffer[-100:]  # The next record may begin in these bytes.
+    piece = oversized or buffer.strip(_BETWEEN_RECORDS)
+    if piece:
         yield piece
-    if is_array and re.search(rb"\]\s*\}\s*,?\s*$", buffer[-200:]):
+    if is_array and _ENDS_WITH_RECORD.search(buffer[-200:]):
         raise UnreadableError("the JSON is cut off: the array's closing ] is missing")
 
 
+def _start_pattern(head: bytes) -> re.Pattern[bytes]:
+    """Learn from the first record how the others begin, such as with an "_id" before the leader."""
+    first = _FIRST_KEY.match(head)
+    if not first or _START.search(first.group()):
+        return _START
+    return re.compile(rb"\{\s*%b\s*:" % re.escape(first["key"]))
+
+
 def parse(data: bytes, codec: str, warn: Warn) -> Record:
+    """Read one record. Raises RecordError if it is ill-formed, or is JSON of another shape."""
     text = encoding.decode(data, encoding.judge_record(data, codec, may_be_marc8=False))
     _check_nesting(text)
     try:
@@ -63,6 +78,7 @@ def parse(data: bytes, codec: str, warn: Warn) -> Record:
 
 
 def _check_nesting(text: str) -> None:
+    """Refuse deep nesting before it exhausts the JSON parser's stack."""
     depth = 0
     for bracket in re.findall(r"[\[\]{}]", _STRING.sub("", text)):
         depth += 1 if bracket in "[{" else -1
@@ -72,7 +88,7 @@ def _check_nesting(text: str) -> None:
 
 def _field(tag: str, content: Any) -> Field:
     if not isinstance(content, dict):
-        return Field(tag, "", (), _string(content))
+        return control_field(tag, _string(content))
     subfields = [(_string(code), _string(value)) for one in content["subfields"] for code, value in one.items()]
     indicators = _string(content.get("ind1") or " ") + _string(content.get("ind2") or " ")
     return Field(tag, indicators, tuple(subfields))
@@ -86,11 +102,13 @@ def _string(value: Any) -> str:
 
 
 def write(record: Record) -> bytes:
+    """Write one record as an object on one line, without a line end."""
     fields: list[dict[str, Any]] = []
     for tag, indicators, subfields, data in record.fields:
         if data is not None:
             fields.append({tag: data})
         else:
+            first, second = indicators[0], indicators[1]
             listed = [{code: value} for code, value in subfields]
-            fields.append({tag: {"ind1": indicators[0], "ind2": indicators[1], "subfields": listed}})
+            fields.append({tag: {"ind1": first, "ind2": second, "subfields": listed}})
     return json.dumps({"leader": record.leader, "fields": fields}, ensure_ascii=False).encode()

@@ -4,6 +4,7 @@ Cutting is cheap and parsing is not, so the pieces can be parsed in other proces
 record cannot take its neighbours with it.
 """
 
+import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator
 
@@ -13,7 +14,7 @@ _BLANK_LINES = re.compile(rb"\n\s*\n")
 
 
 def split_at(chunks: Iterable[bytes], end: bytes) -> Iterator[bytes]:
-    """Pieces that end in `end`, and the rest. Of an oversized piece only enough is kept to tell so."""
+    """Give the pieces that end in `end`, and then the rest. Of an oversized piece only enough is kept to tell so."""
     rest = b""
     for chunk in chunks:
         *pieces, last = chunk.split(end)
@@ -27,21 +28,26 @@ def split_at(chunks: Iterable[bytes], end: bytes) -> Iterator[bytes]:
 
 
 def lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """Lines with any system's line ends, each ending in LF. Blank lines in a row count as one."""
+    """Give the lines of text with any system's line ends, each ending in LF. Blank lines in a row count as one."""
     return split_at(_with_plain_line_ends(chunks), b"\n")
 
 
 def _with_plain_line_ends(chunks: Iterable[bytes]) -> Iterator[bytes]:
     after_return = False
     for chunk in chunks:
+        # A CR LF may be divided between two chunks.
         text = chunk.removeprefix(b"\n") if after_return else chunk
         after_return = chunk.endswith(b"\r")
-        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n").replace(b"\n\xef\xbb\xbf", b"\n")
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        text = text.replace(b"\n" + codecs.BOM_UTF8, b"\n")  # Files that were joined keep their byte-order marks.
         yield _BLANK_LINES.sub(b"\n\n", text)
 
 
 def group_lines(chunks: Iterable[bytes], starts_record: Callable[[bytes], bool]) -> Iterator[bytes]:
-    """Records of a line format. What stands above the first record, such as a title, is passed over."""
+    """Give the records of a line format. What stands above the first, such as a title, is passed over.
+
+    `starts_record` is called once for each line, in order, so it may remember what it has seen.
+    """
     record: list[bytes] | None = None
     size = 0
     for line in lines(chunks):
