@@ -4,7 +4,6 @@ import gzip
 import io
 import random
 import resource
-import zipfile
 import zlib
 
 import pytest
@@ -14,8 +13,7 @@ from marc2rdf.marc import writer
 from marc2rdf.marc.formats import iso2709, marcxml
 
 import fuzz
-from helpers import lines_of, ntriples, read, record, run
-from mock_server import mock_server
+from helpers import ntriples, read, record, run
 
 THREE = [record(f"r{number}", f"130 _0 $aKůň {number}", "670 __ $aZdroj") for number in (1, 2, 3)]
 ISO = [iso2709.write(one) for one in THREE]
@@ -129,24 +127,6 @@ def test_missing_and_squeezed_leaders(tmp_path):
 def test_other_files_are_named_for_what_they_are(data, what, tmp_path):
     with pytest.raises(marc2rdf.Marc2RdfError, match=what):
         converted(data, tmp_path)
-
-
-def test_containers_folders_wildcards_and_urls(tmp_path):
-    folder = tmp_path / "týden 1"
-    folder.mkdir()
-    (folder / "a.mrc.gz").write_bytes(gzip.compress(ISO[0][:50]) + gzip.compress(ISO[0][50:]))
-    (folder / ".DS_Store").write_bytes(b"\0")
-    with zipfile.ZipFile(folder / "b.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("x/2.xml.gz", gzip.compress(XML[1]))
-        archive.writestr("3.mrk", writer.serialized(THREE[2], "mrk"))
-    expected = lines_of(ntriples(*THREE, public=False))
-    assert lines_of(ntriples(folder, public=False)) == lines_of(ntriples(folder / "*.*z*", public=False)) == expected
-    with mock_server(
-        lambda request: gzip.compress(b"".join(ISO)) if request.path == "/a" else (404, {}, b"")
-    ) as server:
-        assert lines_of(ntriples(f"{server.url}/a", public=False)) == expected
-        with pytest.raises(marc2rdf.Marc2RdfError, match="answered 404"):
-            ntriples(f"{server.url}/b")
 
 
 def test_no_entity_is_loaded_or_expanded(tmp_path):

@@ -12,7 +12,6 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import accumulate, chain
 from operator import add
-from typing import NamedTuple
 
 from marc2rdf.errors import RecordError
 from marc2rdf.marc import encoding
@@ -38,14 +37,6 @@ _PLAIN_CONTROL = re.compile("00[1-9].").match
 _PLAIN_FIELD = plain.data_field_pattern(f"({plain.DATA_TAG})([0-9 ])([0-9 ])", "\x1f([a-z0-9])([^\x1f]++)")
 _EMPTY_SUBFIELD = re.compile(rb"\x1f.?(?:\x1f|$)")
 _STRUCTURE = re.compile("[\x1d\x1e\x1f]")
-
-
-class _Entry(NamedTuple):
-    """An entry of the directory. Its numbers stay as they were written, since they may be damaged."""
-
-    tag: bytes
-    length: bytes
-    start: bytes
 
 
 def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -148,15 +139,15 @@ def _fields(data: bytes, warn: Warn) -> tuple[list[str], list[bytes]]:
     if len(data) <= LEADER_LENGTH or not (data.endswith(b"\x1d") or lacks_only_terminator):
         raise RecordError("cut off", f"the record is cut off after {len(data)} bytes")
     directory, *contents = data[LEADER_LENGTH:].removesuffix(b"\x1d").removesuffix(b"\x1e").split(b"\x1e")
-    entries = list(map(_Entry._make, _ENTRY.findall(directory)))
+    entries = _ENTRY.findall(directory)
     if len(entries) * _ENTRY_LENGTH != len(directory):
         raise RecordError("bad directory", "the directory is not a row of 12-character entries")
     if len(entries) != len(contents):
         cause = f"the directory lists {len(entries)} fields, but the record holds {len(contents)}"
         raise RecordError("bad directory", cause)
-    tags = [entry.tag.decode() for entry in entries]
-    stated_lengths = [int(entry.length) if entry.length.isdigit() else -1 for entry in entries]
-    stated_starts = [entry.start for entry in entries]
+    tags = [tag.decode() for tag, _, _ in entries]
+    stated_lengths = [int(length) if length.isdigit() else -1 for _, length, _ in entries]
+    stated_starts = [start for _, _, start in entries]
     lengths = _lengths(contents)
     starts = [b"%05d" % start for start in accumulate(lengths, initial=0)]
     starts.pop()  # The last sum is the end of the last field.
