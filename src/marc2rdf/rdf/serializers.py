@@ -1,6 +1,9 @@
 """RDF syntaxes, written a block at a time.
 
 Oxigraph's and rdflib's writers need term objects and, for readable Turtle, the whole graph.
+
+Code that runs for every value looks at the term's first character itself (see `terms.py`), since
+a call to `is_iri` would cost more than the test.
 """
 
 import json
@@ -12,7 +15,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import INTEGER, PREFIXES, RDA, TRUE, TYPE, short, suffix_of, text_of
+from marc2rdf.rdf.terms import INTEGER, PREFIXES, RDA, TRUE, TYPE, is_iri, is_under, short, suffix_of, text_of
 
 if TYPE_CHECKING:
     import rdflib
@@ -30,13 +33,18 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 class Syntax(NamedTuple):
+    """How a document is written in one format."""
+
     block: Callable[[list[str]], str] | None
+    """Writes the N-Triples lines of one record. None if they can stay as they are."""
     header: str = ""
     separator: str = ""
+    """What stands between two blocks."""
     footer: str = ""
 
 
 def _grouped(lines: Iterable[str]) -> dict[str, dict[str, list[str]]]:
+    """Return the values by subject and predicate, in the order of the lines."""
     subjects: dict[str, dict[str, list[str]]] = {}
     for line in lines:
         subject, predicate, rest = line.split(" ", 2)  # Every triple passes here, so no Triple is made.
@@ -46,15 +54,19 @@ def _grouped(lines: Iterable[str]) -> dict[str, dict[str, list[str]]]:
 
 @cache
 def _turtle_predicate(predicate: str) -> tuple[str, str]:
-    """Its prefixed name and, since nobody remembers P10066, a comment."""
-    term = vocabulary.terms().get(predicate) if predicate.startswith(RDA, 1) else None
-    return "a" if predicate == TYPE else short(predicate), f"  # {term.label}" if term else ""
+    """Return its prefixed name and, since nobody remembers P10066, a comment."""
+    if predicate == TYPE:
+        return "a", ""
+    term = vocabulary.terms().get(predicate)
+    if term and is_under(predicate, RDA):
+        return short(predicate), f"  # {term.label}"
+    return short(predicate), ""
 
 
 def _turtle_value(value: str) -> str:
     if value[0] == "<":
         return short(value)
-    if value[-1] != ">":
+    if value[-1] != ">":  # It has no datatype.
         return value
     if value == TRUE or (value.endswith(INTEGER) and re.fullmatch(r"-?[1-9][0-9]*", text_of(value))):
         return text_of(value)
@@ -69,7 +81,7 @@ def _turtle(lines: list[str]) -> str:
         for index, (predicate, values) in enumerate(predicates.items(), 1):
             name, comment = _turtle_predicate(predicate)
             if predicate == TYPE:
-                comment = _turtle_predicate(values[0])[1]
+                _, comment = _turtle_predicate(values[0])  # The class needs explaining, not "a".
             end = " ." if index == len(predicates) else " ;"
             first, *others = map(_turtle_value, values)
             if others:
@@ -90,8 +102,9 @@ def _json_value(value: str) -> Any:
     suffix = suffix_of(value)
     if not suffix:
         return text_of(value)
-    kind = {"@language": suffix[1:]} if suffix[0] == "@" else {"@type": _json_name(suffix[2:])}
-    return {"@value": text_of(value), **kind}
+    if suffix[0] == "@":
+        return {"@value": text_of(value), "@language": suffix.removeprefix("@")}
+    return {"@value": text_of(value), "@type": _json_name(suffix.removeprefix("^^"))}
 
 
 def _jsonld(lines: list[str]) -> str:
@@ -99,7 +112,7 @@ def _jsonld(lines: list[str]) -> str:
     for subject, predicates in _grouped(lines).items():
         node: dict[str, Any] = {"@id": text_of(subject)}
         for predicate, values in predicates.items():
-            if predicate == TYPE and all(value[0] == "<" for value in values):
+            if predicate == TYPE and all(map(is_iri, values)):
                 name, listed = "@type", [_json_name(value) for value in values]
             else:
                 name, listed = _json_name(predicate), [_json_value(value) for value in values]
@@ -110,18 +123,33 @@ def _jsonld(lines: list[str]) -> str:
 
 @cache
 def _xml_element(predicate: str) -> tuple[str, str]:
-    """The start of the opening tag, and the name for the closing one."""
+    """Return the start of the opening tag, and the name for the closing one."""
     name = short(predicate)
-    if name[0] != "<" and not name.partition(":")[2][0].isdigit():
+    _, _, local = name.partition(":")
+    if not is_iri(name) and not local[0].isdigit():
         return name, name
-    match = re.search(r"[A-Za-z_][\w.-]*$", text_of(predicate), re.A)
+    # RDF/XML has no way to write a property but as an XML name, so the IRI's end must serve as one.
+    address = text_of(predicate)
+    match = re.search(r"[A-Za-z_][\w.-]*$", address, re.A)
     if not match:
         raise Marc2RdfError(f"RDF/XML cannot hold the property {predicate}. Use --to turtle")
-    return f"p:{match[0]} xmlns:p={quoteattr(match.string[: match.start()])}", f"p:{match[0]}"
+    name, namespace = f"p:{match.group()}", address[: match.start()]
+    return f"{name} xmlns:p={quoteattr(namespace)}", name
 
 
 def _xml_node(term: str, attribute: str) -> str:
-    return f'rdf:nodeID="b{term[2:]}"' if term[0] == "_" else f"rdf:{attribute}={quoteattr(term[1:-1])}"
+    if term[0] == "_":
+        # A blank node's label may begin with a digit, and an XML name may not.
+        return f'rdf:nodeID="b{term.removeprefix("_:")}"'
+    return f"rdf:{attribute}={quoteattr(term[1:-1])}"
+
+
+@cache
+def _xml_attribute(suffix: str) -> str:
+    """Return the attribute for a literal's `@language` or `^^<datatype>`."""
+    if suffix.startswith("@"):
+        return f' xml:lang="{suffix.removeprefix("@")}"'
+    return f" rdf:datatype={quoteattr(text_of(suffix.removeprefix('^^')))}"
 
 
 def _rdfxml(lines: list[str]) -> str:
@@ -137,11 +165,9 @@ def _rdfxml(lines: list[str]) -> str:
                 content, suffix = text_of(value), suffix_of(value)
                 if _NOT_XML.search(content):
                     raise Marc2RdfError(f"RDF/XML cannot hold a control character in {subject}. Use --to turtle")
-                if suffix:
-                    suffix = (
-                        f' xml:lang="{suffix[1:]}"' if suffix[0] == "@" else f" rdf:datatype={quoteattr(suffix[3:-1])}"
-                    )
-                text.append(f"  <{start}{suffix}>{escape(content).replace(chr(13), '&#13;')}</{name}>\n")
+                attribute = _xml_attribute(suffix) if suffix else ""
+                # An XML parser would turn a bare carriage return into a line feed.
+                text.append(f"  <{start}{attribute}>{escape(content).replace(chr(13), '&#13;')}</{name}>\n")
         text.append("</rdf:Description>\n")
     return "".join(text)
 
@@ -159,7 +185,10 @@ SYNTAXES = {
 
 
 def serialized(blocks: Iterable[bytes], format: str) -> bytes:
-    """Blocks of N-Triples lines, each with no line end after its last, as a stretch of a document's body."""
+    """Return blocks of N-Triples lines as a stretch of a document's body.
+
+    A block has no line end after its last line.
+    """
     syntax = SYNTAXES[format]
     if syntax.block is None:
         return b"\n".join([*filter(None, blocks), b""])
@@ -167,6 +196,7 @@ def serialized(blocks: Iterable[bytes], format: str) -> bytes:
 
 
 def document(stretches: Iterable[bytes], format: str) -> Iterable[bytes]:
+    """Yield a whole document: the format's header, the stretches that `serialized` gave, and its footer."""
     syntax = SYNTAXES[format]
     yield syntax.header.encode()
     separator = b""
@@ -176,6 +206,11 @@ def document(stretches: Iterable[bytes], format: str) -> Iterable[bytes]:
             yield stretch
             separator = syntax.separator.encode()
     yield syntax.footer.encode()
+
+
+def document_of(ntriples: bytes, format: str) -> Iterable[bytes]:
+    """Yield a whole document for a single block of N-Triples lines."""
+    return document([serialized([ntriples], format)], format)
 
 
 def rdflib_graph(ntriples: bytes) -> "rdflib.Graph":

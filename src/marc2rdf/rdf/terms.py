@@ -1,7 +1,9 @@
 """RDF terms as N-Triples strings, and triples as N-Triples lines.
 
 Strings are about twice as fast as term objects. They are spelled as Oxigraph spells them, so two
-terms are the same exactly when their strings are.
+terms are the same exactly when their strings are. The first character tells what a term is: `<` an
+IRI, `"` a literal, `_` a blank node. Other modules ask `is_iri` and its like. This one looks for
+itself, because it runs for every triple and a call would cost more than the test.
 """
 
 import re
@@ -28,6 +30,7 @@ _PREFIX_OF = {namespace: prefix for prefix, namespace in PREFIXES.items()}
 
 
 def named(curie: str) -> str:
+    """Return the IRI for a prefixed name such as `rdfs:label`."""
     prefix, local = curie.split(":")
     return f"<{PREFIXES[prefix]}{local}>"
 
@@ -51,22 +54,26 @@ _NOT_IN_IRI = re.compile(r"""[\s<>"{}|\\^`\x00-\x1f\x7f-\x9f\ue000-\uf8ff\ufff0-
 
 
 def literal(text: str, language: str = "") -> str:
+    """Return any text as a literal, with a language tag if one is given."""
     text = _TO_ESCAPE.sub(lambda match: _ESCAPES.get(match[0]) or f"\\u{ord(match[0]):04X}", text)
     return f'"{text}"@{language}' if language else f'"{text}"'
 
 
 def quoted(text: str) -> str:
-    """A faster `literal`, for text that has no control characters."""
+    """Do what `literal` does, but faster. The text must have no control characters."""
     if '"' in text or "\\" in text:
         text = text.replace("\\", "\\\\").replace('"', '\\"')
     return f'"{text}"'
 
 
 def integer(number: int) -> str:
+    """Return a whole number as a literal."""
     return f'"{number}"^^{INTEGER}'
 
 
 def decimal(number: Decimal) -> str:
+    """Return a decimal number as a literal, without the trailing zeros that Oxigraph would drop."""
+    # Adding zero turns -0 into 0.
     return f'"{number.normalize() + 0:f}"^^{DECIMAL}'
 
 
@@ -97,7 +104,7 @@ def language_of(term: str) -> str:
 
 
 def text_of(term: str) -> str:
-    """A literal's text or an IRI's address."""
+    """Return a literal's text or an IRI's address. A blank node stays as it is."""
     if term[0] != '"':
         return term[1:-1] if term[0] == "<" else term
     text = term[1 : term.rindex('"')]
@@ -107,12 +114,12 @@ def text_of(term: str) -> str:
 
 
 def suffix_of(term: str) -> str:
-    """What follows a literal's text: nothing, `@language` or `^^<datatype>`."""
+    """Return what follows a literal's text: nothing, `@language` or `^^<datatype>`."""
     return term[term.rindex('"') + 1 :]
 
 
 def url(text: str) -> str | None:
-    """The IRI for a web address as a person typed it, or None if the text is no address."""
+    """Return the IRI for a web address as a person typed it, or None if the text is no address."""
     if _PLAIN_URL.fullmatch(text):
         return f"<{text}>"
     if not _URL.match(text) or _PROSE_AFTER.search(text):
@@ -126,7 +133,7 @@ def url(text: str) -> str | None:
 
 
 def short(term: str) -> str:
-    """A prefixed name if the IRI has one."""
+    """Return an IRI's prefixed name, or the term as it is if it has none."""
     cut = max(term.rfind("/"), term.rfind("#")) + 1
     prefix = _PREFIX_OF.get(term[1:cut])
     local = term[cut:-1]

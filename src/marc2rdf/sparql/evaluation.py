@@ -13,7 +13,7 @@ from marc2rdf.sparql.results import Answer
 
 
 def evaluate(graph: pyoxigraph.Store, text: str, **dataset: Any) -> Answer:
-    """The default graph is the data together with the ontology, unless the query says FROM."""
+    """Run a query. Its default graph is the data with the ontology, unless FROM or `dataset` names another."""
     if not dataset and not any(token.text.upper() == "FROM" for token in syntax.tokens(text)):
         dataset = {"default_graph": [pyoxigraph.DefaultGraph(), ONTOLOGY]}
     try:
@@ -25,25 +25,24 @@ def evaluate(graph: pyoxigraph.Store, text: str, **dataset: Any) -> Answer:
 
 
 def syntax_error(text: str, error: SyntaxError) -> Marc2RdfError:
+    """Return an error that names the line and the likely cause, in place of the parser's own."""
     listed = syntax.tokens(text)
-    declared = syntax.declared_prefixes(listed)
+    known = {*PREFIXES, *syntax.declared_prefixes(listed), "_"}
     for token in listed:
-        prefix = token.text.partition(":")[0]
-        if token.kind == "name" and prefix not in {*PREFIXES, *declared, "_"}:
-            return Marc2RdfError(
-                f"line {text.count(chr(10), 0, token.start) + 1}: the prefix '{prefix}:' is not declared"
-            )
+        prefix, _, _ = token.text.partition(":")
+        if token.kind == "name" and prefix not in known:
+            return Marc2RdfError(f"line {token.line_in(text)}: the prefix '{prefix}:' is not declared")
+    # Given an update, the parser says that it expected CONSTRUCT or another form of query.
     if any(token.text.upper() in ("INSERT", "DELETE") for token in listed[:50]) and "CONSTRUCT" in str(error):
         return Marc2RdfError("line 1: this is an update, not a query; the update command takes it")
-    place = re.search(r"at (\d+):(\d+):? *(.*)", str(error), re.S)
+    place = re.search(r"at (?P<line>\d+):(?P<column>\d+):? *(?P<expected>.*)", str(error), re.S)
     if not place:
         return Marc2RdfError(f"this is not valid SPARQL: {error}")
-    line = "".join(text.split("\n")[int(place[1]) - 1 :][:1])
+    number, column, expected = int(place["line"]), int(place["column"]), place["expected"]
     # The parser's list of every character that could come next helps nobody.
-    expected = (
-        place[3]
-        if len(place[3]) < 120 and "[" not in place[3]
-        else "something is missing or misspelt at or before here"
-    )
-    near = line[max(0, int(place[2]) - 40) : int(place[2]) + 20].strip()
-    return Marc2RdfError(f"line {place[1]}: not valid SPARQL near '{near}': {expected}")
+    if len(expected) >= 120 or "[" in expected:
+        expected = "something is missing or misspelt at or before here"
+    lines = text.split("\n")
+    line = lines[number - 1] if number <= len(lines) else ""
+    near = line[max(0, column - 40) : column + 20].strip()
+    return Marc2RdfError(f"line {number}: not valid SPARQL near '{near}': {expected}")

@@ -19,6 +19,10 @@ from marc2rdf.sparql.shipped_queries import Parameter, parameters_in
 
 
 def terms_for(query: str, given: Mapping[str, object], catalogue: Catalogue) -> dict[str, list[str]]:
+    """Return the terms that each given parameter stands for.
+
+    A query that declares its parameters refuses an unknown or a missing one.
+    """
     declared = {parameter.name: parameter for parameter in parameters_in(query)}
     given = {name.lstrip("?$"): value for name, value in given.items()}
     for name in given:
@@ -27,10 +31,9 @@ def terms_for(query: str, given: Mapping[str, object], catalogue: Catalogue) -> 
     for parameter in declared.values():
         if not parameter.is_optional and parameter.name not in given:
             raise Marc2RdfError(f"the query needs -p {parameter.name}=…: {parameter.description}")
-    return {
-        name: _declared(str(value), declared[name], catalogue) if declared else [_guessed(value)]
-        for name, value in given.items()
-    }
+    if not declared:
+        return {name: [_guessed(value)] for name, value in given.items()}
+    return {name: _declared(str(value), declared[name], catalogue) for name, value in given.items()}
 
 
 def _guessed(value: object) -> str:
@@ -44,8 +47,11 @@ def _guessed(value: object) -> str:
         return integer(int(text))
     if re.fullmatch(r"(\w+):[A-Za-z0-9]+", text, re.A) and text.partition(":")[0] in PREFIXES:
         return vocabulary.resolve(text)
-    tagged = re.fullmatch(r'"(.*)"(?:@([a-z]{2,3}))?', text, re.S)
-    return as_iri(text) or (literal(cleaned(tagged[1]), tagged[2] or "") if tagged else literal(cleaned(text)))
+    if iri := as_iri(text):
+        return iri
+    if in_quotes := re.fullmatch(r'"(?P<text>.*)"(?:@(?P<language>[a-z]{2,3}))?', text, re.S):
+        return literal(cleaned(in_quotes["text"]), in_quotes["language"] or "")
+    return literal(cleaned(text))
 
 
 def _declared(text: str, parameter: Parameter, catalogue: Catalogue) -> list[str]:
@@ -70,12 +76,17 @@ def _declared(text: str, parameter: Parameter, catalogue: Catalogue) -> list[str
 
 
 def entities_named(text: str, kinds: list[str], catalogue: Catalogue) -> list[str]:
-    """By id; or else all with that heading; or else all with that title, name or variant."""
+    """Return the entity with this id, or else those that have the text as a heading, title, name or variant."""
     if found := entities_with_id(text, catalogue):
         return found
     for kind in kinds:
         key = (issn_key(text) or isbn_key(text)) if kind == "manifestation" else key_of(text)
         found += catalogue.targets.with_heading(key, kind)
-        found += [iri for iri in [heading_iri(catalogue.setup.base, kind, key)] if catalogue.triples.has_entity(iri)]
+        only_cited = heading_iri(catalogue.setup.base, kind, key)
+        if catalogue.triples.has_entity(only_cited):
+            found.append(only_cited)
     exact = [f"<{hit.iri}>" for hit in find(catalogue, text, kinds=kinds, only_exact=True)]
-    return list(dict.fromkeys(found + exact)) if "(" not in text and "," not in text else found or exact
+    # With a qualifier or a comma the text is meant as a whole heading. A bare title means all that bear it.
+    if "(" in text or "," in text:
+        return found or exact
+    return list(dict.fromkeys(found + exact))

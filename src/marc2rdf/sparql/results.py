@@ -1,5 +1,6 @@
 """A query's answer, and the formats that it can be written in."""
 
+import codecs
 import csv
 import io
 import unicodedata
@@ -28,13 +29,18 @@ _READERS: dict[str, Callable[[str], Value]] = {
     "integer": int,
     "decimal": float,
     "double": float,
-    "boolean": "true".__eq__,
+    "boolean": lambda text: text == "true",
 }
 
 
 def value_of(term: Any) -> Value:
+    """Return one of Oxigraph's terms as text, a number or a truth value. An unbound variable gives None."""
+    if term is None:
+        return None
+    if isinstance(term, pyoxigraph.NamedNode):
+        return term.value
     if not isinstance(term, pyoxigraph.Literal):
-        return None if term is None else term.value if isinstance(term, pyoxigraph.NamedNode) else str(term)
+        return str(term)
     read = _READERS.get(term.datatype.value.removeprefix(PREFIXES["xsd"]), str)
     try:
         return read(term.value)
@@ -73,34 +79,38 @@ class Result:
         return len(self) > 0 if self._truth is None else self._truth
 
     def graph(self) -> "rdflib.Graph":
+        """Return the answer to a CONSTRUCT or DESCRIBE as an rdflib Graph."""
         if self._lines is None:
             raise Marc2RdfError("only CONSTRUCT and DESCRIBE give a graph")
         return rdflib_graph("\n".join(self._lines).encode())
 
 
 def triple_lines(answer: Iterable[pyoxigraph.Triple]) -> list[str]:
+    """Return triples as sorted lines of N-Triples, each once."""
     return sorted({Triple.of_statement(triple).line for triple in answer})
 
 
 def write_answer(answer: Answer, output: Output, format: str | None) -> None:
+    """Write an answer in the format that is named, or else in the one that the output's extension implies."""
     if isinstance(answer, QueryTriples):
         format = format_for(output, None if format == "table" else format, serializers.FORMATS, "turtle")
     else:
         format = format_for(output, format, TABLE_FORMATS, "table")
     with writing(output) as file:
         if format == "csv" and output != "-" and not hasattr(output, "write"):
-            file.write(b"\xef\xbb\xbf")  # Without it Excel misreads accents.
+            file.write(codecs.BOM_UTF8)  # Without it Excel misreads accents.
         serialize(answer, file, format)
 
 
 def serialize(answer: Answer, file: IO[bytes], format: str) -> None:
+    """Write an answer to an open file. The format must suit it: an RDF syntax for triples, or else a table's."""
     if isinstance(answer, QueryTriples):
-        file.writelines(
-            serializers.document([serializers.serialized(["\n".join(triple_lines(answer)).encode()], format)], format)
-        )
+        file.writelines(serializers.document_of("\n".join(triple_lines(answer)).encode(), format))
     elif format in _STANDARD:
         answer.serialize(file, _STANDARD[format])
-        file.write(b"" if format == "tsv" and isinstance(answer, QuerySolutions) else b"\n")
+        has_line_end = format == "tsv" and isinstance(answer, QuerySolutions)
+        if not has_line_end:
+            file.write(b"\n")
     elif isinstance(answer, QueryBoolean):
         file.write(b"true\n" if answer else b"false\n")
     elif format == "csv":
@@ -122,7 +132,9 @@ def _write_csv(answer: QuerySolutions, file: IO[bytes]) -> None:
 
 
 def _width(text: str) -> int:
-    return sum(0 if unicodedata.combining(sign) else 1 + (unicodedata.east_asian_width(sign) in "WF") for sign in text)
+    """Return the columns that a text takes in a terminal: none for an accent, two for a Chinese character."""
+    signs = [sign for sign in text if not unicodedata.combining(sign)]
+    return sum(2 if unicodedata.east_asian_width(sign) in "WF" else 1 for sign in signs)
 
 
 def _table(answer: QuerySolutions) -> str:
@@ -135,6 +147,7 @@ def _table(answer: QuerySolutions) -> str:
 
 
 def table(names: list[str], rows: list[list[str]]) -> str:
+    """Return rows as text in aligned columns, under their names."""
     widths = [max(map(_width, column)) for column in zip(names, *rows, strict=True)]
     lines = [names, ["-" * width for width in widths], *rows]
     padded = (

@@ -6,11 +6,13 @@ from functools import cache
 
 from marc2rdf.resources import shipped
 
-_PARAMETER = re.compile(r"# @param (\w+) ([\w|]+)( optional)?: (.*)")
+_PARAMETER = re.compile(r"# @param (?P<name>\w+) (?P<type>[\w|]+)(?P<optional> optional)?: (?P<description>.*)")
 
 
 @dataclass(frozen=True)
 class Parameter:
+    """A value that a query takes, as its `# @param` comment declares it."""
+
     name: str
     type: str
     """`text`, `year`, or the kinds of entity that it may be, such as `work|item`."""
@@ -20,6 +22,8 @@ class Parameter:
 
 @dataclass(frozen=True)
 class NamedQuery:
+    """A shipped query. Its name is that of its file, and its description is its first line."""
+
     name: str
     description: str
     parameters: tuple[Parameter, ...]
@@ -36,9 +40,13 @@ def _by_name() -> dict[str, NamedQuery]:
 
 
 def parameters_in(text: str) -> tuple[Parameter, ...]:
-    return tuple(Parameter(one[1], one[2], bool(one[3]), one[4].strip()) for one in _PARAMETER.finditer(text))
+    """Return the parameters that a query's comments declare."""
+    return tuple(
+        Parameter(one["name"], one["type"], bool(one["optional"]), one["description"].strip())
+        for one in _PARAMETER.finditer(text)
+    )
 
 
 def queries() -> dict[str, NamedQuery]:
-    """The shipped queries by name."""
+    """Return the shipped queries by name."""
     return dict(_by_name())

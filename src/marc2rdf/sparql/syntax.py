@@ -23,10 +23,16 @@ _TOKEN = re.compile(
 
 
 class Token(NamedTuple):
+    """A word, name or sign of a query, with its place in the text. `kind` names a group of `_TOKEN`."""
+
     kind: str
     text: str
     start: int
     end: int
+
+    def line_in(self, text: str) -> int:
+        """Return the number of the line that the token stands on, counted from 1."""
+        return text.count("\n", 0, self.start) + 1
 
 
 class Operation(NamedTuple):
@@ -37,22 +43,24 @@ class Operation(NamedTuple):
 
 
 def tokens(text: str) -> list[Token]:
+    """Return the tokens of a query or an update, without its comments."""
     found = _TOKEN.finditer(text)
     return [Token(str(one.lastgroup), one[0], *one.span()) for one in found if one.lastgroup != "comment"]
 
 
 def declared_prefixes(listed: list[Token]) -> dict[str, str]:
+    """Return the namespace of each prefix that a PREFIX line declares."""
     triples = zip(listed, listed[1:], listed[2:], strict=False)
     return {name.text[:-1]: iri.text[1:-1] for keyword, name, iri in triples if keyword.text.upper() == "PREFIX"}
 
 
 def composed(text: str) -> str:
-    """Literals in the graph are NFC, and text pasted from an LC record or a Mac often is not."""
+    """Return the text in NFC, as literals in the graph are. Text pasted from an LC record or a Mac often is not."""
     return unicodedata.normalize("NFC", text)
 
 
 def with_letters_spelled_out(text: str) -> str:
-    """`\\u0053` is S wherever it stands, so it must not hide a keyword."""
+    """Put letters for their escapes. `\\u0053` is S wherever it stands, so it must not hide a keyword."""
 
     def letter(match: re.Match[str]) -> str:
         code = int(match[1] or match[2] or "0", 16)
@@ -62,7 +70,7 @@ def with_letters_spelled_out(text: str) -> str:
 
 
 def without_service(text: str) -> str:
-    """The text with each "service" misspelt. It still parses exactly if the word was never the keyword.
+    """Return the text with each "service" misspelt. It still parses exactly if the word was never the keyword.
 
     That leaves the decision to the real parser, which a second tokenizer could never match.
     """
@@ -82,7 +90,7 @@ def with_aliases_resolved(text: str) -> str:
             try:
                 element = short(vocabulary.resolve(f"{usual_prefix}:{local}")).partition(":")[2]
             except Marc2RdfError as error:
-                raise Marc2RdfError(f"line {text.count(chr(10), 0, token.start) + 1}: {error}") from None
+                raise Marc2RdfError(f"line {token.line_in(text)}: {error}") from None
             # Padding keeps the columns in a syntax error true.
             pieces += [text[done : token.start], f"{prefix}:{element}".ljust(len(token.text))]
             done = token.end
@@ -107,13 +115,15 @@ def with_values(text: str, values: Mapping[str, Sequence[str]]) -> str:
     opening, closing = groups[0]
     before = [token.text.upper() for token in listed[max(0, opening - 2) : opening]]
     if before == ["CONSTRUCT", "WHERE"]:
+        # This short form allows no VALUES, so its pattern is written out as the template too.
         pattern = text[listed[opening].end : listed[closing].start]
         head = text[: listed[opening - 1].start]
         return f"{head}{{{pattern}}} WHERE {{ {clauses} {text[listed[opening].end :]}"
     if before[-1:] == ["CONSTRUCT"] and len(groups) > 1:
-        opening, closing = groups[1]
+        opening, closing = groups[1]  # The first braces hold the template.
     start, end = listed[opening].end, listed[closing].start
     if listed[opening + 1].text.upper() == "SELECT":
+        # A subquery must be alone in its braces.
         return f"{text[:start]} {clauses} {{{text[start:end]}}}{text[end:]}"
     return f"{text[:start]} {clauses} {text[start:]}"
 
@@ -127,7 +137,8 @@ def _top_level_groups(listed: list[Token]) -> Iterator[tuple[int, int]]:
         if depth == 0 and token.text in "()":
             parentheses += 1 if token.text == "(" else -1
         elif token.text == "{":
-            opening = opening if depth else index
+            if depth == 0:
+                opening = index
             depth += 1
         elif token.text == "}":
             depth -= 1
@@ -136,7 +147,7 @@ def _top_level_groups(listed: list[Token]) -> Iterator[tuple[int, int]]:
 
 
 def operations(update: str) -> list[Operation]:
-    """The steps of an update of the default graph. Their effect is then known before it is made."""
+    """Return the steps of an update of the default graph. Their effect is then known before it is made."""
     listed = tokens(update)
     groups = dict(_top_level_groups(listed))
     prologue = ""
@@ -145,6 +156,7 @@ def operations(update: str) -> list[Operation]:
     parts: dict[str, str] = {}
     index = 0
     while index <= len(listed):
+        # The last step needs no semicolon, so one is supplied.
         token = listed[index] if index < len(listed) else Token("sign", ";", 0, 0)
         if token.text.upper() in ("PREFIX", "BASE"):
             size = 3 if token.text.upper() == "PREFIX" else 2
@@ -175,6 +187,8 @@ def _operation(prologue: str, parts: dict[str, str], loose_words: list[str]) -> 
 
     def construct(verb: str) -> str | None:
         template = next((text for words, text in parts.items() if words.startswith(verb)), None)
-        return template and f"{prologue}CONSTRUCT {template} WHERE {where}"
+        if template is None:
+            return None
+        return f"{prologue}CONSTRUCT {template} WHERE {where}"
 
     return Operation(construct("DELETE"), construct("INSERT"))

@@ -18,12 +18,14 @@ Parameters = Mapping[str, object]
 
 
 def query_text(given: str | PathLike) -> str:
+    """Return the SPARQL of a shipped query or of a file, or the text itself if it is SPARQL."""
     if isinstance(given, str) and given in queries():
         return queries()[given].text
     return text_or_file(given, list(queries()))
 
 
 def text_or_file(given: str | PathLike, names: list[str]) -> str:
+    """Return a file's text, or the text itself if it looks like SPARQL. A refusal suggests one of `names`."""
     text = os.fspath(given)
     if os.path.isfile(text):  # noqa: PTH113 - unlike Path, it takes a text too long for a file name.
         data = Path(text).read_bytes()
@@ -33,18 +35,23 @@ def text_or_file(given: str | PathLike, names: list[str]) -> str:
             raise Marc2RdfError(f"{text}: save the file as UTF-8") from None
     if isinstance(given, str) and re.search(r"(?i)[{<]|^\s*(describe|select|ask|clear|drop|load)\s", text):
         return text
+    if not names:
+        raise Marc2RdfError(f"'{text}' is neither a file nor SPARQL.")
     close = difflib.get_close_matches(text, names, 1)
-    hint = f" Did you mean {close[0]}?" if close else " query --list shows the names." if names else ""
-    raise Marc2RdfError(f"'{text}' is neither {'a query name, ' if names else ''}a file nor SPARQL.{hint}")
+    hint = f"Did you mean {close[0]}?" if close else "query --list shows the names."
+    raise Marc2RdfError(f"'{text}' is neither a query name, a file nor SPARQL. {hint}")
 
 
 def prepared(text: str, parameters: Parameters, catalogue: Catalogue) -> str:
-    """Standard SPARQL, but for its prefixes."""
+    """Return the query with its aliases resolved and its parameters bound.
+
+    It is then standard SPARQL, but for its undeclared prefixes.
+    """
     return syntax.with_values(spelled_out(text, catalogue), terms_for(text, parameters, catalogue))
 
 
 def spelled_out(text: str, catalogue: Catalogue) -> str:
-    """With element numbers, and with the prefixes of the user's profile on the first line."""
+    """Return the text with element numbers for aliases, and the prefixes of the user's profile on its first line."""
     own = catalogue.setup.profiles.general.prefixes
     declared = "".join(f"PREFIX {name}: <{iri}> " for name, iri in own.items() if f"{name}:" in text)
     return syntax.with_aliases_resolved(declared + syntax.composed(text))
