@@ -1,1 +1,6 @@
-"""Cataloguing rules, shapes and round-trip reports."""
+"""Checking records: against cataloguing rules, against SHACL shapes, and by a round trip through RDF.
+
+Records, stores or graphs go in, and findings come out, which `reports.py` writes for a cataloguer.
+Read `findings.py` first, then `validation.py`, which runs the checks. `checks/` has those of one record,
+and `across.py` those that compare records. `round_trip.py` stands apart: it is the `verify` command.
+"""

@@ -80,9 +80,9 @@ def faults(comparisons: Comparisons) -> Iterator[tuple[str, int, Fault]]:
     comparisons.resolve_links()
     for check_type, compare in _COMPARISONS.items():
         for clash in compare(comparisons):
-            yield check_type, clash.record, (clash.tag, clash.found, clash.other)
+            yield check_type, clash.record, Fault(clash.tag, clash.found, clash.other)
     for clash in _cycles(comparisons.derivations()):
-        yield "based-on-cycle", clash.record, (clash.tag, clash.found, clash.other)
+        yield "based-on-cycle", clash.record, Fault(clash.tag, clash.found, clash.other)
 
 
 def _cycles(derivations: list[Derivation]) -> Iterator[Clash]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from string import Formatter
+from typing import NamedTuple
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import title_parts, title_text
@@ -23,6 +24,8 @@ SCOPES = ("any", "authority", "bibliographic", "title", "production", "article",
 
 @dataclass(frozen=True)
 class Finding:
+    """One broken rule in one record, as a report shows it."""
+
     code: str
     severity: str
     file: str
@@ -33,8 +36,12 @@ class Finding:
     message: str
 
 
-Fault = tuple[str, str, str]
-"""The field's tag, what was found, and what was expected. The last two fill the message."""
+class Fault(NamedTuple):
+    """What a check has seen. Its parts fill {tag}, {found} and {expected} in the rule's message."""
+
+    tag: str
+    found: str = ""
+    expected: str = ""
 
 
 class Subject:
@@ -49,10 +56,12 @@ class Subject:
 
     @cached_property
     def main(self) -> Field | None:
+        """The record's 1XX field, if it has one."""
         return next((field for field in self.record.fields if field.tag in HEADING_TAGS), None)
 
     @cached_property
     def label(self) -> str:
+        """The heading or title by which a report names the record."""
         if self.heading:
             return self.heading.label
         title = self.record.field("245")
@@ -60,11 +69,15 @@ class Subject:
 
     @cached_property
     def qualifiers(self) -> list[str]:
-        is_title = self.heading and self.heading.tag == "130"
-        return name_and_qualifiers(self.heading, self.conventions)[1] if self.heading and is_title else []
+        """The parts of the qualifier of a title's heading, such as its form and year."""
+        if not self.heading or self.heading.tag != "130":
+            return []
+        _, qualifiers = name_and_qualifiers(self.heading, self.conventions)
+        return qualifiers
 
     @cached_property
     def scopes(self) -> set[str]:
+        """Those of `SCOPES` that the record belongs to. A rule applies if the record is in all that it names."""
         record = self.record
         is_title = self.kind in model.TITLES and self.heading and (self.heading.tag == "130" or self.kind == "item")
         forms = [*self.qualifiers, *[form for field in record.tagged("380") for form in field.values("a")]]
@@ -74,13 +87,14 @@ class Subject:
             "bibliographic": not record.is_authority,
             "title": is_title,
             "production": is_title and any(map(_STAGED.search, forms)) and not any(map(_BROADCAST.match, forms)),
-            "article": not record.is_authority and record.leader[7] in "ab",
+            "article": not record.is_authority and record.leader[7] in "ab",  # A part of a monograph or of a serial.
             "rda": any("rda" in field.values("e") for field in record.tagged("040")),
-            "full": record.leader[17] in " 14",
+            "full": record.leader[17] in " 14",  # The encoding level is full or core.
         }
         return {scope for scope, is_met in holds.items() if is_met}
 
     def fields(self, tags: re.Pattern[str]) -> Iterator[Field]:
+        """Yield the data fields whose tags match."""
         return (field for field in self.record.fields if field.data is None and tags.fullmatch(field.tag))
 
 
@@ -88,6 +102,8 @@ Test = Callable[[Subject], Iterable[Fault]]
 
 
 class Check:
+    """One rule of a profile: its code, severity, scope, messages and test."""
+
     def __init__(self, settings: Settings, tests: dict[str, Callable[[Settings], Test] | None]) -> None:
         self.code = settings.required("name")
         self.severity = settings.required("severity")
@@ -103,16 +119,21 @@ class Check:
         ):
             if value not in allowed:
                 settings.fail(f"'{what}' is '{value}', but must be one of {', '.join(allowed)}")
+        self._refuse_unknown_placeholders(settings)
+        make = tests[self.type]
+        self.test = make(settings) if make else None
+        """None for a check that looks across records."""
+        settings.finish()
+
+    def _refuse_unknown_placeholders(self, settings: Settings) -> None:
         try:
             names = {name for text in self._messages.values() for _, name, _, _ in Formatter().parse(text)}
         except ValueError:
             names = {"?"}
         if names - {None, "tag", "found", "expected"}:
             settings.fail("a message may hold only {tag}, {found} and {expected}")
-        make = tests[self.type]
-        self.test = make(settings) if make else None
-        """None for a check that looks across records."""
-        settings.finish()
 
-    def message(self, fault: Fault, language: str) -> str:
-        return self._messages[language].format(tag=fault[0], found=fault[1][:200], expected=fault[2][:200])
+    def message(self, fault: tuple[str, str, str], language: str) -> str:
+        """Return the rule's message for a `Fault`, or for any three texts in its order. Long values are cut short."""
+        tag, found, expected = fault
+        return self._messages[language].format(tag=tag, found=found[:200], expected=expected[:200])

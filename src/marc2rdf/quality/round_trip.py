@@ -25,6 +25,7 @@ from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record
 from marc2rdf.rdf import serializers
+from marc2rdf.rdf.terms import text_of
 from marc2rdf.way_back.rdf_file import rdf_file
 
 _EXAMPLES = 5
@@ -40,6 +41,7 @@ class Recovery:
     """Written, but not in the original."""
 
     def add(self, other: "Recovery") -> None:
+        """Add another's counts to these."""
         self.original += other.original
         self.recovered += other.recovered
         self.invented += other.invented
@@ -47,6 +49,8 @@ class Recovery:
 
 @dataclass
 class RoundTrip:
+    """What came back: whole records from the full graph, and subfields from the public graph alone."""
+
     summary: Summary
     records: int = 0
     identical: int = 0
@@ -109,11 +113,11 @@ def _compare_whole(result: RoundTrip, iri: str, original: Record, kind: str, ret
     if returned == original:
         result.identical += 1
     elif returned is None:
-        result.differences.append(f"{iri[1:-1]}: it did not come back")
+        result.differences.append(f"{text_of(iri)}: it did not come back")
     else:
         pairs = zip([*str(original).split("\n"), "nothing"], [*str(returned).split("\n"), "nothing"], strict=False)
-        was, now = next((pair for pair in pairs if pair[0] != pair[1]), ("its subfields", "others"))
-        result.differences.append(f"{iri[1:-1]}: '{was}' came back as '{now}'")
+        was, now = next(((old, new) for old, new in pairs if old != new), ("its subfields", "others"))
+        result.differences.append(f"{text_of(iri)}: '{was}' came back as '{now}'")
 
 
 def _subfields(record: Record | None) -> Counter[tuple[str, str, str]]:
@@ -127,7 +131,9 @@ def _compare_subfields(result: RoundTrip, iri: str, original: Record, kind: str,
     before, after = _subfields(original), _subfields(returned)
     for key in before | after:
         tag, code, value = key
-        counts = Recovery(before[key], min(before[key], after[key]), max(after[key] - before[key], 0))
+        counts = Recovery(
+            original=before[key], recovered=min(before[key], after[key]), invented=max(after[key] - before[key], 0)
+        )
         result.by_tag.setdefault(tag, Recovery()).add(counts)
         in_scope = (tag[0] in "1345" and tag != "371") or tag in ("046", "670", "678", "680", "856")
         if kind in model.TITLES and in_scope:

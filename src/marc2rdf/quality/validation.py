@@ -41,6 +41,8 @@ _RDF_EXTENSIONS = (".ttl", ".nt", ".nq", ".jsonld", ".rdf")
 
 @dataclass
 class Validation:
+    """What `validate` found, and in how many records."""
+
     language: str
     records: int = 0
     findings: list[Finding] = field(default_factory=list)
@@ -48,23 +50,36 @@ class Validation:
 
     @property
     def counts(self) -> Counter[str]:
-        """Findings by severity."""
+        """The number of findings of each severity."""
         return Counter(finding.severity for finding in self.findings)
 
     def write(self, output: Output, *, format: str | None = None) -> None:
-        """As text, JSON, CSV or HTML; by default by the output's extension."""
+        """Write the report as text, JSON, CSV or HTML. By default the output's extension decides."""
         format = format_for(output, format, reports.FORMATS, "text")
         with writing(output) as file:
             file.write(reports.report(self.findings, self.records, self.language, format))
+
+
+class _Place(NamedTuple):
+    file: str
+    record: str = ""
+    heading: str = ""
+
+
+class _Sources(NamedTuple):
+    stores: list[PathLike]
+    graphs: list[str]
+    marc: list[Any]
+    """Files, and pymarc Records."""
 
 
 class _Examined(NamedTuple):
     iri: str
     rank: Rank
     profile: str
-    place: tuple[str, str, str]
-    """File, 001 and heading."""
+    place: _Place
     faults: list[tuple[str, Fault]]
+    """Each with the code of its rule."""
     facts: Facts | None
 
 
@@ -82,22 +97,7 @@ def validate(
     """
     if language not in LANGUAGES:
         raise Marc2RdfError(f"there are messages in {' and '.join(LANGUAGES)}, not in '{language}'")
-    listed: list[Any] = (
-        [sources] if isinstance(sources, (str, os.PathLike)) or hasattr(sources, "leader") else list(sources)
-    )
-    stores = [one for one in listed if isinstance(one, (str, os.PathLike)) and Folder(one).is_store]
-    graphs = [
-        os.fspath(one)
-        for one in listed
-        if shapes
-        and isinstance(one, (str, os.PathLike))
-        and Path(os.fspath(one).removesuffix(".gz")).suffix in _RDF_EXTENSIONS
-    ]
-    others = [
-        one
-        for one in listed
-        if not (isinstance(one, (str, os.PathLike)) and (one in stores or os.fspath(one) in graphs))
-    ]
+    stores, graphs, others = _by_kind(sources, takes_rdf=shapes)
     setup = setup_of(options)
     if stores and not options.get("profile"):
         with reading_store(stores[0]) as snapshot:
@@ -114,7 +114,24 @@ def validate(
     return result
 
 
+def _by_kind(sources: Any, *, takes_rdf: bool) -> _Sources:
+    is_single = isinstance(sources, (str, os.PathLike)) or hasattr(sources, "leader")
+    found = _Sources([], [], [])
+    for source in [sources] if is_single else sources:
+        if not isinstance(source, (str, os.PathLike)):
+            found.marc.append(source)
+        elif Folder(source).is_store:
+            found.stores.append(source)
+        elif takes_rdf and Path(os.fspath(source).removesuffix(".gz")).suffix in _RDF_EXTENSIONS:
+            found.graphs.append(os.fspath(source))
+        else:
+            found.marc.append(source)
+    return found
+
+
 class _Rules:
+    """The rules in force, which turn faults into findings."""
+
     def __init__(self, profiles: Profiles, skip: set[str], language: str) -> None:
         self.language = language
         self._profiles, self._skip = profiles, skip
@@ -124,18 +141,17 @@ class _Rules:
             close = difflib.get_close_matches(code, known, 1)
             raise Marc2RdfError(f"there is no rule '{code}'" + (f". Did you mean {close[0]}?" if close else ""))
 
-    def findings(
-        self, profile: str, place: tuple[str, str, str], name: str, fault: Fault, *, by_type: bool = False
-    ) -> list[Finding]:
+    def findings(self, profile: str, place: _Place, name: str, fault: Fault, *, by_type: bool = False) -> list[Finding]:
+        """Return a finding for each rule in force that has `name` as its code or, with `by_type`, as its type."""
         return [
-            Finding(check.code, check.severity, *place, fault[0], check.message(fault, self.language))
+            Finding(check.code, check.severity, *place, fault.tag, check.message(fault, self.language))
             for check in checks_of(self._profiles.named(profile))
             if (check.type if by_type else check.code) == name and not check.is_off and check.code not in self._skip
         ]
 
 
 def rules(profile: PathLike | None = None) -> list[Check]:
-    """The rules of a profile, or of all shipped ones."""
+    """Return the rules of a profile, or of all shipped ones."""
     profiles = Setup.checked(None, profile).profiles
     names = [profiles.pick(agency, "", "").name for agency in ("", "cz-prnk", "de-101")]
     return list({check.code: check for name in names for check in checks_of(profiles.named(name))}.values())
@@ -153,31 +169,37 @@ def _batches(files: Reading, stores: list[PathLike], setup: Setup, kept: list[Ba
 
 
 def examine_batch(batch: Batch) -> tuple[list[_Examined], list[bytes]]:
+    """Run the checks of single records, in a worker. Also return the bytes of the records that cannot be read."""
     found, rejected = [], []
     for position, raw in enumerate(batch.records, batch.first):
         try:
-            subject = Subject(
-                map_record(parsed(raw, batch.layout, lambda *warning: None), batch.setup.profiles, batch.setup.base)
-            )
+            record = parsed(raw, batch.layout, lambda *warning: None)
+            subject = Subject(map_record(record, batch.setup.profiles, batch.setup.base))
         except RecordError as error:
-            if not (isinstance(raw, bytes) and marcxml.deleted_identifier(raw)):
-                place = batch.layout.file, number_in(raw) or f"#{position}", ""
-                found.append(_Examined("", _NO_RANK, "", place, [("unreadable", (error.field, str(error), ""))], None))
-                rejected += [raw] if isinstance(raw, bytes) else []
+            if isinstance(raw, bytes):
+                if marcxml.deleted_identifier(raw):
+                    continue  # OAI-PMH's notice of a deletion holds no record.
+                rejected.append(raw)
+            place = _Place(batch.layout.file, number_in(raw) or f"#{position}")
+            found.append(_Examined("", _NO_RANK, "", place, [("unreadable", Fault(error.field, str(error)))], None))
             continue
-        mapped, record = subject.mapped, subject.record
-        faults = [
-            (check.code, fault)
-            for check in ([] if record.is_deleted else checks_of(mapped.profile))
-            if check.test and not check.is_off and check.scopes <= subject.scopes
-            for fault in dict.fromkeys(check.test(subject))
-        ]
-        rank = Rank.of(mapped)
-        place = batch.layout.file, record.control("001").strip() or f"#{position}", subject.label
-        found.append(
-            _Examined(mapped.description.iri, rank, mapped.profile.name, place, faults, across.facts_of(subject))
-        )
+        mapped = subject.mapped
+        faults = _faults_in(subject)
+        place = _Place(batch.layout.file, subject.record.control("001").strip() or f"#{position}", subject.label)
+        facts = across.facts_of(subject)
+        found.append(_Examined(mapped.description.iri, Rank.of(mapped), mapped.profile.name, place, faults, facts))
     return found, rejected
+
+
+def _faults_in(subject: Subject) -> list[tuple[str, Fault]]:
+    if subject.record.is_deleted:
+        return []
+    return [
+        (check.code, fault)
+        for check in checks_of(subject.mapped.profile)
+        if check.test and not check.is_off and check.scopes <= subject.scopes
+        for fault in dict.fromkeys(check.test(subject))
+    ]
 
 
 def _examine(batches: Iterator[Batch], files: Reading, rules: _Rules, options: ReadOptions, result: Validation) -> None:
@@ -185,7 +207,7 @@ def _examine(batches: Iterator[Batch], files: Reading, rules: _Rules, options: R
         winners: Winners[_Examined] = Winners(database)
         comparisons = Comparisons(database)
         for examined, rejected in workers.map(examine_batch, batches):
-            files.count(examined[0].place[0] if examined else "", len(examined) - len(rejected), rejected, ())
+            files.count(examined[0].place.file if examined else "", len(examined) - len(rejected), rejected, ())
             for one in examined:
                 result.records += 1
                 # Of records with one id, only the one that would be converted is judged.
@@ -195,7 +217,7 @@ def _examine(batches: Iterator[Batch], files: Reading, rules: _Rules, options: R
         for problem in files.summary.problems:
             if problem.is_error:
                 result.findings += rules.findings(
-                    rules.general, (problem.file, "", ""), "unreadable", ("", problem.message, "")
+                    rules.general, _Place(problem.file), "unreadable", Fault("", problem.message)
                 )
         for number, one in winners.numbered():
             for code, fault in one.faults:
@@ -220,4 +242,6 @@ def _against_shapes(
         texts[", ".join(dict.fromkeys(batch.layout.file for batch in batches))] = data.getvalue()
     for name, text in texts.items():
         for node, label, prop, message in shapes.violations(rdflib_graph(text), rules.language):
-            yield from rules.findings(rules.general, (name, node, label), "shape", (prop, message, ""), by_type=True)
+            yield from rules.findings(
+                rules.general, _Place(name, node, label), "shape", Fault(prop, message), by_type=True
+            )

@@ -1,4 +1,8 @@
-"""The types of check that a profile can use."""
+"""The types of check that a profile can use.
+
+Each type is a function that reads a rule's settings and returns its test. The test takes a record
+and yields its faults. A module's `TYPES` gives the names by which a profile calls them.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -30,4 +34,5 @@ TYPES: dict[str, Callable[[Settings], Test] | None] = {
 
 @cache
 def checks_of(profile: Profile) -> list[Check]:
+    """Return a profile's rules, including those that are switched off."""
     return [Check(settings, TYPES) for settings in profile.tables("check")]

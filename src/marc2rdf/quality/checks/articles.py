@@ -10,7 +10,7 @@ _SUBJECTS = re.compile("6[0-5][01578]")
 
 
 def content_type(settings: Settings) -> Test:
-    """`types` gives for each leader/06 the codes and terms that the first 336 may have."""
+    """Check that the first 336 suits leader/06. `types` gives the codes and terms that suit each value."""
     table = settings.inner("types")
     allowed = {code: table.texts(code) for code in table.table}
 
@@ -20,16 +20,18 @@ def content_type(settings: Settings) -> Test:
         fitting = allowed.get(record.leader[6])
         is_known = any(found in listed for listed in allowed.values())
         if fitting and is_known and found not in fitting:
-            yield "336", found, record.leader[6]
+            yield Fault("336", found, record.leader[6])
 
     return test
 
 
 def source_indicator(settings: Settings) -> Test:
+    """Check that a subject has $2 exactly if its second indicator is 7. In 653 that indicator means something else."""
+
     def test(subject: Subject) -> Iterator[Fault]:
         for field in subject.fields(_SUBJECTS):
             if field.tag != "653" and (field.indicators[1] == "7") != bool(field.first("2").strip()):
-                yield field.tag, str(field), ""
+                yield Fault(field.tag, str(field))
 
     return test
 

@@ -32,7 +32,11 @@ def _by_section(settings: Settings) -> dict[bool, dict[str, str]]:
 
 
 def required(settings: Settings) -> Test:
-    """Each entry is a tag, or alternatives such as `072/080`. With `with`, only beside one of those fields."""
+    """Check that fields are present.
+
+    Each entry is a tag, or alternatives such as `072/080`. With `with`, they are required only beside one of those
+    fields.
+    """
     wanted = {
         entry: re.compile(re.escape(entry).replace("/", "|").replace("X", r"\d"))
         for text in settings.texts("fields")
@@ -45,31 +49,35 @@ def required(settings: Settings) -> Test:
 
     def test(subject: Subject) -> Iterator[Fault]:
         tags = {field.tag for field in subject.record.fields}
-        causes = (
-            [field.tag for field in subject.fields(trigger) if not controlled or field.indicators[1] != "4"]
-            if trigger
-            else [""]
-        )
-        for entry, pattern in wanted.items() if causes else ():
+        cause = ""
+        if trigger:
+            # A second indicator of 4 says that the term is from no thesaurus.
+            causes = [field.tag for field in subject.fields(trigger) if not controlled or field.indicators[1] != "4"]
+            if not causes:
+                return
+            cause = causes[0]
+        for entry, pattern in wanted.items():
             if not any(map(pattern.fullmatch, tags)):
-                yield causes[0] or entry, "", entry
+                yield Fault(cause or entry, expected=entry)
 
     return test
 
 
 def repeated_field(settings: Settings) -> Test:
+    """Check that the listed fields stand once at most, and that there is one 1XX at most."""
     single = {True: _tags(settings, "authority"), False: _tags(settings, "bibliographic")}
 
     def test(subject: Subject) -> Iterator[Fault]:
         names = ["1XX" if field.tag in ("100", "110", "111", "130") else field.tag for field in subject.record.fields]
         for tag, count in Counter(names).items():
             if count > 1 and (tag == "1XX" or single[subject.record.is_authority].fullmatch(tag)):
-                yield tag, str(count), ""
+                yield Fault(tag, str(count))
 
     return test
 
 
 def repeated_subfield(settings: Settings) -> Test:
+    """Check that the listed subfields stand once at most in their field."""
     tables = _by_section(settings)
 
     def test(subject: Subject) -> Iterator[Fault]:
@@ -77,28 +85,32 @@ def repeated_subfield(settings: Settings) -> Test:
             codes = [code for code, _ in field.subfields]
             for code in tables[subject.record.is_authority].get(field.tag, ""):
                 if codes.count(code) > 1:
-                    yield field.tag, f"${code}", ""
+                    yield Fault(field.tag, f"${code}")
 
     return test
 
 
 def missing_subfield(settings: Settings) -> Test:
-    """`unless` names subfields that excuse the missing one."""
+    """Check that fields have the listed subfields. `unless` names subfields that excuse a missing one."""
     tables = _by_section(settings)
     unless = settings.get("unless", "")
     second = settings.get("second_indicator", "")
 
     def test(subject: Subject) -> Iterator[Fault]:
         for field in subject.record.fields:
-            if field.data is None and not field.values(unless) and field.indicators[1] in (second or field.indicators):
-                for code in tables[subject.record.is_authority].get(field.tag, ""):
-                    if not field.first(code).strip():
-                        yield field.tag, str(field), f"${code}"
+            if field.data is not None or field.values(unless):
+                continue
+            if second and field.indicators[1] not in second:
+                continue
+            for code in tables[subject.record.is_authority].get(field.tag, ""):
+                if not field.first(code).strip():
+                    yield Fault(field.tag, str(field), f"${code}")
 
     return test
 
 
 def indicators(settings: Settings) -> Test:
+    """Check that both indicators have one of the values listed for their field."""
     tables = _by_section(settings)
     for table in tables.values():
         if any(len(allowed.split()) != 2 for allowed in table.values()):
@@ -109,13 +121,13 @@ def indicators(settings: Settings) -> Test:
             allowed = tables[subject.record.is_authority].get(field.tag) if field.data is None else None
             found = field.indicators.replace(" ", "_")
             if allowed and any(sign not in values for sign, values in zip(found, allowed.split(), strict=True)):
-                yield field.tag, found, " + ".join("/".join(values) for values in allowed.split())
+                yield Fault(field.tag, found, " + ".join("/".join(values) for values in allowed.split()))
 
     return test
 
 
 def subfield(settings: Settings) -> Test:
-    """A subfield that must match `must`, or must not match `must_not`."""
+    """Check that a subfield matches the pattern `must`, and does not match `must_not`."""
     tags, codes = _tags(settings), settings.required("subfields")
     must = settings.pattern("must") if "must" in settings.table else None
     must_not = settings.pattern("must_not")
@@ -124,24 +136,26 @@ def subfield(settings: Settings) -> Test:
         for field in subject.fields(tags):
             for code, value in field.subfields:
                 if code in codes and (must_not.search(value) or (must and not must.search(value))):
-                    yield field.tag, value, f"${code}"
+                    yield Fault(field.tag, value, f"${code}")
 
     return test
 
 
 def fixed_length(settings: Settings) -> Test:
+    """Check that control fields have the lengths listed for them."""
     lengths = settings.inner("lengths")
     wanted = {tag: lengths.get(tag, 0) for tag in lengths.table}
 
     def test(subject: Subject) -> Iterator[Fault]:
         for field in subject.record.tagged(*wanted):
             if len(field.data or "") != wanted[field.tag]:
-                yield field.tag, str(len(field.data or "")), str(wanted[field.tag])
+                yield Fault(field.tag, str(len(field.data or "")), str(wanted[field.tag]))
 
     return test
 
 
 def fixed_codes(settings: Settings) -> Test:
+    """Check that positions in the leader and in control fields hold one of the codes listed for them."""
     tables = _by_section(settings)
     if not all(re.fullmatch(r"\w{3}/\d\d", place) for table in tables.values() for place in table):
         settings.fail("a position is written LDR/05 or 008/09")
@@ -149,10 +163,15 @@ def fixed_codes(settings: Settings) -> Test:
     def test(subject: Subject) -> Iterator[Fault]:
         record = subject.record
         for place, allowed in tables[record.is_authority].items():
-            data = record.leader if place[:3] == "LDR" else record.control(place[:3])
-            code = re.sub("[ ^#-]", "_", data[int(place[4:]) :][:1])
-            if code and (place[:3] != "008" or len(data) == 40) and code not in allowed:
-                yield place, code, " ".join(allowed)
+            tag, _, digits = place.partition("/")
+            data = record.leader if tag == "LDR" else record.control(tag)
+            if tag == "008" and len(data) != 40:
+                continue  # Its positions have shifted, and the check of lengths says so.
+            position = int(digits)
+            # Library systems write a blank in several ways.
+            code = re.sub("[ ^#-]", "_", data[position : position + 1])
+            if code and code not in allowed:
+                yield Fault(place, code, " ".join(allowed))
 
     return test
 
@@ -160,18 +179,20 @@ def fixed_codes(settings: Settings) -> Test:
 def _is_real(text: str) -> bool:
     """Whether each whole date in an EDTF text is on the calendar."""
     for year, month, day in re.findall(r"([\dX]{4})-(\d\d)(?:-(\d\d))?", text):
+        # An unknown or Julian year may have had a 29 February, so a leap year stands in for it.
+        is_gregorian = year.isdigit() and int(year) > 1582
+        # EDTF writes seasons, quarters and the like as the months 21 to 41.
+        is_season = 21 <= int(month) <= 41 and not day
         try:
-            date(
-                int(year) if year.isdigit() and int(year) > 1582 else 2000,
-                1 if 21 <= int(month) <= 41 and not day else int(month),
-                int(day or 1),
-            )
+            date(int(year) if is_gregorian else 2000, 1 if is_season else int(month), int(day or 1))
         except ValueError:
             return False
     return True
 
 
 def dates(settings: Settings) -> Test:
+    """Check that the dates in 005, 008/00-05 and an authority's 046 are well formed and on the calendar."""
+
     def test(subject: Subject) -> Iterator[Fault]:
         record = subject.record
         for tag, length, layout in (("005", 14, "%Y%m%d%H%M%S"), ("008", 6, "%y%m%d")):
@@ -180,16 +201,20 @@ def dates(settings: Settings) -> Test:
                 if text:
                     datetime.strptime(text if len(text) == length else "", layout)
             except ValueError:
-                yield tag, text, "yyyymmddhhmmss.f" if tag == "005" else "yymmdd"
-        for field in record.tagged("046") if record.is_authority else ():
+                yield Fault(tag, text, "yyyymmddhhmmss.f" if tag == "005" else "yymmdd")
+        if not record.is_authority:
+            return
+        for field in record.tagged("046"):
             for value in field.values("fgklopqrst"):
                 if not (_EDTF.fullmatch(edtf(value)) and _is_real(edtf(value))):
-                    yield "046", value, "yyyy, yyyy-mm-dd"
+                    yield Fault("046", value, "yyyy, yyyy-mm-dd")
 
     return test
 
 
 def date_order(settings: Settings) -> Test:
+    """Check that no span of time ends before it begins."""
+
     def year_and_day(text: str) -> tuple[int, ...]:
         match = re.fullmatch(r"(-?\d{4})(?:-(\d\d)(?:-(\d\d))?)?[~?%]?", edtf(text))
         return tuple(int(part) for part in match.groups() if part) if match else ()
@@ -208,23 +233,27 @@ def date_order(settings: Settings) -> Test:
         ]
         fixed = record.control("008")
         if not record.is_authority:
-            pairs = [("008", fixed[7:11], fixed[11:15])] if len(fixed) == 40 and fixed[6] in "dikmq" else []
+            # 008/06 says whether the two dates that follow it are a span.
+            is_span = len(fixed) == 40 and fixed[6] in "dikmq"
+            pairs = [("008", fixed[7:11], fixed[11:15])] if is_span else []
         for tag, first, second in pairs:
             start, end = year_and_day(first), year_and_day(second)
+            # They are compared only as far as both go, so 1990-05 is not after 1990.
             if start[: len(end)] > end[: len(start)]:
-                yield tag, first, second
+                yield Fault(tag, first, second)
 
     return test
 
 
 def urls(settings: Settings) -> Test:
+    """Check that each $u of the listed fields is an address without spaces."""
     tags = _tags(settings)
 
     def test(subject: Subject) -> Iterator[Fault]:
         for field in subject.fields(tags):
             for value in field.values("u"):
                 if not (url(value.strip()) or value.startswith("mailto:")) or " " in value.strip():
-                    yield field.tag, value, ""
+                    yield Fault(field.tag, value)
 
     return test
 

@@ -19,6 +19,8 @@ _TITLES = re.compile("[14]30")
 
 
 def heading_id(settings: Settings) -> Test:
+    """Check that the heading's $7 repeats the record's 001."""
+
     def test(subject: Subject) -> Iterator[Fault]:
         number, main = subject.record.control("001").strip(), subject.main
         # Another library's copy of a record has that library's 001.
@@ -28,7 +30,7 @@ def heading_id(settings: Settings) -> Test:
             and subject.mapped.description.agency == subject.conventions.id_agency
             and main.first("7").strip() != number
         ):
-            yield main.tag, main.first("7") or "–", number
+            yield Fault(main.tag, main.first("7") or "–", number)
 
     return test
 
@@ -38,6 +40,8 @@ def _titles(subject: Subject) -> Iterator[tuple[Field, str]]:
 
 
 def qualifier_balance(settings: Settings) -> Test:
+    """Check that the parentheses in a title are in pairs."""
+
     def test(subject: Subject) -> Iterator[Fault]:
         for field, text in _titles(subject):
             rest = text
@@ -45,12 +49,14 @@ def qualifier_balance(settings: Settings) -> Test:
                 rest = shorter
             # "1) Overture" is a numbering.
             if "(" in rest or ")" in re.sub(r"(?:^|\s)\w{1,2}\)\s|:-?\)", "", rest):
-                yield field.tag, text, ""
+                yield Fault(field.tag, text)
 
     return test
 
 
 def qualifier_separator(settings: Settings) -> Test:
+    """Check that the parts of a qualifier are divided by a colon with a space on each side."""
+
     def test(subject: Subject) -> Iterator[Fault]:
         for field, text in _titles(subject):
             opening = re.search(r" \(([^():;]+?)\s*([:;].*)\)?$", text)
@@ -59,12 +65,13 @@ def qualifier_separator(settings: Settings) -> Test:
                 start = opening.end(1)
                 right = text[:start] + re.sub(r"^\s*[:;]\s*|\s*:\s*(?=\d{4}\)$)", " : ", text[start:])
                 if right != re.sub(" +", " ", text):
-                    yield field.tag, text, right
+                    yield Fault(field.tag, text, right)
 
     return test
 
 
 def qualifier_form(settings: Settings) -> Test:
+    """Check that the form in a qualifier is no misspelling of one of `forms`."""
     known = settings.texts("forms")
 
     def test(subject: Subject) -> Iterator[Fault]:
@@ -73,21 +80,24 @@ def qualifier_form(settings: Settings) -> Test:
                 # Only a near miss is a misspelling. Other qualifiers, such as a place, are allowed.
                 close = difflib.get_close_matches(form.lower(), known, 1, 0.8 if len(form) > 5 else 0.75)
                 if form not in known and close and not field.first("i").startswith("Preferovaný název LC"):
-                    yield field.tag, form, close[0]
+                    yield Fault(field.tag, form, close[0])
 
     return test
 
 
 def production_qualifier(settings: Settings) -> Test:
+    """Check that a production's qualifier names its form and at least one thing more."""
+
     def test(subject: Subject) -> Iterator[Fault]:
         form, *others = subject.qualifiers or [""]
         if not (others and "insc" in form):
-            yield "130", subject.label, ""
+            yield Fault("130", subject.label)
 
     return test
 
 
 def form_agreement(settings: Settings) -> Test:
+    """Check that 380 agrees with the form in the qualifier. `forms` gives a pattern for each form."""
     table = settings.inner("forms")
     agreeing = {form: table.pattern(form) for form in table.table}
 
@@ -95,22 +105,26 @@ def form_agreement(settings: Settings) -> Test:
         forms = [form for field in subject.record.tagged("380") for form in field.values("a")]
         pattern = agreeing.get("".join(subject.qualifiers[:1]))
         if forms and pattern and not any(map(pattern.search, forms)):
-            yield "380", ", ".join(forms), subject.qualifiers[0]
+            yield Fault("380", ", ".join(forms), subject.qualifiers[0])
 
     return test
 
 
 def year_agreement(settings: Settings) -> Test:
+    """Check that the year in the qualifier lies within the dates in 046."""
+
     def test(subject: Subject) -> Iterator[Fault]:
         years = [int(part) for part in subject.qualifiers if re.fullmatch(r"[0-9]{4}", part)]
         start, end = (certain_year(edtf(subject.record.value("046", code))) for code in "kl")
         if years and start is not None and not start <= years[0] <= (end or start):
-            yield "046", str(start), str(years[0])
+            yield Fault("046", str(start), str(years[0]))
 
     return test
 
 
 def role_agreement(settings: Settings) -> Test:
+    """Check that a link's phrase in $i and its codes in $4 name the same role."""
+
     def test(subject: Subject) -> Iterator[Fault]:
         roles = subject.conventions.roles
         for field in subject.fields(_LINKS):
@@ -118,12 +132,13 @@ def role_agreement(settings: Settings) -> Test:
             by_phrase = roles.for_phrase(phrase) if phrase else ()
             by_code = [broader for code in codes for prop in roles.for_code(code) for broader in ancestors(prop)]
             if by_phrase and codes and not set(by_phrase) & set(by_code):
-                yield field.tag, f"{phrase} / {' '.join(codes)}", roles.main_code(by_phrase[0]) or "–"
+                yield Fault(field.tag, f"{phrase} / {' '.join(codes)}", roles.main_code(by_phrase[0]) or "–")
 
     return test
 
 
 def role_present(settings: Settings) -> Test:
+    """Check that some link has one of the listed roles."""
     wanted = set(settings.properties())
 
     def test(subject: Subject) -> Iterator[Fault]:
@@ -135,12 +150,13 @@ def role_present(settings: Settings) -> Test:
             ]
             if wanted.intersection(stated):
                 return
-        yield "500", "", ""
+        yield Fault("500")
 
     return test
 
 
 def source_is_work(settings: Settings) -> Test:
+    """Check that a link with one of the listed roles leads to a title, and not to its author alone."""
     wanted = set(settings.properties())
 
     def test(subject: Subject) -> Iterator[Fault]:
@@ -148,26 +164,34 @@ def source_is_work(settings: Settings) -> Test:
             heading = heading_of(field, subject.conventions)
             is_source = any(wanted.intersection(role.properties) for role in roles_in(field, subject.conventions))
             if is_source and heading and heading.kind not in model.TITLES:
-                yield field.tag, heading.label, ""
+                yield Fault(field.tag, heading.label)
 
     return test
 
 
 def citation_date(settings: Settings) -> Test:
+    """Check that a web source in 670 says when it was seen, as in "cit. 5. 3. 2020"."""
+
     def test(subject: Subject) -> Iterator[Fault]:
-        for text in (field.first("a").strip() for field in subject.record.tagged("670")):
-            if text.startswith("www") or re.search(r", cit\b", text):
-                match = re.search(r", cit\. (\d{1,2})\. ?(\d{1,2})\. ?(\d{4})\b", text)
-                try:
-                    is_right = (
-                        match and 1990 < date(int(match[3]), int(match[2]), int(match[1])).year <= date.today().year
-                    )
-                except ValueError:
-                    is_right = False
-                if not is_right:
-                    yield "670", text, ""
+        for field in subject.record.tagged("670"):
+            text = field.first("a").strip()
+            is_on_web = text.startswith("www") or re.search(r", cit\b", text)
+            if is_on_web and not _has_likely_date(text):
+                yield Fault("670", text)
 
     return test
+
+
+def _has_likely_date(citation: str) -> bool:
+    match = re.search(r", cit\. (\d{1,2})\. ?(\d{1,2})\. ?(\d{4})\b", citation)
+    if not match:
+        return False
+    day, month, year = map(int, match.groups())
+    try:
+        date(year, month, day)
+    except ValueError:
+        return False
+    return 1990 < year <= date.today().year
 
 
 TYPES = {
