@@ -23,24 +23,37 @@ _IANA = "https://www.iana.org/assignments/media-types/"
 
 
 class File(NamedTuple):
+    """A file of the publication, with its size in bytes and its checksum."""
+
     name: str
     size: int
     sha256: str
 
 
+class Changes(NamedTuple):
+    """How many triples have come and gone since the last publication."""
+
+    added: int
+    removed: int
+
+
 class Dataset(NamedTuple):
+    """All that is said of a publication. `about` holds the title, publisher, licence and url, where given."""
+
     info: Info
     about: dict[str, str]
     issued: str
     files: list[File]
-    changes: tuple[int, int] | None
+    changes: Changes | None
 
     @property
     def title(self) -> str:
+        """The publisher's title, or else a general one."""
         return self.about.get("title", "Catalogue records as RDA linked data")
 
 
 def description(dataset: Dataset) -> bytes:
+    """Return void.ttl, which describes the dataset and its dumps in VoID and DCAT."""
     info, about = dataset.info, dataset.about
     here = about.get("url", f"{info.base}dumps").rstrip("/") + "/"
     node = f"{here}void.ttl#"
@@ -62,7 +75,6 @@ def description(dataset: Dataset) -> bytes:
         ],
         *[f"void:classPartition <{node}{kind}>" for kind in info.entities],
         *[f"void:dataDump <{here}{file.name}> ; dcat:distribution <{node}{file.name}>" for file in dumps],
-        *([f"dcterms:publisher <{node}publisher>"] if "publisher" in about else []),
     ]
     blocks = {"dataset": said}
     for kind, count in info.entities.items():
@@ -83,17 +95,24 @@ def description(dataset: Dataset) -> bytes:
             f'spdx:checksumValue "{file.sha256}"^^xsd:hexBinary',
         ]
     if "publisher" in about:
+        said.append(f"dcterms:publisher <{node}publisher>")
         blocks["publisher"] = ["a foaf:Agent", f"foaf:name {literal(about['publisher'])}"]
     if "licence" not in about:
         blocks["no-licence"] = ['rdfs:label "The publisher has stated no licence."@en']
+    return _turtle(node, blocks)
+
+
+def _turtle(node: str, blocks: dict[str, list[str]]) -> bytes:
+    """Write each block's statements with `node` and the block's name as their subject."""
     prefixes = _NAMESPACES | {prefix: PREFIXES[prefix] for prefix in ("dcterms", "rdac", "rdfs", "skos", "xsd")}
     text = "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in sorted(prefixes.items()))
-    return (
-        text + "".join(f"\n<{node}{name}>\n    " + " ;\n    ".join(lines) + " .\n" for name, lines in blocks.items())
-    ).encode()
+    for name, lines in blocks.items():
+        text += f"\n<{node}{name}>\n    " + " ;\n    ".join(lines) + " .\n"
+    return text.encode()
 
 
 def landing_page(dataset: Dataset) -> bytes:
+    """Return index.html, which tells people what void.ttl tells programs."""
     templates = jinja2.Environment(loader=jinja2.PackageLoader("marc2rdf.exchange"), autoescape=True, trim_blocks=True)
     return (
         templates.get_template("landing.html")

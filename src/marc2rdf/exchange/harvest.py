@@ -75,10 +75,12 @@ def harvest(
             since = snapshot.settings.get(f"watermark {source}")
     client = Client(timeout=timeout, retries=retries)
     with client.session, storage_errors(folder):
-        by_second = "hh" in oai.text_in(oai.ask(client, url, {"verb": "Identify"}), "granularity")
-        arguments = {"verb": "ListRecords", "metadataPrefix": prefix} | ({"set": set} if set else {})
+        granularity = oai.text_in(oai.ask(client, url, {"verb": "Identify"}), "granularity")
+        arguments = {"verb": "ListRecords", "metadataPrefix": prefix}
+        if set:
+            arguments["set"] = set
         if since:
-            arguments["from"] = (since if "T" in since else f"{since}T00:00:00Z") if by_second else since[:10]
+            arguments["from"] = _in_granularity(since, granularity)
         if folder.is_vacant:
             folder.mark()
         pages = folder.path / f"harvest-{digest(source, 4)}"
@@ -97,17 +99,27 @@ def harvest(
     return summary
 
 
+def _in_granularity(moment: str, granularity: str) -> str:
+    """Spell a moment as the repository does. One that counts in days refuses a time of day."""
+    day, _, time = moment.partition("T")
+    if "hh" not in granularity:
+        return day
+    return f"{day}T{time or '00:00:00Z'}"
+
+
 def _download(client: Client, url: str, arguments: dict[str, str], pages: Path, progress: Progress | None) -> _State:
+    """Save the list's pages in the folder `pages`, going on from where an earlier run stopped."""
     pages.mkdir(exist_ok=True)
     saved = pages / "state.json"
     state = _State(**json.loads(saved.read_bytes())) if saved.is_file() else _State(arguments)
-    state = state if state.arguments == arguments else _State(arguments)
+    if state.arguments != arguments:
+        state = _State(arguments)
     restarts = 0
     while not state.is_complete:
+        # OAI-PMH allows no other argument beside a token.
+        request = {"verb": "ListRecords", "resumptionToken": state.token} if state.token else arguments
         try:
-            page = oai.ask(
-                client, url, {"verb": "ListRecords", "resumptionToken": state.token} if state.token else arguments
-            )
+            page = oai.ask(client, url, request)
         except oai.OaiError as error:
             if error.code == "badResumptionToken" and restarts < _RESTARTS:
                 # The list has no order to rely on, so it is taken from its start.
@@ -139,6 +151,8 @@ def _download(client: Client, url: str, arguments: dict[str, str], pages: Path, 
 
 
 class _Loading:
+    """The loading of the saved pages into a store."""
+
     def __init__(
         self, transaction: Transaction, source: str, pages: Path, count: int, options: ReadOptions, overwrite: bool
     ) -> None:
@@ -151,6 +165,7 @@ class _Loading:
         self._deleted: dict[str, str] = {}
 
     def run(self) -> Summary:
+        """Load the records, and then the deletions."""
         with self._reading.side_files():
             take(
                 self._transaction,
@@ -185,6 +200,7 @@ class _Loading:
         self._transaction.catalogue.harvested.remember(self._url, identifier, entry.iri)
 
     def _tombstones(self) -> Iterator[Record]:
+        """Yield a deleted version of each stored record that the repository, which sends none, says is deleted."""
         catalogue = self._transaction.catalogue
         for identifier, datestamp in self._deleted.items():
             known = catalogue.harvested.forget(self._url, identifier)
@@ -196,6 +212,7 @@ class _Loading:
             elif not kept.is_deleted:
                 catalogue.harvested.remember(self._url, identifier, kept.iri)
                 record = compact.parse(kept.original or kept.source)
+                # The deletion must not be older than the record, or the record would win.
                 stamp = max(re.sub(r"\D", "", datestamp).ljust(14, "0")[:14] + ".0", record.control("005"))
                 fields = [one for one in record.fields if one.tag != "005"]
                 insert_in_tag_order(fields, control_field("005", stamp))

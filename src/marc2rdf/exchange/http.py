@@ -18,17 +18,21 @@ _PASSING = (408, 429, 500, 502, 503, 504)
 
 
 class HttpError(Marc2RdfError):
+    """A request has failed for good. `status` is 0 if no reply came."""
+
     def __init__(self, message: str, status: int = 0) -> None:
         super().__init__(message)
         self.status = status
 
 
 def shown(url: str) -> str:
-    """Without any password."""
+    """Return an address without any user name and password, fit for a message."""
     return re.sub(r"//[^/@]*@", "//", url)
 
 
 class Client:
+    """A session that tries a request again if the failure may pass."""
+
     def __init__(self, *, timeout: float, retries: int) -> None:
         self.session = requests.Session()
         self.session.headers["User-Agent"] = f"marc2rdf/{marc2rdf.__version__}"
@@ -45,13 +49,17 @@ class Client:
         is_whole: Callable[[bytes], bool] = lambda content: True,
         **options: Any,
     ) -> bytes:
-        """The reply's content. The request must be one that can safely be repeated."""
+        """Return the reply's content. The request must be one that can safely be repeated.
+
+        `body` is called anew for each try. A reply that fails `is_whole` is taken as cut off.
+        """
         attempt = 0
         while True:
             status, wait = 0, None
             try:
+                data = body() if body else None
                 with self.session.request(
-                    method, url, data=body and body(), timeout=self._timeout, stream=True, **options
+                    method, url, data=data, timeout=self._timeout, stream=True, **options
                 ) as reply:
                     status = reply.status_code
                     if status == 401 and self.on_challenge(reply):
@@ -59,12 +67,7 @@ class Client:
                     content = _content(reply, self._timeout)
                 if reply.ok and is_whole(content):
                     return content
-                said = " ".join(re.sub(r"<[^>]*>", " ", content[:2000].decode("utf-8", "replace")).split())[:200]
-                cause = (
-                    "the reply is cut off"
-                    if reply.ok
-                    else f"the server answered {status} {reply.reason}: {said}".rstrip(": ")
-                )
+                cause = _cause_in_reply(reply, content)
                 if not reply.ok and status not in _PASSING:
                     raise HttpError(f"{shown(url)}: {cause}", status)
                 wait = _retry_after(reply.headers.get("Retry-After", ""))
@@ -75,12 +78,7 @@ class Client:
             ):
                 raise HttpError(f"{shown(url)} is not an http or https address") from None
             except requests.RequestException as error:
-                timed_out = isinstance(error, requests.Timeout) or "timed out" in str(error)
-                cause = (
-                    "the server did not answer in time"
-                    if timed_out
-                    else f"the connection failed ({type(error).__name__})"
-                )
+                cause = _cause_of_error(error)
             attempt += 1
             if attempt > self.retries or (wait or 0) > _LONGEST_WAIT:
                 raise HttpError(
@@ -89,7 +87,23 @@ class Client:
             time.sleep(2 ** (attempt - 2) if wait is None else wait)
 
 
+def _cause_in_reply(reply: requests.Response, content: bytes) -> str:
+    if reply.ok:
+        return "the reply is cut off"
+    without_tags = re.sub(r"<[^>]*>", " ", content[:2000].decode("utf-8", "replace"))
+    said = " ".join(without_tags.split())[:200]
+    return f"the server answered {reply.status_code} {reply.reason}: {said}".rstrip(": ")
+
+
+def _cause_of_error(error: requests.RequestException) -> str:
+    # In the middle of a reply, requests reports a timeout as a ConnectionError.
+    if isinstance(error, requests.Timeout) or "timed out" in str(error):
+        return "the server did not answer in time"
+    return f"the connection failed ({type(error).__name__})"
+
+
 def _content(reply: requests.Response, timeout: float) -> bytes:
+    """Read a reply within limits. The timeout alone would let a server trickle for ever."""
     deadline = time.monotonic() + 10 * timeout
     content = bytearray()
     for chunk in reply.iter_content(1 << 16):
@@ -102,7 +116,7 @@ def _content(reply: requests.Response, timeout: float) -> bytes:
 
 
 def _retry_after(header: str) -> float | None:
-    """It is a number of seconds, or a date."""
+    """Return the seconds to wait. The header gives a number of seconds, or a date."""
     if re.fullmatch(r"\s*[0-9]{1,9}\s*", header):
         return int(header)
     try:

@@ -16,6 +16,8 @@ _ERROR = re.compile(rb"""<%berror\s[^>]*?code\s*=\s*["'](\w+)["'][^>]*>([^<]*)""
 
 
 class OaiError(Marc2RdfError):
+    """The repository has answered with one of the protocol's error codes."""
+
     def __init__(self, url: str, code: str, text: str, reply: bytes) -> None:
         hint = "; name another with --prefix" if code == "cannotDisseminateFormat" else ""
         super().__init__(f"{shown(url)}: the repository says {code}{f' ({text})' if text else ''}{hint}")
@@ -24,6 +26,8 @@ class OaiError(Marc2RdfError):
 
 
 class Item(NamedTuple):
+    """One entry of a list: what its header says, and its record as XML."""
+
     identifier: str
     datestamp: str
     is_deleted: bool
@@ -31,6 +35,8 @@ class Item(NamedTuple):
 
 
 def ask(client: Client, url: str, arguments: dict[str, str]) -> bytes:
+    """Send a request and return the whole reply. Refuse one that is an error, or is not OAI-PMH."""
+
     def is_whole(content: bytes) -> bool:
         return b"OAI-PMH" not in content[:5000] or re.search(rb"</%bOAI-PMH\s*>" % _PREFIX, content[-2000:]) is not None
 
@@ -40,27 +46,34 @@ def ask(client: Client, url: str, arguments: dict[str, str]) -> bytes:
             f"{shown(url)}: this is not an OAI-PMH repository; its reply begins {reply[:60].decode('latin-1')!a}"
         )
     if not _HEADER.search(reply) and (error := _ERROR.search(reply)):
-        raise OaiError(url, error[1].decode(), html.unescape(error[2].decode("utf-8", "replace")).strip(), reply)
+        code, text = error.groups()
+        raise OaiError(url, code.decode(), html.unescape(text.decode("utf-8", "replace")).strip(), reply)
     return reply
 
 
 def text_in(xml: bytes, element: str) -> str:
-    """The text of the first such element, or "" if it is empty or absent."""
+    """Return the text of the first such element, or "" if it is empty or absent."""
     match = re.search(
         rb"<%b%b(?:\s[^>]*)?(?<!/)>(?:\s*<!\[CDATA\[(.*?)\]\]>|([^<]*))" % (_PREFIX, element.encode()), xml, re.S
     )
     if not match:
         return ""
-    text = (match[1] or match[2] or b"").decode("utf-8", "replace").strip()
+    cdata, escaped = match.groups()
+    text = (cdata or escaped or b"").decode("utf-8", "replace").strip()
+    if cdata:
+        return text
     # Only XML's entities: html.unescape would also take the "&set" in a token for one.
-    return text if match[1] else re.sub(r"&(?:#\w+|amp|lt|gt|quot|apos);", lambda one: html.unescape(one[0]), text)
+    return re.sub(r"&(?:#\w+|amp|lt|gt|quot|apos);", lambda one: html.unescape(one.group()), text)
 
 
 def items(page: bytes) -> Iterator[Item]:
+    """Yield a page's items. Each reaches from its header to the next."""
     headers = list(_HEADER.finditer(page))
-    for header, end in zip(headers, [*[one.start() for one in headers[1:]], len(page)], strict=False):
-        is_deleted = re.search(rb"""status\s*=\s*["']deleted""", header[1] or b"") is not None
+    ends = [*[header.start() for header in headers[1:]], len(page)]
+    for header, end in zip(headers, ends, strict=False):
+        attributes, content = header.groups(b"")
+        is_deleted = re.search(rb"""status\s*=\s*["']deleted""", attributes) is not None
         record = metadata = page[header.end() : end]
         with suppress(UnreadableError):
             record = next(marcxml.split([metadata]), metadata)
-        yield Item(text_in(header[2], "identifier"), text_in(header[2], "datestamp"), is_deleted, record)
+        yield Item(text_in(content, "identifier"), text_in(content, "datestamp"), is_deleted, record)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import groupby, islice
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from marc2rdf.conversion.options import Progress
 from marc2rdf.conversion.summary import Problem
@@ -38,12 +38,25 @@ _FILES = (*_CHANGES, *_ONTOLOGY, "void.ttl", "index.html", _SUMS, *reversed(_DUM
 
 @dataclass(frozen=True)
 class Publication:
+    """What `publish` has written, and what it warns of."""
+
     triples: int
     added: int | None
     """Since the last publication in the folder; None if there was none."""
     removed: int | None
     files: list[str]
     problems: list[Problem]
+
+
+class _Entity(NamedTuple):
+    """An entity in a dump, with its own lines and those of its parts."""
+
+    iri: bytes
+    lines: set[bytes]
+
+
+_END = _Entity(b"\xff", set())
+"""It sorts after every entity."""
 
 
 def publish(
@@ -71,11 +84,10 @@ def publish(
         target.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(".part", ".publishing-", target) as scratch:
             stage = Path(scratch)
-            previous = target / "data.nt.gz" if "data.nt.gz" in ours else None
+            previous = target / "data.nt.gz"
+            has_previous = previous.name in ours and previous.is_file()
             problems = _warnings(snapshot, about)
-            changes = _write_dumps(
-                snapshot, stage, previous if previous and previous.is_file() else None, problems, progress
-            )
+            changes = _write_dumps(snapshot, stage, previous if has_previous else None, problems, progress)
             for name, source in _ONTOLOGY.items():
                 shutil.copyfile(shipped("ontology") / source, stage / name)
             info = info_of(snapshot)
@@ -83,16 +95,23 @@ def publish(
             (stage / "void.ttl").write_bytes(dataset.description(described))
             (stage / "index.html").write_bytes(dataset.landing_page(described))
             (stage / _SUMS).write_bytes("".join(f"{one.sha256}  {one.name}\n" for one in _listing(stage)).encode())
-            written = [name for name in _FILES if (stage / name).is_file()]
-            with writing(target / _MANIFEST) as file:
-                file.write(json.dumps({"files": sorted({*ours, *written}), "about": about}, indent=1).encode())
-            for name in _FILES:
-                if name in written:
-                    (stage / name).replace(target / name)
-                elif name in ours:
-                    (target / name).unlink(missing_ok=True)
+            written = _move_into_place(stage, target, ours, about)
     added, removed = changes or (None, None)
     return Publication(info.triples, added, removed, sorted(written), problems)
+
+
+def _move_into_place(stage: Path, target: Path, ours: list[str], about: dict[str, str]) -> list[str]:
+    """Replace the last publication's files with the staged ones, and return their names."""
+    written = [name for name in _FILES if (stage / name).is_file()]
+    # The manifest goes first, so that a run that is cut short leaves no file that seems someone else's.
+    with writing(target / _MANIFEST) as file:
+        file.write(json.dumps({"files": sorted({*ours, *written}), "about": about}, indent=1).encode())
+    for name in _FILES:
+        if name in written:
+            (stage / name).replace(target / name)
+        elif name in ours:
+            (target / name).unlink(missing_ok=True)
+    return written
 
 
 def _manifest(target: Path) -> tuple[list[str], dict[str, str]]:
@@ -136,7 +155,8 @@ def _listing(stage: Path) -> list[dataset.File]:
 
 def _write_dumps(
     snapshot: Snapshot, stage: Path, previous: Path | None, problems: list[Problem], progress: Progress | None
-) -> tuple[int, int] | None:
+) -> dataset.Changes | None:
+    """Write the dumps, and what has changed since the previous one if that can be told."""
     for number, (name, format) in enumerate(_DUMPS.items()):
         if progress:
             progress("writing", number, len(_DUMPS))
@@ -156,30 +176,37 @@ def _write_dumps(
         return None
 
 
-def _by_entity(lines: Iterable[bytes]) -> Iterator[tuple[bytes, set[bytes]]]:
+def _by_entity(lines: Iterable[bytes]) -> Iterator[_Entity]:
     last = b""
-    for entity, group in groupby(lines, lambda line: line[: line.index(b">")].partition(b"#")[0] + b">"):
+    for entity, group in groupby(lines, _entity_of):
         if entity <= last:
             raise ValueError("the dump is out of order")
         last = entity
-        yield entity, set(group)
+        yield _Entity(entity, set(group))
+
+
+def _entity_of(line: bytes) -> bytes:
+    """Return the line's subject without its fragment, such as #record."""
+    address, _, _ = line[: line.index(b">")].partition(b"#")
+    return address + b">"
 
 
 def _write_difference(
-    old: Iterator[tuple[bytes, set[bytes]]],
-    new: Iterator[tuple[bytes, set[bytes]]],
-    added: IO[bytes],
-    removed: IO[bytes],
-) -> tuple[int, int]:
+    old: Iterator[_Entity], new: Iterator[_Entity], added: IO[bytes], removed: IO[bytes]
+) -> dataset.Changes:
     """Both dumps are in the order of their entities, so one pass in little memory compares them."""
-    end: tuple[bytes, set[bytes]] = b"\xff", set()
-    counts = [0, 0]
-    was, now = next(old, end), next(new, end)
-    while (entity := min(was[0], now[0])) != end[0]:
-        before, after = (side[1] if side[0] == entity else set() for side in (was, now))
-        for place, (file, lines) in enumerate(((added, after - before), (removed, before - after))):
-            file.writelines(sorted(lines))
-            counts[place] += len(lines)
-        was = next(old, end) if was[0] == entity else was
-        now = next(new, end) if now[0] == entity else now
-    return counts[0], counts[1]
+    added_count = removed_count = 0
+    was, now = next(old, _END), next(new, _END)
+    while (iri := min(was.iri, now.iri)) != _END.iri:
+        before: set[bytes] = set()
+        after: set[bytes] = set()
+        if was.iri == iri:
+            before, was = was.lines, next(old, _END)
+        if now.iri == iri:
+            after, now = now.lines, next(new, _END)
+        come, gone = sorted(after - before), sorted(before - after)
+        added.writelines(come)
+        removed.writelines(gone)
+        added_count += len(come)
+        removed_count += len(gone)
+    return dataset.Changes(added_count, removed_count)

@@ -38,6 +38,8 @@ _TURTLE = {"Content-Type": "text/turtle"}
 
 @dataclass(frozen=True)
 class Pushed:
+    """What `push` has sent, and what the server holds afterwards."""
+
     triples: int
     counted: int | None
     """In the published graph afterwards, by the server. None if it would not say."""
@@ -63,7 +65,7 @@ def push(
     """
     with reading(store) as snapshot:
         parts = urlsplit(url)
-        graph = graph or parse_qs(parts.query).get("graph", parse_qs(parts.query).get("graph-uri", [None]))[0]
+        graph = graph or _graph_named_in(parts.query)
         if not graph and "sparql-graph-crud" in parts.path:
             graph = snapshot.setup.base  # Virtuoso has no default graph.
         if graph and as_iri(graph) != f"<{graph}>":
@@ -78,6 +80,13 @@ def push(
                 hint = "; set MARC2RDF_PUSH_USER and MARC2RDF_PUSH_PASSWORD" if error.status in (401, 403) else ""
                 raise Marc2RdfError(f"{error}{hint}") from None
             return Pushed(total, server.count(graph), sent, graph)
+
+
+def _graph_named_in(query: str) -> str | None:
+    """The protocol calls the argument `graph`, and Virtuoso `graph-uri`."""
+    arguments = parse_qs(query)
+    names = arguments.get("graph") or arguments.get("graph-uri")
+    return names[0] if names else None
 
 
 def _batches(blocks: Iterator[bytes], size: int, total: int, progress: Progress | None) -> Iterator[bytes]:
@@ -96,6 +105,8 @@ def _batches(blocks: Iterator[bytes], size: int, total: int, progress: Progress 
 
 
 class _Server:
+    """A graph store, with the update and query endpoints that stand beside it."""
+
     def __init__(self, url: str, update_url: str | None, client: Client) -> None:
         self.client = client
         self._url = url
@@ -126,6 +137,7 @@ class _Server:
         self.client.send("POST", self._update_url, body=lambda: {"update": text})
 
     def replace(self, graph: str | None, batches: Iterator[bytes], total: int) -> int:
+        """Replace a graph with the batches, and return how many requests carried them."""
         staging = f"urn:marc2rdf:staging:{digest(graph or '', 6)}"
         if not self._cleared(staging):
             return self._put_whole(graph, batches)
@@ -140,7 +152,8 @@ class _Server:
                     "published graph is as it was"
                 )
             # Unlike MOVE, COPY can be repeated if its reply is lost.
-            self._update(f"COPY GRAPH <{staging}> TO {f'GRAPH <{graph}>' if graph else 'DEFAULT'}")
+            published = f"GRAPH <{graph}>" if graph else "DEFAULT"
+            self._update(f"COPY GRAPH <{staging}> TO {published}")
         finally:
             with suppress(HttpError):
                 self.client.retries = 0
@@ -171,6 +184,7 @@ class _Server:
         return 1
 
     def count(self, graph: str | None) -> int | None:
+        """Count a graph's triples by a query, or else by fetching it. None if the server allows neither."""
         pattern = f"GRAPH <{graph}> {{ ?s ?p ?o }}" if graph else "?s ?p ?o"
         with suppress(HttpError, ValueError, LookupError, TypeError):
             form = {"query": f"SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }}"}
