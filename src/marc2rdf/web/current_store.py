@@ -24,7 +24,7 @@ class CurrentStore:
         self._info: Info | None = None
 
     def open(self) -> Snapshot:
-        """The caller closes it."""
+        """Return a snapshot of the store as it is now. The caller closes it."""
         snapshot = Snapshot(self.path)
         with self._lock:
             if snapshot.generation > self._generation or not snapshot.folder.graph(self._generation).is_dir():
@@ -35,6 +35,7 @@ class CurrentStore:
         return snapshot
 
     def graph(self, snapshot: Snapshot) -> pyoxigraph.Store:
+        """Return a snapshot's graph, which is opened only once for the current generation."""
         with self._lock:
             if snapshot.generation != self._generation:
                 return snapshot.graph
@@ -43,8 +44,10 @@ class CurrentStore:
             return self._graph
 
     def info(self, snapshot: Snapshot) -> Info:
+        """Return a snapshot's counts, which are made only once for the current generation."""
         found = self._info if snapshot.generation == self._generation else None
         found = found or info_of(snapshot)
+        # Another thread may have moved on to a new generation during the count.
         if snapshot.generation == self._generation:
             self._info = found
         return found
@@ -55,6 +58,7 @@ class CurrentStore:
             self.open().close()
 
     def close(self) -> None:
+        """Let go of the generation, so that its files can be removed. `open` may be called again."""
         self._graph = self._info = None
         if self._lease:
             self._lease.close()

@@ -5,7 +5,7 @@ from werkzeug.wrappers import Response as AnyResponse
 
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.ontology import ONTOLOGY
-from marc2rdf.rdf.terms import TYPE, url
+from marc2rdf.rdf.terms import TYPE, Triple, text_of, url
 from marc2rdf.web.context import negotiate, site
 from marc2rdf.web.query_process import Job, Reply
 
@@ -35,21 +35,30 @@ _RESULT_FORMATS = (
 
 
 def plain_text(status: int, message: str | bytes) -> Response:
+    """Return a message as a response. One that says the server is busy also says when to try again."""
     return Response(
         message, status, {"Retry-After": "5"} if status == 503 else {}, content_type="text/plain; charset=utf-8"
     )
 
 
 def run(text: str, parameters: dict[str, str], table_format: str, graph_format: str) -> Reply:
+    """Run a query in a query process, on the graphs that the request names. Its form decides which format is used."""
     pool = site().pool
-    graphs = [request.values.getlist(name) for name in ("default-graph-uri", "named-graph-uri")]
-    return pool.run(
-        Job(text, parameters, table_format, graph_format, graphs[0], graphs[1], int(pool.limits.result_mb * 1e6))
+    job = Job(
+        text,
+        parameters,
+        table_format,
+        graph_format,
+        default_graphs=request.values.getlist("default-graph-uri"),
+        named_graphs=request.values.getlist("named-graph-uri"),
+        max_bytes=int(pool.limits.result_mb * 1e6),
     )
+    return pool.run(job)
 
 
 @routes.route("/sparql", methods=["GET", "POST"])
 def sparql() -> AnyResponse:
+    """Answer a query in any of the protocol's three forms. A bare GET gives the service's description."""
     is_post = request.method == "POST"
     if "update" in request.values or request.mimetype == "application/sparql-update":
         return plain_text(403, "This endpoint is read-only.")
@@ -75,11 +84,11 @@ def sparql() -> AnyResponse:
 def _description() -> AnyResponse:
     kind = negotiate({**GRAPHS, "text/html": ""})
     if kind == "text/html":
-        return redirect(url_for("asking.query"), 303)
+        return redirect(url_for("query_page.query"), 303)
     if not kind:
         return plain_text(406, f"The service description comes as {', '.join(GRAPHS)}.")
     endpoint = url(request.base_url) or "<urn:marc2rdf:sparql>"
-    dataset, named = (f"{endpoint[:-1]}#{name}>" for name in ("dataset", "ontology"))
+    dataset, named = (f"<{text_of(endpoint)}#{name}>" for name in ("dataset", "ontology"))
     said = [
         (endpoint, TYPE, f"<{_SERVICE}Service>"),
         (endpoint, f"<{_SERVICE}endpoint>", endpoint),
@@ -93,11 +102,9 @@ def _description() -> AnyResponse:
         (dataset, f"<{_SERVICE}namedGraph>", named),
         (named, f"<{_SERVICE}name>", str(ONTOLOGY)),
     ]
-    return rdf_response("\n".join(f"{' '.join(triple)} ." for triple in said).encode(), kind)
+    return rdf_response("\n".join(Triple(*triple).line for triple in said).encode(), kind)
 
 
 def rdf_response(text: bytes, media_type: str, status: int = 200) -> Response:
-    format = GRAPHS[media_type]
-    return Response(
-        b"".join(serializers.document([serializers.serialized([text], format)], format)), status, mimetype=media_type
-    )
+    """Return lines of N-Triples as a response in one of the media types in `GRAPHS`."""
+    return Response(b"".join(serializers.document_of(text, GRAPHS[media_type])), status, mimetype=media_type)

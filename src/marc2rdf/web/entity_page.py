@@ -57,6 +57,8 @@ _HOST, _YEAR, _PLACE_IN_HOST = named("rdam:P30020"), named("m2r:startYear"), nam
 
 @dataclass
 class Row:
+    """The values that stand under one name on the page."""
+
     name: str
     values: list[Shown] = field(default_factory=list)
     more: str = ""
@@ -65,6 +67,8 @@ class Row:
 
 @dataclass
 class EntityPage:
+    """The sections of an entity's page. Rows are kept by their names, and those of `chain` by kind."""
+
     label: str
     kind: str
     summaries: list[Shown] = field(default_factory=list)
@@ -78,62 +82,76 @@ class EntityPage:
 
 
 def page_of(entity: str) -> EntityPage:
+    """Gather what is said of an entity and what links to it, sorted into the page's sections."""
     page = EntityPage(first_text(entity, LABEL), kind_of(entity))
-    parts = [entity]
-    for part in parts:
-        parts += [
-            node
-            for prop in model.CARRIES
-            for node in said(part).get(prop, [])
-            if owner(node) == entity and node not in parts
-        ]
-    for part in parts:
+    for part in _parts_of(entity):
         for prop, values in said(part).items():
             # A record's own work and manifestation repeat its heading.
-            if prop not in _HIDDEN and (
-                part == entity or not re.search("preferred|Qualifier", vocabulary.readable(prop))
-            ):
+            repeats_heading = part != entity and re.search("preferred|Qualifier", vocabulary.readable(prop))
+            if prop not in _HIDDEN and not repeats_heading:
                 _add_outgoing(page, entity, prop, values)
     for prop, sources in _incoming(entity).items():
-        if prop in model.CARRIES or prop == model.TARGET:
-            continue
-        is_about = _SUBJECT in vocabulary.ancestors(prop) and any("/bib/" in source for source in sources[:PREVIEW])
-        rows, name = (
-            (page.written_about, "") if is_about else (page.incoming, property_name(prop, language(), inverse=True))
-        )
-        known = {value.href for value in page.outgoing[name].values} if name in page.outgoing else set()
-        citing = [one for one in listed(prop, entity, 0, PREVIEW + 1, sources) if one.href not in known]
-        if citing:
-            row = rows.setdefault(name, Row(name))
-            row.values += citing[:PREVIEW]
-            row.more = text_of(prop) if len(citing) > PREVIEW else row.more
+        if prop not in model.CARRIES and prop != model.TARGET:
+            _add_incoming(page, entity, prop, sources)
     page.chain = _chain(entity)
     page.names.sort()
     return page
 
 
+def _parts_of(entity: str) -> list[str]:
+    """Return the entity, and the works, expressions and manifestations of its own record that it carries."""
+    parts = [entity]
+    for part in parts:
+        carried = [node for prop in model.CARRIES for node in said(part).get(prop, [])]
+        parts += [node for node in carried if owner(node) == entity and node not in parts]
+    return parts
+
+
+def _add_incoming(page: EntityPage, entity: str, prop: str, sources: list[str]) -> None:
+    if _SUBJECT in vocabulary.ancestors(prop) and any("/bib/" in source for source in sources[:PREVIEW]):
+        rows, name = page.written_about, ""
+    else:
+        rows, name = page.incoming, property_name(prop, language(), inverse=True)
+    # A link that both records state is shown once.
+    known = {value.href for value in page.outgoing[name].values} if name in page.outgoing else set()
+    citing = [one for one in listed(prop, entity, 0, PREVIEW + 1, sources) if one.href not in known]
+    if citing:
+        row = rows.setdefault(name, Row(name))
+        row.values += citing[:PREVIEW]
+        if len(citing) > PREVIEW:
+            row.more = text_of(prop)
+
+
 def summary_of(entity: str) -> str:
-    """A line that tells the entity from others with a like name."""
-    text = first_text(entity, *sorted(_SUMMARIES)) or (
-        _citing(entity, "", "").note if kind_of(entity) == "manifestation" else ""
-    )
+    """Return a line that tells the entity from others with a like name."""
+    text = first_text(entity, *sorted(_SUMMARIES))
+    if not text and kind_of(entity) == "manifestation":
+        text = _citing(entity, "", "").note
     return textwrap.shorten(text, 180, placeholder="…")
 
 
 def _add_outgoing(page: EntityPage, entity: str, prop: str, values: list[str]) -> None:
     items = [_item(entity, prop, value) for value in values]
-    if prop in _SUMMARIES or prop in _NAMES:
-        (page.summaries if prop in _SUMMARIES else page.names).extend(items)
-        return
-    if [item.text for item in items] == [page.label] and not items[0].href:
-        return
-    is_link = any(item.kind not in ("", "concept", "place", "timespan") for item in items) or (
-        page.kind in ("concept", "place") and items[0].kind == page.kind
-    )
-    rows = page.notes if prop in _NOTES or prop in _CODES else page.outgoing if is_link else page.attributes
-    name = property_name(prop, language())
-    row = rows.setdefault(name, Row(name))
-    row.values += [item for item in items if item not in row.values]
+    only_repeats_label = [item.text for item in items] == [page.label] and not items[0].href
+    if prop in _SUMMARIES:
+        page.summaries += items
+    elif prop in _NAMES:
+        page.names += items
+    elif not only_repeats_label:
+        name = property_name(prop, language())
+        row = _section_for(page, prop, items).setdefault(name, Row(name))
+        row.values += [item for item in items if item not in row.values]
+
+
+def _section_for(page: EntityPage, prop: str, items: list[Shown]) -> dict[str, Row]:
+    if prop in _NOTES or prop in _CODES:
+        return page.notes
+    if any(item.kind not in ("", "concept", "place", "timespan") for item in items):
+        return page.outgoing
+    # A term or a place describes other things, but is related to its own kind.
+    if page.kind in ("concept", "place") and items[0].kind == page.kind:
+        return page.outgoing
+    return page.attributes
 
 
 def _item(entity: str, prop: str, value: str) -> Shown:
@@ -149,7 +167,8 @@ def _item(entity: str, prop: str, value: str) -> Shown:
         about = said(node)
         if value in about.get(model.TARGET, []) and prop in about.get(model.PROPERTY, []):
             asides += [text_of(one) for name in _ASIDES for one in about.get(name, [])]
-            asides += [f"{first_text(node, _FROM)}–{first_text(node, _UNTIL)}"] * (_FROM in about or _UNTIL in about)
+            if _FROM in about or _UNTIL in about:
+                asides.append(f"{first_text(node, _FROM)}–{first_text(node, _UNTIL)}")
     return shown(value, "; ".join(dict.fromkeys(asides)))
 
 
@@ -186,14 +205,17 @@ def _incoming(entity: str) -> dict[str, list[str]]:
 
 
 def listed(prop: str, entity: str, start: int, count: int, first: list[str] | None = None) -> list[Shown]:
-    """A stretch of the entities that link to this one by a property."""
+    """Return a stretch of the entities that link to this one by a property.
+
+    `first` saves looking up the first of them again.
+    """
     first = first or _sources(prop, entity, 0, _SORTED_UP_TO + 1)
     if len(first) > _SORTED_UP_TO:
         sources = _sources(prop, entity, start, start + count)
     else:
-        sources = sorted((one for one in first if owner(one) != entity), key=lambda one: (_label_in_graph(one), one))[
-            start : start + count
-        ]
+        others = [one for one in first if owner(one) != entity]
+        others.sort(key=lambda one: (_label_in_graph(one), one))
+        sources = others[start : start + count]
     return list(
         dict.fromkeys(_citing(owner(source) if is_ours(source) else source, prop, entity) for source in sources)
     )
@@ -219,14 +241,18 @@ def _chain(entity: str) -> dict[str, Row]:
         above += [one for prop in model.CARRIES for one in said(node).get(prop, []) if one not in above]
     more = {}
     for node in below:
-        for prop in model.CARRIES if len(below) < 8 * PREVIEW else ():
+        if len(below) >= 8 * PREVIEW:
+            break
+        for prop in model.CARRIES:
             sources = _sources(prop, node, 0, PREVIEW + 1)
             below += [one for one in sorted(sources)[:PREVIEW] if one not in below]
             if len(sources) > PREVIEW and node == entity:
                 more[kind_of(sources[0])] = text_of(prop)
+    if above == below == [entity]:
+        return {}
     chain = {kind: Row(kind, more=more.get(kind, "")) for kind in ("work", "expression", "manifestation", "item")}
     for node in dict.fromkeys(above + below):
         if (kind := kind_of(node)) in chain:
             item = shown(node, first_text(node, _YEAR) if kind == "manifestation" else "")
             chain[kind].values.append(item._replace(href=None) if owner(node) == entity else item)
-    return {kind: row for kind, row in chain.items() if row.values} if len(above) + len(below) > 2 else {}
+    return {kind: row for kind, row in chain.items() if row.values}

@@ -12,11 +12,24 @@ from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.mapping.rules.fixed import TermRule
 from marc2rdf.mapping.view import Said
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import LABEL, PREFIXES, RDA, TYPE, Triple, is_literal, short, suffix_of, text_of
+from marc2rdf.rdf.terms import (
+    LABEL,
+    PREFIXES,
+    RDA,
+    TYPE,
+    Triple,
+    is_literal,
+    is_under,
+    language_of,
+    short,
+    text_of,
+)
 from marc2rdf.web.context import href, language, snapshot
 
 
 class Shown(NamedTuple):
+    """A value on a page. `kind` is set only for an entity of this store, and `note` stands beside the text."""
+
     text: str
     href: str | None = None
     kind: str = ""
@@ -25,7 +38,7 @@ class Shown(NamedTuple):
 
 
 def said(node: str) -> Said:
-    """A node's own statements. Blocks are read once a request."""
+    """Return a node's own statements. Each entity's are read once a request."""
     blocks: dict[str, dict[str, Said]] = g.setdefault("blocks", {})
     entity = owner(node)
     if entity not in blocks:
@@ -39,22 +52,25 @@ def said(node: str) -> Said:
 
 
 def first_text(node: str, *props: str) -> str:
+    """Return the text of the first of these properties that the node has, or "" if it has none."""
     about = said(node)
     return next((text_of(about[prop][0]) for prop in props if prop in about), "")
 
 
 def kind_of(node: str) -> str:
+    """Return a node's kind, such as `work`, or "" if it has none."""
     return next((model.KIND_OF_CLASS[one] for one in said(node).get(TYPE, []) if one in model.KIND_OF_CLASS), "")
 
 
 def is_ours(term: str) -> bool:
-    return term[0] == "<" and term.startswith(snapshot().setup.base, 1)
+    """Whether a term is an IRI under the store's base."""
+    return is_under(term, snapshot().setup.base)
 
 
 def shown(term: str, note: str = "") -> Shown:
+    """Return any term as a page shows it, under the best name that is known for it."""
     if is_literal(term):
-        suffix = suffix_of(term)
-        return Shown(text_of(term), note=note, language=suffix[1:] if suffix.startswith("@") else "")
+        return Shown(text_of(term), note=note, language=language_of(term))
     iri = text_of(term)
     if is_ours(term) and (label := first_text(term, LABEL)):
         return Shown(label, href(iri), kind_of(term), note)
@@ -67,10 +83,13 @@ def _name_of(term: str) -> str:
     """The name of a language or of a term in RDA's lists."""
     profile = snapshot().setup.profiles.named("marc21")
     code = "cze" if language() == "cs" else "eng"
-    if term.startswith(PREFIXES["lang"], 1):
-        return profile.conventions.languages.name(term[:-1].rpartition("/")[2], code)
+    if is_under(term, PREFIXES["lang"]):
+        _, _, language_code = text_of(term).rpartition("/")
+        return profile.conventions.languages.name(language_code, code)
     if known := profile.conventions.identifiers.recognised(term):
-        return f"{known[0].name.title() if len(known[0].name) > 5 else known[0].name.upper()} {known[1]}"
+        scheme, number = known
+        is_acronym = len(scheme.name) <= 5  # VIAF and ORCID, but Wikidata.
+        return f"{scheme.name.upper() if is_acronym else scheme.name.title()} {number}"
     if coded := re.fullmatch(r"<http://id\.loc\.gov/vocabulary/(?:countries|geographicAreas)/(.+)>", term):
         return f"{coded[1]} (MARC)"
     rules = [rule for rule in rulebook_of(profile)["bibliographic"].rules if isinstance(rule, TermRule)]

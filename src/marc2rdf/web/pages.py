@@ -22,7 +22,7 @@ from marc2rdf.web.nodes import said, shown
 from marc2rdf.web.picture import pictures
 from marc2rdf.web.words import kind_name, property_name
 
-routes = Blueprint("browsing", __name__)
+routes = Blueprint("pages", __name__)
 
 _MARCXML = "application/marcxml+xml"
 _FORMATS = {
@@ -39,11 +39,13 @@ _FEATURED = ("directors", "based-on", "stagings", "films", "manuscripts", "writt
 
 
 def page_number() -> int:
+    """Return the number of the page of a list that the request asks for, counted from 1."""
     return min(max(request.args.get("page", 1, type=int), 1), 100_000)
 
 
 @routes.get("/")
 def home() -> str:
+    """Show the store's counts and a few queries to begin with."""
     return render_template(
         "home.html", info=site().store.info(snapshot()), queries=[queries()[name] for name in _FEATURED]
     )
@@ -65,6 +67,7 @@ def _hits() -> list[Hit]:
 
 @routes.get("/search")
 def search() -> str:
+    """Show one page of the entities that a search finds."""
     hits, start = _hits(), (page_number() - 1) * _RESULTS_A_PAGE
     some = hits[start : start + _RESULTS_A_PAGE]
     summaries = {hit.iri: entity_page.summary_of(f"<{hit.iri}>") for hit in some}
@@ -82,6 +85,7 @@ def search() -> str:
 
 @routes.get("/suggest")
 def suggest() -> Response:
+    """Give the best few hits as JSON, for the list under a search box."""
     return jsonify(
         [
             {"label": hit.label, "kind": kind_name(hit.kind, language()), "href": href(hit.iri), "iri": hit.iri}
@@ -92,11 +96,12 @@ def suggest() -> Response:
 
 @routes.get("/ontology")
 def ontology() -> Response:
+    """Give marc2rdf's own terms as Turtle."""
     return Response((shipped("ontology") / "marc2rdf.ttl").read_bytes(), mimetype="text/turtle")
 
 
 def entity_at(space: str, group: str, name: str) -> str | None:
-    """The entity at a path. An LCCN or a GND number leads to the record that has it."""
+    """Return the entity at a path, or None. An LCCN or a GND number leads to the record that has it."""
     catalogue = snapshot().catalogue
     base = catalogue.setup.base
     iri = (
@@ -112,6 +117,10 @@ def entity_at(space: str, group: str, name: str) -> str | None:
 
 @routes.get("/<any(auth, bib, heading):space>/<group>/<path:name>")
 def entity(space: str, group: str, name: str) -> AnyResponse:
+    """Give an entity as a page, RDF or MARCXML.
+
+    Another of its ids redirects to it, and a deleted record redirects to its replacement if it has just one.
+    """
     iri = entity_at(space, group, name) or abort(404)
     arguments = "?" + request.query_string.decode("latin-1") if request.query_string else ""
     known = id_of(iri, snapshot().setup.base)
@@ -129,10 +138,8 @@ def entity(space: str, group: str, name: str) -> AnyResponse:
         return _marcxml(iri, status)
     if wanted is None:
         return plain_text(406, f"An entity comes as text/html, {', '.join(GRAPHS)} or {_MARCXML}.")
-    catalogue = snapshot().catalogue
-    lines = dict.fromkeys(
-        catalogue.triples.own_lines(iri) + catalogue.triples.added_lines(iri) + catalogue.triples.shared_by(iri)
-    )
+    triples = snapshot().catalogue.triples
+    lines = dict.fromkeys(triples.own_lines(iri) + triples.added_lines(iri) + triples.shared_by(iri))
     return rdf_response("\n".join(lines).encode(), wanted, status)
 
 
@@ -183,10 +190,8 @@ def _marcxml(iri: str, status: int) -> Response:
         return catalogue.targets.namesakes(node, heading) if heading else 0
 
     def claimed(node: str) -> set[tuple[str, str]]:
-        return {
-            Triple.of_line(line)[1:]
-            for line in set(catalogue.triples.added_lines(node)).difference(catalogue.triples.own_lines(node))
-        }
+        lines = set(catalogue.triples.added_lines(node)).difference(catalogue.triples.own_lines(node))
+        return {(triple.predicate, triple.object) for triple in map(Triple.of_line, lines)}
 
     graph = GraphState(catalogue.setup.base, catalogue.triples.about, namesakes, claimed=claimed)
     try:

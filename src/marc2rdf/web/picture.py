@@ -8,9 +8,12 @@ from marc2rdf.web.nodes import Shown
 
 _MOST_ON_A_SIDE = 7
 _HEIGHT, _GAP = 62, 10
+_STEP = _HEIGHT + _GAP
 
 
 class Box(NamedTuple):
+    """One entity in the picture: its place, its relation to the centre, and its label broken into lines."""
+
     x: int
     y: int
     width: int
@@ -22,6 +25,8 @@ class Box(NamedTuple):
 
 
 class Picture(NamedTuple):
+    """An entity's box and those of its neighbours, on a canvas of this size."""
+
     width: int
     height: int
     centre: Box
@@ -36,8 +41,9 @@ def _some(rows: dict[str, Row]) -> list[tuple[str, Shown]]:
         for place, value in enumerate(row.values)
         if value.kind
     ]
-    chosen = sorted(sorted(ranked)[:_MOST_ON_A_SIDE], key=lambda one: (one[1], one[0]))
-    return [(name, value) for _, _, name, value in chosen]
+    chosen = sorted(ranked)[:_MOST_ON_A_SIDE]
+    by_row = sorted((number, place, name, value) for place, number, name, value in chosen)
+    return [(name, value) for _, _, name, value in by_row]
 
 
 def _box(x: int, y: int, width: int, relation: str, target: Shown, line: str = "") -> Box:
@@ -54,28 +60,39 @@ def _box(x: int, y: int, width: int, relation: str, target: Shown, line: str = "
 
 
 def pictures(page: EntityPage, kind_name: str) -> list[Picture]:
-    """One for a wide screen and one for a phone, or none if the entity has no neighbours."""
+    """Return one picture for a wide screen and one for a phone, or none if the entity has no neighbours."""
     left, right = _some(page.outgoing), _some(page.incoming)
+    # Links that all go one way are shared between the two sides.
     if not right and len(left) > 1:
-        left, right = left[: (len(left) + 1) // 2], left[(len(left) + 1) // 2 :]
+        half = (len(left) + 1) // 2
+        left, right = left[:half], left[half:]
     elif not left and len(right) > 1:
-        left, right = right[: len(right) // 2], right[len(right) // 2 :]
+        half = len(right) // 2
+        left, right = right[:half], right[half:]
     if not (left or right):
         return []
-    own, step = Shown(page.label, kind=page.kind), _HEIGHT + _GAP
-    height = max(len(left), len(right)) * step - _GAP + 4
+    own = Shown(page.label, kind=page.kind)
+    return [_wide(own, kind_name, left, right), _narrow(own, kind_name, left + right)]
+
+
+def _wide(own: Shown, kind_name: str, left: list[tuple[str, Shown]], right: list[tuple[str, Shown]]) -> Picture:
+    """The entity stands between two columns. A curve runs from its side, the hub, to each box's edge."""
+    height = max(len(left), len(right)) * _STEP - _GAP + 4
     middle = height // 2
-    wide = []
+    boxes = []
     for side, x, edge, hub in ((left, 2, 282, 350), (right, 698, 698, 630)):
+        top = middle - (len(side) * _STEP - _GAP) // 2
         for place, (name, target) in enumerate(side):
-            y = middle - (len(side) * step - _GAP) // 2 + place * step
+            y = top + place * _STEP
             bend, end = (edge + hub) // 2, y + _HEIGHT // 2
-            wide.append(_box(x, y, 280, name, target, f"M{hub} {middle} C{bend} {middle} {bend} {end} {edge} {end}"))
-    narrow = [
-        _box(34, y, 304, name, target, f"M16 {_HEIGHT} V{y + _HEIGHT // 2} H34")
-        for y, (name, target) in zip(range(step + 2, 100 * step, step), left + right, strict=False)
-    ]
-    return [
-        Picture(980, height, _box(350, middle - _HEIGHT // 2, 280, kind_name, own), wide),
-        Picture(340, (len(narrow) + 1) * step - _GAP + 4, _box(2, 2, 336, kind_name, own), narrow),
-    ]
+            boxes.append(_box(x, y, 280, name, target, f"M{hub} {middle} C{bend} {middle} {bend} {end} {edge} {end}"))
+    return Picture(980, height, _box(350, middle - _HEIGHT // 2, 280, kind_name, own), boxes)
+
+
+def _narrow(own: Shown, kind_name: str, neighbours: list[tuple[str, Shown]]) -> Picture:
+    """The entity stands on top, and its neighbours hang below it in one column."""
+    boxes = []
+    for place, (name, target) in enumerate(neighbours, 1):
+        y = 2 + place * _STEP
+        boxes.append(_box(34, y, 304, name, target, f"M16 {_HEIGHT} V{y + _HEIGHT // 2} H34"))
+    return Picture(340, (len(boxes) + 1) * _STEP - _GAP + 4, _box(2, 2, 336, kind_name, own), boxes)

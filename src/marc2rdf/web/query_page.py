@@ -1,5 +1,6 @@
 """The query page."""
 
+import codecs
 import pickle
 import re
 from functools import cache
@@ -9,7 +10,7 @@ from flask import Blueprint, Response, abort, jsonify, render_template, request,
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import RDA
+from marc2rdf.rdf.terms import RDA, is_under
 from marc2rdf.sparql import syntax
 from marc2rdf.sparql.parameters import terms_for
 from marc2rdf.sparql.shipped_queries import queries
@@ -18,7 +19,7 @@ from marc2rdf.web.endpoint import GRAPHS, TABLES, plain_text, run
 from marc2rdf.web.nodes import shown
 from marc2rdf.web.query_process import PAGE
 
-routes = Blueprint("asking", __name__)
+routes = Blueprint("query_page", __name__)
 
 _FIRST_QUERY = """SELECT ?work ?director WHERE {
   ?work rdaw:directorAgent ?director .
@@ -37,8 +38,11 @@ _DOWNLOADS = {
 
 @routes.route("/query", methods=["GET", "POST"])
 def query() -> Response:
+    """Show a shipped query's form or the editor, with the result if the query can be run, or give a download."""
     given = request.values
-    named = (queries().get(given["name"]) or abort(404)) if "name" in given else None
+    named = None
+    if "name" in given:
+        named = queries().get(given["name"]) or abort(404)
     text = named.text if named else given.get("query", "").replace("\r\n", "\n")
     declared = named.parameters if named else ()
     parameters = {one.name: value for one in declared if (value := given.get(one.name, "").strip())}
@@ -65,22 +69,25 @@ def query() -> Response:
 
 
 def _editable(text: str, parameters: dict[str, str]) -> str:
-    """A shipped query with its parameters written in, to go on from."""
+    """Return a shipped query with its parameters written in, to go on from."""
+    bare = re.sub(r"(?m)^# @param.*\n", "", text)
     try:
-        return syntax.with_values(
-            re.sub(r"(?m)^# @param.*\n", "", text), terms_for(text, parameters, snapshot().catalogue)
-        )
+        return syntax.with_values(bare, terms_for(text, parameters, snapshot().catalogue))
     except Marc2RdfError:
-        return re.sub(r"(?m)^# @param.*\n", "", text)
+        return bare
 
 
 def _download(text: str, parameters: dict[str, str], format: str, name: str) -> Response:
-    is_graph = format in GRAPHS.values()
-    reply = run(text, parameters, "" if is_graph else format, format if is_graph else "")
+    if format in GRAPHS.values():
+        reply = run(text, parameters, table_format="", graph_format=format)
+    else:
+        reply = run(text, parameters, table_format=format, graph_format="")
     if reply.status != 200:
         return plain_text(reply.status, reply.body)
     media_type = next(kind for kind, one in [*TABLES.items(), *GRAPHS.items()] if one == format.removeprefix("excel-"))
-    body = b"\xef\xbb\xbf" * (format == "excel-csv") + reply.body
+    body = reply.body
+    if format == "excel-csv":
+        body = codecs.BOM_UTF8 + body  # Without it Excel misreads accents.
     return Response(body, mimetype=media_type, headers={"Content-Disposition": f'attachment; filename="{name}"'})
 
 
@@ -89,7 +96,7 @@ def _names() -> list[list[str]]:
     listed = [
         [term.alias, term.label]
         for iri, term in vocabulary.terms().items()
-        if not iri.startswith(RDA, 1) or iri == vocabulary.canonical(iri)
+        if not is_under(iri, RDA) or iri == vocabulary.canonical(iri)
     ]
     return sorted(
         [*listed, ["rdfs:label", "heading"], ["rdfs:seeAlso", "web address"], ["skos:exactMatch", "same as"]],
@@ -99,5 +106,5 @@ def _names() -> list[list[str]]:
 
 @routes.get("/query/names")
 def names() -> Response:
-    """What the editor completes."""
+    """Give the names that the editor completes, each with its label, shortest first."""
     return jsonify(_names())

@@ -17,6 +17,8 @@ _START_SECONDS = 60
 
 @dataclass(frozen=True)
 class Limits:
+    """What one query may cost, and how many may run at once."""
+
     seconds: float = 30
     memory_mb: int = 1000
     result_mb: float = 50
@@ -34,7 +36,7 @@ class _Process:
         self._is_ready = False
 
     def run(self, job: Job, limits: Limits) -> tuple[Reply, bool]:
-        """The reply, and whether the process can take another query."""
+        """Return the reply, and whether the process can take another query."""
         try:
             if not self._is_ready and self.connection.poll(_START_SECONDS):
                 self.connection.recv()
@@ -44,13 +46,12 @@ class _Process:
             deadline = time.monotonic() + limits.seconds
             while not self.connection.poll(_CHECK_EVERY):
                 if time.monotonic() > deadline:
-                    return Reply.failure(
-                        504, f"The query was stopped at the time limit of {limits.seconds:g} seconds."
-                    ), False
+                    message = f"The query was stopped at the time limit of {limits.seconds:g} seconds."
+                    return Reply.failure(504, message), False
                 if watched.memory_info().rss > limits.memory_mb * 1e6:
-                    return Reply.failure(
-                        503, f"The query was stopped at the memory limit of {limits.memory_mb:,} MB."
-                    ), False
+                    message = f"The query was stopped at the memory limit of {limits.memory_mb:,} MB."
+                    return Reply.failure(503, message), False
+            # A process that has grown large is retired, lest the next query be blamed for its memory.
             return self.connection.recv(), watched.memory_info().rss < limits.memory_mb * 1e6 / 2
         except (EOFError, OSError, psutil.Error):
             return Reply.failure(500, "The query could not be answered; it may be nested too deeply."), False
@@ -66,15 +67,18 @@ class _Process:
 
 
 class QueryPool:
+    """The query processes of one server. Each is started when it is first needed."""
+
     def __init__(self, path: str, limits: Limits, *, most_waiting: int) -> None:
         """`most_waiting` keeps some of the server's threads free for pages."""
         self._path, self.limits = path, limits
         self._seats = threading.Semaphore(most_waiting)
         self._idle: queue.LifoQueue[_Process | None] = queue.LifoQueue()
         for _ in range(limits.processes):
-            self._idle.put(None)
+            self._idle.put(None)  # A place for a process that is not started yet.
 
     def run(self, job: Job) -> Reply:
+        """Run a job when a process is free. If too many wait, or for too long, the reply is a 503."""
         busy = Reply.failure(503, "Too many queries are running. Try again in a moment.")
         if not self._seats.acquire(blocking=False):
             return busy
@@ -88,7 +92,8 @@ class QueryPool:
     def _run_in(self, process: _Process | None, job: Job) -> Reply:
         is_reusable = False
         try:
-            process = process if process and process.is_alive else _Process(self._path)
+            if process is None or not process.is_alive:
+                process = _Process(self._path)
             reply, is_reusable = process.run(job, self.limits)
             return reply
         finally:
@@ -97,6 +102,7 @@ class QueryPool:
             self._idle.put(process if is_reusable else None)
 
     def close(self) -> None:
+        """Stop the processes that are idle."""
         with suppress(queue.Empty):
             while True:
                 if process := self._idle.get_nowait():

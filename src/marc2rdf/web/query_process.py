@@ -28,6 +28,8 @@ _IDLE_SECONDS = 5
 
 
 class Job(NamedTuple):
+    """A query as it is sent to a query process."""
+
     text: str
     parameters: dict[str, str]
     table_format: str
@@ -39,16 +41,21 @@ class Job(NamedTuple):
 
 
 class Reply(NamedTuple):
+    """A query process's answer, with its HTTP status."""
+
     status: int
     format: str
     body: bytes
 
     @staticmethod
     def failure(status: int, message: str) -> "Reply":
+        """Return a reply that holds a message in place of a result."""
         return Reply(status, "text", message.encode("utf-8", "replace"))
 
 
 class Page(NamedTuple):
+    """The first rows of an answer, for the query page. `truth` is set only for an ASK."""
+
     variables: list[str]
     rows: list[list[str]]
     """Terms as in N-Triples, and "" for none."""
@@ -62,6 +69,8 @@ class _TooLargeError(Exception):
 
 
 class _Capped(io.BytesIO):
+    """A buffer with a limit. Oxigraph may wrap the error in its own, so `is_over` tells the cause."""
+
     def __init__(self, limit: int) -> None:
         super().__init__()
         self._limit = limit
@@ -79,9 +88,10 @@ class _Capped(io.BytesIO):
 
 
 def answer_queries(connection: Connection, path: str) -> None:
+    """Answer the jobs that come over the connection until it closes. This is a query process's main loop."""
     follow_parent()
     store = CurrentStore(path)
-    connection.send(None)
+    connection.send(None)  # Ready. The time to start does not count against the first query.
     while True:
         while not connection.poll(_IDLE_SECONDS):
             store.refresh()
@@ -109,6 +119,7 @@ def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> Reply:
         if format == PAGE:
             output.write(pickle.dumps(_page(answer)))
         elif format == "csv":
+            # Programs get the standard's exact values. Only "excel-csv" is made safe for a spreadsheet.
             assert not isinstance(answer, QueryTriples)
             answer.serialize(output, QueryResultsFormat.CSV)
         else:

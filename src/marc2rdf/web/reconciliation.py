@@ -11,13 +11,13 @@ from marc2rdf.catalogue.ids import entities_with_id
 from marc2rdf.catalogue.search import KINDS, Hit, find
 from marc2rdf.catalogue.words import searchable
 from marc2rdf.mapping.iris import id_of
-from marc2rdf.rdf.terms import LABEL, RDA
+from marc2rdf.rdf.terms import LABEL, RDA, text_of
 from marc2rdf.web import entity_page
 from marc2rdf.web.context import site, snapshot
 from marc2rdf.web.nodes import first_text, kind_of, said
 from marc2rdf.web.words import kind_name
 
-routes = Blueprint("reconciling", __name__, url_prefix="/reconcile")
+routes = Blueprint("reconciliation", __name__, url_prefix="/reconcile")
 
 _MOST_QUERIES = 100
 _PROPERTIES = {"year": "Year of origin, birth or death", "form": "Form or genre", "place": "Place"}
@@ -36,6 +36,7 @@ def _reply(document: object, status: int = 200) -> Response:
 
 @routes.route("", methods=["GET", "POST"], strict_slashes=False)
 def service() -> Response:
+    """Answer a batch of queries with candidates for each. Without a batch, give the service's manifest."""
     if "queries" not in request.values:
         return _reply(_manifest())
     try:
@@ -67,7 +68,10 @@ def _manifest() -> dict[str, Any]:
 
 
 def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value] if value else []
+    """The protocol allows one value wherever it allows a list."""
+    if isinstance(value, list):
+        return value
+    return [value] if value else []
 
 
 def _with_ids(hits: list[Hit]) -> list[Hit]:
@@ -83,36 +87,64 @@ def _candidates(query: dict[str, Any]) -> list[dict[str, Any]]:
     kinds = [kind for kind in types if kind in KINDS]
     if types and not kinds:
         return []
+    filters = _filters(query)
+    by_id = _by_id(text, kinds)
+    hits = _with_ids(by_id or find(catalogue, text, kinds=kinds, **filters))
+    wanted = searchable(text)
+    has_one_exact = sum(hit.is_exact for hit in hits) == 1
+    is_certain = has_one_exact and (bool(by_id) or not _is_ambiguous(wanted, hits))
+    if not hits and any(filters.values()):
+        # What fits the name but not the other columns is offered, though never as a match.
+        hits = _with_ids(find(catalogue, text, kinds=kinds))
+    limit = max(0, min(int(query.get("limit", 10)), 100))
+    found = [
+        _entity(hit)
+        | {"score": _score(hit, wanted, is_certain), "match": hit.is_exact and is_certain, "type": [_type(hit)]}
+        for hit in hits[:limit]
+    ]
+    return sorted(found, key=lambda one: -one["score"])
+
+
+def _filters(query: dict[str, Any]) -> dict[str, Any]:
+    """Return the query's properties as arguments for `find`."""
     given = {
         one["pid"]: value.get("name", "") if isinstance(value, dict) else str(value)
         for one in query.get("properties", [])
         for value in _listed(one["v"])[:1]
     }
     year = re.search(r"\d{3,4}", given.get("year", ""))
-    filters: dict[str, Any] = {"form": given.get("form"), "place": given.get("place"), "year": year and int(year[0])}
-    by_id = [
-        Hit(iri[1:-1], first_text(iri, LABEL), kind_of(iri), True, True)
-        for iri in entities_with_id(text, catalogue)
+    return {"form": given.get("form"), "place": given.get("place"), "year": int(year.group()) if year else None}
+
+
+def _by_id(text: str, kinds: list[str]) -> list[Hit]:
+    """Return the entities with this id.
+
+    `find` knows ids too, but only those of one word, only without filters, and among its other hits.
+    Here an id settles the matter, whatever the other columns say.
+    """
+    return [
+        Hit(text_of(iri), first_text(iri, LABEL), kind_of(iri), has_record=True, is_exact=True)
+        for iri in entities_with_id(text, snapshot().catalogue)
         if said(iri) and kind_of(iri) in (kinds or KINDS)
     ]
-    hits = _with_ids(by_id or find(catalogue, text, kinds=kinds, **filters))
-    is_certain = sum(hit.is_exact for hit in hits) == 1
-    if not hits and any(filters.values()):
-        hits = _with_ids(find(catalogue, text, kinds=kinds))
-    # A bare name that also begins a longer one is ambiguous as well: "Novák, Jan" and "Novák, Jan Evangelista".
-    wanted = searchable(text)
-    is_whole = bool(hits) and (bool(by_id) or searchable(hits[0].label) == wanted)
-    is_certain = is_certain and (
-        is_whole or hits[0].kind != "person" or sum(searchable(hit.label).startswith(f"{wanted} ") for hit in hits) <= 1
-    )
-    found = []
-    for hit in hits[: max(0, min(int(query.get("limit", 10)), 100))]:
-        likeness = SequenceMatcher(None, sorted(wanted.split()), sorted(searchable(hit.label).split())).ratio()
-        score = (100 if is_certain else 90 + 5 * likeness) if hit.is_exact else 20 + 60 * likeness
-        found.append(
-            _entity(hit) | {"score": round(score, 1), "match": hit.is_exact and is_certain, "type": [_type(hit)]}
-        )
-    return sorted(found, key=lambda one: -one["score"])
+
+
+def _is_ambiguous(wanted: str, hits: list[Hit]) -> bool:
+    """Whether a bare name also begins a longer one, as "Novák, Jan" does "Novák, Jan Evangelista"."""
+    best = hits[0]
+    if best.kind != "person" or searchable(best.label) == wanted:
+        return False
+    return sum(searchable(hit.label).startswith(f"{wanted} ") for hit in hits) > 1
+
+
+def _score(hit: Hit, wanted: str, is_certain: bool) -> float:
+    """Return 100 for a match, 90 to 95 for another whole name, and 20 to 80 for the rest."""
+    if hit.is_exact and is_certain:
+        return 100
+    likeness = SequenceMatcher(None, sorted(wanted.split()), sorted(searchable(hit.label).split())).ratio()
+    if hit.is_exact:
+        return round(90 + 5 * likeness, 1)
+    return round(20 + 60 * likeness, 1)
 
 
 def _type(hit: Hit) -> dict[str, str]:
@@ -120,14 +152,15 @@ def _type(hit: Hit) -> dict[str, str]:
 
 
 def _entity(hit: Hit) -> dict[str, Any]:
-    summary = entity_page.summary_of(f"<{hit.iri}>")
-    return {"id": hit.iri.removeprefix(snapshot().setup.base), "name": hit.label} | (
-        {"description": summary} if summary else {}
-    )
+    entity = {"id": hit.iri.removeprefix(snapshot().setup.base), "name": hit.label}
+    if summary := entity_page.summary_of(f"<{hit.iri}>"):
+        entity["description"] = summary
+    return entity
 
 
 @routes.get("/suggest/<any(entity, type, property):what>")
 def suggest(what: str) -> Response:
+    """Complete what is being typed into one of OpenRefine's boxes."""
     prefix, start = request.args.get("prefix", "")[:200], max(request.args.get("cursor", 0, type=int), 0)
     if what == "entity":
         kinds = [kind for kind in request.args.getlist("type") if kind in KINDS]
@@ -139,7 +172,8 @@ def suggest(what: str) -> Response:
 
 @routes.get("/preview")
 def preview() -> str:
+    """Give the small page that OpenRefine shows when the pointer rests on a candidate."""
     iri = f"<{snapshot().setup.base}{request.args.get('id', '')}>"
     if "#" in iri or not said(iri):
         abort(404)
-    return render_template("preview.html", entity=entity_page.page_of(iri), iri=iri[1:-1])
+    return render_template("preview.html", entity=entity_page.page_of(iri), iri=text_of(iri))

@@ -70,13 +70,23 @@ def serve(
         stopped = threading.Event()
         threading.Thread(target=_follow, args=(current, stopped), daemon=True).start()
         if on_ready:
-            bound = getattr(server, "effective_port", None) or server.effective_listen[0][1]
-            on_ready(f"http://{f'[{host}]' if ':' in host else host}:{bound}/")
+            on_ready(_address(server, host))
         try:
             server.run()
         finally:
             stopped.set()
             server.close()
+
+
+def _address(server: Any, host: str) -> str:
+    """Return the address with the port that was really bound, since 0 asks for any."""
+    port = getattr(server, "effective_port", None)
+    if not port:
+        # For a host with several addresses, Waitress gives another class of server.
+        _, port = server.effective_listen[0]
+    if ":" in host:
+        host = f"[{host}]"  # IPv6.
+    return f"http://{host}:{port}/"
 
 
 def _follow(current: CurrentStore, stopped: threading.Event) -> None:
@@ -104,6 +114,7 @@ def _behind_proxy(application: Flask, public_url: str | None, base: str) -> Call
 
 
 def create_app(site: context.Site) -> Flask:
+    """Return the Flask application, with its routes and the functions that templates can call."""
     app = Flask("marc2rdf.web")
     app.extensions["marc2rdf"] = site
     app.config["MAX_FORM_MEMORY_SIZE"] = site.pool.limits.request_kb * 1000
@@ -148,10 +159,13 @@ def _close_snapshot(error: BaseException | None) -> None:
 
 
 def _failure(error: Exception) -> Any:
-    if isinstance(error, HTTPException) and error.code != 404:
-        return error
-    status = 404 if isinstance(error, HTTPException) else 503 if isinstance(error, Marc2RdfError) else 500
-    if status != 404:
+    if isinstance(error, HTTPException):
+        if error.code != 404:
+            return error
+        status, message = 404, "There is nothing at this address."
+    else:
+        status = 503 if isinstance(error, Marc2RdfError) else 500
+        message = "Something went wrong on the server."
         _LOG.error(
             "%s: %s: %s",
             ascii(request.path),
@@ -159,7 +173,6 @@ def _failure(error: Exception) -> Any:
             error,
             exc_info=bool(os.environ.get("MARC2RDF_DEBUG")),
         )
-    message = "There is nothing at this address." if status == 404 else "Something went wrong on the server."
     if "text/html" not in request.headers.get("Accept", ""):
         return endpoint.plain_text(status, message)
     return render_template("error.html", message=message), status
