@@ -18,6 +18,7 @@ MARK = "@@@@"
 
 
 def sample(shared):
+    """Return the last version of each record in the weekly files."""
     records = {}
     for path in sorted(Path(shared, "data/authority").glob("nkcr-2020-week*.xml.gz")):
         for raw in marcxml.split([gzip.decompress(path.read_bytes())]):
@@ -27,21 +28,28 @@ def sample(shared):
 
 
 def heading(record):
+    """Return a record's 1XX field."""
     return next(field for field in record.fields if field.tag[0] == "1")
 
 
 def shape(field):
+    """Return what a link and its target must share: the type of heading, and whether it has a title."""
     return field.tag[1:], bool(field.first("t"))
 
 
 def marked(subfields, mark):
+    """Return subfields with a copy's mark in the name and the id."""
+
     def one(code, value):
-        return f"{value}x{mark}" if code == "7" else f"{mark} {value}" if code == "a" else value
+        if code == "7":
+            return f"{value}x{mark}"
+        return f"{mark} {value}" if code == "a" else value
 
     return [(code, one(code, value)) for code, value in subfields]
 
 
 def templates(records):
+    """Yield the records with `MARK` wherever copies differ, and with links to one another."""
     chance = random.Random(1)
     targets = {}
     for record in records:
@@ -56,22 +64,27 @@ def templates(records):
             elif field.tag[0] == "5":
                 is_popular = chance.random() < 0.1
                 target = chance.choice(targets[shape(field)][: 3 if is_popular else None])
-                role = [one for one in field.subfields if one[0] in "wi"]
-                codes = [one for one in field.subfields if one[0] == "4"]
+                role = [(code, value) for code, value in field.subfields if code in "wi"]
+                codes = [(code, value) for code, value in field.subfields if code == "4"]
                 field = field.having(role + marked(target.subfields, "0000" if is_popular else MARK) + codes)
             fields.append(field)
         yield Record(record.leader, fields)
 
 
 def write(path, records, count):
-    """`records` are templates. The extension, .xml or .mrc, gives the format."""
+    """Write so many copies of templates to a file, and return its path.
+
+    The extension, .xml or .mrc, gives the format.
+    """
     is_xml = path.suffix == ".xml"
     spelled = [(marcxml if is_xml else iso2709).write(record) for record in records]
     copies = (data.replace(MARK.encode(), b"%04d" % copy) for copy in range(10_000) for data in spelled)
     with path.open("wb") as file:
-        file.write(marcxml.HEADER * is_xml)
+        if is_xml:
+            file.write(marcxml.HEADER)
         file.writelines(islice(copies, count))
-        file.write(marcxml.FOOTER * is_xml)
+        if is_xml:
+            file.write(marcxml.FOOTER)
     return path
 
 

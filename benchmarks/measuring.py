@@ -13,17 +13,20 @@ MARC2RDF = [sys.executable, "-m", "marc2rdf"]
 
 
 class Cost(NamedTuple):
+    """What a command took."""
+
     seconds: float
     megabytes: float
     """The peak of all its processes together."""
 
 
 def python(code, *arguments):
+    """Return the command that runs a piece of Python."""
     return [sys.executable, "-c", code, *arguments]
 
 
 def cost(*commands):
-    """Of commands that run at the same time."""
+    """Run commands at the same time, and return what they took together."""
     began, peak = time.perf_counter(), 0
     running = [
         psutil.Popen(list(map(str, one)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) for one in commands
@@ -51,6 +54,12 @@ def median_seconds(*actions, times=15):
 
 
 def report(name, value, detail, *, at_least=None, at_most=None):
-    target = f"≥ {at_least}" if at_least is not None else f"≤ {at_most}" if at_most is not None else ""
-    is_missed = (at_least is not None and value < at_least) or (at_most is not None and value > at_most)
-    print(f"| {name} | {value:.2f} | {target}{' **missed**' * is_missed} | {detail} |", flush=True)
+    """Print one row of the table, and mark a figure that misses its target."""
+    target, is_missed = "", False
+    if at_least is not None:
+        target, is_missed = f"≥ {at_least}", value < at_least
+    elif at_most is not None:
+        target, is_missed = f"≤ {at_most}", value > at_most
+    if is_missed:
+        target += " **missed**"
+    print(f"| {name} | {value:.2f} | {target} | {detail} |", flush=True)

@@ -24,10 +24,12 @@ BULK_LOAD = "import sys, pyoxigraph; s = pyoxigraph.Store(sys.argv[1]); s.bulk_l
 
 
 def marc2rdf(*arguments):
+    """Run one of our commands, and return its cost."""
     return cost([*MARC2RDF, *arguments])
 
 
 def start_up():
+    """Compare the time of `--help` with that of importing click alone."""
     commands = [*MARC2RDF, "--help"], python("import click")
     ours, bare = median_seconds(
         *[lambda one=one: subprocess.run(one, capture_output=True, check=True) for one in commands]
@@ -36,6 +38,7 @@ def start_up():
 
 
 def beside_pymarc(work, templates, count):
+    """Compare converting records with pymarc's merely reading them."""
     xml, iso = (corpus.write(work / name, templates, count) for name in ("peers.xml", "peers.mrc"))
     convert = [*MARC2RDF, "convert", "-o", work / "out.nt"]
     runs = {
@@ -72,6 +75,7 @@ def at_size(work, templates, count):
 
 
 def beside_oxigraph(work, store, costs):
+    """Compare `load` with Oxigraph's bare bulk load, and `to-marc` with `convert`."""
     marc2rdf("export", store, "--public", "-o", work / "public.nt")
     bulk = cost(python(BULK_LOAD, work / "bare", work / "public.nt")).seconds
     shutil.rmtree(work / "bare")
@@ -86,6 +90,7 @@ def beside_oxigraph(work, store, costs):
 
 
 def measure(work, templates, small, large):
+    """Report every figure, on a small store and then, unless `large` is 0, on a large one."""
     start_up()
     beside_pymarc(work, templates, small // 2)
     changes = corpus.write(work / "changes.xml", list(corpus.changed(templates, 1000)), 1000)
@@ -121,6 +126,7 @@ def measure(work, templates, small, large):
 
 
 def main():
+    """Read the options and print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--small", type=int, default=100_000, help="records in the small file")
     parser.add_argument("--large", type=int, default=1_000_000, help="records in the large file; 0 leaves it out")

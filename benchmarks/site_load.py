@@ -36,6 +36,7 @@ ABOUT_ONE_ENTITY = {
 
 @contextmanager
 def serving(store, *options):
+    """Serve a store on a free port, and give its address."""
     command = [*MARC2RDF, "serve", store, "--port", "0", *options]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
@@ -45,6 +46,7 @@ def serving(store, *options):
 
 
 def paths_in(store):
+    """Return the paths to time, by their names in the table."""
     cited = marc2rdf.query(store, MOST_CITED)[0]["target"].removeprefix("https://example.org")
     return {
         "search for a title": "/search?q=kouzelna+fletna",
@@ -56,6 +58,7 @@ def paths_in(store):
 
 
 def growth(small_store, large_store):
+    """Compare the time of each request on the large store with that on the small one."""
     with serving(small_store) as small, serving(large_store) as large, requests.Session() as session:
         for name, path in paths_in(small_store).items():
             actions = [lambda url=root + path: session.get(url).raise_for_status() for root in (small, large)]
