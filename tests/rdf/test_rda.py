@@ -12,7 +12,7 @@ from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.profiles.choice import SHIPPED, ProfileChoice
 from marc2rdf.profiles.profile import profiles_for
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import LABEL, PREFIXES, RDA, TYPE, Triple, named, short
+from marc2rdf.rdf.terms import LABEL, PREFIXES, RDA, TYPE, Triple, is_under, named, short
 
 import rda_terms
 from helpers import EXAMPLES, ROOT, shared
@@ -135,7 +135,8 @@ def test_each_term_of_ours_has_both_labels_and_is_used():
 @pytest.mark.parametrize("name", SHIPPED)
 def test_the_ontology_names_each_element_that_a_profile_uses(name):
     described = {str(triple.subject) for triple in pyoxigraph.parse(path=ROOT / "ontology/rda.ttl")}
-    rules = [rule for rules in profiles_for(ProfileChoice()).named(name).rules.values() for rule in rules]
-    assert {
-        prop for rule in rules for _, props in rule.summary() for prop in props if prop.startswith(RDA, 1)
-    } <= described
+    sections = rulebook_of(profiles_for(ProfileChoice()).named(name)).values()
+    rules = [rule for section in sections for rule in section.rules]
+    used = {prop for rule in rules for _, props in rule.summary() for prop in props if is_under(prop, RDA)}
+    assert used
+    assert used <= described
