@@ -1,7 +1,7 @@
 """A bibliographic record's manifestation, expression and work, and the headings in its fields."""
 
 import re
-from itertools import takewhile
+from itertools import pairwise
 
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
@@ -26,24 +26,34 @@ _ISSN = re.compile(r"(?<![\d-])(\d{4})-?(\d{3}[\dXx])(?![\d-])")
 
 
 def title_parts(field: Field, conventions: Conventions) -> list[Subfield]:
-    """The subfields of the title proper, without the punctuation that led on to others."""
-    leading = takewhile(lambda one: one[0] not in "bc", field.subfields)
-    parts = [(code, value.strip()) for code, value in leading if code in "anp" and value.strip()]
-    parts = parts or [(code, value.strip()) for code, value in field.subfields if code in "akbf" and value.strip()][:1]
-    for index, (code, value) in enumerate(parts[:-1]):
+    """Return the subfields of the title proper, without the punctuation that led on to others."""
+    parts = []
+    for code, value in field.subfields:
+        if code in "bc":
+            break
+        if code in "anp" and value.strip():
+            parts.append((code, value.strip()))
+    if not parts:  # Archival material may have only a form ($k) or dates ($f) for a title.
+        parts = [(code, value.strip()) for code, value in field.subfields if code in "akbf" and value.strip()][:1]
+    if not parts:
+        return []
+    finished = []
+    for (code, value), (next_code, _) in pairwise(parts):
         value = value.rstrip(" :;/=") or value
-        parts[index] = (
-            code,
-            value if value.endswith(tuple(".,?!")) else value + ".,"[code + parts[index + 1][0] == "np"],
-        )
-    return [*parts[:-1], (parts[-1][0], bare(parts[-1][1], conventions))] if parts else []
+        if not value.endswith((".", ",", "?", "!")):
+            value += "," if code + next_code == "np" else "."
+        finished.append((code, value))
+    last_code, last = parts[-1]
+    return [*finished, (last_code, bare(last, conventions))]
 
 
 def title_text(parts: list[Subfield]) -> str:
+    """Return the title proper as one text."""
     return without_sorting_marks(" ".join(value for _, value in parts))
 
 
 def describe(out: Description) -> None:
+    """State the manifestation, its expression and its work. Raises RecordError if there is no title."""
     record, nodes, conventions = out.record, out.nodes, out.conventions
     field = record.field("245")
     parts = title_parts(field, conventions) if field else []
@@ -66,48 +76,60 @@ def describe(out: Description) -> None:
 
 
 def entry_heading(field: Field, conventions: Conventions, tag: str = "") -> Heading | None:
-    """The heading in an entry, without subdivisions, volume, ISSN or final period."""
+    """Return the heading in an entry, without subdivisions, volume, ISSN or final period."""
     tag = tag or "1" + field.tag[1:]
-    codes = heading_codes(tag) - set(SUBDIVISIONS) - ({"h"} if tag == "130" and field.tag != "240" else set())
+    codes = heading_codes(tag) - set(SUBDIVISIONS)
+    if tag == "130" and field.tag != "240":
+        codes -= {"h"}  # The medium is the publication's, not the work's.
     subfields = [(code, text) for code, value in field.subfields if code in codes and (text := value.strip())]
     if not subfields:
         return None
     if conventions.punctuated:
-        subfields[-1] = subfields[-1][0], bare(subfields[-1][1], conventions)
+        last_code, last = subfields.pop()
+        subfields.append((last_code, bare(last, conventions)))
     return make_heading(tag, field.indicators if tag in NAME_TAGS else " 0", subfields, conventions)
 
 
 def uniform_title(field: Field, out: Description) -> Heading | None:
-    """A 130, or a 240 after the name in the 1XX."""
+    """Return the heading of a 130, or of a 240 after the name in the 1XX."""
     title = entry_heading(field, out.conventions, "130")
-    names = [entry_heading(one, out.conventions) for one in out.record.tagged(*NAME_TAGS)] if field.tag == "240" else []
-    if title and names and (name := names[0]) and name.kind in model.AGENTS:
-        return joined(name, list(name.subfields), [("t", title.subfields[0][1]), *title.subfields[1:]], out.conventions)
-    return title
+    if not title or field.tag != "240":
+        return title
+    main_entry = next(iter(out.record.tagged(*NAME_TAGS)), None)
+    name = entry_heading(main_entry, out.conventions) if main_entry else None
+    if not name or name.kind not in model.AGENTS:
+        return title
+    (_, beginning), *rest = title.subfields
+    return joined(name, list(name.subfields), [("t", beginning), *rest], out.conventions)
 
 
 def issn_key(text: str) -> str:
+    """Return the key of the first ISSN in a text, or "" if it has none."""
     match = _ISSN.search(text)
-    return digest(f"issn {match[1]}{match[2].upper()}") if match else ""
+    return digest("issn " + "".join(match.groups()).upper()) if match else ""
 
 
 def isbn_key(text: str) -> str:
-    """The same for the ten-digit and the thirteen-digit form."""
-    match = re.match(r"(97[89])?(\d{9})[\dXx](?!\d)", re.sub(r"(?<=\d)[- ](?=[\dXx])", "", text.strip()))
-    return digest(f"isbn {match[1] or '978'}{match[2]}") if match else ""
+    """Return the key of the ISBN that a text begins with, or "". Its short and long forms have the same key."""
+    unhyphenated = re.sub(r"(?<=\d)[- ](?=[\dXx])", "", text.strip())
+    # The check digit is left out, since it differs between the two forms.
+    match = re.match(r"(?P<prefix>97[89])?(?P<digits>\d{9})[\dXx](?!\d)", unhyphenated)
+    return digest(f"isbn {match['prefix'] or '978'}{match['digits']}") if match else ""
 
 
 def title_key(title: str, publisher: str) -> str:
+    """Return the key of a journal that is known by title and publisher."""
     return digest(f"title {folded(title)} | {folded(publisher)}")
 
 
 def host_keys(record: Record) -> list[str]:
-    """The keys by which a 773 can name this record without its id."""
-    if record.is_deleted or record.leader[7] in "ab":
+    """Return the keys by which a 773 can name this record without its id."""
+    level = record.leader[7]
+    if record.is_deleted or level in "ab":  # A component part is no host.
         return []
     keys = [issn_key(field.first("a")) for field in record.tagged("022")]
     keys += [isbn_key(field.first("a")) for field in record.tagged("020")]
-    if record.leader[7] == "s":
+    if level == "s":  # A serial.
         publishers = [name for field in record.tagged("260", "264") for name in field.values("b")]
         keys += [title_key(record.value("245", "a"), name) for name in publishers]
     return list(dict.fromkeys(filter(None, keys)))

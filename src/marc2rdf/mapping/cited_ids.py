@@ -1,45 +1,64 @@
-"""The ids in a field ($0, $1, $7): reading them, and writing them for a link."""
+"""Reading the ids in a field ($0, $1, $7). `View.ids` writes them."""
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.iris import agency_slug, record_iri
 from marc2rdf.marc.record import Subfield
 
-_PREFIXED = re.compile(r"\(([^()]+)\) ?(.+)")
+_PREFIXED = re.compile(r"\((?P<agency>[^()]+)\) ?(?P<number>.+)")
+_PLAIN_ID = re.compile(r"\w[^\s()]*")
+
+
+class _Id(NamedTuple):
+    agency: str
+    """Empty if the id names no authority record."""
+    number: str
+    match: str | None
+    """Its IRI in an outside register."""
 
 
 def ids_in(subfields: Iterable[Subfield], out: Description) -> tuple[str, list[str]]:
-    """The IRI that the ids give the target ("" if none), and its matches in outside registers."""
+    """Return the IRI that the ids give the target ("" if none), and its matches in outside registers."""
     conventions = out.conventions
     ids: list[tuple[str, str]] = []
-    matches: list[str] = []
+    matches = set()
     for code, value in subfields:
         value = value.strip()
-        if code == "7" == conventions.id_subfield and re.fullmatch(r"\w[^\s()]*", value):
+        if code == "7" and conventions.id_subfield == "7" and _PLAIN_ID.fullmatch(value):
             ids.insert(0, (conventions.id_agency, value))
         elif code in "01" and value != "o":
-            agency, number, match = _read(value, out)
-            ids += [(agency, number)] if agency and code == "0" else []
-            matches += [match] if match else []
+            found = _read(value, out)
+            if found.agency and code == "0":  # $1 names the thing itself, and never a record.
+                ids.append((found.agency, found.number))
+            if found.match:
+                matches.add(found.match)
     if not ids:
-        return "", sorted(set(matches))
+        return "", sorted(matches)
     # GND gives three ids a link. The one of the record's own agency is the target's 001.
-    agency, number = next((one for one in ids if one[0] in (conventions.id_agency, out.agency)), ids[0])
-    return record_iri(out.base, "auth", agency, number), sorted(set(matches))
+    own = [(agency, number) for agency, number in ids if agency in (conventions.id_agency, out.agency)]
+    (agency, number), *_ = own or ids
+    return record_iri(out.base, "auth", agency, number), sorted(matches)
 
 
-def _read(value: str, out: Description) -> tuple[str, str, str | None]:
-    """An id's agency and number, if it names an authority record, and its outside IRI, if it has one."""
+def split_prefix(value: str) -> tuple[str, str]:
+    """Divide `(DE-588)118540238` into the agency, as it stands in IRIs, and the number. The agency may be ""."""
+    if prefixed := _PREFIXED.fullmatch(value):
+        return agency_slug(prefixed["agency"]), prefixed["number"]
+    return "", value
+
+
+def _read(value: str, out: Description) -> _Id:
     identifiers = out.conventions.identifiers
-    prefixed = _PREFIXED.fullmatch(value)
-    agency, number = (agency_slug(prefixed[1]), prefixed[2]) if prefixed else ("", value)
+    agency, number = split_prefix(value)
     match = identifiers.iri(agency, number)
     if known := identifiers.recognised(number):
-        return (known[0].agencies or [""])[0], known[1], match
+        return _Id(next(iter(known.scheme.agencies), ""), known.number, match)
     if agency in identifiers.schemes or re.match("https?:", number):
-        return "", "", match
-    if not prefixed and out.conventions.id_subfield == "0" and re.search(r"\d", number):
+        return _Id("", "", match)
+    has_prefix = number != value
+    if not has_prefix and out.conventions.id_subfield == "0" and re.search(r"\d", number):
         agency = out.agency
-    return agency, number, match
+    return _Id(agency, number, match)

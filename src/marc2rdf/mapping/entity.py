@@ -15,7 +15,7 @@ _AND = re.compile(r"\s*&\s*|,\s+|\s+(?:a|and|und)\s+")
 
 
 def identify(out: Description, subject: str, kind: str, heading: Heading) -> None:
-    """What every entity has: one class, one label and its MARC key."""
+    """State what every entity has: one class, one label and its MARC key."""
     out.lines += (
         f"{subject} {TYPE} {model.KINDS[kind].rdf_class} .",
         f"{subject} {LABEL} {quoted(heading.label)} .",
@@ -34,9 +34,7 @@ def describe(out: Description, heading: Heading, *, creator_id: str = "") -> Non
         if name:
             out.add(entity, kind.name, quoted(name))
         if out.kind in model.TITLES:
-            for index, qualifier in enumerate(qualifiers):
-                is_form = index == 0 and conventions.form.fullmatch(qualifier)
-                out.add(entity, model.FORM_QUALIFIER if is_form else model.QUALIFIER, quoted(qualifier))
+            _qualify(out, qualifiers)
     if heading.kind == "item":
         if out.kind == "item":
             shelve(out, heading)
@@ -48,8 +46,15 @@ def describe(out: Description, heading: Heading, *, creator_id: str = "") -> Non
             out.links.append(Link((prop,), ref, subject_kind=out.kind))
 
 
+def _qualify(out: Description, qualifiers: list[str]) -> None:
+    """Only a title's first qualifier can be its form, as in `Candide (opereta : Bernstein)`."""
+    for index, qualifier in enumerate(qualifiers):
+        is_form = index == 0 and out.conventions.form.fullmatch(qualifier)
+        out.add(out.entity, model.FORM_QUALIFIER if is_form else model.QUALIFIER, quoted(qualifier))
+
+
 def contained(heading: Heading, conventions: Conventions) -> list[tuple[str, Heading]]:
-    """The headings inside this one, each with the property that leads to it."""
+    """Return the headings inside this one, each with the property that leads to it."""
     if heading.kind == "expression":
         return [(model.WORK_EXPRESSED, headings.work_part(heading, conventions))]
     if heading.kind != "work":
@@ -59,30 +64,37 @@ def contained(heading: Heading, conventions: Conventions) -> list[tuple[str, Hea
 
 
 def shelve(out: Description, heading: Heading) -> None:
-    """Custodian and shelfmark, from a heading of the form `Library. $k Manuscript. $n 58`."""
+    """State custodian and shelfmark, from a heading of the form `Library. $k Manuscript. $n 58`."""
     if repository := headings.name_part(heading, out.conventions):
         out.links.append(Link((model.CUSTODIAN,), reference_to(repository, out.conventions.name), subject_kind="item"))
-    marks = [one for one in heading.subfields[heading.title_start :] if one[0] == "n"]
+    marks = [(code, value) for code, value in heading.title_subfields if code == "n"]
     if marks:
         out.add(out.entity, model.SHELFMARK, quoted(headings.part_of(heading, marks, out.conventions).label))
 
 
 def _describe_expression(out: Description, heading: Heading) -> None:
-    for code, value in heading.subfields[heading.title_start :]:
+    for code, value in heading.title_subfields:
         text = headings.bare(value, out.conventions)
         if code in "so":
             out.add(out.entity, model.VERSION, quoted(text))
         elif code == "l":
-            languages = out.conventions.languages
-            for name in [text] if languages.named(text) else filter(None, _AND.split(text)):
-                language = languages.named(name) or languages.named(re.sub(r" \(.*", "", name))
-                out.add(out.entity, *((model.LANGUAGE, language) if language else (model.LANGUAGE_NAME, quoted(name))))
-                if not language:
-                    out.warn("unknown language", heading.tag, f"no language code is known for '{name}'")
+            _add_languages(out, text, heading.tag)
+
+
+def _add_languages(out: Description, text: str, tag: str) -> None:
+    """A $l may list several languages, but one language's name may have a comma too."""
+    languages = out.conventions.languages
+    names = [text] if languages.named(text) else _AND.split(text)
+    for name in filter(None, names):
+        if language := languages.named(name) or languages.named(re.sub(r" \(.*", "", name)):
+            out.add(out.entity, model.LANGUAGE, language)
+        else:
+            out.add(out.entity, model.LANGUAGE_NAME, quoted(name))
+            out.warn("unknown language", tag, f"no language code is known for '{name}'")
 
 
 def describe_cited(iri: str, ref: Reference, conventions: Conventions, base: str) -> Description:
-    """An entity that has no record, as a link to it spells it."""
+    """Describe an entity that has no record, as a link to it spells it."""
     out = Description({ref.kind: iri}, conventions, base)
     if ref.kind == "manifestation":
         return _describe_host(out, ref.marc_key)
@@ -93,8 +105,9 @@ def describe_cited(iri: str, ref: Reference, conventions: Conventions, base: str
     # An id that did not give the entity its IRI has proved to be its creator's.
     is_creators = ref.id not in ("", iri)
     describe(out, heading, creator_id=ref.id if is_creators else "")
-    for match in () if is_creators else ref.matches.split():
-        out.add(iri, EXACT_MATCH, match)
+    if not is_creators:
+        for match in ref.matches.split():
+            out.add(iri, EXACT_MATCH, match)
     return out
 
 
@@ -111,7 +124,7 @@ def _describe_host(out: Description, key: str) -> Description:
 
 @lru_cache(maxsize=20_000)
 def implied_refs(packed: PackedRef, conventions: Conventions) -> tuple[PackedRef, ...]:
-    """The Refs that describing this one's target would bring in, to any depth."""
+    """Return the references that describing this one's target would bring in, to any depth."""
     ref = Reference.unpack(packed)
     if ref.kind not in model.TITLES:
         return ()

@@ -6,21 +6,24 @@ from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.rdf.terms import text_of, url
+from marc2rdf.rdf.terms import is_under, text_of, url
 
 DEFAULT_BASE = "https://example.org/"
-LCCN = re.compile(r"([a-z]{0,3}) *(\d{8}|\d{10})")
+LCCN = re.compile(r"(?P<prefix>[a-z]{0,3}) *(?P<digits>\d{8}|\d{10})")
 
 _PATH = re.compile(r"(auth|bib)/([^/#]+)/([^/#]+)>")
 
 
 class RecordId(NamedTuple):
+    """The parts of a record's IRI. The space is `auth` or `bib`."""
+
     space: str
     agency: str
     number: str
 
 
 def checked_base(base: str) -> str:
+    """Return the base with a final slash. Raises Marc2RdfError if IRIs cannot begin with it."""
     base = base if base.endswith("/") else base + "/"
     if url(base) != f"<{base}>" or re.search("[#?]", base):
         raise Marc2RdfError(f"the base '{base}' is not an IRI such as https://data.example.org/ (no space, # or ?)")
@@ -29,47 +32,58 @@ def checked_base(base: str) -> str:
 
 @lru_cache(maxsize=1000)
 def agency_slug(code: str) -> str:
+    """Return an agency's MARC code as it stands in IRIs, such as `cz-prnk` for `CZ PrNK`."""
     return quote(re.sub(r"[\s_-]+", "-", code.strip().lower()), safe="").replace(".", "%2E")
 
 
 def record_iri(base: str, space: str, agency: str, number: str) -> str:
-    """Percent-encoding keeps any two ids apart. Only padding is no difference."""
+    """Return the IRI of a record's entity. Percent-encoding keeps any two ids apart, unless only padding differs."""
     number = number.strip()
     if not (number.isascii() and number.isalnum()):
         lccn = LCCN.fullmatch(number) if agency == "dlc" else None
-        number = lccn[1] + lccn[2] if lccn else quote(number, safe="")
-        number = number if number.strip(".") else number.replace(".", "%2E")
+        number = lccn["prefix"] + lccn["digits"] if lccn else quote(number, safe="")
+        if not number.strip("."):
+            number = number.replace(".", "%2E")  # In an IRI, . and .. would be steps in the path.
     return f"<{base}{space}/{agency}/{number}>"
 
 
 def heading_iri(base: str, kind: str, key: str) -> str:
+    """Return the IRI of an entity that is known only by its heading."""
     return f"<{base}heading/{kind}/{key}>"
 
 
 def id_of(iri: str, base: str) -> RecordId | None:
-    match = _PATH.fullmatch(iri, len(base) + 1) if iri.startswith(base, 1) else None
-    return RecordId(match[1], match[2], unquote(match[3])) if match else None
+    """Undo `record_iri`. Returns None for any other IRI."""
+    match = _PATH.fullmatch(iri, len(base) + 1) if is_under(iri, base) else None
+    if not match:
+        return None
+    space, agency, number = match.groups()
+    return RecordId(space, agency, unquote(number))
 
 
 def base_of(iri: str) -> str | None:
-    match = re.fullmatch(r"<(.+/)(?:auth|bib)/[^/#]+/[^/#]+>", iri)
-    return match[1] if match else None
+    """Return the base of a record's IRI, or None for any other IRI."""
+    match = re.fullmatch(r"<(?P<base>.+/)(?:auth|bib)/[^/#]+/[^/#]+>", iri)
+    return match["base"] if match else None
 
 
 def padded_lccn(number: str) -> str:
-    """An LC control number in its twelve characters."""
+    """Return an LC control number in its twelve characters, and any other text as it is."""
     lccn = LCCN.fullmatch(number.strip())
     if not lccn:
         return number
-    return f"{lccn[1]:3}{lccn[2]} " if len(lccn[2]) == 8 else f"{lccn[1]:2}{lccn[2]}"
+    prefix, digits = lccn.groups()
+    # Until 2000, the year had two digits and a blank followed the number.
+    return f"{prefix:3}{digits} " if len(digits) == 8 else f"{prefix:2}{digits}"
 
 
 def fragment(entity: str, name: str) -> str:
+    """Return the IRI of one of an entity's `#` nodes."""
     return f"{entity[:-1]}#{name}>"
 
 
 def owner(node: str) -> str:
-    """The entity that a `#` node belongs to."""
+    """Return the entity that a `#` node belongs to, and any other node as it is."""
     cut = node.find("#")
     return node if cut < 0 else node[:cut] + ">"
 

@@ -23,7 +23,7 @@ def _shelf_headings(record: Record, conventions: Conventions) -> list[Heading]:
 
 
 def kind_of(record: Record, heading: Heading, conventions: Conventions) -> str:
-    """The kind of entity that a record with a title heading describes."""
+    """Return the kind of entity that a record with a title heading describes. MARC has no code for a manuscript."""
     notes = _usage_notes(record)
     if any(conventions.text_note.match(note) for note in notes):
         return "work" if heading.kind == "item" else heading.kind

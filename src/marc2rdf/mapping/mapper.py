@@ -14,7 +14,7 @@ from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field, Record
 from marc2rdf.marc.text import cleaned_record, digest
 from marc2rdf.profiles.profile import Profile, Profiles
-from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, LABEL, TRUE, TYPE, quoted
+from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, LABEL, TRUE, TYPE, quoted, text_of
 
 HEADING_TAGS = frozenset(f"1{ending}" for ending in "00 10 11 30 47 48 50 51 55 62 80 81 82 85".split())  # noqa: SIM905
 _READ_BY_THE_ENGINE = HEADING_TAGS | {"001", "003", "005", "008", "035", "FMT", "SYS", "LDR"}
@@ -25,88 +25,119 @@ _REMEMBERED = 3000
 
 
 class Mapped(NamedTuple):
+    """A record with what it says."""
+
     description: Description
     record: Record
     """As it was mapped: NFC and without control characters."""
     profile: Profile
     source: str
+    """The record as it came, in the compact form in which it is kept."""
     other_ids: list[str]
+    """The ids and keys, besides its IRI, by which links may name it."""
 
     @property
     def section(self) -> str:
+        """The part of the profile that has this record's rules."""
         return "authority" if self.record.is_authority else "bibliographic"
 
 
+class _Cataloguing(NamedTuple):
+    """Where and how a record was catalogued."""
+
+    profile: Profile
+    library: str
+    """040 $a."""
+    language: str
+    """040 $b."""
+    language_suffix: str
+    """What follows a note's text, such as `@cs`."""
+
+
 def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
-    """Raises RecordError if the record has no one heading."""
+    """Describe a record. Raises RecordError if it has no heading or title, or two headings."""
     source, is_plain = compact.write(original)
     record = original if is_plain else cleaned_record(original)
-    first = {field[0]: field for field in reversed(record.fields)}
+    first = {field.tag: field for field in reversed(record.fields)}
     is_authority = record.is_authority
+
     agency = agency_slug(first["003"].data or "") if "003" in first else ""
-    profile, library, language, language_tag = _cataloguing(profiles, agency, first.get("040"))
+    profile, library, language, language_suffix = _cataloguing(profiles, agency, first.get("040"))
     if not (agency or library or language) and any(field.first("7") for field in record.fields):
         profile = profiles.pick("cz-prnk", "", "")  # A pasted snippet, with nothing but its ids to go by.
     conventions = profile.conventions
+
     main = heading_field(record) if is_authority else None
     own_id = main.first("7").strip() if main and conventions.id_subfield == "7" else ""
     number = original.control("001").strip()
-    agency = agency or _agency_without_003(record, profile, library, bool(own_id) and number in ("", own_id))
+    if not agency:
+        agency = _agency_without_003(record, profile, library, cites_itself=bool(own_id) and number in ("", own_id))
     iri = record_iri(base, "auth" if is_authority else "bib", agency, number or own_id or f"x-{digest(source)}")
-    heading = main and heading_of(main, conventions)
+
+    heading = heading_of(main, conventions) if main else None
     if is_authority and not heading and not record.is_deleted:
-        raise RecordError(
-            "no heading", "the heading has no text" if main else "there is no 1XX", main.tag if main else "1XX"
-        )
+        if main:
+            raise RecordError("no heading", "the heading has no text", main.tag)
+        raise RecordError("no heading", "there is no 1XX", "1XX")
+
     out = Description(_nodes(record, heading, profile), conventions, base)
     out.iri = iri
     out.record, out.agency = record, agency
-    out.language = language_tag
+    out.language = language_suffix
     if not number:
-        out.warn("no 001", "001", f"there is no 001; its IRI is {iri[1:-1]}")
-    if is_authority:
-        other_ids = _other_ids(record, profile, base, iri) if "010" in first or "035" in first else []
-    else:
+        out.warn("no 001", "001", f"there is no 001; its IRI is {text_of(iri)}")
+    other_ids = []
+    if not is_authority:
         other_ids = bibliographic.host_keys(record)
+    elif "010" in first or "035" in first:
+        other_ids = _other_ids(record, profile, base, iri)
     mapped = Mapped(out, record, profile, source, other_ids)
     _describe(mapped, heading)
+    # A library's own copy of a national record has its own 001, and the national id in $7.
     if own_id and own_id != number and agency != conventions.id_agency and not record.is_deleted:
         out.add(SELF, EXACT_MATCH, record_iri(base, "auth", conventions.id_agency, own_id))
     return mapped
 
 
 def with_leader(record: Record) -> list[Field]:
-    """Rules see the leader as a control field."""
+    """Return the record's fields after its leader, which rules see as a control field."""
     return [Field("LDR", "", (), record.leader), *record.fields]
 
 
 @lru_cache(maxsize=1000)
-def _cataloguing(profiles: Profiles, agency: str, field: Field | None) -> tuple[Profile, str, str, str]:
-    """By 003 and 040: the profile, the library, the language, and what follows a note in that language."""
+def _cataloguing(profiles: Profiles, agency: str, field: Field | None) -> _Cataloguing:
+    """Read a record's origin from its 003 and 040."""
     library, language = (field.first(code).strip() if field else "" for code in "ab")
     profile = profiles.pick(agency, library, language)
     tag = profile.conventions.languages.tag(language)
-    return profile, library, language, tag and f"@{tag}"
+    return _Cataloguing(profile, library, language, f"@{tag}" if tag else "")
 
 
 def heading_field(record: Record) -> Field | None:
-    found = [field for field in record.fields if field[0] in HEADING_TAGS]
-    if len(found) > 1 and len(found := list(dict.fromkeys(found))) > 1:
-        raise RecordError("two headings", f"there are two 1XX: '{found[0]}' and '{found[1]}'", found[1].tag)
-    return found[0] if found else None
+    """Return an authority record's 1XX, if it has one. Raises RecordError if it has two that differ."""
+    found = [field for field in record.fields if field.tag in HEADING_TAGS]
+    if not found:
+        return None
+    first = found.pop(0)
+    for other in found:
+        if other != first:
+            raise RecordError("two headings", f"there are two 1XX: '{first}' and '{other}'", other.tag)
+    return first
 
 
-def _agency_without_003(record: Record, profile: Profile, library: str, cites_itself: bool) -> str:
+def _agency_without_003(record: Record, profile: Profile, library: str, *, cites_itself: bool) -> str:
+    """Tell whose number the 001 is: by the heading's own id, by the LCCN, or else by 040 $a."""
     if cites_itself:
         return profile.conventions.id_agency
     lccn = LCCN.fullmatch(record.value("010", "a"))
-    if lccn and lccn[1] + lccn[2] == record.control("001").replace(" ", ""):
+    if lccn and lccn["prefix"] + lccn["digits"] == record.control("001").replace(" ", ""):
         return "dlc"
     slug = agency_slug(library)
     return profile.conventions.agency_of_library.get(slug, slug or "local")
 
 
 def _nodes(record: Record, heading: Heading | None, profile: Profile) -> dict[str, str]:
+    """Return the record's own nodes by kind, the main one first."""
     if not record.is_authority:
         others = ["record"] if record.is_deleted else ["expression", "work", "record"]
         return {"manifestation": SELF} | {name: fragment(SELF, name) for name in others}
@@ -130,6 +161,7 @@ def _other_ids(record: Record, profile: Profile, base: str, iri: str) -> list[st
 
 
 def _describe(mapped: Mapped, heading: Heading | None) -> None:
+    """State what follows from the heading or title, and then what the rules make of the other fields."""
     out, record = mapped.description, mapped.record
     if heading:
         entity.describe(out, heading)
@@ -158,7 +190,7 @@ def _apply_rules(mapped: Mapped, fields: list[Field]) -> None:
     rules_by_tag, recurring = book.by_tag, book.recurring_tags
     remembered = _remembered(mapped.profile, out.kinds, out.language, out.agency, out.base)
     for field in fields:
-        tag = field[0]
+        tag = field.tag
         rules = rules_by_tag.get(tag)
         if rules is None:
             if tag not in _READ_BY_THE_ENGINE and tag not in out.conventions.private_fields:
@@ -171,16 +203,18 @@ def _apply_rules(mapped: Mapped, fields: list[Field]) -> None:
                 said = remembered[field] = out.blank_copy()
                 for rule in rules_for(mapped, field):
                     rule.forward(field, said)
-                said.record = _NO_RECORD
+                said.record = _NO_RECORD  # Or else the whole record would stay in memory.
             out.lines += said.lines
             out.links += said.links
             out.unmapped += said.unmapped
-        elif len(rules) == 1 and not rules[0].when:
+        elif len(rules) == 1 and not rules[0].when:  # The usual case, which needs no choosing.
             rules[0].forward(field, out)
         else:
-            for rule in (rules := rules_for(mapped, field)):
+            chosen = rules_for(mapped, field)
+            for rule in chosen:
                 rule.forward(field, out)
-            out.unmapped += () if rules else (tag,)
+            if not chosen:
+                out.unmapped.append(tag)
 
 
 @lru_cache(maxsize=50)
@@ -190,7 +224,7 @@ def _remembered(*setting: object) -> dict[Field, Description]:
 
 
 def rules_for(mapped: Mapped, field: Field) -> list[Rule]:
-    """A rule whose `when` fits takes the field for itself. Otherwise all without a `when` apply."""
+    """Return a field's rules. One whose `when` fits takes the field for itself; otherwise all without one apply."""
     rules = rulebook_of(mapped.profile)[mapped.section].by_tag.get(field.tag, [])
     if mapped.record.is_deleted:
         rules = [rule for rule in rules if rule.when_deleted]

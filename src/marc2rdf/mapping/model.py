@@ -48,6 +48,8 @@ TITLES = ("work", "expression", "item")
 
 
 class Kind(NamedTuple):
+    """A kind of entity: its class, and the properties for its heading, its variants and its preferred name."""
+
     rdf_class: str
     in_aliases: str = ""
     """The word for it in RDA's aliases, such as relatedWorkOfCorporateBody."""
@@ -80,16 +82,22 @@ _ELEMENT_SETS = {"work": "w", "expression": "e", "manifestation": "m", "item": "
 
 @cache
 def related(subject: str, target: str) -> str:
-    """The most general property between two kinds, for a role that is absent, unknown or unfit."""
+    """Return the most general property between two kinds, for a role that is absent, unknown or unfit."""
+    if subject == target == "concept":
+        return named("skos:related")
     if subject == "concept" or "unknown" in (subject, target):
-        return named("skos:related") if subject == target == "concept" else RELATED
-    word = "Agent" if target in AGENTS and subject not in (*AGENTS, "place", "timespan") else KINDS[target].in_aliases
+        return RELATED
+    word = KINDS[target].in_aliases
+    if target in AGENTS and subject not in (*AGENTS, "place", "timespan"):
+        word = "Agent"
     return resolve(f"rda{_ELEMENT_SETS.get(subject, 'a')}:related{word}Of{KINDS[subject].in_aliases}")
 
 
 @cache
 def is_general(prop: str) -> bool:
-    return vocabulary.readable(prop).partition(":")[2].startswith("related")
+    """Return whether a property says only that two entities are related."""
+    _, _, alias = vocabulary.readable(prop).partition(":")
+    return alias.startswith("related")
 
 
 class Fit(NamedTuple):
@@ -101,7 +109,7 @@ class Fit(NamedTuple):
 
 @cache
 def fitting(properties: tuple[str, ...], kinds: tuple[str, ...], target: str = "") -> Fit | None:
-    """The first property that fits one of a record's nodes and the target's kind, with that node's kind."""
+    """Return the first property that fits one of a record's nodes and the target's kind, with that node's kind."""
     for prop in properties:
         if target and not vocabulary.in_range(prop, KINDS[target].rdf_class):
             continue

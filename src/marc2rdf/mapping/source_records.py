@@ -23,20 +23,24 @@ _EDITED_LINE = f"\n%b {EDITED} {TRUE} .".encode()
 
 
 def checksum(line: str) -> int:
+    """Return the checksum of one N-Triples line."""
     return crc32(line.encode())
 
 
 def source_text(entity: str, source: bytes, text: bytes, shared: list[str], *, edited: bool = False) -> bytes:
-    """The lines to add to a record's block, `text`. `shared` is what it says of others' entities."""
+    """Return the lines to add to a record's block, `text`. `shared` is what it says of others' entities."""
     node = fragment(entity, "record").encode()
     sums = [*map(crc32, text.split(b"\n")), *map(checksum, sorted(shared)), crc32(source)]
     packed = b2a_base64(struct.pack(f">{len(sums)}I", *sums), newline=False)
     quoted = source.replace(b"\\", b"\\\\").replace(b'"', b'\\"').replace(b"\n", b"\\n")
-    return _LINES % (node, node, packed, node, quoted) + (_EDITED_LINE % node if edited else b"")
+    lines = _LINES % (node, node, packed, node, quoted)
+    if edited:
+        lines += _EDITED_LINE % node
+    return lines
 
 
 def unpacked(checksums: str) -> set[int]:
-    """Raises ValueError if the text is damaged."""
+    """Return the checksums in a value of `m2r:checksums`. Raises ValueError if the text is damaged."""
     data = base64.b64decode(checksums, validate=True)
     if len(data) % 4:
         raise ValueError("the checksums are cut off")

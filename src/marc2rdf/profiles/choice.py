@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,8 +20,11 @@ class ProfileChoice(NamedTuple):
 
     @staticmethod
     def of(given: str | Path | None) -> "ProfileChoice":
-        if given is None or given in (*SHIPPED, "auto"):
-            return ProfileChoice("" if given in (None, "auto") else str(given))
+        """Read what the user named. Raises Marc2RdfError if it is neither a shipped profile nor a file."""
+        if given is None or given == "auto":
+            return ProfileChoice()
+        if given in SHIPPED:
+            return ProfileChoice(str(given))
         path = Path(given)
         if not path.is_file():
             raise Marc2RdfError(f"profile '{given}' is neither a file nor one of {', '.join(sorted(SHIPPED))}")
@@ -30,9 +34,10 @@ class ProfileChoice(NamedTuple):
 
 
 def _gather(name: str, folder: Path, files: dict[str, str]) -> None:
+    """Read a file into `files`, and with it those that it names and that stand beside it."""
     data = (folder / name).read_bytes()
     try:
-        files[name] = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        files[name] = data.decode("utf-16" if data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8-sig")
     except UnicodeError:
         raise Marc2RdfError(f"{name}: save the file as UTF-8") from None
     if len(files) == 1 or name.endswith(".toml"):
@@ -48,9 +53,13 @@ def _gather(name: str, folder: Path, files: dict[str, str]) -> None:
 
 
 def parsed_toml(name: str, text: str) -> dict[str, Any]:
+    """Parse a profile's file. Raises Marc2RdfError, naming the nearest rule, if it is not TOML."""
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        line = re.search(r"line (\d+)", str(error))
-        above = re.findall(r'(?m)^name *= *"(.*)"', "\n".join(text.split("\n")[: int(line[1]) if line else None]))
-        raise Marc2RdfError(f"{name}{f', rule {above[-1]!r}' if above else ''}: not valid TOML: {error}") from None
+        lines = text.split("\n")
+        if place := re.search(r"line (?P<number>\d+)", str(error)):
+            lines = lines[: int(place["number"])]
+        rules_above = re.findall(r'(?m)^name *= *"(.*)"', "\n".join(lines))
+        where = f"{name}, rule {rules_above[-1]!r}" if rules_above else name
+        raise Marc2RdfError(f"{where}: not valid TOML: {error}") from None

@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.marc.text import cleaned, digest
@@ -22,31 +22,30 @@ SECTIONS = ("authority", "bibliographic")
 
 
 class Profile:
+    """The conventions and rules of one kind of catalogue, gathered from its files."""
+
     def __init__(self, name: str, layers: list[Settings], files: dict[str, str]) -> None:
         """`layers` are the profile's files, the most specific first."""
         self.name = name
         self._layers = layers
-        self.prefixes = layers[0].prefixes
+        top, *_ = layers
+        self.prefixes = top.prefixes
         roles: list[Role] = []
-        languages, identifiers = [], Identifiers()
-        conventions: dict[str, Any] = {}
+        languages: list[list[str]] = []
         for layer in layers:
             roles += _roles(layer, files)
-            for row, cells in _table(layer, "languages", files):
-                if not re.fullmatch("[a-z]{3}", cells[0]) or not re.fullmatch(r"(?i)[a-z]{2,3}(-\w+)*", cells[1]):
-                    row.fail("a row is a MARC language code, a tab, a language tag, a tab, and names")
-                languages.append(cells)
+            languages += _languages(layer, files)
+        identifiers = Identifiers()
+        conventions: dict[str, Any] = {}
         for layer in reversed(layers):
             table = layer.inner("identifiers")
             for scheme in table.table:
                 identifiers.add(scheme, table.inner(scheme))
             for key, value in layer.inner("conventions").table.items():
-                old: Any = conventions.get(key)
-                grows = isinstance(value, (list, dict)) and type(old) is type(value)
-                conventions[key] = (old | value if isinstance(value, dict) else old + value) if grows else value
-        merged = Settings(conventions, f"{layers[0].where}, conventions", {})
+                conventions[key] = _extended(conventions.get(key), value)
+        merged = Settings(conventions, f"{top.where}, conventions", {})
         self.conventions = Conventions(name, merged, Roles(roles), Languages(languages), identifiers)
-        self._match = {key: layers[0].inner("match").pattern(key) for key in ("agency", "library", "language")}
+        self._match = {key: top.inner("match").pattern(key) for key in ("agency", "library", "language")}
         for layer in layers:
             layer.get("match", {})
             for section in (*SECTIONS, "check"):
@@ -54,7 +53,7 @@ class Profile:
             layer.finish()
 
     def tables(self, section: str) -> list[Settings]:
-        """A rule with the name of an inherited one changes only the keys that it gives."""
+        """Return a section's rules. One with the name of an inherited rule changes only the keys that it gives."""
         found: dict[str, Settings] = {}
         for layer in reversed(self._layers):
             own: dict[str, Settings] = {}
@@ -65,7 +64,8 @@ class Profile:
                 if name in own:
                     layer.fail(f"two {section} rules are named '{name}'")
                 inherited = found.pop(name, None)
-                if not inherited and ("en" if section == "check" else "field") not in table:
+                is_complete = ("en" if section == "check" else "field") in table
+                if not inherited and not is_complete:
                     if name in _shipped_names(section):
                         continue  # It changes a rule that only another profile has.
                     if table.get("off"):
@@ -76,7 +76,17 @@ class Profile:
         return list(found.values())
 
     def matches(self, key: str, value: str) -> bool:
+        """Return whether this is the profile for an "agency", a "library" or a "language"."""
         return self._match[key].fullmatch(value) is not None
+
+
+def _extended(old: object, new: object) -> object:
+    """A convention that is a list or a table adds to the inherited one. Any other replaces it."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return old | new
+    if isinstance(old, list) and isinstance(new, list):
+        return old + new
+    return new
 
 
 def _shipped_names(section: str) -> set[str]:
@@ -101,6 +111,14 @@ def _table(layer: Settings, key: str, files: dict[str, str]) -> Iterator[tuple[S
         yield from rows(_text(name, layer, files), name, dict(layer.prefixes))
 
 
+def _languages(layer: Settings, files: dict[str, str]) -> Iterator[list[str]]:
+    for row, cells in _table(layer, "languages", files):
+        code, tag, *_ = cells
+        if not re.fullmatch("[a-z]{3}", code) or not re.fullmatch(r"(?i)[a-z]{2,3}(-\w+)*", tag):
+            row.fail("a row is a MARC language code, a tab, a language tag, a tab, and names")
+        yield cells
+
+
 def _roles(layer: Settings, files: dict[str, str]) -> Iterator[Role]:
     for number, table in enumerate(layer.get("role", list[Any]()), 1):
         role = Settings(table if isinstance(table, dict) else {}, f"{layer.where}, role {number}", layer.prefixes)
@@ -109,6 +127,11 @@ def _roles(layer: Settings, files: dict[str, str]) -> Iterator[Role]:
         role.finish()
     for row, (name, codes, phrases, *_) in _table(layer, "roles", files):
         yield Role(row.term(name), codes.split(), [one.strip(" :") for one in phrases.split("|") if one.strip()])
+
+
+class _File(NamedTuple):
+    name: str
+    table: dict[str, Any]
 
 
 class Profiles:
@@ -124,9 +147,10 @@ class Profiles:
         self.named(self._forced or "marc21")
 
     def named(self, name: str) -> Profile:
+        """Return a profile, loading it on first use. Raises Marc2RdfError if one of its files is faulty."""
         if name not in self._loaded:
             own = self._chain(name)
-            tables = (self._chain(self.choice.name) if self._is_overlay else []) + own
+            tables = self._chain(self.choice.name) + own if self._is_overlay else own
             prefixes: dict[str, str] = {}
             layers = [Settings(table, file, prefixes) for file, table in tables]
             for layer in reversed(layers):
@@ -136,25 +160,28 @@ class Profiles:
                 if not all(map(url, prefixes.values())):
                     layer.fail("each of 'prefixes' must be a web address")
             if self._is_overlay:
-                layers[0].table = {**layers[0].table, "match": own[0][1].get("match", {})}
+                overlay, extended = layers[0], own[0]
+                overlay.table = {**overlay.table, "match": extended.table.get("match", {})}
             self._loaded[name] = Profile(name, layers, self._files)
         return self._loaded[name]
 
-    def _chain(self, name: str) -> list[tuple[str, dict[str, Any]]]:
-        chain: list[tuple[str, dict[str, Any]]] = []
+    def _chain(self, name: str) -> list[_File]:
+        """Return a profile's file, those that it includes, and so on for all that it extends."""
+        chain: list[_File] = []
         seen = set()
         while name != "nothing":
             if name in seen or (name not in SHIPPED and name not in self._files):
                 cause = "leads in a circle" if name in seen else "is neither a shipped profile nor a file beside it"
-                raise Marc2RdfError(f"{chain[-1][0]}: 'extends' names '{name}', which {cause}")
+                raise Marc2RdfError(f"{chain[-1].name}: 'extends' names '{name}', which {cause}")
             seen.add(name)
             file = f"{name}.toml" if name in SHIPPED else name
             text = (shipped("mappings") / file).read_text("utf-8") if name in SHIPPED else self._files[name]
             settings = Settings(parsed_toml(file, text), file, {})
             default = "nothing" if self._is_overlay and name == self.choice.name else "marc21"
-            chain.append((file, dict(settings.table)))
+            chain.append(_File(file, dict(settings.table)))
             chain += [
-                (other, parsed_toml(other, _text(other, settings, self._files))) for other in settings.texts("include")
+                _File(other, parsed_toml(other, _text(other, settings, self._files)))
+                for other in settings.texts("include")
             ]
             name = settings.get("extends", default)
         return chain
@@ -165,7 +192,7 @@ class Profiles:
         return self.pick("", "", "")
 
     def pick(self, agency: str, library: str, language: str) -> Profile:
-        """By 003 as it stands in IRIs, or else by 040 $a and $b."""
+        """Return a record's profile, by its 003 as it stands in IRIs, or else by 040 $a and $b."""
         if self._forced:
             return self.named(self._forced)
         for key, value in (("agency", agency), ("library", library), ("language", language)):
@@ -176,11 +203,12 @@ class Profiles:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes whenever the same record could give other triples."""
+        """A digest that changes whenever the same record could give other triples."""
         files = [path.read_text("utf-8") for path in sorted(shipped("mappings").iterdir()) if path.is_file()]
         return digest(repr((ENGINE_VERSION, self.choice, files)))
 
 
 @cache
 def profiles_for(choice: ProfileChoice) -> Profiles:
+    """Return the profiles for a choice. Each process loads them once."""
     return Profiles(choice)

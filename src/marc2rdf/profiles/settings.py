@@ -24,9 +24,11 @@ class Settings:
         self._asked: set[str] = set()
 
     def fail(self, message: str) -> NoReturn:
+        """Raise Marc2RdfError with a message that names this table."""
         raise Marc2RdfError(f"{self.where}: {message}")
 
     def get(self, key: str, default: T) -> T:
+        """Return a key's value, which must be of the default's type."""
         self._asked.add(key)
         value = self.table.get(key, default)
         if not isinstance(value, type(default)):
@@ -34,6 +36,7 @@ class Settings:
         return value
 
     def required(self, key: str) -> str:
+        """Return a text that must be given."""
         return self.get(key, "") or self._missing(key)
 
     def _missing(self, key: str) -> NoReturn:
@@ -41,7 +44,7 @@ class Settings:
         self.fail(f"'{key}' is missing" + (f"; is '{close[0]}' a misspelling?" if close else ""))
 
     def texts(self, key: str) -> list[str]:
-        """One text or a list of them."""
+        """Return a key's texts. The profile may give one, or a list."""
         self._asked.add(key)
         value = self.table.get(key, [])
         listed = value if isinstance(value, list) else [value]
@@ -50,20 +53,23 @@ class Settings:
         return listed
 
     def text_table(self, key: str) -> dict[str, str]:
+        """Return a table whose values are all texts."""
         inner = self.inner(key)
         return {name: inner.get(name, "") for name in inner.table}
 
     def inner(self, key: str) -> "Settings":
+        """Return the table under a key, which is empty if the key is absent."""
         return Settings(self.get(key, dict[str, Any]()), f"{self.where}, {key}", self.prefixes)
 
     def pattern(self, key: str) -> re.Pattern[str]:
-        """A regular expression that ignores case. If the key is absent, it matches nothing."""
+        """Return a regular expression that ignores case. If the key is absent, it matches nothing."""
         try:
             return re.compile("|".join(self.texts(key)) or "(?!)", re.I)
         except re.error as error:
             self.fail(f"'{key}' is not a regular expression: {error}")
 
     def term(self, name: str) -> str:
+        """Return the IRI for an address or a prefixed name."""
         prefix, _, local = name.strip("<>").partition(":")
         whole = url(self.prefixes[prefix] + local if prefix in self.prefixes else name.strip("<>"))
         try:
@@ -72,6 +78,7 @@ class Settings:
             self.fail(str(error))
 
     def properties(self, key: str = "property", *, required: bool = True) -> tuple[str, ...]:
+        """Return the IRIs of the properties that a key names, in their order."""
         names = self.texts(key)
         if required and not names:
             self._missing(key)
@@ -79,6 +86,11 @@ class Settings:
             if name.startswith("rdac:"):
                 self.fail(f"{name} is a class, not a property")
         return tuple(map(self.term, names))
+
+    def property(self, key: str = "property") -> str:
+        """Return the IRI of a required property. Of several, the first counts."""
+        first, *_ = self.properties(key)
+        return first
 
     def finish(self) -> None:
         """Refuse any key that nothing asked for."""

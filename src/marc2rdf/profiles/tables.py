@@ -9,11 +9,17 @@ from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import RDA, named, text_of, url
 
-_RELATOR = re.compile(r"https?://id\.loc\.gov/vocabulary/relators/(\w+)(?:\.html)?")
+NAME_COLUMNS = ("eng", "cze", "ger")
+"""The languages in which a table gives names, in their order."""
+
+_RELATOR = re.compile(r"https?://id\.loc\.gov/vocabulary/relators/(?P<code>\w+)(?:\.html)?")
 
 
 def rows(text: str, file: str, prefixes: dict[str, str]) -> Iterator[tuple[Settings, list[str]]]:
-    """The rows of a tab-separated table, as a text editor or a spreadsheet saves it."""
+    """Yield the rows of a tab-separated table, as a text editor or a spreadsheet saves it.
+
+    Each has at least three cells, and comes with settings that name its line in messages.
+    """
     for number, line in enumerate(text.splitlines(), 1):
         cells = [cleaned(cell).strip().strip('"') for cell in line.split("\t")]
         if any(cells) and not cells[0].startswith("#"):
@@ -21,6 +27,8 @@ def rows(text: str, file: str, prefixes: dict[str, str]) -> Iterator[tuple[Setti
 
 
 class Role(NamedTuple):
+    """A property, with the codes and phrases that name it. The first of each is the one to write."""
+
     property: str
     codes: list[str]
     phrases: list[str]
@@ -40,25 +48,31 @@ class Roles:
                     index[name] = (*index.get(name, ()), role.property)
 
     def for_code(self, code: str) -> tuple[str, ...]:
-        """`code` may be an IRI."""
+        """Return the properties that a code or an IRI may stand for."""
         if code.startswith("http"):
             code = re.sub("^https(?=://rdaregistry)", "http", code.replace("//www.rdaregistry", "//rdaregistry"))
             if code.startswith(RDA):
                 return self._for_element(code)
             relator = _RELATOR.fullmatch(code)
-            code = relator[1] if relator else code.rpartition("#")[2] if code not in self._by_code else code
+            if relator:
+                code = relator["code"]
+            elif code not in self._by_code:
+                _, _, code = code.rpartition("#")
         return self._by_code.get(code) or self._by_code.get(code.lower().rstrip("."), ())
 
     def _for_element(self, address: str) -> tuple[str, ...]:
         terms = vocabulary.terms()
         if address.startswith(f"{RDA}u/"):
-            found = [prop for prop, term in terms.items() if term.unconstrained == address.rpartition("/")[2]]
+            # An unconstrained element stands for all the elements that narrow it to one kind of entity.
+            _, _, number = address.rpartition("/")
+            found = [prop for prop, term in terms.items() if term.unconstrained == number]
         else:
             found = [f"<{address}>"]
         canonical = dict.fromkeys(map(vocabulary.canonical, found))
         return tuple(prop for prop in canonical if prop in terms and terms[prop].domain)
 
     def for_phrase(self, phrase: str) -> tuple[str, ...]:
+        """Return the properties that a phrase may stand for, in this or a near wording."""
         words = folded(phrase)
         # "Author person" is RDA's newer wording. "Adaptation of" leaves the level to the two classes.
         spellings = [words, re.sub(" (agent|person|family|corporate body)", "", words)]
@@ -69,9 +83,11 @@ class Roles:
         return tuple(prop for spelling in spellings for prop in self._by_phrase.get(spelling, ()))
 
     def for_property(self, prop: str) -> Role | None:
+        """Return the first row that has the property."""
         return self._by_property.get(prop)
 
     def main_code(self, prop: str) -> str:
+        """Return the code to write for a property, or "" if its row has none or begins with a hyphen."""
         role = self._by_property.get(prop)
         code = role.codes[0] if role and role.codes else ""
         return "" if code == "-" else code
@@ -81,39 +97,54 @@ class Languages:
     """MARC language codes, their tags for literals, and their names in headings."""
 
     def __init__(self, table: list[list[str]]) -> None:
-        self._tags = {row[0]: row[1].lower() for row in reversed(table)}
-        self._names = {row[0]: row[2:] for row in reversed(table)}
+        self._tags = {code: tag.lower() for code, tag, *_ in reversed(table)}
+        self._names = {code: names for code, _, *names in reversed(table)}
         self._codes = {
             folded(name): code for code, names in self._names.items() for name in "|".join(names).split("|") if name
         }
 
     def name(self, code: str, in_language: str) -> str:
-        names = [*self._names.get(code, []), "", "", ""]
-        return (names[{"cze": 1, "ger": 2}.get(in_language, 0)] or names[0] or code).partition("|")[0]
+        """Return a language's name in a language of cataloguing, or else in English, or else its code."""
+        names = dict(zip(NAME_COLUMNS, self._names.get(code, []), strict=False))
+        usual, _, _ = (names.get(in_language) or names.get("eng") or code).partition("|")
+        return usual
 
     def tag(self, code: str) -> str:
+        """Return the language tag for a MARC code, or "" if the text is no code."""
         return self._tags.get(code) or (code if re.fullmatch("[a-z]{3}", code) else "")
 
     def code(self, tag: str) -> str:
-        main = tag.partition("-")[0]
+        """Return the MARC code for a language tag, or "" if there is none."""
+        main, _, _ = tag.partition("-")
         return next((code for code, one in self._tags.items() if one == main), main if len(main) == 3 else "")
 
     def named(self, name: str) -> str | None:
+        """Return the IRI of the language with this name, if it is known."""
         code = self._codes.get(folded(name))
-        return code and named(f"lang:{code}")
+        return named(f"lang:{code}") if code else None
 
     def coded(self, code: str) -> str | None:
+        """Return the IRI of the language with this MARC code. A name in its place is understood too."""
         code = code.lower()
         code = code if code in self._tags else self._codes.get(code, code)
         return named(f"lang:{code}") if re.fullmatch("[a-z]{3}", code) else None
 
 
 class Scheme(NamedTuple):
+    """An outside register: how to know its identifiers and addresses, and the template of its IRIs."""
+
     name: str
     agencies: list[str]
     pattern: re.Pattern[str]
     address: re.Pattern[str]
     iri: str
+
+
+class Recognised(NamedTuple):
+    """The register that an address belongs to, and the identifier in it."""
+
+    scheme: Scheme
+    number: str
 
 
 class Identifiers:
@@ -123,31 +154,35 @@ class Identifiers:
         self.schemes: dict[str, Scheme] = {}
 
     def add(self, name: str, settings: Settings) -> None:
+        """Read one register from a profile. It replaces an earlier one of the same name."""
         template = settings.required("iri")
         if "{}" not in template or not url(template.format("1")):
             settings.fail("'iri' must be an address with {} where the identifier goes")
         number = settings.pattern("pattern").pattern
-        start = settings.get("address", "") or re.escape(template.partition("://")[2].partition("{}")[0])
+        _, _, without_protocol = template.partition("://")
+        before_number, _, _ = without_protocol.partition("{}")
+        start = settings.get("address", "") or re.escape(before_number)
         address = re.compile(rf"https?://(?:www\.)?(?:{start})({number})(?:/|\.html)?", re.I)
         pattern = re.compile(rf"(?<![\w-])(?:{number})(?![\w-])", re.I)
         self.schemes[name] = Scheme(name, settings.texts("agencies"), pattern, address, template)
         settings.finish()
 
     def iri(self, source: str, value: str) -> str | None:
-        """The IRI of an identifier from a source (024 $2) or an agency (the prefix of $0)."""
+        """Return the IRI of an identifier from a source (024 $2) or an agency (the prefix of $0)."""
         if found := self.recognised(value):
-            return url(found[0].iri.format(found[1]))
+            return url(found.scheme.iri.format(found.number))
         for scheme in self.schemes.values():
             if (source == scheme.name or source in scheme.agencies) and (
                 number := scheme.pattern.search(value.replace(" ", ""))
             ):
-                return url(scheme.iri.format(number[0]))
+                return url(scheme.iri.format(number.group()))
         return url(value) if " " not in value else None
 
-    def recognised(self, address: str) -> tuple[Scheme, str] | None:
+    def recognised(self, address: str) -> Recognised | None:
+        """Return the register and the identifier in an address or IRI, if it is a known register's."""
         if address.startswith(("http", "<http")):
             address = text_of(address)
             for scheme in self.schemes.values():
                 if match := scheme.address.fullmatch(address):
-                    return scheme, match[1]
+                    return Recognised(scheme, match[1])
         return None

@@ -2,6 +2,8 @@
 
 import re
 from difflib import SequenceMatcher
+from itertools import pairwise
+from typing import NamedTuple
 
 from marc2rdf.mapping.headings.heading import SUBDIVISIONS, Heading, bare, label_of, make_heading, shown
 from marc2rdf.marc.record import Subfield
@@ -16,10 +18,16 @@ _TAGS = {"person": "100", "family": "100", "body": "110", "place": "151", "times
 
 
 def from_label(label: str, kind: str, conventions: Conventions) -> Heading:
-    """The likeliest subfields for an entity of which only class and name are known."""
+    """Return the likeliest heading for an entity of which only class and name are known."""
     if kind in ("person", "family"):
         subfields = _person(label)
-        indicator = "3" if kind == "family" else "1" if "," in subfields[0][1].rstrip(",") else "0"
+        (_, name), *_ = subfields
+        if kind == "family":
+            indicator = "3"
+        elif "," in name.rstrip(","):
+            indicator = "1"  # The surname comes first.
+        else:
+            indicator = "0"
         return _finished("100", indicator + " ", subfields, conventions)
     tag = _TAGS.get(kind, "130")
     return make_heading(tag, "2 " if tag == "110" else " 0", [("a", label)], conventions)
@@ -35,53 +43,77 @@ def _person(label: str) -> list[Subfield]:
 
 
 def title_from_prose(text: str, conventions: Conventions) -> Heading | None:
-    """A work's or expression's heading as a note quotes it."""
+    """Return a work's or expression's heading as a note quotes it, or None if the text is only punctuation."""
     text = bare(text.strip(), conventions) if text.strip(" .,;:") else ""
     if not text:
         return None
     match = _NAME_AND_TITLE.fullmatch(text)
-    name = from_label(re.sub(r",(?=\d)", ", ", match["name"]), "person", conventions) if match else None
-    pieces = re.split(r"(?<=\.) ", match["title"] if match else text)
-    language = next((index for index, piece in enumerate(pieces) if index and conventions.languages.named(piece)), 0)
-    first = "t" if name else "a"
-    if language:
-        subfields = [(first, pieces[0]), *[("p", piece) for piece in pieces[1:language]], ("l", pieces[language])]
-        subfields += [("s", " ".join(pieces[language + 1 :]))] if pieces[language + 1 :] else []
-    else:
-        subfields = [(first, " ".join(pieces))]
-    if name:
-        return make_heading("100", name.indicators, [*name.subfields, *subfields], conventions)
-    return make_heading("130", " 0", subfields, conventions)
+    if not match:
+        return make_heading("130", " 0", _title(text, "a", conventions), conventions)
+    name = from_label(re.sub(r",(?=\d)", ", ", match["name"]), "person", conventions)
+    title = _title(match["title"], "t", conventions)
+    return make_heading("100", name.indicators, [*name.subfields, *title], conventions)
+
+
+def _title(text: str, code: str, conventions: Conventions) -> list[Subfield]:
+    """Only a language's name shows that the periods in a title divide subfields: parts before it, version after."""
+    title, *pieces = re.split(r"(?<=\.) ", text)
+    for index, piece in enumerate(pieces):
+        if conventions.languages.named(piece):
+            subfields = [(code, title), *[("p", part) for part in pieces[:index]], ("l", piece)]
+            if version := pieces[index + 1 :]:
+                subfields.append(("s", " ".join(version)))
+            return subfields
+    return [(code, text)]
 
 
 def respelled(old: Heading, label: str, conventions: Conventions) -> Heading:
-    """A new label, divided where the old one was."""
+    """Return the heading for a new label, divided into subfields where the old one was."""
     if label == old.label:
         return old
-    parts = shown(old.tag, old.subfields, conventions)
-    starts = [len(label_of([*parts[:index], (code, "")])) for index, (code, _) in enumerate(parts) if index]
-    cuts = [(0, parts[0][0])]
-    for start, (code, _) in zip(starts, parts[1:], strict=True):
-        place = _moved(old.label, label, start)
-        if place and cuts[-1][0] < place < len(label) and label[place - 1] == old.label[start - 1]:
-            cuts.append((place, code))
+    cuts = _cuts(old, label, conventions)
     subfields = []
-    for (start, code), (end, next_code) in zip(cuts, [*cuts[1:], (len(label), "a")], strict=True):
-        value = label[start:end].removesuffix("--") if next_code in SUBDIVISIONS else label[start:end]
-        subfields += [(code, value.strip())] if value.strip() else []
+    for cut, following in pairwise([*cuts, _Cut(len(label), "a")]):
+        value = label[cut.start : following.start]
+        if following.code in SUBDIVISIONS:
+            value = value.removesuffix("--")
+        if value.strip():
+            subfields.append((cut.code, value.strip()))
     if old.tag == "100":
         subfields = _with_dates_in_place(subfields)
     new = _finished(old.tag, old.indicators, subfields, conventions)
-    if new.kind != old.kind and old.kind in ("work", "expression") and new.kind not in ("work", "expression"):
+    if old.kind in ("work", "expression") and new.kind not in ("work", "expression"):
         return title_from_prose(label, conventions) or new
-    return new if new.label == label or not conventions.punctuated else from_label(label, old.kind, conventions)
+    if conventions.punctuated and new.label != label:
+        return from_label(label, old.kind, conventions)
+    return new
+
+
+class _Cut(NamedTuple):
+    """The place in a label where a subfield begins."""
+
+    start: int
+    code: str
+
+
+def _cuts(old: Heading, label: str, conventions: Conventions) -> list[_Cut]:
+    """Find the old heading's subfields in a new label. One that cannot be found joins the one before."""
+    parts = shown(old.tag, old.subfields, conventions)
+    (first_code, _), *others = parts
+    cuts = [_Cut(0, first_code)]
+    for index, (code, _) in enumerate(others, 1):
+        start = len(label_of([*parts[:index], (code, "")]))
+        place = _moved(old.label, label, start)
+        if place and cuts[-1].start < place < len(label) and label[place - 1] == old.label[start - 1]:
+            cuts.append(_Cut(place, code))
+    return cuts
 
 
 def _moved(old: str, new: str, start: int) -> int | None:
     """Where in the new text the word stands that began at `start` in the old."""
     before, after = (list(re.finditer(r"\w+|\s+|.", text)) for text in (old, new))
     index = next((number for number, word in enumerate(before) if word.start() == start), None)
-    matcher = SequenceMatcher(None, [word[0] for word in before], [word[0] for word in after], autojunk=False)
+    matcher = SequenceMatcher(None, [word.group() for word in before], [word.group() for word in after], autojunk=False)
     for operation, old_from, old_to, new_from, _ in matcher.get_opcodes():
         if index is not None and old_from <= index <= old_to and operation == "equal":
             place = new_from + index - old_from
@@ -90,17 +122,23 @@ def _moved(old: str, new: str, start: int) -> int | None:
 
 
 def _with_dates_in_place(subfields: list[Subfield]) -> list[Subfield]:
+    """Put dates that an edit has added to a person's name into $d."""
     end = next((index for index, (code, _) in enumerate(subfields) if code in "tk"), len(subfields))
     name = subfields[:end]
-    if {code for code, _ in name} <= {"a", "d"}:
-        return _person(label_of(name)) + subfields[end:] if name else subfields
-    if not any(code == "d" for code, _ in name) and (dated := re.fullmatch(rf"(.+,) ({_DATES})", name[-1][1])):
-        return [*name[:-1], (name[-1][0], dated[1]), ("d", dated[2]), *subfields[end:]]
+    if not name:
+        return subfields
+    codes = {code for code, _ in name}
+    if codes <= {"a", "d"}:
+        return _person(label_of(name)) + subfields[end:]
+    *others, (last_code, last) = name
+    if "d" not in codes and (dated := re.fullmatch(rf"(?P<text>.+,) (?P<dates>{_DATES})", last)):
+        return [*others, (last_code, dated["text"]), ("d", dated["dates"]), *subfields[end:]]
     return subfields
 
 
 def _finished(tag: str, indicators: str, subfields: list[Subfield], conventions: Conventions) -> Heading:
+    """Make the heading, without the label's punctuation if the profile's records have none."""
     if not conventions.punctuated:
         subfields = [(code, bare(value, conventions)) for code, value in subfields[:-1]] + subfields[-1:]
-        subfields = [(code, value.strip("() :") or value if code in "gf" else value) for code, value in subfields]
+        subfields = [(code, (value.strip("() :") or value) if code in "gf" else value) for code, value in subfields]
     return make_heading(tag, indicators, subfields, conventions)

@@ -13,12 +13,16 @@ NAME_TAGS = ("100", "110", "111")
 
 _KIND_OF_TAG = {"100": "person", "110": "body", "111": "body", "130": "work", "148": "timespan", "151": "place"}
 _LETTERS = frozenset("abcdefghjklmnopqrstvxyz")
+_USUAL_CODES = _LETTERS - {"e"}
+_MEETING_CODES = _LETTERS - {"j"}
 _SUBDIVISION_CODES = frozenset(SUBDIVISIONS)
 _NAME_CODES = {"100": "ab", "110": "ab", "111": "ae"}
 _MUSIC_NUMBER = re.compile(r"(?i)\(|(?:op|opus|bwv|kv?|hob|woo|rv|hwv|d|b|h)\b\.? ?\w*\d")
 
 
 class Heading(NamedTuple):
+    """The name of an entity, as subfields and as one text."""
+
     tag: str
     """Always the 1XX tag, wherever the heading stood."""
     indicators: str
@@ -28,9 +32,11 @@ class Heading(NamedTuple):
 
     @property
     def key(self) -> str:
+        """The digest of the label, by which headings are compared."""
         return key_of(self.label)
 
     def marc_key(self, tag: str = "") -> str:
+        """Return the heading with its tag, or the given one, its indicators and its subfield codes."""
         return as_key((tag or self.tag) + self.indicators, self.subfields)
 
     @property
@@ -38,39 +44,63 @@ class Heading(NamedTuple):
         """Where the title begins among the subfields: at their end, if there is none."""
         return _title_start(self.tag, self.subfields)
 
+    @property
+    def title_subfields(self) -> tuple[Subfield, ...]:
+        """The title and all that follows it. A name alone has none."""
+        return self.subfields[_title_start(self.tag, self.subfields) :]
+
+    @property
+    def tag_ending(self) -> str:
+        """The last two digits of the tag, which are the same in whichever block the heading stands."""
+        return self.tag[1:]
+
 
 def heading_codes(tag: str) -> frozenset[str]:
-    return _LETTERS - {"j" if tag[1:] == "11" else "e"}
-
-
-_CODES = {ending: heading_codes("1" + ending) for ending in ("00", "11")}
+    """Return the codes of the subfields that make up a heading. The role is in $e, but in $j for a meeting."""
+    return _MEETING_CODES if tag.endswith("11") else _USUAL_CODES
 
 
 def heading_of(field: Field, conventions: Conventions) -> Heading | None:
-    """The heading in any 1XX, 4XX, 5XX or 7XX field, without control subfields and roles."""
-    codes = _CODES["11" if field.tag[1:] == "11" else "00"]
+    """Return the heading in any 1XX, 4XX, 5XX or 7XX field, without control subfields and roles."""
+    tag = "1" + field.tag[1:]
+    codes = _MEETING_CODES if tag == "111" else _USUAL_CODES
     subfields = [(code, text) for code, value in field.subfields if code in codes and (text := value.strip())]
-    return make_heading("1" + field.tag[1:], field.indicators, subfields, conventions) if subfields else None
+    return make_heading(tag, field.indicators, subfields, conventions) if subfields else None
 
 
 def as_key(tag_and_indicators: str, subfields: Iterable[Subfield]) -> str:
+    """Spell a field as one text, such as `1001 $aČapek, Karel`."""
     return tag_and_indicators + "".join([f"${code}{value.replace('$', '{dollar}')}" for code, value in subfields])
 
 
 def subfields_of_key(key: str) -> tuple[Subfield, ...]:
+    """Return the subfields of a MARC key. A text that is no such key has none."""
     parts = key[5:].split("$")[1:] if re.match(r"\d{3}..\$", key) else []
     return tuple((part[0], part[1:].replace("{dollar}", "$")) for part in parts if part)
 
 
+def field_of_key(key: str) -> Field:
+    """Undo `as_key`."""
+    return Field(tag=key[:3], indicators=key[3:5], subfields=subfields_of_key(key))
+
+
 def from_marc_key(key: str, conventions: Conventions) -> Heading | None:
-    return heading_of(Field(key[:3], key[3:5], subfields_of_key(key)), conventions)
+    """Return the heading that a MARC key spells, or None if it spells none."""
+    return heading_of(field_of_key(key), conventions)
 
 
 def make_heading(tag: str, indicators: str, subfields: Sequence[Subfield], conventions: Conventions) -> Heading:
+    """Make a heading of one or more subfields. A mark that led on to a role is dropped."""
     code, last = subfields[-1]
     if last[-1] in ",;:":
         subfields = [*subfields[:-1], (code, last.rstrip(",;: ") or last)]
-    indicators = (indicators[0] if tag in NAME_TAGS else " ") + (indicators[1] if tag == "130" else " ")
+    # Only the type of a name and a title's count of non-filing characters belong to the heading.
+    if tag in NAME_TAGS:
+        indicators = indicators[0] + " "
+    elif tag == "130":
+        indicators = " " + indicators[1]
+    else:
+        indicators = "  "
     kind = _kind(tag, indicators, subfields, conventions)
     return Heading(tag, indicators, tuple(subfields), kind, label_of(shown(tag, subfields, conventions)))
 
@@ -97,6 +127,7 @@ def _title_start(tag: str, subfields: Sequence[Subfield]) -> int:
 
 
 def label_of(subfields: Sequence[Subfield]) -> str:
+    """Return subfields as one text, with two hyphens before each subdivision."""
     label = subfields[0][1]
     for code, value in subfields[1:]:
         label += f"--{value}" if code in SUBDIVISIONS else f" {value}"
@@ -104,6 +135,7 @@ def label_of(subfields: Sequence[Subfield]) -> str:
 
 
 def shown(tag: str, subfields: Sequence[Subfield], conventions: Conventions) -> Sequence[Subfield]:
+    """Return the subfields with punctuation, whether or not the profile's records have it."""
     return subfields if conventions.punctuated else punctuated(tag, subfields)
 
 
@@ -111,24 +143,30 @@ def punctuated(tag: str, subfields: Sequence[Subfield]) -> list[Subfield]:
     """Add the punctuation that GND and bare RDA leave out between subfields."""
     result = [subfields[0]]
     title_start = _title_start(tag, subfields)
+    name_additions = "q" if tag == "100" else "ndc"
     in_brackets = False
     for index, (code, value) in enumerate(subfields[1:], 1):
-        before = result[-1][1]
-        in_name = index < title_start
-        is_addition = code in "gf" or (in_name and code in ("q" if tag == "100" else "ndc"))
-        if is_addition and value[0] != "(" and not before.endswith(":"):
-            before, value = (f"{before[:-1]} :", f"{value})") if in_brackets else (before, f"({value})")
-        elif not (is_addition or code in SUBDIVISIONS or (code == "b" and tag == "100") or value[0] == "("):
-            comma = code in "cdmr" or (code == "n" and _MUSIC_NUMBER.match(value)) or result[-1][0] + code == "np"
-            if not before.endswith((",", ";", ":") if comma else tuple(",;:.?!-")):
-                before += "," if comma else "."
+        code_before, before = result.pop()
+        is_addition = code in "gf" or (index < title_start and code in name_additions)
+        has_bracket = value.startswith("(")
+        if is_addition and not has_bracket and not before.endswith(":"):
+            if in_brackets:  # Additions share one pair: (1 : 1990 : Praha).
+                before, value = f"{before[:-1]} :", f"{value})"
+            else:
+                value = f"({value})"
+        elif not (is_addition or has_bracket or code in SUBDIVISIONS or (code == "b" and tag == "100")):
+            if code in "cdmr" or (code == "n" and _MUSIC_NUMBER.match(value)) or code_before + code == "np":
+                if not before.endswith((",", ";", ":")):
+                    before += ","
+            elif not before.endswith((",", ";", ":", ".", "?", "!", "-")):
+                before += "."
         in_brackets = is_addition and value.endswith(")")
-        result[-1:] = [(result[-1][0], before), (code, value)]
+        result += (code_before, before), (code, value)
     return result
 
 
 def bare(text: str, conventions: Conventions) -> str:
-    """Without the punctuation that divided it from what followed. An abbreviation keeps its period."""
+    """Return a text without the punctuation that divided it from what followed. An abbreviation keeps its period."""
     if text.endswith((",", ";", ":", "/", "=")):
         return text.rstrip(" ,;:/=") or text
     if text.endswith(".") and not text.endswith("...") and not conventions.abbreviation.search(text):
@@ -137,7 +175,7 @@ def bare(text: str, conventions: Conventions) -> str:
 
 
 def part_of(heading: Heading, subfields: Iterable[Subfield], conventions: Conventions) -> Heading:
-    """The heading that some of another's subfields make."""
+    """Return the heading that some of another's subfields make."""
     *others, (code, last) = subfields
     if conventions.punctuated and (code, last) != heading.subfields[-1]:
         last = bare(last, conventions)
@@ -145,25 +183,26 @@ def part_of(heading: Heading, subfields: Iterable[Subfield], conventions: Conven
 
 
 def name_part(heading: Heading, conventions: Conventions) -> Heading | None:
+    """Return the name before a title, or None unless the heading has both."""
     start = heading.title_start
     return part_of(heading, heading.subfields[:start], conventions) if 0 < start < len(heading.subfields) else None
 
 
 def work_part(heading: Heading, conventions: Conventions) -> Heading:
-    """The work of an expression."""
+    """Return the work of an expression."""
     start = heading.title_start + 1
-    rest = [one for one in heading.subfields[start:] if one[0] not in conventions.expression_subfields]
+    rest = [(code, value) for code, value in heading.subfields[start:] if code not in conventions.expression_subfields]
     return part_of(heading, [*heading.subfields[:start], *rest], conventions)
 
 
 def whole_part(heading: Heading, conventions: Conventions) -> Heading | None:
-    """The work that this one is a part of."""
+    """Return the work that this one is a part of, if any."""
     parts = _part_positions(heading)
     if not parts:
         return None
     cut = parts[-1]
-    if cut - 1 in parts and heading.subfields[cut - 1][0] + heading.subfields[cut][0] == "np":
-        cut -= 1
+    if cut - 1 in parts and [code for code, _ in heading.subfields[cut - 1 : cut + 1]] == ["n", "p"]:
+        cut -= 1  # A number and a name together are one part.
     return part_of(heading, heading.subfields[:cut], conventions)
 
 
@@ -179,7 +218,7 @@ def _part_positions(heading: Heading) -> list[int]:
 
 
 def name_positions(heading: Heading) -> list[int]:
-    """Which subfields make the preferred title or name."""
+    """Return the positions of the subfields that make the preferred title or name."""
     start = heading.title_start
     if start == len(heading.subfields):
         codes = _NAME_CODES.get(heading.tag, "a")
@@ -189,10 +228,12 @@ def name_positions(heading: Heading) -> list[int]:
 
 
 def name_and_qualifiers(heading: Heading, conventions: Conventions) -> tuple[str, list[str]]:
-    """The preferred title or name, and the parts of its qualifiers in their order."""
+    """Return the preferred title or name, and the parts of its qualifiers in their order."""
     if heading.kind == "person" and not any(code == "b" for code, _ in heading.subfields):
         name = without_sorting_marks(next((value for code, value in heading.subfields if code == "a"), ""))
-        return bare(name, conventions) if len(heading.subfields) > 1 and conventions.punctuated else name, []
+        if len(heading.subfields) > 1 and conventions.punctuated:
+            name = bare(name, conventions)
+        return name, []
     kept: list[Subfield] = []
     qualifiers = []
     positions = name_positions(heading)
@@ -205,7 +246,7 @@ def name_and_qualifiers(heading: Heading, conventions: Conventions) -> tuple[str
             qualifiers += parts
         kept.append((code, value))
     codes = "g" if conventions.punctuated else "gf"
-    qualifiers += [value.strip("()., :") for code, value in heading.subfields[heading.title_start :] if code in codes]
+    qualifiers += [value.strip("()., :") for code, value in heading.title_subfields if code in codes]
     return (label_of(punctuated(heading.tag, kept)) if kept else ""), [one for one in qualifiers if one]
 
 
@@ -214,15 +255,14 @@ def split_qualifier(text: str, conventions: Conventions) -> tuple[str, list[str]
     depth = start = 0
     cuts: list[int] = []
     for match in re.finditer(r"[()]| :|: ", text):
-        if match[0] == "(":
+        mark = match.group()
+        if mark == "(":
             if depth == 0:
                 start, cuts = match.start(), []
             depth += 1
-        elif match[0] == ")":
+        elif mark == ")":
             depth = max(depth - 1, 0)
-        elif depth == 1 and (
-            match[0] == " :" or (not cuts and conventions.form.fullmatch(text, start + 1, match.start()))
-        ):
+        elif depth == 1 and (mark == " :" or (not cuts and conventions.form.fullmatch(text, start + 1, match.start()))):
             cuts.append(text.index(":", match.start()))
     if not start or text[start - 1] != " " or not (text.endswith(")") or (depth and cuts)):
         return text, []

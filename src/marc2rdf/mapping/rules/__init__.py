@@ -1,15 +1,22 @@
-"""The types of rule that a profile can use. Each runs forward and backward."""
+"""The types of rule that a profile can use. Each runs forward and backward.
+
+Read `base.py` first, and then `values.py`, the commonest rule.
+"""
 
 from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.mapping.rules.coordinates import CoordinatesRule
 from marc2rdf.mapping.rules.dates import DatesRule, SpanRule
-from marc2rdf.mapping.rules.entries import EntryRule, RelatedTitleRule, SubjectRule
+from marc2rdf.mapping.rules.entries import EntryRule
 from marc2rdf.mapping.rules.fixed import PositionsRule, PublicationDatesRule, TermRule
 from marc2rdf.mapping.rules.host import HostRule
 from marc2rdf.mapping.rules.identifier import IdentifierRule
 from marc2rdf.mapping.rules.link import LinkRule
 from marc2rdf.mapping.rules.notes import GroupRule, NoteRule
-from marc2rdf.mapping.rules.titles import OtherScriptRule, TitleRule, UniformTitleRule
+from marc2rdf.mapping.rules.other_script import OtherScriptRule
+from marc2rdf.mapping.rules.related_titles import RelatedTitleRule
+from marc2rdf.mapping.rules.subjects import SubjectRule
+from marc2rdf.mapping.rules.titles import TitleRule
+from marc2rdf.mapping.rules.uniform_title import UniformTitleRule
 from marc2rdf.mapping.rules.values import ValuesRule
 from marc2rdf.mapping.rules.variant import VariantRule
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from marc2rdf.mapping.description import Description
+from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.view import View, replacements
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import folded
@@ -40,10 +41,18 @@ class Written(NamedTuple):
 
     @property
     def key(self) -> tuple[str, str, str]:
+        """What tells this statement from every other."""
         return self.prop, self.value, self.node
 
 
+def in_field_order(found: Iterable[Written]) -> Iterator[Written]:
+    """Sort by field, so that the order of a graph's statements makes no difference to the record."""
+    return iter(sorted(found, key=lambda written: written.field))
+
+
 class Rule(ABC):
+    """One table of a profile: how a field becomes statements, and how statements become that field."""
+
     writes_headings = False
     reads_only_its_field = False
     """Whether it is worth remembering what a field gave, and safe to."""
@@ -58,6 +67,8 @@ class Rule(ABC):
         for tag in self.tags:
             if not re.fullmatch("[0-9A-Za-z]{3}", tag):
                 settings.fail(f"'{tag}' is not a tag")
+        self.main_tag = self.tags[0]
+        """The tag of a new field, unless something calls for another."""
         self.when = settings.text_table("when")
         for key in self.when:
             if len(key) != 1 and key not in ("ind1", "ind2"):
@@ -73,21 +84,26 @@ class Rule(ABC):
         self.example = settings.text_table("example")
 
     def applies(self, field: Field) -> bool:
+        """Return whether the field meets every condition in the rule's `when`."""
         for key, wanted in self.when.items():
             if key.startswith("ind"):
-                if field.indicators[int(key[3]) - 1 :][:1] not in wanted.replace("_", " "):
+                indicator = field.indicators[:1] if key == "ind1" else field.indicators[1:2]
+                if indicator not in wanted.replace("_", " "):
                     return False
             elif folded(wanted) not in map(folded, field.values(key)):
                 return False
         return True
 
     @abstractmethod
-    def forward(self, field: Field, out: Description) -> None: ...
+    def forward(self, field: Field, out: Description) -> None:
+        """Add what the field says to the description."""
 
     @abstractmethod
-    def backward(self, view: View) -> Iterator[Written]: ...
+    def backward(self, view: View) -> Iterator[Written]:
+        """Yield a field for each of the entity's statements that this rule could have made."""
 
     def pieces(self, field: Field) -> list[Piece]:
+        """Divide a field into the runs of subfields that give one statement each."""
         return [Piece(list(range(len(field.subfields))), [])]
 
     def join(self, fields: list[Field]) -> list[Field]:
@@ -105,16 +121,21 @@ class Rule(ABC):
 
     @abstractmethod
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
-        """What is mapped to which properties, for the docs."""
+        """Yield each part of the field with the properties that it is mapped to, for the docs."""
 
     def field(self, view: View, subfields: Iterable[Subfield], tag: str = "") -> Field:
-        """A new field. Among the subfields, "ind1" and "ind2" set an indicator."""
+        """Return a new field. Among the subfields, "ind1" and "ind2" set an indicator."""
         conditions = [(code, value) for code, value in self.when.items() if len(code) == 1]
         listed = [*subfields, *conditions, *self.added]
         given = {code: value for code, value in listed if len(code) > 1}
-        usual = self.indicators(tag if tag in self._indicators else view.kind)
-        indicators = given.get("ind1", usual[0]) + given.get("ind2", usual[1])
-        return Field(tag or self.tags[0], indicators, tuple(one for one in listed if len(one[0]) == 1))
+        first, second = tuple(self.indicators(tag if tag in self._indicators else view.kind))
+        indicators = given.get("ind1", first) + given.get("ind2", second)
+        return Field(tag or self.main_tag, indicators, tuple((code, value) for code, value in listed if len(code) == 1))
 
     def indicators(self, kind: str) -> str:
+        """Return the indicators that the profile gives for a kind of entity, or for a tag."""
         return (self._indicators.get(kind) or self._indicators.get("other", "__")).replace("_", " ")
+
+    def tag_for(self, heading: Heading) -> str:
+        """Return the tag for a heading in this rule's block, such as 510 for a body among the 5XX."""
+        return self.main_tag[0] + heading.tag_ending

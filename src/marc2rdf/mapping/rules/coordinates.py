@@ -16,17 +16,21 @@ _NUMBER = r"\d{1,3}(?:\.\d+)?"
 
 
 def degrees(text: str, limit: int) -> Decimal | None:
-    """Any of MARC's forms: hdddmmss, hdddmm.mmmm, hddd.dddddd, or a signed number."""
+    """Read hdddmmss, hdddmm.mmmm, hddd.dddddd or a signed number. Returns None for anything else, or past the limit."""
     match = re.fullmatch(r"([NSEW+-]?) ?([\d.]+)", text.strip().upper().replace(",", "."), re.A)
     if not match:
         return None
-    if parts := _SEXAGESIMAL.fullmatch(match[2]):
-        value = Decimal(parts[1]) + Decimal(parts[2] + (parts[4] or "")) / 60 + Decimal(parts[3] or 0) / 3600
-    elif re.fullmatch(_NUMBER, match[2]):
-        value = Decimal(match[2])
+    side, number = match.groups()
+    if parts := _SEXAGESIMAL.fullmatch(number):
+        whole, minutes, seconds, fraction_of_minute = parts.groups("")
+        value = Decimal(whole) + Decimal(minutes + fraction_of_minute) / 60 + Decimal(seconds or 0) / 3600
+    elif re.fullmatch(_NUMBER, number):
+        value = Decimal(number)
     else:
         return None
-    return round(-value if match[1] in ("S", "W", "-") else value, 6) if value <= limit else None
+    if value > limit:
+        return None
+    return round(-value if side in ("S", "W", "-") else value, 6)
 
 
 class CoordinatesRule(Rule):
@@ -46,8 +50,11 @@ class CoordinatesRule(Rule):
             if field.values("defg"):
                 out.warn("bad coordinates", field.tag, "the coordinates cannot be read; kept but not mapped")
             return
-        is_point = bounds[0] == bounds[1] and bounds[2] == bounds[3]
-        for prop, value in zip(*((self._point, bounds[1:3]) if is_point else (self._box, bounds)), strict=True):
+        west, east, north, south = bounds
+        properties = self._box
+        if west == east and north == south:  # MARC writes a point as an area with no extent.
+            properties, bounds = self._point, [east, north]
+        for prop, value in zip(properties, bounds, strict=True):
             out.state((prop,), decimal(value))
 
     def backward(self, view: View) -> Iterator[Written]:
@@ -58,7 +65,8 @@ class CoordinatesRule(Rule):
                 subfields = []
                 for code, (text, *_) in zip("defg", texts, strict=True):
                     whole, _, fraction = text.lstrip("-").partition(".")
-                    side = ("EW" if code in "de" else "NS")[text[0] == "-"]
+                    positive, negative = ("E", "W") if code in "de" else ("N", "S")
+                    side = negative if text.startswith("-") else positive
                     subfields.append((code, f"{side}{whole:0>3}.{fraction:0<4}"))
                 yield Written(properties[0], "", "", self.field(view, subfields))
 

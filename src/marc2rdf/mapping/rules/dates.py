@@ -12,18 +12,19 @@ from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import integer, is_literal, quoted
 
-_CERTAIN = re.compile(r"(-?\d{4})(?:-[\dX]{2}(?:-[\dX]{2})?)?(?:T.*)?")
+_CERTAIN = re.compile(r"(?P<year>-?\d{4})(?:-[\dX]{2}(?:-[\dX]{2})?)?(?:T.*)?")
 
 
 def edtf(text: str) -> str:
-    """MARC's older spellings of a date in EDTF. Anything else stays as it is."""
+    """Return a date in EDTF, if it is in one of MARC's older spellings. Anything else stays as it is."""
     text = text.strip().rstrip(",")
     if len(text) == 4 and text.isdigit():
         return text
     if basic := re.fullmatch(r"(\d{4})(0[1-9]|1[0-2])([0-3]\d)?", text):
         return "-".join(filter(None, basic.groups()))
     if dotted := re.fullmatch(r"([\dX]{1,2})\. ?([\dX]{1,2})\. ?([\dX]{3,4})", text):
-        return f"{dotted[3]:0>4}-{dotted[2]:0>2}-{dotted[1]:0>2}"
+        day, month, year = dotted.groups()
+        return f"{year:0>4}-{month:0>2}-{day:0>2}"
     if re.fullmatch(r"\d\d", text):
         return text + "XX"  # ISO 8601's century.
     if re.fullmatch(r"-?\d{3}(-\d\d){0,2}", text):
@@ -32,13 +33,16 @@ def edtf(text: str) -> str:
 
 
 def certain_year(date: str) -> int | None:
+    """Return the year of an EDTF date, or None if it is a period, a guess or no date."""
     match = _CERTAIN.fullmatch(date)
-    return int(match[1]) if match else None
+    return int(match["year"]) if match else None
 
 
 def _date_text(value: str, view: View) -> str:
+    if is_literal(value):
+        return plain(value)
     heading = view.heading(value)
-    return plain(value) if is_literal(value) else heading.label if heading else ""
+    return heading.label if heading else ""
 
 
 class _Date(NamedTuple):
@@ -49,6 +53,8 @@ class _Date(NamedTuple):
 
 
 class DatesRule(Rule):
+    """Each subfield is a date, or one end of a period, as in 046. A certain year is also stated as a number."""
+
     reads_only_its_field = True
 
     def __init__(self, settings: Settings) -> None:
@@ -100,7 +106,8 @@ class DatesRule(Rule):
     @staticmethod
     def _years(prop: str, view: View) -> list[str]:
         texts = [plain(value) for _, value in view.stated((prop,))]
-        return [f"{int(text):0{4 + (int(text) < 0)}}" for text in texts if re.fullmatch(r"-?\d{1,4}", text)]
+        years = [int(text) for text in texts if re.fullmatch(r"-?\d{1,4}", text)]
+        return [f"{year:05}" if year < 0 else f"{year:04}" for year in years]  # Four digits, after any sign.
 
     def align(self, before: View, after: View) -> None:
         for date in self._dates:
@@ -121,10 +128,12 @@ class DatesRule(Rule):
                     after.replace(node, prop, [quoted(text)] if text else [])
 
     def join(self, fields: list[Field]) -> list[Field]:
+        """Put dates of different kinds into one field. A second date of one kind opens another."""
         groups: list[list[Subfield]] = []
         for field in fields:
             own = [one for one in field.subfields if one not in self.added]
-            date = self._by_code[own[0][0]]
+            (first_code, _), *_ = own
+            date = self._by_code[first_code]
             free = next((group for group in groups if all(code not in date.codes for code, _ in group)), None)
             if free is None:
                 groups.append(own)
@@ -150,7 +159,8 @@ class SpanRule(Rule):
     def forward(self, field: Field, out: Description) -> None:
         start, _, end = (self._read(part) for part in field.first("a").partition("-"))
         whole = f"{start}/{end}".rstrip("/")
-        for properties, text in [(self._start, start), (self._end, end)] if self._end else [(self._start, whole)]:
+        statements = [(self._start, start), (self._end, end)] if self._end else [(self._start, whole)]
+        for properties, text in statements:
             if text and not out.state(properties, quoted(text)):
                 out.unmapped.append(field.tag)
         for prop, date in zip(self._years, (start, end), strict=False):
@@ -162,7 +172,10 @@ class SpanRule(Rule):
         year = re.fullmatch(r"(v?)(\d{1,4})", text.strip())
         if not year:
             return edtf(text)
-        return f"{1 - int(year[2]):05}" if year[1] else year[2].zfill(4)  # v44 is 44 BC.
+        before_christ, digits = year.groups()
+        if before_christ:
+            return f"{1 - int(digits):05}"  # v44 is 44 BC, which is -0043 since EDTF has a year 0.
+        return digits.zfill(4)
 
     def backward(self, view: View) -> Iterator[Written]:
         starts, ends = (
@@ -171,12 +184,14 @@ class SpanRule(Rule):
         )
         for index in range(max(len(starts), len(ends))):
             start, end = starts[index : index + 1], ends[index : index + 1]
-            texts = ["".join(plain(value) for _, value in side) for side in ((start, end) if self._end else (start,))]
+            sides = (start, end) if self._end else (start,)
+            texts = ["".join(plain(value) for _, value in side) for side in sides]
             text = re.sub(r"([\dX]{4})-([\dX]{2})-([\dX]{2})", r"\3.\2.\1", "/".join(texts)).replace("/", "-")
             first, *others = start + end
             yield Written(*first, "", self.field(view, [("a", text)]), covers=tuple(others))
 
     def _suits(self, value: str) -> bool:
+        """GND gives years and exact dates in separate fields, and each has its rule."""
         return self._exact == bool(re.search(r"[\dX]{4}-[\dX]{2}-", value))
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:

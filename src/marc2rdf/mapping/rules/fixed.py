@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
@@ -12,6 +13,7 @@ from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, control_field
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.settings import Settings
+from marc2rdf.profiles.tables import NAME_COLUMNS
 from marc2rdf.rdf.terms import integer, is_literal, quoted, text_of, url
 
 _BLANKS = str.maketrans("-^#|", "    ")
@@ -22,6 +24,7 @@ _MATERIALS = {
     "audience": "[at][acdm]|[cdijmgkor].",
     "any": "..",
 }
+"""Leader/06-07 for each kind of material. They decide what 008/18-34 mean."""
 _IN_008 = ((model.MARC_TAG, quoted("008")),)
 
 
@@ -32,24 +35,26 @@ def _data(field: Field) -> str:
 
 
 def _preferred(prop: str, values: list[str], view: View) -> list[str]:
-    """Other fields may state the same property. This field's values come first: those it had, or that no other
-    claims."""
+    """Sort values with this field's first: those that it had, or that no other field claims."""
 
     def rank(value: str) -> tuple[bool, bool, bool]:
         tags = [tag for node in view.relationships(prop, value) if (tag := view.tag_of(node))]
-        is_new = bool(view.earlier) and view.earlier is not None and (prop, value) not in view.earlier.stated((prop,))
+        is_new = view.earlier is not None and (prop, value) not in view.earlier.stated((prop,))
         return "008" not in tags, bool(tags), is_new
 
     return sorted(values, key=rank)
 
 
 class PositionsRule(Rule):
+    """Some positions of a control field are one code or, with `each`, a code apiece."""
+
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         match = re.fullmatch(r"(\d\d)(?:-(\d\d))?", settings.required("positions"))
         if not match:
             settings.fail("'positions' is written 22 or 24-27")
-        self._start, self._end = int(match[1]), int(match[2] or match[1]) + 1
+        first, last = match.groups()
+        self._start, self._end = int(first), int(last or first) + 1
         self._each = settings.get("each", False)
         self._properties = settings.properties()
         self._type = value_type(settings)
@@ -65,26 +70,35 @@ class PositionsRule(Rule):
         if not self._material.fullmatch(out.record.leader[6:8]) or not (field.data or "").startswith(self._category):
             return
         details = _IN_008 if self._rival and out.record.field(self._rival) else ()
-        for code in text if self._each else [text]:
+        codes = list(text) if self._each else [text]
+        for code in codes:
+            # In the leader a blank is a code, which profiles write as _.
             if (code.strip() or field.tag == "LDR") and (value := self._type.read(code.strip() or "_", out)):
                 out.state(self._properties, value, details)
 
     def backward(self, view: View) -> Iterator[Written]:
-        stated = list(view.stated(self._properties))
-        prop = stated[0][0] if stated else ""
-        coded = [
-            (value, code)
-            for value in _preferred(prop, [one for _, one in stated], view)
-            if (code := self._type.write(value, view))
-        ]
+        fit = model.fitting(self._properties, view.kinds)
+        if not fit:
+            return
         width = self._end - self._start
-        if coded := [one for one in coded if len(one[1]) <= width][: width if self._each else 1]:
+        values = _preferred(fit.prop, [value for _, value in view.stated(self._properties)], view)
+        coded = [(value, code) for value in values if (code := self._type.write(value, view)) and len(code) <= width]
+        room = width if self._each else 1
+        if coded := coded[:room]:
             text = "".join(sorted(code for _, code in coded)).replace("_", " ").ljust(width)
-            field = control_field(self.tags[0], UNSET * self._start + text)
-            yield Written(prop, "", self.name, field, covers=tuple((prop, value) for value, _ in coded))
+            field = control_field(self.main_tag, UNSET * self._start + text)
+            yield Written(fit.prop, "", self.name, field, covers=tuple((fit.prop, value) for value, _ in coded))
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
-        yield (f"/{self._start:02}" + (f"-{self._end - 1:02}" if self._end > self._start + 1 else ""), self._properties)
+        positions = f"/{self._start:02}"
+        if self._end > self._start + 1:
+            positions += f"-{self._end - 1:02}"
+        yield positions, self._properties
+
+
+def _year(text: str) -> str:
+    """MARC writes an unknown digit as u, and EDTF as X."""
+    return text.replace("u", "X") if re.fullmatch(r"\d[\du]{3}", text) else ""
 
 
 class PublicationDatesRule(Rule):
@@ -92,28 +106,27 @@ class PublicationDatesRule(Rule):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self._property = settings.properties()[0]
-        self._type = settings.properties("date_type")[0]
+        self._property = settings.property()
+        self._type = settings.property("date_type")
         self._years = settings.properties("years")
         table = settings.inner("second_date")
-        self._second = {code: table.properties(code)[0] for code in table.table}
+        self._second = {code: table.property(code) for code in table.table}
 
     def forward(self, field: Field, out: Description) -> None:
         data = _data(field)
         if field.data and not data:
             out.warn("short 008", "008", f"008 has {len(field.data)} characters, not 40; kept but not mapped")
-        kind = data[6:7]
-        first, second = (
-            text.replace("u", "X") if re.fullmatch(r"\d[\du]{3}", text) else "" for text in (data[7:11], data[11:15])
-        )
-        if not first or kind in "bn":
+        kind, date_1, date_2 = data[6:7], data[7:11], data[11:15]
+        first, second = _year(date_1), _year(date_2)
+        if not first or kind in "bn":  # Before Christ, or unknown.
             return
         date = first
-        if kind == "e" and (day := re.fullmatch(r"(0[1-9]|1[0-2])(\d\d|uu|  )", data[11:15])):
-            date = f"{first}-{day[1]}-{day[2].replace('u', 'X')}".rstrip("- ").removesuffix("-00")
-        elif kind == "q" and second:
+        if kind == "e" and (detailed := re.fullmatch(r"(0[1-9]|1[0-2])(\d\d|uu|  )", date_2)):
+            month, day = detailed.groups()
+            date = f"{first}-{month}-{day.replace('u', 'X')}".rstrip("- ").removesuffix("-00")
+        elif kind == "q" and second:  # One year between the two.
             date = f"[{first}..{second}]"
-        elif kind in "cdikmu":
+        elif kind in "cdikmu":  # A run of years, which 9999 leaves open.
             date = f"{first}/{'..' if second == '9999' else second}"
         elif kind in self._second and second:
             out.state((self._second[kind],), quoted(second), _IN_008)
@@ -136,8 +149,9 @@ class PublicationDatesRule(Rule):
             if month:
                 kind, last = "e", month + day
             elif mark:
-                usual = "q" if mark == ".." else "m"
-                kind, last = (kind if kind and kind in "cdikmuq" else usual, last.replace("..", "9999") or "uuuu")
+                if not kind or kind not in "cdikmuq":
+                    kind = "q" if mark == ".." else "m"
+                last = last.replace("..", "9999") or "uuuu"
             elif kind in self._second:
                 others = [one for _, one in view.stated((self._second[kind],)) if re.fullmatch(r"[\dX]{4}", plain(one))]
                 last = "".join(map(plain, _preferred(self._second[kind], others, view)[:1]))
@@ -152,6 +166,12 @@ class PublicationDatesRule(Rule):
         yield "/06-14", (self._property, self._type, *self._years, *self._second.values())
 
 
+class _Term(NamedTuple):
+    code: str
+    names: list[str]
+    """In the order of NAME_COLUMNS."""
+
+
 class TermRule(Rule):
     """A term ($a) or its code ($b) as the IRI in an RDA term list."""
 
@@ -161,31 +181,35 @@ class TermRule(Rule):
         self._source = settings.required("source")
         namespace = settings.required("list")
         table = settings.inner("terms")
-        self._terms: dict[str, tuple[str, list[str]]] = {}
+        self._terms: dict[str, _Term] = {}
         for code in table.table:
             number, *names = [*table.texts(code), ""]
-            if not (term := url(namespace + number)) or not names[:1]:
+            if not (term := url(namespace + number)) or not names:
                 table.fail(f"'{code}' takes the term's number and its names")
-            self._terms[term] = code, [name for name in names if name]
+            self._terms[term] = _Term(code, [name for name in names if name])
         self._by_text = {folded(text): term for term, (code, names) in self._terms.items() for text in (code, *names)}
 
     def name_of(self, term: str, language: str) -> str:
-        names = self._terms[term][1] if term in self._terms else [""]
-        return (names[{"cze": 1, "ger": 2}.get(language, 0) :] or names)[0]
+        """Return a term's name in a language of cataloguing, or else in English. An unknown term has ""."""
+        if term not in self._terms:
+            return ""
+        names = dict(zip(NAME_COLUMNS, self._terms[term].names, strict=False))
+        return names.get(language) or names["eng"]
 
     def forward(self, field: Field, out: Description) -> None:
-        coded = [self._by_text.get(folded(value.strip())) for value in field.values("b")]
-        for term in coded if any(coded) else ():
-            if term:
-                out.state(self._properties, term)
-        for name in [] if any(coded) else filter(None, map(str.strip, field.values("a"))):
-            out.state(self._properties, self._by_text.get(folded(name)) or quoted(name))
+        """State the terms that the codes give. The names count only if no code is known."""
+        terms = [term for code in field.values("b") if (term := self._by_text.get(folded(code.strip())))]
+        if not terms:
+            names = filter(None, map(str.strip, field.values("a")))
+            terms = [self._by_text.get(folded(name)) or quoted(name) for name in names]
+        for term in terms:
+            out.state(self._properties, term)
 
     def backward(self, view: View) -> Iterator[Written]:
         for prop, value in view.stated(self._properties):
             term = self._by_text.get(folded(text_of(value))) if is_literal(value) else value
             if term in self._terms:
-                code, name = self._terms[term][0], self.name_of(term, view.cataloguing_language)
+                code, name = self._terms[term].code, self.name_of(term, view.cataloguing_language)
                 yield Written(prop, value, "", self.field(view, [("a", name), ("b", code), ("2", self._source)]))
             elif is_literal(value):
                 yield Written(prop, value, "", self.field(view, [("a", plain(value))]))

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import isbn_key, issn_key, title_key
+from marc2rdf.mapping.cited_ids import split_prefix
 from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.heading import as_key, bare
-from marc2rdf.mapping.iris import agency_slug, id_of, record_iri
+from marc2rdf.mapping.iris import id_of, record_iri
 from marc2rdf.mapping.reference import EXACT, PackedRef, Reference
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.rules.dates import certain_year, edtf
@@ -17,24 +18,35 @@ from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import integer, is_literal, quoted
 
+_SUBFIELD_ORDER = "7iastbdkhxzgq9w"
+
+
+def _place_in_field(subfield: Subfield) -> int:
+    code, _ = subfield
+    return _SUBFIELD_ORDER.find(code)
+
 
 def publisher_in(statement: str) -> str:
-    """The name in `Place : Publisher, 1875`. Place and year vary from one article to the next."""
-    name = statement.partition(";")[0].rpartition(":")[2]
+    """Return the name in `Place : Publisher, 1875`. Place and year vary from one article to the next."""
+    first_publisher, _, _ = statement.partition(";")
+    _, _, name = first_publisher.rpartition(":")
     return re.sub(r"(?:^|,)\s*[\[(c©]*\d[^,]*$", "", name.strip()).strip(" ,")
 
 
 class HostRule(Rule):
+    """The host is known by its record's number, or else its ISSN, its ISBN, or its title and publisher."""
+
     edits_in_place = False
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self._property = settings.properties()[0]
+        self._property = settings.property()
         self._details = details_of(settings)
-        self._places = {key: settings.properties(key)[0] for key in ("statement", "volume", "issue", "page", "date")}
-        self._year = settings.properties("year")[0]
+        self._places = {key: settings.property(key) for key in ("statement", "volume", "issue", "page", "date")}
+        self._year = settings.property("year")
 
     def forward(self, field: Field, out: Description) -> None:
+        # $q is written volume:issue<page.
         numbers, _, page = field.first("q").partition("<")
         volume, _, issue = numbers.partition(":")
         date = edtf(field.first("9"))
@@ -44,7 +56,7 @@ class HostRule(Rule):
             out.add(out.entity, prop, value)
         if (year := certain_year(date)) is not None:
             out.add(out.entity, self._year, integer(year))
-        details = read_details(self._details, list(field.subfields), out)
+        details = read_details(self._details, field.subfields, out)
         if len(out.record.tagged(field.tag)) > 1:
             details += where  # Which place is in which host.
         if ref := self._host(field, out):
@@ -54,36 +66,43 @@ class HostRule(Rule):
 
     @staticmethod
     def _host(field: Field, out: Description) -> PackedRef | None:
-        issn, isbn, number = (field.first(code).strip() for code in "xzw")
+        issn, isbn, cited_id = (field.first(code).strip() for code in "xzw")
         title = bare((field.first("t") or field.first("s") or field.first("a")).strip(), out.conventions)
         publisher = publisher_in(field.first("d"))
-        prefixed = re.fullmatch(r"\(([^()]+)\) ?(.+)", number)
-        agency, number = (agency_slug(prefixed[1]), prefixed[2]) if prefixed else (out.agency, number)
+        agency, number = split_prefix(cited_id)
+        if number == cited_id:  # With no prefix, it is a number of the record's own agency.
+            agency = out.agency
         if not (title := title or issn or isbn or number):
             return None
         key = issn_key(issn) or isbn_key(isbn) or title_key(title, publisher)
-        spelling = as_key(
-            "7730 ", [one for one in (("t", title), ("d", publisher), ("x", issn), ("z", isbn)) if one[1]]
-        )
+        subfields = (("t", title), ("d", publisher), ("x", issn), ("z", isbn))
+        spelling = as_key("7730 ", [(code, text) for code, text in subfields if text])
         id = record_iri(out.base, "bib", agency, number) if number else ""
         return Reference(id, key, "manifestation", EXACT, out.conventions.name, spelling).packed
 
     def backward(self, view: View) -> Iterator[Written]:
-        hosts = sorted(view.values(view.entity, self._property))
-        for host in hosts:
-            heading = None if is_literal(host) else view.graph.heading(host, view.conventions, "manifestation")
-            title = heading.label if heading else plain(host) if is_literal(host) else ""
-            for node in (view.relationships(self._property, host) or [""]) if title else ():
+        """Write a field for each host. A place that is not stated of any one host goes to the first."""
+        for index, host in enumerate(sorted(view.values(view.entity, self._property))):
+            title = self._title(host, view)
+            if not title:
+                continue
+            for node in view.relationships(self._property, host) or [""]:
                 details = write_details(self._details, node, view) if node else []
-                details = details or self._identity(host, view)
+                subfields = [("t", title), *(details or self._identity(host, view))]
                 has_own_place = node and any(view.values(node, prop) for prop in self._places.values())
-                place = (
-                    self._place(node if has_own_place else view.entity, view)
-                    if has_own_place or host == hosts[0]
-                    else []
-                )
-                subfields = sorted([("t", title), *details, *place], key=lambda one: "7iastbdkhxzgq9w".find(one[0]))
-                yield Written(self._property, host, node if has_own_place else "", self.field(view, subfields))
+                if has_own_place:
+                    subfields += self._place(node, view)
+                elif index == 0:
+                    subfields += self._place(view.entity, view)
+                field = self.field(view, sorted(subfields, key=_place_in_field))
+                yield Written(self._property, host, node if has_own_place else "", field)
+
+    @staticmethod
+    def _title(host: str, view: View) -> str:
+        if is_literal(host):
+            return plain(host)
+        heading = view.graph.heading(host, view.conventions, "manifestation")
+        return heading.label if heading else ""
 
     @staticmethod
     def _identity(host: str, view: View) -> list[Subfield]:
@@ -95,22 +114,29 @@ class HostRule(Rule):
             for text in view.texts(host, model.IDENTIFIER)
             if issn_key(text) or isbn_key(text)
         ]
-        known = id_of(host, view.graph.base)
-        code = known and view.conventions.agency_codes.get(known.agency, known.agency.upper())
-        numbers += [("w", f"({code}){known.number}")] if known else []
+        if known := id_of(host, view.graph.base):
+            code = view.conventions.agency_codes.get(known.agency, known.agency.upper())
+            numbers.append(("w", f"({code}){known.number}"))
         return numbers or [("d", name) for name in view.texts(host, model.PUBLISHER_NAME)[:1]]
 
     def _place(self, node: str, view: View) -> list[Subfield]:
-        first = {key: "".join(view.texts(node, prop)[:1]) for key, prop in self._places.items()}
-        numbers = (
-            first["volume"]
-            + (f":{first['issue']}" if first["issue"] else "")
-            + (f"<{first['page']}" if first["page"] else "")
+        """Return the subfields that say where in the host the article is."""
+        volume, issue, page, date = (
+            view.first_text(node, self._places[key]) for key in ("volume", "issue", "page", "date")
         )
-        date = first["date"].replace("-", "") if re.fullmatch(r"\d{4}(-\d\d){1,2}", first["date"]) else first["date"]
-        return [("g", text) for text in view.texts(node, self._places["statement"])] + [
-            one for one in (("q", numbers), ("9", date)) if one[1]
-        ]
+        subfields = [("g", text) for text in view.texts(node, self._places["statement"])]
+        numbers = volume
+        if issue:
+            numbers += f":{issue}"
+        if page:
+            numbers += f"<{page}"
+        if numbers:
+            subfields.append(("q", numbers))
+        if re.fullmatch(r"\d{4}(-\d\d){1,2}", date):
+            date = date.replace("-", "")
+        if date:
+            subfields.append(("9", date))
+        return subfields
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         places = self._places

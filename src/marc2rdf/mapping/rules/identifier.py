@@ -8,7 +8,7 @@ from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.rdf.terms import is_literal, quoted, text_of
+from marc2rdf.rdf.terms import is_iri, is_literal, quoted, text_of
 
 
 class IdentifierRule(Rule):
@@ -33,14 +33,18 @@ class IdentifierRule(Rule):
 
     def backward(self, view: View) -> Iterator[Written]:
         for prop, value in view.stated(self._match):
-            if value[0] == "<":
+            if is_iri(value):
                 known = view.conventions.identifiers.recognised(value)
-                number, source = (known[1], known[0].name) if known else (text_of(value), "uri")
+                number, source = (known.number, known.scheme.name) if known else (text_of(value), "uri")
                 yield Written(prop, value, "", self.field(view, [("a", number), ("2", source)]))
         for prop, value in view.stated(self._otherwise):
             if is_literal(value) and (parts := re.fullmatch(r"(?:\(([^()]*)\))?(.+)", plain(value))):
-                field = self.field(view, [("a", parts[2]), *([("2", parts[1])] if parts[1] else [])])
-                yield Written(prop, value, "", field if parts[1] else field._replace(indicators="8 "))
+                source, number = parts.groups()
+                if source:
+                    field = self.field(view, [("a", number), ("2", source)])
+                else:
+                    field = self.field(view, [("a", number)])._replace(indicators="8 ")  # Of no stated type.
+                yield Written(prop, value, "", field)
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield "$a $0 $1 $2", self._match + self._otherwise

@@ -8,20 +8,20 @@ from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.from_text import from_label
 from marc2rdf.mapping.headings.heading import Heading, heading_of
 from marc2rdf.mapping.reference import EXACT, LOOSE, PackedRef, reference_to
-from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.rules.base import Rule, Written, in_field_order
 from marc2rdf.mapping.rules.roles import role_subfields, roles_in, unmistakable
 from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import RDA, is_literal, named
+from marc2rdf.rdf.terms import RDA, is_literal, is_under, named, text_of
 
 _REMARK = named("m2r:remark")
 
 
 def cited(field: Field, heading: Heading, out: Description) -> PackedRef:
-    """The Ref of a field's target. An id that stands between name and title is the name's."""
+    """Return the reference to a field's target. An id that stands between name and title is the name's."""
     subfields = field.subfields
     if heading.kind in model.TITLES and heading.tag != "130":
         title = next(index for index, (code, _) in enumerate(subfields) if code in "tk")
@@ -33,7 +33,7 @@ def cited(field: Field, heading: Heading, out: Description) -> PackedRef:
 
 
 def range_kind(prop: str) -> str:
-    """The likeliest kind of entity that a property points to, or "" if it points to none."""
+    """Return the likeliest kind of entity that a property points to, or "" if it points to none."""
     term = vocabulary.terms().get(prop)
     if not term or term.range in ("", model.NOMEN):
         return ""
@@ -41,17 +41,21 @@ def range_kind(prop: str) -> str:
 
 
 def target_heading(prop: str, value: str, view: View) -> Heading | None:
-    """Where the target is only a name, the property's range says of what."""
+    """Return the heading of a link's target. Where that is only a name, the property's range says of what."""
     kind = range_kind(prop) or "concept"
     if not is_literal(value):
         stated = view.graph.kind(value)
         if stated not in (None, "unknown") and not model.fitting((prop,), tuple(model.KINDS), stated or ""):
             return None  # A place as a director would be read back as something else.
         return view.graph.heading(value, view.conventions, kind)
-    return from_label(plain(value), kind, view.conventions) if plain(value) and kind != "timespan" else None
+    if not plain(value) or kind == "timespan":
+        return None
+    return from_label(plain(value), kind, view.conventions)
 
 
 class LinkRule(Rule):
+    """The field's heading is the target, and its role picks the property."""
+
     writes_headings = True
     edits_in_place = False
 
@@ -65,28 +69,30 @@ class LinkRule(Rule):
             out.warn_of_empty_link(field.tag)
             return
         ref = cited(field, heading, out)
-        details = read_details(self._details, list(field.subfields), out)
+        details = read_details(self._details, field.subfields, out)
         if prefix := out.conventions.remark_prefix:
-            details += [(_REMARK, out.note(one[len(prefix) :])) for one in field.values("9") if one.startswith(prefix)]
+            details += [
+                (_REMARK, out.note(one.removeprefix(prefix))) for one in field.values("9") if one.startswith(prefix)
+            ]
         for properties, words, more in roles_in(field, out.conventions):
             if out.kind == "item" and not properties and not words:
-                properties = model.EMBODIES
+                properties = model.EMBODIES  # A manuscript's link with no role names its text.
             out.links.append(Link(properties, ref, (*details, *more), words))
 
     def backward(self, view: View) -> Iterator[Written]:
         found = []
         for subject in view.nodes.values():
             for prop, values in view.said(subject).items():
-                is_listed = bool(view.conventions.roles.for_property(prop)) or prop in model.EMBODIES
-                if is_listed or model.is_general(prop) or (prop.startswith(RDA, 1) and range_kind(prop)):
-                    last_resort = not (is_listed or model.is_general(prop))
+                is_role = view.conventions.roles.for_property(prop) or prop in model.EMBODIES or model.is_general(prop)
+                # Any other RDA relationship can be a link too, unless another rule has a field for it.
+                if is_role or (is_under(prop, RDA) and range_kind(prop)):
                     for value in values:
-                        found += [one._replace(last_resort=last_resort) for one in self._written(prop, value, view)]
-        return iter(sorted(found, key=lambda written: written.field))
+                        found += [one._replace(last_resort=not is_role) for one in self._written(prop, value, view)]
+        return in_field_order(found)
 
     def _written(self, prop: str, value: str, view: View) -> Iterator[Written]:
         heading = target_heading(prop, value, view)
-        if not heading or value in view.nodes.values() or value.startswith(view.entity[:-1] + "#"):
+        if not heading or value in view.nodes.values() or is_under(value, text_of(view.entity) + "#"):
             return
         nodes = view.relationships(prop, value)
         for node in ["", *[node for node in nodes if not view.values(node, model.MARC_TAG)]]:
@@ -95,7 +101,7 @@ class LinkRule(Rule):
 
     def _field(self, heading: Heading, prop: str, value: str, node: str, view: View) -> Field | None:
         conventions = view.conventions
-        tag = self.tags[0][0] + heading.tag[1:]
+        tag = self.tag_for(heading)
         if tag not in self.tags:
             return None
         role = role_subfields(prop, node, view)
@@ -108,6 +114,7 @@ class LinkRule(Rule):
         )
         parts["a"] = list(heading.subfields)
         parts["0"] = [] if is_literal(value) else view.ids(value)
+        # The layout orders the parts. In it, "a" stands for the whole heading and "0" for all ids.
         subfields = [one for code in dict.fromkeys(conventions.link_layout + "a04") for one in parts.get(code, [])]
         if node:
             subfields += write_details(self._details, node, view)

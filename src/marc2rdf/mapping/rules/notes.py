@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import ids_in
@@ -9,13 +10,21 @@ from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.from_text import from_label, title_from_prose
 from marc2rdf.mapping.headings.heading import Heading, bare
 from marc2rdf.mapping.reference import LOOSE, PROSE, PackedRef, reference_to
-from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.rules.base import Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import details_of, read_details, with_indicators, write_details
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.rdf.terms import is_literal, quoted, suffix_of
+from marc2rdf.rdf.terms import is_literal, language_of, quoted, suffix_of, text_of
+
+
+class _Quotable(NamedTuple):
+    """A link whose target's heading a note may quote."""
+
+    prop: str
+    target: str
+    label: str
 
 
 class NoteRule(Rule):
@@ -26,6 +35,7 @@ class NoteRule(Rule):
         self._properties = settings.properties()
         self._codes = settings.required("subfields")
         self.text_codes = self._codes
+        self._main_code = self._codes[0]
         self._details = details_of(settings)
         self._language = settings.get("language_subfield", "")
         self._language_indicator = settings.get("language_indicator", "")
@@ -41,18 +51,16 @@ class NoteRule(Rule):
         if text:
             note = out.note(text)
             if self._language and (tag := out.conventions.languages.tag(field.first(self._language).strip())):
-                note = f"{note[: note.rindex(chr(34)) + 1]}@{tag}"
-            details = (
-                tuple(read_details(self._details, with_indicators(field, list(field.subfields)), out))
-                if self._details
-                else ()
-            )
-            if field.tag != self.tags[0]:
-                details += ((model.MARC_TAG, quoted(field.tag)),)
-            if not out.state(self._properties, note, details):
+                note = f"{quoted(text)}@{tag}"
+            details = []
+            if self._details:
+                details = read_details(self._details, with_indicators(field, list(field.subfields)), out)
+            if field.tag != self.main_tag:
+                details.append((model.MARC_TAG, quoted(field.tag)))
+            if not out.state(self._properties, note, tuple(details)):
                 out.unmapped.append(field.tag)
-        for ref in self._quoted(field, out) if self._link else ():
-            out.links.append(Link(self._link, ref))
+        if self._link:
+            out.links += [Link(self._link, ref) for ref in self._quoted(field, out)]
 
     def _quoted(self, field: Field, out: Description) -> Iterator[PackedRef]:
         """A heading is a subfield of its own, or all that follows the phrase's colon."""
@@ -64,19 +72,20 @@ class NoteRule(Rule):
                 text = value
             elif code in self._codes and (phrase := self._phrase.search(value)):
                 wanted, rest = True, value[phrase.end() :]
-                text = rest[1:] if rest.startswith(":") else ""
-            elif code in self._codes and len(value) > 6:
+                text = rest.removeprefix(":") if rest.startswith(":") else ""
+            elif code in self._codes and len(value) > 6:  # More than an "and" between two headings.
                 wanted = False
             if text.strip(" .,;:"):
                 following = field.subfields[index + 1 :]
-                end = next((at for at, one in enumerate(following) if one[0] == code), len(following))
+                end = next((at for at, (other, _) in enumerate(following) if other == code), len(following))
                 id, matches = ids_in(following[:end], out)
                 mode = LOOSE if out.kind == "item" else PROSE
                 yield reference_to(self._heading(text, out), out.conventions.name, id=id, mode=mode, matches=matches)
         if own_heading and not self._new_phrase and not field.first(self._quoted_code):
             id, matches = ids_in(field.subfields, out)
             if id:  # Only an id names the other entity, so it goes by that until its record arrives.
-                named = from_label(id[:-1].rpartition("/")[2], own_heading.kind, out.conventions)
+                _, _, number = text_of(id).rpartition("/")
+                named = from_label(number, own_heading.kind, out.conventions)
                 yield reference_to(named, out.conventions.name, id=id, mode=PROSE, matches=matches)
 
     @staticmethod
@@ -85,27 +94,32 @@ class NoteRule(Rule):
         return title or from_label(bare(text.strip(), out.conventions), out.kind, out.conventions)
 
     def backward(self, view: View) -> Iterator[Written]:
-        targets = [
-            (prop, value, heading) for prop, value in view.stated(self._link) if (heading := view.heading(value))
+        """Write each note, and then a new note for each link that none of them quotes."""
+        links = [
+            _Quotable(prop, value, heading.label)
+            for prop, value in view.stated(self._link)
+            if (heading := view.heading(value))
         ]
-        unquoted = list(targets)
+        unquoted = list(links)
         for prop, value in view.stated(self._properties):
             if not is_literal(value) or not (text := plain(value)):
                 continue
-            named = [target for target in targets if folded(target[2].label) in folded(text)]
-            unquoted = [target for target in unquoted if target not in named]
-            subfields = self._divided(text, [one[2].label for one in named]) + self._language_of(value, view)
+            named = [link for link in links if folded(link.label) in folded(text)]
+            unquoted = [link for link in unquoted if link not in named]
+            subfields = self._divided(text, [link.label for link in named]) + self._language_of(value, view)
             nodes = view.relationships(prop, value)
-            yield Written(prop, value, "", self.field(view, subfields), bool(nodes), tuple(one[:2] for one in named))
+            covers = tuple((link.prop, link.target) for link in named)
+            yield Written(prop, value, "", self.field(view, subfields), redundant=bool(nodes), covers=covers)
             for node in nodes:
-                if (tag := view.tag_of(node) or self.tags[0]) in self.tags:
-                    yield Written(
-                        prop, value, node, self.field(view, subfields + write_details(self._details, node, view), tag)
-                    )
-        for prop, value, heading in unquoted:
-            phrase = [(self._codes[0], self._new_phrase)] if self._new_phrase else []
-            ids = [] if view.graph.is_found_by_heading(value) else view.ids(value)
-            yield Written(prop, value, "", self.field(view, [*phrase, (self._quoted_code, heading.label), *ids]))
+                if (tag := view.tag_of(node) or self.main_tag) in self.tags:
+                    details = write_details(self._details, node, view)
+                    yield Written(prop, value, node, self.field(view, subfields + details, tag))
+        phrase = [(self._main_code, self._new_phrase)] if self._new_phrase else []
+        for link in unquoted:
+            ids = [] if view.graph.is_found_by_heading(link.target) else view.ids(link.target)
+            yield Written(
+                link.prop, link.target, "", self.field(view, [*phrase, (self._quoted_code, link.label), *ids])
+            )
 
     def align(self, before: View, after: View) -> None:
         self.align_texts(self._properties, before, after)
@@ -131,15 +145,18 @@ class NoteRule(Rule):
             after.replacements[note[1]] = new
 
     def _language_of(self, value: str, view: View) -> list[Subfield]:
-        code = view.conventions.languages.code(value.rpartition('"')[2][1:]) if self._language else ""
+        code = view.conventions.languages.code(language_of(value)) if self._language else ""
         if code in ("", view.cataloguing_language):
             return []
-        return [(self._language, code), *([("ind2", self._language_indicator)] if self._language_indicator else [])]
+        subfields = [(self._language, code)]
+        if self._language_indicator:
+            subfields.append(("ind2", self._language_indicator))
+        return subfields
 
     def _divided(self, text: str, labels: list[str]) -> list[Subfield]:
         longest_first = sorted(labels, key=len, reverse=True)
         parts = re.split(f"((?:{'|'.join(map(re.escape, longest_first))})[.,;]?)", text) if labels else [text]
-        codes = (self._codes[0], self._quoted_code)
+        codes = (self._main_code, self._quoted_code)  # The split gives prose and headings by turns.
         return [(codes[index % 2], part.strip()) for index, part in enumerate(parts) if part.strip()]
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
@@ -165,7 +182,7 @@ class GroupRule(Rule):
         if parts and fit:
             node = out.node(self._node, self.name + "".join(parts))
             out.lines.append(f"{out.nodes[fit.kind]} {fit.prop} {node} .")
-            out.lines += map(node.__add__, parts)
+            out.lines += [node + part for part in parts]
         else:
             out.unmapped.append(field.tag)
 
@@ -176,7 +193,7 @@ class GroupRule(Rule):
             subfields = [(first_code, plain(node))] if is_literal(node) else write_details(self._parts, node, view)
             if subfields:
                 found.append(Written(prop, node, "", self.field(view, subfields)))
-        return iter(sorted(found, key=lambda written: written.field))
+        return in_field_order(found)
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield "", self._properties

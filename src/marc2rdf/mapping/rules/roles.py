@@ -10,10 +10,12 @@ from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import RDA, quoted, text_of
+from marc2rdf.rdf.terms import RDA, is_under, quoted, text_of
 
 
 class NamedRole(NamedTuple):
+    """One role, as a field names it."""
+
     properties: tuple[str, ...]
     """To be tried in this order, once the target's class is known."""
     words: tuple[str, str] | None
@@ -22,8 +24,9 @@ class NamedRole(NamedTuple):
 
 
 def roles_in(field: Field, conventions: Conventions) -> tuple[NamedRole, ...]:
-    codes = "4iwj" if field.tag[1:] == "11" else "4iwe"
-    return _roles(tuple([one for one in field.subfields if one[0] in codes]), conventions)
+    """Return the roles that a field names. If it names none, there is one role with no properties."""
+    codes = "4iwj" if field.tag.endswith("11") else "4iwe"  # In a meeting's name, $e is a subordinate unit.
+    return _roles(tuple([(code, value) for code, value in field.subfields if code in codes]), conventions)
 
 
 @lru_cache(maxsize=5000)
@@ -34,24 +37,26 @@ def _roles(subfields: tuple[Subfield, ...], conventions: Conventions) -> tuple[N
     iris, codes = [one for one in given if "://" in one], [one for one in given if "://" not in one]
     worded = [text for code, value in subfields if code in "iej" and (text := value.strip(" :,.;"))]
     phrases = list({folded(phrase): phrase for phrase in reversed(worded)}.values())[::-1]
-    letters = [value[0] for code, value in subfields if code == "w" and value]
-    tiers = [
-        [table.for_code(iri) for iri in iris],
-        [table.for_code(code) for code in codes],
-        [table.for_phrase(phrase) for phrase in phrases],
-        [table.for_code(f"w:{letter}") for letter in letters],
-    ]
+    by_iri = [table.for_code(iri) for iri in iris]
+    by_code = [table.for_code(code) for code in codes]
+    by_phrase = [table.for_phrase(phrase) for phrase in phrases]
+    by_letter = [table.for_code(f"w:{value[:1]}") for code, value in subfields if code == "w" and value]
+
     count = max(len(codes), len(phrases)) or len(iris)
-    if count <= 1 and sum(map(bool, tiers[0])) <= 1:
-        properties = tuple(prop for tier in tiers for found in tier for prop in found)
-        code = (codes or iris or [""])[0]
-        return (_role(properties, phrases[0] if phrases else "", code, conventions),)
-    # With several roles, nothing says which phrase goes with which code unless they are as many.
-    best = next((index for index in range(3) if any(tiers[index])), 1 if codes else 2 if phrases else 0)
+    if count <= 1 and sum(map(bool, by_iri)) <= 1:
+        properties = tuple(prop for found in by_iri + by_code + by_phrase + by_letter for prop in found)
+        return (_role(properties, next(iter(phrases), ""), next(iter(codes + iris), ""), conventions),)
+
+    known = next((tier for tier in (by_iri, by_code, by_phrase) if any(tier)), None)
+    best = known or by_code or by_phrase or by_iri
     roles = []
-    for index, properties in enumerate(tiers[best]):
-        phrase, code = (names[index] if len(names) == len(tiers[best]) else "" for names in (phrases, codes))
-        roles.append(_role(properties, phrase, code or (iris[index] if best == 0 else ""), conventions))
+    for index, properties in enumerate(best):
+        # With several roles, nothing says which phrase goes with which code unless they are as many.
+        phrase = phrases[index] if len(phrases) == len(best) else ""
+        code = codes[index] if len(codes) == len(best) else ""
+        if not code and best is by_iri:
+            code = iris[index]
+        roles.append(_role(properties, phrase, code, conventions))
     return tuple(roles)
 
 
@@ -63,15 +68,17 @@ def _role(properties: tuple[str, ...], phrase: str, code: str, conventions: Conv
 
 
 def role_subfields(prop: str, node: str, view: View) -> dict[str, list[str]]:
-    """What $w, $i and $4 would say for a property and the relationship node that goes with it."""
+    """Return what $w, $i and $4 would say for a property and the relationship node that goes with it."""
     row = view.conventions.roles.for_property(prop)
     codes = view.texts(node, model.ROLE_CODE) if node else []
     phrases = view.texts(node, model.DESIGNATOR) if node else []
     if not model.is_general(prop) and row:
         main = view.conventions.roles.main_code(row.property)
-        if main.startswith("w:") and not row.phrases:
-            return {"w": [main[2:]]}
-        codes = codes or ([main] if main and not main.startswith("w:") else [])
+        is_letter = main.startswith("w:")  # The table of roles writes $w a as w:a.
+        if is_letter and not row.phrases:
+            return {"w": [main.removeprefix("w:")]}
+        if main and not is_letter and not codes:
+            codes = [main]
         phrases = row.phrases[:1]
     elif not model.is_general(prop) and prop not in model.EMBODIES:
         phrases, codes = [vocabulary.terms()[prop].label.capitalize()], [text_of(prop)]
@@ -81,9 +88,9 @@ def role_subfields(prop: str, node: str, view: View) -> dict[str, list[str]]:
 
 
 def unmistakable(prop: str, words: list[Subfield], codes: list[Subfield], target: str, view: View) -> list[Subfield]:
-    """The $4 to write. It is the element's IRI where phrase and code would be read as another element."""
-    read = _roles((*words, *codes), view.conventions)[0]
+    """Return the $4 to write. It is the element's IRI where phrase and code would be read as another element."""
+    read, *_ = _roles((*words, *codes), view.conventions)
     fit = model.fitting(read.properties, view.kinds, target)
-    if model.is_general(prop) or prop in model.EMBODIES or not prop.startswith(RDA, 1) or (fit and fit.prop == prop):
+    if model.is_general(prop) or prop in model.EMBODIES or not is_under(prop, RDA) or (fit and fit.prop == prop):
         return codes
     return [("4", text_of(prop))]

@@ -1,27 +1,28 @@
-"""A bibliographic record's titles: 245, 130 and 240, and fields in another script."""
+"""A bibliographic record's title and statement of responsibility (245)."""
 
 import re
 from collections.abc import Iterator
 
 from marc2rdf.mapping import bibliographic, model
-from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.headings.heading import NAME_TAGS, Heading, as_key, bare, subfields_of_key, work_part
-from marc2rdf.mapping.headings.joins import with_contained
+from marc2rdf.mapping.headings.heading import NAME_TAGS, bare
 from marc2rdf.mapping.iris import owner
-from marc2rdf.mapping.reference import reference_to
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.view import View, plain, replacements
 from marc2rdf.marc.record import Field, Subfield
-from marc2rdf.marc.text import folded, without_sorting_marks
+from marc2rdf.marc.text import without_sorting_marks
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import LABEL, is_literal, quoted
 
 _ARTICLES = {"eng": "(?:The|An?) ", "ger": "(?:Der|Die|Das|Eine?) ", "fre": "(?:L[ae]|Les|Une?) |L'"}
+_KEY_OF_CODE = {"b": "other", "c": "responsibility", "n": "number", "p": "part", "h": "medium"}
+_NON_FILING = re.compile("<<[^<>]*>>|\x98[^\x9c]*\x9c")
+"""Some catalogues mark the article in the text, and do not count it in the indicator."""
 _IN_245 = ((model.MARC_TAG, quoted("245")),)
 
 
 def has_main_entry(view: View) -> bool:
+    """Return whether one of the publication's links came from a 100, 110 or 111."""
     return any(view.tag_of(node) in NAME_TAGS for node in view.values(view.entity, model.RELATIONSHIP))
 
 
@@ -29,19 +30,41 @@ def _with_later_parts_joined(field: Field) -> list[Subfield]:
     """$n and $p after $b belong to the other title, not to the title proper."""
     joined: list[Subfield] = []
     for code, value in field.subfields:
-        if code in "np" and joined and joined[-1][0] == "b":
-            joined[-1] = "b", f"{joined[-1][1].rstrip()} {value.strip()}"
+        code_before, before = joined[-1] if joined else ("", "")
+        if code in "np" and code_before == "b":
+            joined[-1] = "b", f"{before.rstrip()} {value.strip()}"
         else:
             joined.append((code, value))
     return joined
 
 
+def _non_filing_count(field: Field, parts: list[Subfield]) -> int:
+    (_, beginning), *_ = parts
+    if marked := _NON_FILING.match(beginning):
+        return len(without_sorting_marks(marked.group()))
+    count = field.indicators[1]
+    return int(count) if count in "0123456789" else 0
+
+
+def _append(subfields: list[Subfield], code: str, marked: list[tuple[str, str]], *, punctuated: bool) -> None:
+    """Add texts, each after its ISBD mark, as one subfield. MARC puts the first mark in the subfield before."""
+    if not marked:
+        return
+    (first_mark, first_text), *others = marked
+    if punctuated:
+        code_before, before = subfields[-1]
+        subfields[-1] = code_before, before + first_mark
+    subfields.append((code, first_text + "".join(f"{mark} {text}" for mark, text in others)))
+
+
 class TitleRule(Rule):
+    """The title proper is $a with its $n and $p. Each other subfield is a statement of its own."""
+
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.repeatable = False
         keys = ("other", "parallel", "responsibility", "number", "part", "medium", "sorting")
-        self._properties = {key: settings.properties(key)[0] for key in keys}
+        self._properties = {key: settings.property(key) for key in keys}
 
     def forward(self, field: Field, out: Description) -> None:
         conventions, properties = out.conventions, self._properties
@@ -50,14 +73,12 @@ class TitleRule(Rule):
             return
         title = bibliographic.title_text(parts)
         out.state((model.TITLE_PROPER,), quoted(title))
-        skipped = int(field.indicators[1]) if field.indicators[1] in "0123456789" else 0
-        marked = re.match("<<[^<>]*>>|\x98[^\x9c]*\x9c", parts[0][1])
-        sorting = title[len(without_sorting_marks(marked[0])) if marked else skipped :].lstrip()
+        sorting = title[_non_filing_count(field, parts) :].lstrip()
         if sorting and sorting != title:
             out.state((properties["sorting"],), quoted(sorting))
         before = ""
         for code, value in _with_later_parts_joined(field):
-            key = {"b": "other", "c": "responsibility", "n": "number", "p": "part", "h": "medium"}.get(code)
+            key = _KEY_OF_CODE.get(code)
             text = without_sorting_marks(bare(value.strip(), conventions))
             if key == "other" and (before.endswith("=") or text.startswith("=")):
                 out.state((properties["parallel"],), quoted(text.lstrip("= ")), _IN_245)
@@ -80,18 +101,15 @@ class TitleRule(Rule):
         ]
         subfields = self._divided(title, texts["number"], texts["part"]) + [("h", text) for text in texts["medium"][:1]]
         others = [(" =", plain(value)) for value in parallel] + [(" :", text) for text in texts["other"]]
-        for code, listed in (
-            ("b", others),
-            ("c", [(" /" if not index else " ;", text) for index, text in enumerate(texts["responsibility"])]),
-        ):
-            if listed:
-                subfields[-1] = (subfields[-1][0], subfields[-1][1] + listed[0][0] * view.conventions.punctuated)
-                subfields.append((code, listed[0][1] + "".join(f"{mark} {text}" for mark, text in listed[1:])))
+        responsible = [(" ;" if index else " /", text) for index, text in enumerate(texts["responsibility"])]
+        _append(subfields, "b", others, punctuated=view.conventions.punctuated)
+        _append(subfields, "c", responsible, punctuated=view.conventions.punctuated)
         indicators = f"{has_main_entry(view):d}{self._skipped(title, texts['sorting'], view)}"
         yield Written(model.TITLE_PROPER, "", "", Field("245", indicators, tuple(subfields)))
 
     @staticmethod
     def _divided(title: str, numbers: list[str], parts: list[str]) -> list[Subfield]:
+        """Cut the title proper into $a, $n and $p where its numbers and parts stand."""
         coded = [("n", text) for text in numbers] + [("p", text) for text in parts]
         found = {
             match.start(1): code for code, text in coded if (match := re.match(rf".*[.,?!] ({re.escape(text)})", title))
@@ -103,11 +121,16 @@ class TitleRule(Rule):
     @staticmethod
     def _skipped(title: str, sorting: list[str], view: View) -> int:
         """The count of non-filing characters. An edited title keeps it if it keeps its article."""
-        old = view.earlier and view.earlier.heading(view.entity)
-        for whole in (title, old.label if old else title):
-            if sorting and whole.endswith(sorting[0]) and title.startswith(article := whole[: -len(sorting[0])]):
-                return len(article) if len(article) < 10 else 0
-        languages = view.texts(view.nodes["expression"], model.LANGUAGE) if old and old.label != title else []
+        old = view.earlier.heading(view.entity) if view.earlier else None
+        old_title = old.label if old else title
+        if sorting:
+            filed, *_ = sorting
+            for whole in (title, old_title):
+                if whole.endswith(filed) and title.startswith(article := whole[: -len(filed)]):
+                    return len(article) if len(article) < 10 else 0  # An indicator is one digit.
+        if old_title == title:
+            return 0
+        languages = view.texts(view.nodes["expression"], model.LANGUAGE)
         found = (re.match(_ARTICLES.get(language[-3:], "$"), title) for language in languages)
         return next((match.end() for match in found if match), 0)
 
@@ -137,87 +160,3 @@ class TitleRule(Rule):
         yield "$c", (properties["responsibility"],)
         yield "$h", (properties["medium"],)
         yield "second indicator", (properties["sorting"],)
-
-
-class UniformTitleRule(Rule):
-    """The record's work, and with an id its expression, is the authority's own entity."""
-
-    writes_headings = True
-
-    def forward(self, field: Field, out: Description) -> None:
-        heading = bibliographic.uniform_title(field, out)
-        id, matches = ids_in(field.subfields, out)
-        if not heading or out.identity or (field.tag == "240" and heading.tag == "130" and not id):
-            return  # A 240 with no name and no id is a title alone, and that joins nothing.
-        if heading.kind == "expression" and not id:
-            heading = work_part(heading, out.conventions)  # Two translations into one language stay two.
-        out.identity = reference_to(heading, out.conventions.name, id=id, matches=matches)
-
-    def backward(self, view: View) -> Iterator[Written]:
-        graph = view.graph
-        expression = min(graph.said(view.entity).get(model.EXPRESSION_MANIFESTED, [view.nodes["expression"]]))
-        work = min(graph.said(expression).get(model.WORK_EXPRESSED, [view.nodes["work"]]))
-        shared = [node for node in (expression, work) if owner(node) != view.entity and self._is_named(node, view)]
-        heading = view.heading(shared[0]) if shared else None
-        if not heading:
-            return
-        ids = view.ids(shared[0])
-        own = view.heading(expression)
-        if shared[0] == work and own and own.kind == "expression":
-            heading, ids = (with_contained(own, work_part(own, view.conventions), heading, view.conventions), [])
-        yield Written(model.WORK_EXPRESSED, "", "", self._field(heading, ids))
-
-    @staticmethod
-    def _is_named(node: str, view: View) -> bool:
-        """Someone else's work or expression needs a field only if it has another title than the book."""
-        if model.MARC_KEY in view.graph.said(node):
-            return True
-        own, other = view.heading(view.entity), view.heading(node)
-        title = other.subfields[other.title_start :][:1] if other else ()
-        return bool(own and title and folded(title[0][1]) != folded(own.label))
-
-    @staticmethod
-    def _field(heading: Heading, ids: list[Subfield]) -> Field:
-        (_, title), *rest = heading.subfields[heading.title_start :] or (("a", heading.label),)
-        subfields = (("a", title), *rest, *ids)
-        return Field("130", "0 ", subfields) if heading.tag == "130" else Field("240", "10", subfields)
-
-    def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
-        yield "heading, $0, $7", (model.WORK_EXPRESSED, model.EXPRESSION_MANIFESTED)
-
-
-class OtherScriptRule(Rule):
-    """An 880 is a node with the text and the subfields. Only those of the listed fields are published."""
-
-    def __init__(self, settings: Settings) -> None:
-        super().__init__(settings)
-        self._property = settings.properties()[0]
-        self._title = settings.properties("title")[0]
-        self._fields = settings.pattern("of_fields")
-
-    def forward(self, field: Field, out: Description) -> None:
-        tag = field.first("6")[:3]
-        subfields = [(code, value.strip()) for code, value in field.subfields if code.isalpha() and value.strip()]
-        if not subfields or not self._fields.fullmatch(tag):
-            out.unmapped.append(f"{field.tag} for {tag}")
-            return
-        key = as_key(tag + field.indicators, subfields)
-        node = out.node("script", key)
-        out.add(out.entity, self._property, node)
-        out.add(node, LABEL, quoted(" ".join(value for _, value in subfields)))
-        out.add(node, model.MARC_KEY, quoted(key))
-        if tag == "245" and (parts := bibliographic.title_parts(field, out.conventions)):
-            out.state((self._title,), quoted(bibliographic.title_text(parts)))
-
-    def backward(self, view: View) -> Iterator[Written]:
-        for node in sorted(view.values(view.entity, self._property)):
-            for key in view.texts(node, model.MARC_KEY)[:1]:
-                field = Field(self.tags[0], key[3:5], (("6", f"{key[:3]}-00"), *subfields_of_key(key)))
-                title = bibliographic.title_text(bibliographic.title_parts(field, view.conventions))
-                if len(field.subfields) > 1:
-                    yield Written(
-                        self._property, node, "", field, covers=((self._title, quoted(title)),) * key.startswith("245")
-                    )
-
-    def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
-        yield "", (self._property, self._title)

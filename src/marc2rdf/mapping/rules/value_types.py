@@ -9,7 +9,7 @@ from marc2rdf.mapping.iris import LCCN, padded_lccn
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.rdf.terms import PREFIXES, is_literal, named, quoted, text_of, url
+from marc2rdf.rdf.terms import PREFIXES, is_literal, is_under, named, quoted, text_of, url
 
 NODE_TAGS = {"place": "151", "body": "110", "person": "100", "timespan": "148", "concept": "150", "genre": "155"}
 """Values that are headings, and link to an entity."""
@@ -18,9 +18,12 @@ UNREAD = named("m2r:addressNote")
 _AREAS = "http://id.loc.gov/vocabulary/geographicAreas/"
 _COUNTRIES = "http://id.loc.gov/vocabulary/countries/"
 _LC = "http://id.loc.gov/authorities/"
+_LC_FILES = {"n": "names", "sh": "subjects", "sj": "childrensSubjects", "gf": "genreForms"}
 
 
 class ValueType(NamedTuple):
+    """How to read a subfield's text as a term, and how to write it again. Each gives None if it cannot."""
+
     read: Callable[[str, Description], str | None]
     write: Callable[[str, View], str | None]
 
@@ -34,7 +37,7 @@ def _text(value: str, view: View) -> str | None:
 
 
 def _local_name(value: str, namespace: str) -> str | None:
-    return value[len(namespace) + 1 : -1] if value.startswith(namespace, 1) and value[0] == "<" else None
+    return text_of(value).removeprefix(namespace) if is_under(value, namespace) else None
 
 
 def _write_language(value: str, view: View) -> str | None:
@@ -50,7 +53,7 @@ def _read_area(text: str, out: Description) -> str | None:
 
 def _write_area(value: str, view: View) -> str | None:
     code = _local_name(value, _AREAS)
-    return code and code.ljust(7, "-")
+    return code.ljust(7, "-") if code else None
 
 
 def _read_country(text: str, out: Description) -> str | None:
@@ -59,14 +62,19 @@ def _read_country(text: str, out: Description) -> str | None:
 
 def _read_lccn(text: str, out: Description) -> str | None:
     lccn = LCCN.fullmatch(text)
-    files = {"n": "names", "sh": "subjects", "sj": "childrensSubjects", "gf": "genreForms"}
-    file = lccn and (files.get(lccn[1]) or files.get(lccn[1][:1]))
-    return f"<{_LC}{file}/{lccn[1]}{lccn[2]}>" if lccn and file else None
+    if not lccn:
+        return None
+    prefix, digits = lccn.groups()
+    file = _LC_FILES.get(prefix) or _LC_FILES.get(prefix[:1])  # no, nb and nr are names too.
+    return f"<{_LC}{file}/{prefix}{digits}>" if file else None
 
 
 def _write_lccn(value: str, view: View) -> str | None:
     path = _local_name(value, _LC)
-    return path and padded_lccn(path.rpartition("/")[2])
+    if not path:
+        return None
+    _, _, number = path.rpartition("/")
+    return padded_lccn(number)
 
 
 VALUE_TYPES = {
@@ -83,7 +91,7 @@ VALUE_TYPES = {
 
 
 def value_type(settings: Settings, default: str = "text") -> ValueType:
-    """A named type, or a table of codes, each for a text or an IRI."""
+    """Return the type that the settings name, or make one of their table of codes, each for a text or an IRI."""
     name = settings.get("value", default)
     if table := settings.text_table("codes"):
         terms = {code: settings.term(one) if re.match(r"\w+:\S+$", one) else quoted(one) for code, one in table.items()}
@@ -104,16 +112,16 @@ class Detail(NamedTuple):
 
 
 def details_of(settings: Settings, key: str = "details", default: str = "text") -> dict[str, Detail]:
+    """Read a rule's table of details, by subfield code or indicator."""
     found = {}
     table = settings.inner(key)
     for code, entry in table.table.items():
         if len(code) != 1 and code not in ("ind1", "ind2"):
             table.fail(f"'{code}' is not a subfield code")
-        one = (
-            table.inner(code) if isinstance(entry, dict) else Settings({"property": entry}, table.where, table.prefixes)
-        )
+        short_form = Settings({"property": entry}, table.where, table.prefixes)
+        one = table.inner(code) if isinstance(entry, dict) else short_form
         found[code] = Detail(
-            one.properties()[0], value_type(one, default), one.get("of_previous", False), one.get("after", "")
+            one.property(), value_type(one, default), one.get("of_previous", False), one.get("after", "")
         )
         one.finish()
     return found
@@ -122,25 +130,32 @@ def details_of(settings: Settings, key: str = "details", default: str = "text") 
 def read_details(
     details: dict[str, Detail], subfields: Iterable[tuple[str, str]], out: Description
 ) -> list[tuple[str, str]]:
-    """Text that is not of its subfield's type, such as prose in $u, stays text."""
+    """Return a property and a value for each detail. Text that is not of its type, such as prose in $u, stays text."""
     found = []
     for code, value in subfields:
         if (detail := details.get(code)) and (text := value.strip()):
             term = detail.type.read(text, out)
-            if term or len(code) == 1:
-                found.append((detail.prop, term) if term else (UNREAD, quoted(text)))
+            if term:
+                found.append((detail.prop, term))
+            elif code not in ("ind1", "ind2"):
+                found.append((UNREAD, quoted(text)))
     return found
 
 
 def with_indicators(field: Field, subfields: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Return the subfields and after them the field's indicators, under the codes "ind1" and "ind2"."""
     return [*subfields, ("ind1", field.indicators[0]), ("ind2", field.indicators[1])]
 
 
 def write_details(details: dict[str, Detail], node: str, view: View) -> list[tuple[str, str]]:
+    """Return the subfields for the details that a node has."""
     written: dict[tuple[str, str], tuple[str, str]] = {}
     for code, detail in details.items():
         for value in sorted(view.values(node, detail.prop)):
             if text := detail.type.write(value, view):
                 written.setdefault((detail.prop, value), (code, text))
-    for_addresses = [code for code, detail in details.items() if detail.type is VALUE_TYPES["url"]]
-    return [*written.values(), *[(code, text) for code in for_addresses[:1] for text in view.texts(node, UNREAD)]]
+    subfields = list(written.values())
+    address_code = next((code for code, detail in details.items() if detail.type is VALUE_TYPES["url"]), None)
+    if address_code:
+        subfields += [(address_code, text) for text in view.texts(node, UNREAD)]
+    return subfields

@@ -9,7 +9,7 @@ from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description, Details, Link
 from marc2rdf.mapping.headings.heading import bare, make_heading
 from marc2rdf.mapping.reference import PackedRef, reference_to
-from marc2rdf.mapping.rules.base import Piece, Rule, Written
+from marc2rdf.mapping.rules.base import Piece, Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import (
     NODE_TAGS,
     details_of,
@@ -36,7 +36,10 @@ class _Value:
         self.otherwise = settings.properties("otherwise", required=False)
         name = settings.get("value", "text")
         self.tag = NODE_TAGS.get(name, "")
-        self.kind = "concept" if name == "genre" else name if self.tag else ""
+        """The tag of the heading, if the value names an entity. Otherwise it has a `type`."""
+        self.kind = ""
+        if self.tag:
+            self.kind = "concept" if name == "genre" else name
         self.type = None if self.tag else value_type(settings)
         self.after = settings.get("after", "")
         self.trim = settings.get("trim", "")
@@ -63,6 +66,8 @@ def _ref(tag: str, text: str, conventions: Conventions, id: str = "", matches: t
 
 
 class ValuesRule(Rule):
+    """Each listed subfield is a value, or a link by its name. The other subfields may qualify it."""
+
     reads_only_its_field = True
 
     def __init__(self, settings: Settings) -> None:
@@ -85,7 +90,7 @@ class ValuesRule(Rule):
         for code, _ in field.subfields:
             if code not in values or self._reads_indicators:
                 break
-        else:
+        else:  # Most fields have nothing but values, and need not be divided into pieces.
             for code, text in field.subfields:
                 self._state(field.tag, code, text, (), [], out)
             return
@@ -93,18 +98,20 @@ class ValuesRule(Rule):
         if not pieces:
             out.unmapped += [f"{field.tag} ${code}" for code, _ in field.subfields[:1]]
         for own, shared in pieces:
-            others = [field.subfields[index] for index in own[1:] + shared]
+            (code, text), *others = [field.subfields[index] for index in own + shared]
             details = tuple(read_details(self._details, with_indicators(field, others), out))
-            ids = [one for one in others if one[0] in _ID_CODES]
-            self._state(field.tag, *field.subfields[own[0]], details, ids, out)
+            ids = [(other, value) for other, value in others if other in _ID_CODES]
+            self._state(field.tag, code, text, details, ids, out)
 
     def _state(self, tag: str, code: str, text: str, details: Details, ids: list[Subfield], out: Description) -> None:
         rule = self._values[code]
         text = text.strip()
         if not text:
             return
-        if rule.trim:
-            text = bare(text, out.conventions) if rule.trim == "period" else text.rstrip(" ,;:/=+") or text
+        if rule.trim == "period":
+            text = bare(text, out.conventions)
+        elif rule.trim:
+            text = text.rstrip(" ,;:/=+") or text
         if rule.tagged or (rule.pattern and not rule.pattern.match(text)):
             details += ((model.MARC_TAG, quoted(tag)),)
         if rule.type:
@@ -122,6 +129,7 @@ class ValuesRule(Rule):
             out.unmapped.append(f"{tag} ${code}")
 
     def pieces(self, field: Field) -> list[Piece]:
+        """Return a piece for each value, which stands first in it. All share one list of the other details."""
         pieces: list[Piece] = []
         shared: list[int] = []
         leading: list[int] = []
@@ -131,7 +139,10 @@ class ValuesRule(Rule):
                 pieces.append(Piece([index, *leading], shared))
                 leading = []
             elif (detail and detail.of_previous) or (code in _ID_CODES and self._has_nodes and not detail):
-                (pieces[-1].own if pieces else leading).append(index)
+                if pieces:
+                    pieces[-1].own.append(index)
+                else:
+                    leading.append(index)
             elif detail or code in self.when or (code, value) in self.added:
                 shared.append(index)
         return pieces
@@ -154,11 +165,12 @@ class ValuesRule(Rule):
                     if view.tag_of(node) in tags:
                         details = write_details(self._details, node, view)
                         found.append(Written(prop, value, node, self._field(view, subfields + details)))
-            yield from sorted(found, key=lambda written: written.field)
+            yield from in_field_order(found)
 
     def _field(self, view: View, subfields: list[Subfield]) -> Field:
         field = self.field(view, subfields)
-        return field.having(sorted(field.subfields, key=lambda one: one[0] not in _LEADING_CODES))
+        leading = [(code, text) for code, text in field.subfields if code in _LEADING_CODES]
+        return field.having(leading + [(code, text) for code, text in field.subfields if code not in _LEADING_CODES])
 
     def align(self, before: View, after: View) -> None:
         for rule in self._values.values() if self.edits_in_place else ():
@@ -173,12 +185,16 @@ class ValuesRule(Rule):
         heading = view.heading(value)
         if not heading or heading.kind != rule.kind:
             return []
-        text = re.sub(rule.rewrite[0], rule.rewrite[1], heading.label) if rule.rewrite else heading.label
+        text = heading.label
+        if rule.rewrite:
+            pattern, replacement = rule.rewrite
+            text = re.sub(pattern, replacement, text)
         # Cataloguers give no id here, so one is written only if the heading would not find the entity.
         needs_id = view.conventions.id_subfield == "0" or not view.graph.is_found_by_heading(value)
         return [(code, text), *(view.ids(value) if needs_id else [])]
 
     def join(self, fields: list[Field]) -> list[Field]:
+        """Put the values that have the same details into one field, or all if the field is not repeatable."""
         if not self._joins:
             return [field.having(self._punctuated(list(field.subfields))) for field in fields]
         groups: dict[tuple[Subfield, ...], list[Subfield]] = {}

@@ -7,7 +7,7 @@ from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.headings.from_text import from_label, respelled, title_from_prose
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, heading_of
-from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.rules.base import Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
 from marc2rdf.mapping.view import View, plain, replacements
 from marc2rdf.marc.record import Field, Subfield
@@ -15,6 +15,8 @@ from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TYPE, is_literal, named, quoted, text_of
 
 _SEE_ALSO = named("rdfs:seeAlso")
+_INEXACT = ("~", "EQ~", "BM", "NM", "RM")
+"""ISO 25964's codes in $4 for a term of another vocabulary that is near, broader, narrower or related."""
 
 
 class VariantRule(Rule):
@@ -25,7 +27,7 @@ class VariantRule(Rule):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self._property = settings.properties()[0]
+        self._property = settings.property()
         self._is_access_point = settings.get("access_point", False)
         self._details = details_of(settings)
 
@@ -34,21 +36,26 @@ class VariantRule(Rule):
         if not heading:
             return
         label = quoted(heading.label)
-        parts = [(TYPE, model.NOMEN), (LABEL, label), (model.NOMEN_STRING, label)]
-        parts.append((model.MARC_KEY, quoted(heading.marc_key(field.tag))))
+        parts = [(model.MARC_KEY, quoted(heading.marc_key(field.tag)))]
         if len(field.subfields) > len(heading.subfields):
             parts += read_details(self._details, field.subfields, out)
             if phrase := field.first("i").strip(" :"):
                 parts.append((model.DESIGNATOR, quoted(phrase)))
         if self._is_access_point:
             out.add(out.entity, model.KINDS[out.kind].variant, label)
-        elif not any(code.startswith(("~", "EQ~", "BM", "NM", "RM")) for code in field.values("4")):
-            for match in ids_in(field.subfields, out)[1]:
+        elif not any(code.startswith(_INEXACT) for code in field.values("4")):
+            _, matches = ids_in(field.subfields, out)
+            for match in matches:
                 out.add(out.entity, EXACT_MATCH, match)
                 parts.append((_SEE_ALSO, match))
         lines = [f"{prop} {value} ." for prop, value in parts]
-        node = out.node("name", "".join(lines[3:]))
-        out.add(out.entity, self._property, node)
+        node = out.node("name", "".join(lines))
+        out.lines += (
+            f"{out.entity} {self._property} {node} .",
+            f"{node} {TYPE} {model.NOMEN} .",
+            f"{node} {LABEL} {label} .",
+            f"{node} {model.NOMEN_STRING} {label} .",
+        )
         out.lines += [f"{node} {line}" for line in lines]
 
     def backward(self, view: View) -> Iterator[Written]:
@@ -63,24 +70,25 @@ class VariantRule(Rule):
                 without_nomen.discard(heading.label)
         for label in without_nomen:
             found.append(Written(prop, quoted(label), "", self._field(self._like_heading(label, view), "", view)))
-        return iter(sorted(found, key=lambda written: written.field))
+        return in_field_order(found)
 
     def _heading(self, node: str, view: View) -> Heading | None:
-        keys = view.texts(node, model.MARC_KEY)
-        strings = view.texts(node, model.NOMEN_STRING) or view.texts(node, LABEL)
-        heading = from_marc_key(keys[0], view.conventions) if keys else None
-        if heading:
-            return respelled(heading, strings[0], view.conventions) if strings else heading
-        return self._like_heading(strings[0], view) if strings else None
+        """Return a Nomen's heading: its string, divided as its MARC key is."""
+        string = view.first_text(node, model.NOMEN_STRING) or view.first_text(node, LABEL)
+        heading = from_marc_key(view.first_text(node, model.MARC_KEY), view.conventions)
+        if not string:
+            return heading
+        return respelled(heading, string, view.conventions) if heading else self._like_heading(string, view)
 
     @staticmethod
     def _like_heading(label: str, view: View) -> Heading:
         """A new variant most likely has the shape of the entity's own heading."""
         own = view.heading(view.entity)
         if view.kind in model.TITLES:
-            name = own and own.tag != "130" and own.title_start and own.subfields[0][1]
-            if own and name and label.startswith(name):
-                return respelled(own, label, view.conventions)
+            if own and own.title_start > 0:
+                (_, name), *_ = own.subfields
+                if name and label.startswith(name):
+                    return respelled(own, label, view.conventions)
             prose = title_from_prose(label, view.conventions)
             return prose if prose and prose.label == label else from_label(label, "work", view.conventions)
         heading = from_label(label, view.kind, view.conventions)
@@ -89,15 +97,14 @@ class VariantRule(Rule):
     def _field(self, heading: Heading, node: str, view: View) -> Field:
         details = write_details(self._details, node, view) if node else []
         phrases = view.texts(node, model.DESIGNATOR) if node else []
-        leading: list[Subfield] = [one for one in details if one[0] == "w"]
+        leading: list[Subfield] = [(code, text) for code, text in details if code == "w"]
         leading += [("i", phrase + view.conventions.phrase_end) for phrase in phrases]
         ids = [("0", text_of(match)) for match in sorted(view.values(node, _SEE_ALSO))] if node else []
-        trailing = [one for one in details if one[0] != "w"] + ids + self.added
-        second = heading.indicators[1]
-        if not self._is_access_point:
+        trailing = [(code, text) for code, text in details if code != "w"] + ids + self.added
+        first, second = tuple(heading.indicators)
+        if not self._is_access_point:  # A 7XX says whether $2 names its vocabulary.
             second = "7" if any(code == "2" for code, _ in details) else "4"
-        indicators = heading.indicators[0] + second
-        return Field(self.tags[0][0] + heading.tag[1:], indicators, (*leading, *heading.subfields, *trailing))
+        return Field(self.tag_for(heading), first + second, (*leading, *heading.subfields, *trailing))
 
     def align(self, before: View, after: View) -> None:
         """An edit to a Nomen's label, string or key is an edit to the others and to the access point."""
