@@ -1,11 +1,9 @@
-"""Every write is all or nothing."""
+"""Every write is all or nothing. test_kills.py has the writes that are killed."""
 
-import random
 import shutil
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -15,10 +13,6 @@ from marc2rdf.store.transaction import writing
 
 from helpers import COMMAND, EXAMPLES, exported, given, in_oxigraph, record, run
 
-UPDATE = (
-    "INSERT { ?w rdaw:placeOfOriginOfWork <https://example.org/auth/cz-prnk/ex026> } WHERE { ?w "
-    "rdaw:directorAgent/rdfs:label ?p FILTER(STRENDS(?p, '1')) }"
-)
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 
@@ -32,48 +26,6 @@ def many(tmp_path):
     records = [record(f"m{n}", f"130 _0 $aHra {n}", f"500 1_ $iRežie:$aNovák, Jan {n % 50}") for n in range(600)]
     path.write_bytes(b"".join(one.as_marc() for one in given(records)))
     return path
-
-
-def start(*arguments):
-    """Returns once the command has begun to write, so that no kill is spent on Python's start."""
-    lock = arguments[1] / "writer.lock"
-    lock.unlink(missing_ok=True)
-    process = subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-    while not lock.exists() and process.poll() is None:
-        time.sleep(0.002)
-    return process
-
-
-@pytest.mark.parametrize("command", ["load", "update"])
-def test_thirty_kills_leave_the_state_before_or_after(store, many, tmp_path, command):
-    if command == "update":
-        marc2rdf.load(store, many)
-    argument = many if command == "load" else UPDATE
-    whole = shutil.copytree(store, tmp_path / "whole")
-    with start(command, whole, argument) as process:
-        began = time.monotonic()
-        assert process.wait() == 0
-    duration, states, chance = time.monotonic() - began, [state(store), state(whole)], random.Random(6)
-    assert states[0] != states[1]
-    killed = 0
-    for turn in range(30):
-        copy = shutil.copytree(store, tmp_path / f"copy{turn}")
-        with start(command, copy, argument) as process:
-            time.sleep(duration * (turn + chance.random()) / 30)
-            process.kill()
-            killed += process.wait() != 0
-        assert state(copy) in states
-        assert marc2rdf.load(copy, given([record("next", "130 _0 $aDalší")])).changes["added"] == 1
-        assert len(list(copy.glob("graph-*"))) == 2
-        shutil.rmtree(copy)
-    assert killed
-
-
-def test_a_killed_first_load_can_be_repeated(many, tmp_path):
-    with start("load", tmp_path / "s", many) as process:
-        process.kill()
-    marc2rdf.load(tmp_path / "s", many)
-    assert marc2rdf.info(tmp_path / "s").records == 600
 
 
 @posix
