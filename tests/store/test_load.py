@@ -92,6 +92,30 @@ def test_any_history_of_changes_gives_the_graph_of_convert(tmp_path_factory, his
     assert_holds(store, *records)
 
 
+def test_a_record_for_a_cited_id_takes_the_old_heading_from_it(tmp_path):
+    """The link by heading alone shares neither an id nor a heading with the new record, and yet must move."""
+    store, person = tmp_path / "s", record("p", "100 1_ $aNová, Eva")
+    plays = [
+        record("a", "130 _0 $aHra", "500 1_ $aMalá, Eva$7p$4drt"),
+        record("b", "130 _0 $aKniha", "500 1_ $aMalá, Eva$4drt"),
+    ]
+    directed_by_p = PROLOGUE + "SELECT ?work { ?work rdaw:directorAgent a:p }"
+    load(store, *plays)
+    assert len(list(marc2rdf.query(store, directed_by_p))) == 2
+    load(store, person)
+    assert len(list(marc2rdf.query(store, directed_by_p))) == 1
+    assert_holds(store, *plays, person)
+
+
+def test_a_stored_record_that_comes_again_and_then_changed_displaces_no_other(tmp_path):
+    store, stored = tmp_path / "s", record("a", "130 _0 $aHra")
+    load(store, stored)
+    incoming = [record("p", "100 1_ $aMalá, Eva"), stored, record("a", "130 _0 $aHra 2", stamp="20210101000000.0")]
+    summary = marc2rdf.load(store, given(incoming))
+    assert summary.entities == {"person": 1, "work": 1}
+    assert_holds(store, *incoming)
+
+
 def test_load_counts_its_changes(tmp_path):
     store, later = tmp_path / "s", "20210101000000.0"
     first = [record(number, f"130 _0 $a{number}") for number in "abcd"]

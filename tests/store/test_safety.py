@@ -8,7 +8,8 @@ import sys
 import pytest
 
 import marc2rdf
-from marc2rdf.store.snapshot import reading
+from marc2rdf.store import locks
+from marc2rdf.store.snapshot import Snapshot, reading
 from marc2rdf.store.transaction import writing
 
 from helpers import COMMAND, EXAMPLES, exported, given, in_oxigraph, record, run
@@ -65,6 +66,29 @@ def test_a_reader_keeps_its_generation_until_it_is_done(store, many):
         assert marc2rdf.info(store).records == 642
         assert len([one for one in store.glob("graph-*") if one.is_dir()]) == 2
     assert len([one for one in store.glob("graph-*") if one.is_dir()]) == 1
+
+
+def test_a_late_reader_does_not_clear_away_the_graph_that_a_writer_prepares(store):
+    late = Snapshot(store)
+    marc2rdf.load(store, given([record("new", "130 _0 $aNová")]))
+    before = state(store)
+    with writing(store) as transaction:
+        transaction.graph()
+        late.close()
+        assert [one.name for one in sorted(store.glob("graph-??????"))] == ["graph-000002", "graph-000003"]
+    assert state(store) == before
+
+
+def test_a_reader_whose_generation_goes_as_it_opens_takes_the_next(store, monkeypatch):
+    def write_first(lease):
+        monkeypatch.undo()
+        marc2rdf.load(store, given([record("new", "130 _0 $aNová")]))
+        return locks.shared(lease)
+
+    monkeypatch.setattr(locks, "shared", write_first)
+    with reading(store) as snapshot:
+        assert snapshot.catalogue.records.last_number() == 43
+        assert snapshot.graph.query('ASK { ?work ?label "Nová" }')
 
 
 def test_during_a_write_readers_work_and_a_second_writer_is_told(store):
