@@ -5,7 +5,8 @@ import pytest
 from helpers import ROOT
 
 SOURCE = ROOT / "src/marc2rdf"
-LAYERS = "files marc rdf profiles mapping catalogue conversion way_back sparql store quality exchange web cli".split()  # noqa: SIM905
+LAYERS = ["files", "marc", "rdf", "profiles", "mapping", "checks", "catalogue", "conversion", "way_back"]
+LAYERS += ["sparql", "store", "quality", "exchange", "web", "cli"]
 RUNS_SQL = re.compile(r"\.execute(?:many|script)?\b|sqlite3\.connect\b|\.cursor\(")
 
 

@@ -16,3 +16,16 @@ class RecordError(Marc2RdfError):
         super().__init__(message)
         self.kind = kind
         self.field = field
+
+
+class OverwriteError(Marc2RdfError):
+    """An output would replace an input, another output or a store's own file."""
+
+
+def as_record_error(error: Exception) -> RecordError:
+    """Return why one record failed. Even a fault of our own costs that record only, not a run of a million."""
+    if isinstance(error, MemoryError):
+        raise error
+    if isinstance(error, RecordError):
+        return error
+    return RecordError("bug", f"this is a bug in marc2rdf ({type(error).__name__}: {error})")

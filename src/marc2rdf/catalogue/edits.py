@@ -9,6 +9,8 @@ from marc2rdf.rdf.terms import LABEL, Triple
 _SCHEMA = f"""
 DROP TABLE IF EXISTS temp.edit;
 CREATE TEMP TABLE edit (s TEXT, p TEXT, o TEXT, is_added INTEGER, is_held INTEGER DEFAULT 0, UNIQUE (s, p, o));
+DROP TABLE IF EXISTS temp.restated;
+CREATE TEMP TABLE restated (s TEXT, p TEXT, o TEXT, UNIQUE (s, p, o));
 CREATE INDEX temp.edit_by_object ON edit (o) WHERE o NOT LIKE '"%';
 CREATE INDEX temp.edit_by_label ON edit (o) WHERE p = '{LABEL}';
 """
@@ -40,6 +42,14 @@ class Edits:
         """Note an edit, or forget the one that it undoes."""
         if not self._database.execute("DELETE FROM edit WHERE s = ? AND p = ? AND o = ?", triple).rowcount:
             self.note([triple], added=added)
+
+    def note_restated(self, triple: Triple) -> None:
+        """Note that a statement was inserted although it was there. It may be meant to replace another."""
+        self._database.execute("INSERT OR IGNORE INTO restated VALUES (?, ?, ?)", triple)
+
+    def restated(self, subject: str) -> list[Triple]:
+        """Return the statements about a subject that were inserted although they were there."""
+        return list(map(Triple._make, self._database.execute("SELECT * FROM restated WHERE s = ?", (subject,))))
 
     def of(self, subject: str) -> list[Edit]:
         """Return the edits to one subject, in the order in which they were made."""

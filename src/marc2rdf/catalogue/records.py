@@ -1,11 +1,14 @@
 """The records themselves, as source text, each under the IRI of its entity."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from marc2rdf.catalogue.database import Database
 from marc2rdf.mapping.entry import Entry, Rank
+from marc2rdf.marc import compact
+from marc2rdf.marc.text import folded, without_sorting_marks
 
 SCHEMA = """
 CREATE TABLE record (
@@ -17,7 +20,12 @@ EDITED_INDEX = "CREATE INDEX edited ON record (n) WHERE original IS NOT NULL"
 MADE_HERE = ""
 """In place of the original of a record that an edit has made, and that was never loaded."""
 
+_MOST_PATTERNS = 30
 _KEPT = "SELECT n, iri, stamp, is_deleted, serial, original, source FROM record"
+
+
+def _words(text: str) -> set[str]:
+    return set(folded(without_sorting_marks(text)).split())
 
 
 class KeptRecord(NamedTuple):
@@ -76,6 +84,23 @@ class Records:
             yield from map(KeptRecord._make, self._database.execute(f"{query} ORDER BY n"))
         for iri in iris or ():
             yield from map(KeptRecord._make, self._database.execute(f"{query} AND iri = ?", (iri,)))
+
+    def mentioning(self, labels: list[str]) -> Iterator[KeptRecord]:
+        """Yield the records that have all the words of one of these headings, wherever they stand."""
+        if not labels:
+            return
+        by_longest_word: dict[str, list[set[str]]] = {}
+        for label in labels:
+            words = _words(label)
+            by_longest_word.setdefault(max(words, key=len, default=""), []).append(words)
+        # LIKE is many times faster than Python, but knows no case or composition beyond ASCII.
+        fragments = [max(re.findall("[A-Za-z0-9]+", label), key=len, default="") for label in labels]
+        patterns = [f"%{fragment}%" for fragment in fragments] if len(labels) <= _MOST_PATTERNS else ["%"]
+        query = f"{_KEPT} WHERE {' OR '.join(['source LIKE ?'] * len(patterns))} ORDER BY n"
+        for kept in map(KeptRecord._make, self._database.execute(query, patterns)):
+            has = _words(compact.running_text(kept.source))
+            if any(words <= has for word in has.intersection(by_longest_word) for words in by_longest_word[word]):
+                yield kept
 
     def last_number(self) -> int:
         """Return the number of the newest record, or 0 if there is none."""

@@ -76,6 +76,8 @@ class Targets:
             return []
         of_kind = [owner for owner in found if owner.kind == reference.kind]
         if reference.kind == "concept":
+            # A subdivision's record (18X) is no subject by itself.
+            of_kind = [owner for owner in of_kind if owner.tag == reference.tag or not owner.tag.startswith("18")]
             # A subject (150) and a genre (155) may be spelled alike.
             of_kind = [owner for owner in of_kind if owner.tag == reference.tag] or of_kind
         elif reference.kind in model.TITLES and not of_kind:

@@ -11,13 +11,16 @@ import pymarc
 from marc2rdf.conversion.map_stage import BATCH_RECORDS, Batch, RawRecord
 from marc2rdf.conversion.options import ReadOptions, Sources
 from marc2rdf.conversion.summary import Problem, Summary
-from marc2rdf.errors import Marc2RdfError, UnreadableError
+from marc2rdf.errors import Marc2RdfError, OverwriteError, UnreadableError
 from marc2rdf.files import inputs
-from marc2rdf.files.outputs import Output, refuse_overwriting, writing
+from marc2rdf.files.guard import refuse_overwriting
+from marc2rdf.files.outputs import Output, writing
+from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.marc import encoding, reader
 from marc2rdf.marc.reader import Layout
 from marc2rdf.marc.record import Record
+from marc2rdf.profiles.choice import profile_files
 
 _BATCH_BYTES = 2_000_000
 
@@ -36,7 +39,10 @@ class Reading:
         # Looking first means that a mistyped name costs no waiting.
         self._expanded = {one: inputs.expand(one) for one in listed if isinstance(one, (str, os.PathLike))}
         names = [name for expanded in self._expanded.values() for name in expanded]
-        refuse_overwriting([output, options.get("rejects"), options.get("report")], names)
+        self._outputs = [output, options.get("rejects"), options.get("report")]
+        self.inputs: list[PathLike] = [*names, *profile_files(options.get("profile"))]
+        """The files that are read, as far as they are known before a generator has yielded them."""
+        refuse_overwriting(self._outputs, self.inputs)
         self._size = _total_size(names)
         self._done = 0
         self._rejects: _Rejects | None = None
@@ -56,6 +62,8 @@ class Reading:
                 stack.callback(self._rejects.close)
             try:
                 yield
+            except OverwriteError:
+                raise  # The side file is the very input that is to be saved.
             except Marc2RdfError as error:
                 failure = error
         if failure:
@@ -67,7 +75,7 @@ class Reading:
         count = 0
         for source in self._sources:
             if isinstance(source, (str, os.PathLike)):
-                for name in self._expanded.get(source) or inputs.expand(source):
+                for name in self._expanded.get(source) or self._expand_late(source):
                     for stream in inputs.streams(name, self._advance):
                         yield from self._batches_of(stream)
             elif isinstance(source, pymarc.Record):
@@ -79,6 +87,12 @@ class Reading:
                 count, given = count + len(given), []
         if given:
             yield Batch(self.setup, Layout("", "", ""), count + 1, list(given))
+
+    def _expand_late(self, source: PathLike) -> list[str]:
+        """Outputs replace their files only at the end of a run, so it is not too late to refuse."""
+        names = inputs.expand(source)
+        refuse_overwriting(self._outputs, names)
+        return names
 
     def _advance(self, size: int) -> None:
         self._done += size

@@ -55,6 +55,7 @@ class Intake:
         self._outcomes: dict[int, str] = {}
         """What this run has done to each record that was there before it."""
         self._new_deleted: set[int] = set()
+        self._held_back: list[tuple[Entry, str]] = []
 
     def take(self, batches: Iterable[Batch], on_entry: Callable[[str, Entry], None] | None = None) -> None:
         """Map the batches, and enter the records that win. `on_entry` sees each with its file, winner or not."""
@@ -68,6 +69,7 @@ class Intake:
             wanted = [index for index, entry in enumerate(mapped.entries) if self._offer(entry, mapped.file)]
             if wanted:
                 self._waiting.add(_Waiting(mapped.file, mapped.payload, mapped.refs, first_serial, wanted))
+        self._settle_held_back()
         self._catalogue.flush()
         summary = self._summary
         summary.converted = summary.read - summary.rejected - summary.superseded
@@ -121,11 +123,20 @@ class Intake:
             self._supersede(Problem("older record", cause, file, _place(entry), "005"))
             return False
         if old.original is not None and not self._overwrite and not same_content(entry.source, old.source):
-            message = "it was edited here, so the incoming change is held back; --overwrite takes it"
-            self._supersede(Problem("held back", message, file, _place(entry), is_error=True))
+            self._held_back.append((entry, file))
             self._outcomes[old.number] = "held back"
             return False
         return True
+
+    def _settle_held_back(self) -> None:
+        """A later record in the run may have brought the edit back from the catalogue, and so released the others."""
+        for entry, file in self._held_back:
+            kept = self._catalogue.records.get(entry.iri)
+            if kept and kept.original is None:
+                self._offer(entry, file)  # If it wins, the ledger maps it again, since no batch waits for it.
+            else:
+                message = "it was edited here, so the incoming change is held back; --overwrite takes it"
+                self._supersede(Problem("held back", message, file, _place(entry), is_error=True))
 
     def _why_older(self, entry: Entry, old: KeptRecord) -> str | None:
         stamp = old.stamp

@@ -5,24 +5,38 @@ again, and only blocks with a link that now leads elsewhere are written again.
 """
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue, Pending
 from marc2rdf.catalogue.links import KnownLink
 from marc2rdf.catalogue.triples import KeptBlock, PackedBlock, unpacked
 from marc2rdf.mapping.entry import map_source
+from marc2rdf.mapping.iris import id_of
 from marc2rdf.mapping.linker import Block, cited_block, link
-from marc2rdf.mapping.reference import PackedRef
+from marc2rdf.mapping.reference import Outcome, PackedRef, Reference
 from marc2rdf.rdf.terms import is_iri
 
 _MOST_REMEMBERED = 300_000
 
 
-def settle(catalogue: Catalogue, linked: Iterable[PackedBlock] = ()) -> None:
+class CutLink(NamedTuple):
+    """A record's link by heading that led to an entity, and leads to none now that a second one has the heading."""
+
+    entity: str
+    label: str
+    old_target: str
+    namesakes: list[str]
+
+
+def settle(catalogue: Catalogue, linked: Iterable[PackedBlock] = ()) -> list[CutLink]:
     """Make the catalogue's triples, links and search words what its records now give.
 
     `linked` are blocks that workers have made. Any other block that is out of date is made here.
+    Returns the links that this has cut in records that were not changed themselves.
     """
-    _Ledger(catalogue).settle(linked)
+    ledger = _Ledger(catalogue)
+    ledger.settle(linked)
+    return ledger.cut_links
 
 
 def block_from_scratch(iri: str, catalogue: Catalogue) -> Block | None:
@@ -38,10 +52,11 @@ class _Ledger:
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
         self._links = catalogue.links
-        self._stale_records = catalogue.pending.records
+        self._stale_records = set(catalogue.pending.records)
         self._stale_cited: dict[str, None] = {}
         """Entities that may have no record, in the order in which they were found."""
         self._numbers: dict[PackedRef, int] = {}
+        self.cut_links: list[CutLink] = []
 
     def settle(self, linked: Iterable[PackedBlock]) -> None:
         catalogue = self._catalogue
@@ -78,11 +93,20 @@ class _Ledger:
         if known.still_leads_to(target):
             return
         self._links.set_target(known.number, target)
-        for iri in self._links.entities_making(known.number):
+        making = self._links.entities_making(known.number)
+        for iri in making:
             if iri in self._catalogue.records:
                 self._stale_records.add(iri)
             else:
                 self._stale_cited[iri] = None
+        if target.outcome == Outcome.AMBIGUOUS and id_of(known.target, self._catalogue.setup.base):
+            self._note_cut(Reference.unpack(known.reference), known.target, making)
+
+    def _note_cut(self, reference: Reference, old_target: str, making: list[str]) -> None:
+        namesakes = self._catalogue.targets.owners(reference)
+        for iri in making:
+            if iri in self._catalogue.records and iri not in self._catalogue.pending.records:
+                self.cut_links.append(CutLink(iri, reference.label, old_target, namesakes))
 
     def _settle_cited(self) -> None:
         """An entity without a record is there exactly while something links to it. Its heading may cite others."""

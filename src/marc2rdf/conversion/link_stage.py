@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from marc2rdf.catalogue.triples import PackedBlock
 from marc2rdf.conversion.summary import Problem
-from marc2rdf.mapping.headings.heading import subfields_of_key
+from marc2rdf.errors import as_record_error
 from marc2rdf.mapping.linker import Block, Tally, Unlinked, link
-from marc2rdf.mapping.reference import Outcome, PackedRef, Reference, Target
+from marc2rdf.mapping.reference import NO_REFERENCE, Outcome, PackedRef, Reference, Target
 from marc2rdf.mapping.source_records import source_text
 from marc2rdf.rdf.serializers import serialized
 
@@ -56,7 +56,13 @@ def link_batch(task: LinkTask) -> LinkedBatch:
         plain, source, place = payload[index]
         unlinked = Unlinked.from_plain(plain)
         ambiguous_before = tally.links[Outcome.AMBIGUOUS]
-        block = link(unlinked, targets.__getitem__, tally)
+        try:
+            block = link(unlinked, targets.__getitem__, tally)
+        except Exception as error:
+            cause = as_record_error(error)
+            message = f"{cause}; the record is kept, but its links are not in the graph"
+            result.problems.append(Problem(cause.kind, message, task.file, place, is_error=True))
+            block = link(unlinked._replace(links=[], identity=NO_REFERENCE, own_text=None), targets.__getitem__)
         result.entities[unlinked.kind] += 1
         result.triples += block.text.count(b"\n") + 1
         used.update(block.refs)
@@ -78,7 +84,7 @@ def _ambiguities(block: Block, task: LinkTask, place: str) -> list[Problem]:
     problems = []
     for ref in dict.fromkeys(block.refs):
         if task.targets[ref].outcome == Outcome.AMBIGUOUS:
-            label = " ".join(value for _, value in subfields_of_key(Reference.unpack(ref).marc_key))
+            label = Reference.unpack(ref).label
             message = f"several entities have the heading '{label}', so the link goes to none of them; give it an id"
             problems.append(Problem("ambiguous heading", message, task.file, place))
     return problems

@@ -7,9 +7,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from marc2rdf.conversion.summary import Problem, place_of
-from marc2rdf.errors import RecordError
+from marc2rdf.errors import as_record_error
 from marc2rdf.mapping.description import Notice
-from marc2rdf.mapping.entry import Entry, prepare_record
+from marc2rdf.mapping.entry import Entry, Prepared, prepare_record
 from marc2rdf.mapping.mapper import Mapped, map_record
 from marc2rdf.mapping.reference import PackedRef
 from marc2rdf.mapping.setup import Setup
@@ -82,8 +82,7 @@ def map_batch(batch: Batch) -> MappedBatch:
     mapped_records = list(findings.mapped_records(records))
     entries, payload = [], []
     unmapped: list[str] = []
-    for position, mapped in mapped_records:
-        entry, unlinked = prepare_record(mapped, position)
+    for position, mapped, (entry, unlinked) in mapped_records:
         place = place_of(position, entry.control_number)
         entries.append(entry)
         payload.append((unlinked.to_plain(), mapped.source.encode(), place))
@@ -126,11 +125,12 @@ class _Findings:
                 else:
                     self.reject(position, number_in(raw), error)
 
-    def mapped_records(self, records: list[tuple[int, Record]]) -> Iterator[tuple[int, Mapped]]:
+    def mapped_records(self, records: list[tuple[int, Record]]) -> Iterator[tuple[int, Mapped, Prepared]]:
         base, profiles = self._batch.setup.base, self._batch.setup.profiles
         for position, record in records:
             try:
-                yield position, map_record(record, profiles, base)
+                mapped = map_record(record, profiles, base)
+                yield position, mapped, prepare_record(mapped, position)
             except Exception as error:
                 self.reject(position, record.control("001"), error)
 
@@ -140,11 +140,7 @@ class _Findings:
             self.problems[position] = [Problem(one.kind, one.message, self._file, place, one.tag) for one in distinct]
 
     def reject(self, position: int, number: str, error: Exception) -> None:
-        """Even a fault of our own costs one record, not a run of a million."""
-        if isinstance(error, MemoryError):
-            raise error
-        if not isinstance(error, RecordError):
-            error = RecordError("bug", f"this is a bug in marc2rdf ({type(error).__name__}: {error})")
+        error = as_record_error(error)
         place = place_of(position, number)
         self.problems[position] = [Problem(error.kind, str(error), self._file, place, error.field, is_error=True)]
         raw = self._batch.records[position - self._batch.first]

@@ -1,6 +1,6 @@
 """The options of every function that reads MARC."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TypedDict
 
 import pymarc
@@ -34,6 +34,11 @@ class ReadOptions(TypedDict, total=False):
 
 def setup_of(options: ReadOptions) -> Setup:
     """Check the options, and return the base and the profile that they name."""
-    if unknown := sorted(set(options) - set(ReadOptions.__annotations__)):
-        raise TypeError(f"unexpected keyword argument '{unknown[0]}'")
+    refuse_unknown_keywords(options, ReadOptions)
     return Setup.checked(options.get("base"), options.get("profile"))
+
+
+def refuse_unknown_keywords(options: Mapping[str, object], known: type) -> None:
+    """Raise TypeError, as Python would, for a keyword that the TypedDict `known` does not have."""
+    if unknown := sorted(set(options) - set(known.__annotations__)):
+        raise TypeError(f"unexpected keyword argument '{unknown[0]}'")

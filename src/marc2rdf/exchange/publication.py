@@ -13,11 +13,13 @@ from datetime import UTC, datetime
 from itertools import groupby, islice
 from pathlib import Path
 from typing import IO, NamedTuple
+from urllib.parse import urlsplit
 
 from marc2rdf.conversion.options import Progress
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.exchange import dataset
+from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import writing
 from marc2rdf.files.paths import PathLike
 from marc2rdf.rdf import serializers
@@ -74,6 +76,7 @@ def publish(
     `licence` is an IRI, and `url` is where the folder will be on the web.
     """
     target = Path(folder)
+    refuse_overwriting([target])
     for name, address in (("licence", licence), ("url", url)):
         if address and as_iri(address) != f"<{address}>":
             raise Marc2RdfError(f"the {name} '{address}' must be a web address")
@@ -136,7 +139,7 @@ def _manifest(target: Path) -> tuple[list[str], dict[str, str]]:
 
 def _warnings(snapshot: Snapshot, about: dict[str, str]) -> list[Problem]:
     problems = []
-    if snapshot.setup.base.split("/")[2].removeprefix("www.") == "example.org":
+    if urlsplit(snapshot.setup.base).hostname in ("example.org", "www.example.org"):
         problems.append(
             Problem("base", "the IRIs still begin with example.org; give the store its own with rebuild --base")
         )

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from marc2rdf.errors import Marc2RdfError, UnreadableError
+from marc2rdf.files.guard import STORE_MARKER
 
 CHUNK = 1 << 20
 MAX_ARCHIVE_DEPTH = 3
@@ -24,7 +25,7 @@ _GZIP_START = b"\x1f\x8b"
 _ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")  # The second is that of an empty archive.
 _GZIP_WBITS = 31  # This tells zlib to expect gzip's header and checksum.
 _OFFICE_MEMBERS = {"[Content_Types].xml", "mimetype"}  # Word's and LibreOffice's files are zip files too.
-_STORE_MARKER = "marc2rdf-store.json"
+_STORE_MARKER = STORE_MARKER
 # Hidden files, and what macOS and Windows leave in folders.
 _LITTER = re.compile(r"(^|[\\/])(\.[^\\/]+|__MACOSX|Thumbs\.db|desktop\.ini)([\\/]|$)")
 

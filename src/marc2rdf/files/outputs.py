@@ -83,17 +83,6 @@ def _standard_output() -> IO[bytes]:
     return stream
 
 
-def refuse_overwriting(outputs: list[Output | None], inputs: list[str]) -> None:
-    """Raise Marc2RdfError if an output is one of the inputs, under any name."""
-    input_files = [Path(name) for name in inputs if Path(name).is_file()]
-    for output in outputs:
-        if not isinstance(output, (str, os.PathLike)):
-            continue
-        path = Path(output)
-        if path.is_file() and any(path.samefile(file) for file in input_files):
-            raise Marc2RdfError(f"{os.fspath(output)} is also an input; writing would destroy it")
-
-
 def spreadsheet_cell(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula. Numbers stay as they are."""
     has_formula_sign = text.lstrip().startswith(("=", "+", "-", "@"))

@@ -11,6 +11,9 @@ from marc2rdf.mapping.reference import LOCAL, PackedRef, Reference, reference_to
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TRUE, TYPE, quoted
 
+MOST_PARTS = 50
+"""Each part of a title is part of the one before, so a heading of n parts implies n entities."""
+
 _AND = re.compile(r"\s*&\s*|,\s+|\s+(?:a|and|und)\s+")
 
 
@@ -40,7 +43,10 @@ def describe(out: Description, heading: Heading, *, creator_id: str = "") -> Non
             shelve(out, heading)
     elif out.kind == "expression":
         _describe_expression(out, heading)
-    if out.kind != "item":
+    if len(heading.subfields) > MOST_PARTS and out.kind == "work":
+        message = f"the heading has over {MOST_PARTS} subfields, so it is not linked to the headings inside it"
+        out.warn("over a limit", heading.tag, message)
+    elif out.kind != "item":
         for prop, inner in contained(heading, conventions):
             ref = reference_to(inner, conventions.name, id=creator_id if prop == model.CREATOR else "")
             out.links.append(Link((prop,), ref, subject_kind=out.kind))

@@ -224,9 +224,5 @@ def _remembered(*setting: object) -> dict[Field, Description]:
 
 
 def rules_for(mapped: Mapped, field: Field) -> list[Rule]:
-    """Return a field's rules. One whose `when` fits takes the field for itself; otherwise all without one apply."""
-    rules = rulebook_of(mapped.profile)[mapped.section].by_tag.get(field.tag, [])
-    if mapped.record.is_deleted:
-        rules = [rule for rule in rules if rule.when_deleted]
-    special = [rule for rule in rules if rule.when and rule.applies(field)]
-    return special[:1] or [rule for rule in rules if not rule.when]
+    """Return the rules that map a field of this record."""
+    return rulebook_of(mapped.profile)[mapped.section].rules_for(field, is_deleted=mapped.record.is_deleted)

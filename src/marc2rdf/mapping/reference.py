@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple, NewType
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.headings.heading import Heading
+from marc2rdf.mapping.headings.heading import Heading, subfields_of_key
 from marc2rdf.marc.text import digest
 
 PackedRef = NewType("PackedRef", str)
@@ -54,6 +54,11 @@ class Reference(NamedTuple):
     def tag(self) -> str:
         """The tag that the heading would have in its own record."""
         return self.marc_key[:3]
+
+    @property
+    def label(self) -> str:
+        """The heading's words, for messages."""
+        return " ".join(text for _, text in subfields_of_key(self.marc_key))
 
     @property
     def is_name_and_title(self) -> bool:

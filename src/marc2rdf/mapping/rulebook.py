@@ -4,6 +4,7 @@ from functools import cache
 
 from marc2rdf.mapping.rules import TYPES
 from marc2rdf.mapping.rules.base import Rule
+from marc2rdf.marc.record import Field
 from marc2rdf.profiles.profile import SECTIONS, Profile
 
 
@@ -15,12 +16,19 @@ class Section:
         """In the order in which they get to write a statement on the way back."""
         self.by_tag: dict[str, list[Rule]] = {}
         for rule in rules:
+            rule.rules_for = self.rules_for
             for tag in rule.tags:
                 self.by_tag.setdefault(tag, []).append(rule)
         self.recurring_tags = {
             tag for tag, rules in self.by_tag.items() if tag < "400" and all(one.reads_only_its_field for one in rules)
         }
         """Codes, dates and terms (0XX-3XX) recur from record to record, so what they give is worth remembering."""
+
+    def rules_for(self, field: Field, *, is_deleted: bool = False) -> list[Rule]:
+        """Return a field's rules. One whose `when` fits takes the field for itself; else all without one apply."""
+        rules = [rule for rule in self.by_tag.get(field.tag, []) if rule.when_deleted or not is_deleted]
+        special = [rule for rule in rules if rule.when and rule.applies(field)]
+        return special[:1] or [rule for rule in rules if not rule.when]
 
 
 @cache

@@ -1,8 +1,7 @@
 """One entity of a graph, as rules see it when they run backward."""
 
-from collections.abc import Iterable, Iterator
-from difflib import get_close_matches
-from typing import Protocol
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import Heading
@@ -14,6 +13,13 @@ from marc2rdf.rdf.terms import EXACT_MATCH, is_blank, is_literal, is_under, text
 
 Said = dict[str, list[str]]
 """A subject's values by property."""
+
+
+class Statement(NamedTuple):
+    """Something that is said of one of a record's nodes. The property tells of which."""
+
+    prop: str
+    value: str
 
 
 class Graph(Protocol):
@@ -30,6 +36,9 @@ class Graph(Protocol):
     def heading(self, node: str, conventions: Conventions, kind: str = "") -> Heading | None:
         """Return a node's heading, if it has one. `kind` is assumed if the node has no class."""
 
+    def followed(self, heading: Heading, conventions: Conventions, user: str) -> Heading:
+        """Return a heading with the renamed headings inside it replaced. `user` is the entity that has it."""
+
     def is_found_by_heading(self, node: str) -> bool:
         """Whether its heading alone would lead a link to this entity, as long as something else names its id."""
 
@@ -37,16 +46,6 @@ class Graph(Protocol):
 def plain(term: str) -> str:
     """Return a literal's text or an IRI's address, as a subfield can hold it."""
     return cleaned(text_of(term)).strip()
-
-
-def replacements(was: Iterable[str], now: Iterable[str], *, any_sole: bool = True) -> Iterator[tuple[str, str]]:
-    """Which new value stands for which that went: a like one or, with `any_sole`, the only one."""
-    gone, added = sorted(set(was) - set(now)), sorted(set(now) - set(was))
-    cutoff = 0 if any_sole and len(gone) == len(added) == 1 else 0.6
-    for old in gone:
-        for new in get_close_matches(old, added, 1, cutoff):
-            added.remove(new)
-            yield old, new
 
 
 class View:
@@ -63,8 +62,8 @@ class View:
         self.own = own
         self.earlier: View | None = None
         """The same entity before the edits."""
-        self.replacements: dict[str, str] = {}
-        """For a value that an edit has replaced, the one that takes its place in the field."""
+        self.successors: dict[Statement, Statement] = {}
+        """For each statement that an edit has replaced, the one that takes its place in the field."""
 
     @property
     def cataloguing_language(self) -> str:
@@ -92,17 +91,43 @@ class View:
         """Give a subject other values for a property, in this view only."""
         self.own[subject] = {**self.said(subject), prop: values}
 
-    def inherit(self, prop: str, old: str, new: str) -> None:
-        """A value that replaces another gets what was said about it, such as its field."""
-        self.replacements[old] = new
-        for node in self.relationships(prop, old):
-            self.replace(node, model.TARGET, [new if one == old else one for one in self.values(node, model.TARGET)])
+    def successor(self, statement: Statement) -> Statement:
+        """Return the statement that an edit has put in the place of this one, or else this one."""
+        return self.successors.get(statement, statement)
 
-    def stated(self, properties: tuple[str, ...], target: str = "") -> Iterator[tuple[str, str]]:
+    def swap(self, subject: str, old: Statement, new_value: str) -> None:
+        """Replace a value as a consequence of an edit, so that the new one gets the old one's field."""
+        self.replace(
+            subject, old.prop, [new_value if one == old.value else one for one in self.values(subject, old.prop)]
+        )
+        replaced = next((first for first, heir in self.successors.items() if heir == old), old)
+        self.successors[replaced] = Statement(old.prop, new_value)
+
+    def subject_of(self, prop: str) -> str:
+        """Return the node of this record that a property is stated of."""
+        fit = model.fitting((prop,), self.kinds)
+        return self.nodes[fit.kind] if fit else self.entity
+
+    def drop(self, subject: str, statement: Statement) -> None:
+        """Take a statement out of this view."""
+        self.replace(
+            subject, statement.prop, [one for one in self.values(subject, statement.prop) if one != statement.value]
+        )
+
+    def qualified_by(self, relationship: str) -> list[Statement]:
+        """Return the statements that a relationship node says more about."""
+        targets = self.values(relationship, model.TARGET)
+        return [Statement(prop, value) for prop in self.values(relationship, model.PROPERTY) for value in targets]
+
+    def followed(self, heading: Heading) -> Heading:
+        """Return a heading that this record has, as it should be now that others inside it have been renamed."""
+        return self.graph.followed(heading, self.conventions, self.entity)
+
+    def stated(self, properties: tuple[str, ...], target: str = "") -> Iterator[Statement]:
         """Yield the property that a rule would choose for this entity, with each of its values."""
         if fit := model.fitting(properties, self.kinds, target):
             for value in sorted(self.values(self.nodes[fit.kind], fit.prop)):
-                yield fit.prop, value
+                yield Statement(fit.prop, value)
 
     def relationships(self, prop: str, value: str) -> list[str]:
         """Return the nodes that say more about a statement."""
@@ -120,7 +145,7 @@ class View:
         """Return an entity's heading. A literal has none."""
         return None if is_literal(node) else self.graph.heading(node, self.conventions)
 
-    def ids(self, node: str) -> list[Subfield]:
+    def ids(self, node: str, *, always: bool = False) -> list[Subfield]:
         """Return the subfields that tell a link's target, where the profile or the heading calls for them."""
         conventions, graph = self.conventions, self.graph
         found = id_of(node, graph.base)
@@ -132,7 +157,7 @@ class View:
             return [("1", address) for address in addresses]
         if found.agency == conventions.id_agency and conventions.id_subfield == "7":
             return [("7", found.number), *[("1", address) for address in matches]]
-        if found.agency != conventions.id_agency and has_record and graph.is_found_by_heading(node):
+        if not always and found.agency != conventions.id_agency and has_record and graph.is_found_by_heading(node):
             return []
         number = padded_lccn(found.number).rstrip() if found.agency == "dlc" else found.number
         cited = f"({conventions.agency_codes.get(found.agency, found.agency.upper())}){number}"

@@ -1,5 +1,6 @@
 """What `--profile` named: a shipped profile, or a user's file with the files that it names."""
 
+import os
 import re
 import tomllib
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
@@ -63,3 +64,10 @@ def parsed_toml(name: str, text: str) -> dict[str, Any]:
         rules_above = re.findall(r'(?m)^name *= *"(.*)"', "\n".join(lines))
         where = f"{name}, rule {rules_above[-1]!r}" if rules_above else name
         raise Marc2RdfError(f"{where}: not valid TOML: {error}") from None
+
+
+def profile_files(given: str | os.PathLike[str] | None) -> list[Path]:
+    """Return the paths of a user's profile and of the files that it names. A shipped one has none."""
+    if not given:
+        return []
+    return [Path(given).parent / name for name, _ in ProfileChoice.of(os.fspath(given)).files]

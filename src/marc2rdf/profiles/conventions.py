@@ -36,4 +36,7 @@ class Conventions:
         self.entry_layout = settings.get("entry_layout", "")
         self.phrase_end = settings.get("phrase_end", "")
         self.new_record = settings.text_table("new_record")
+        self.quoting_notes = settings.texts("quoting_notes")
+        articles = settings.inner("articles")
+        self.articles = {language: articles.texts(language) for language in articles.table}
         settings.finish()

@@ -15,7 +15,7 @@ from marc2rdf.profiles.tables import Identifiers, Languages, Role, Roles, rows
 from marc2rdf.rdf.terms import url
 from marc2rdf.resources import shipped
 
-ENGINE_VERSION = 1
+ENGINE_VERSION = 2
 """Raise it when the same profile gives other triples, so that stores map their records anew."""
 
 SECTIONS = ("authority", "bibliographic")
@@ -179,9 +179,10 @@ class Profiles:
             settings = Settings(parsed_toml(file, text), file, {})
             default = "nothing" if self._is_overlay and name == self.choice.name else "marc21"
             chain.append(_File(file, dict(settings.table)))
+            # A user's file that happens to have a shipped file's name must not stand in for that.
+            beside = {} if name in SHIPPED else self._files
             chain += [
-                _File(other, parsed_toml(other, _text(other, settings, self._files)))
-                for other in settings.texts("include")
+                _File(other, parsed_toml(other, _text(other, settings, beside))) for other in settings.texts("include")
             ]
             name = settings.get("extends", default)
         return chain

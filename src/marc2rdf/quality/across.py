@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from marc2rdf.catalogue.comparisons import Clash, Comparisons, Derivation, EntityFacts, Facts, LinkFacts, VariantFacts
+from marc2rdf.checks.check import Fault, Subject
 from marc2rdf.mapping.description import Link
 from marc2rdf.mapping.headings.heading import from_marc_key, heading_of
 from marc2rdf.mapping.mapper import rules_for
 from marc2rdf.mapping.reference import LOCAL, NO_REFERENCE, Reference
 from marc2rdf.marc.record import Field
 from marc2rdf.marc.text import folded
-from marc2rdf.quality.findings import Fault, Subject
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import named
 

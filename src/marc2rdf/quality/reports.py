@@ -9,9 +9,9 @@ from itertools import groupby
 
 import jinja2
 
+from marc2rdf.checks.check import SEVERITIES, Finding
 from marc2rdf.conversion.summary import printable
 from marc2rdf.files.outputs import spreadsheet_cell
-from marc2rdf.quality.findings import SEVERITIES, Finding
 
 FORMATS = {"text": ("txt",), "json": (), "csv": (), "html": ("htm",)}
 

@@ -17,7 +17,7 @@ from marc2rdf.conversion.map_stage import Batch, parsed
 from marc2rdf.conversion.options import ReadOptions, Sources, setup_of
 from marc2rdf.conversion.spool import Spool
 from marc2rdf.conversion.summary import Summary
-from marc2rdf.errors import RecordError
+from marc2rdf.errors import as_record_error
 from marc2rdf.files.outputs import format_for
 from marc2rdf.mapping import model
 from marc2rdf.mapping.entry import Rank
@@ -103,7 +103,8 @@ def _originals(batch: Batch) -> Iterator[tuple[Rank, _Original]]:
         try:
             record = parsed(raw, batch.layout, lambda *warning: None)
             mapped = map_record(record, batch.setup.profiles, batch.setup.base)
-        except RecordError:
+        except Exception as error:
+            as_record_error(error)  # The conversion has reported it.
             continue
         yield Rank.of(mapped), _Original(mapped.description.iri, record, mapped.description.kind)
 

@@ -13,12 +13,15 @@ from typing import Any, NamedTuple, Unpack
 from marc2rdf.catalogue.comparisons import Comparisons, Facts
 from marc2rdf.catalogue.database import temporary_database
 from marc2rdf.catalogue.scratch import Winners
+from marc2rdf.checks.check import LANGUAGES, SEVERITIES, Check, Fault, Finding, Subject
+from marc2rdf.checks.registry import checks_of
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.converter import write_rdf
 from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.map_stage import Batch, batches_of, number_in, parsed
 from marc2rdf.conversion.options import ReadOptions, Sources, setup_of
-from marc2rdf.errors import Marc2RdfError, RecordError
+from marc2rdf.errors import Marc2RdfError, as_record_error
+from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping.entry import Rank
@@ -28,8 +31,6 @@ from marc2rdf.marc.formats import marcxml
 from marc2rdf.profiles.choice import SHIPPED
 from marc2rdf.profiles.profile import Profiles
 from marc2rdf.quality import across, reports, shapes
-from marc2rdf.quality.checks import checks_of
-from marc2rdf.quality.findings import LANGUAGES, SEVERITIES, Check, Fault, Finding, Subject
 from marc2rdf.rdf.serializers import rdflib_graph
 from marc2rdf.store.folder import Folder
 from marc2rdf.store.snapshot import reading as reading_store
@@ -47,6 +48,7 @@ class Validation:
     records: int = 0
     findings: list[Finding] = field(default_factory=list)
     """By severity and rule, then in the order of the records."""
+    _inputs: list[PathLike] = field(default_factory=list, repr=False, compare=False)
 
     @property
     def counts(self) -> Counter[str]:
@@ -56,6 +58,7 @@ class Validation:
     def write(self, output: Output, *, format: str | None = None) -> None:
         """Write the report as text, JSON, CSV or HTML. By default the output's extension decides."""
         format = format_for(output, format, reports.FORMATS, "text")
+        refuse_overwriting([output], self._inputs)
         with writing(output) as file:
             file.write(reports.report(self.findings, self.records, self.language, format))
 
@@ -105,7 +108,8 @@ def validate(
     rules = _Rules(setup.profiles, set(skip), language)
     files = Reading(others, setup, options)
     kept: list[Batch] = []
-    result = Validation(language)
+    refuse_overwriting([options.get("report"), options.get("rejects")], graphs)
+    result = Validation(language, _inputs=[*files.inputs, *graphs])
     with files.side_files():
         _examine(_batches(files, stores, setup, kept if shapes and others else None), files, rules, options, result)
     if shapes:
@@ -175,7 +179,9 @@ def examine_batch(batch: Batch) -> tuple[list[_Examined], list[bytes]]:
         try:
             record = parsed(raw, batch.layout, lambda *warning: None)
             subject = Subject(map_record(record, batch.setup.profiles, batch.setup.base))
-        except RecordError as error:
+            faults, facts = _faults_in(subject), across.facts_of(subject)
+        except Exception as failure:
+            error = as_record_error(failure)
             if isinstance(raw, bytes):
                 if marcxml.deleted_identifier(raw):
                     continue  # OAI-PMH's notice of a deletion holds no record.
@@ -184,9 +190,7 @@ def examine_batch(batch: Batch) -> tuple[list[_Examined], list[bytes]]:
             found.append(_Examined("", _NO_RANK, "", place, [("unreadable", Fault(error.field, str(error)))], None))
             continue
         mapped = subject.mapped
-        faults = _faults_in(subject)
         place = _Place(batch.layout.file, subject.record.control("001").strip() or f"#{position}", subject.label)
-        facts = across.facts_of(subject)
         found.append(_Examined(mapped.description.iri, Rank.of(mapped), mapped.profile.name, place, faults, facts))
     return found, rejected
 

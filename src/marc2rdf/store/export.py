@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.conversion.options import Progress
+from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.paths import PathLike
 from marc2rdf.rdf import serializers
@@ -30,6 +31,7 @@ def export(
     `public` leaves out the source records, and with them the private notes.
     """
     format = format_for(output, format, serializers.FORMATS, "turtle")
+    refuse_overwriting([output])
     with reading(store) as snapshot:
         return _write_graph(snapshot.catalogue, output, format, public=public, progress=progress)
 

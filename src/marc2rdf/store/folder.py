@@ -11,11 +11,11 @@ from pathlib import Path
 import pyoxigraph
 
 from marc2rdf.errors import Marc2RdfError
+from marc2rdf.files.guard import STORE_MARKER
 from marc2rdf.files.paths import PathLike
 from marc2rdf.store import locks
 
 FORMAT_VERSION = 1
-_MARKER = "marc2rdf-store.json"
 
 
 class Folder:
@@ -24,19 +24,21 @@ class Folder:
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
         self.records = self.path / "records.sqlite"
+        self.partial_records = self.path / "records.part"
+        """A first load writes under this name, so that no reader takes its half for a store."""
         self.writer_lock = self.path / "writer.lock"
 
     @property
     def is_store(self) -> bool:
         """Whether the folder has a store's marker."""
-        return (self.path / _MARKER).is_file()
+        return (self.path / STORE_MARKER).is_file()
 
     @property
     def is_vacant(self) -> bool:
         """Whether a store can be made here without touching anyone's files."""
         if not self.path.is_dir():
             return not self.path.exists()
-        return all(one.name == f"{_MARKER}.part" for one in self.path.iterdir())
+        return all(one.name == f"{STORE_MARKER}.part" for one in self.path.iterdir())
 
     def check(self) -> None:
         """Raise Marc2RdfError unless this is a store that this release can open."""
@@ -45,21 +47,31 @@ class Folder:
                 raise Marc2RdfError(f"{self.path}: there is no such store; load makes one")
             raise Marc2RdfError(f"{self.path}: this is not a marc2rdf store, and is left as it is")
         try:
-            version = int(json.loads((self.path / _MARKER).read_bytes())["format"])
+            version = int(json.loads((self.path / STORE_MARKER).read_bytes())["format"])
         except (ValueError, KeyError, TypeError):
-            raise Marc2RdfError(f"{self.path}: {_MARKER} is damaged; restore the store from a backup") from None
+            raise Marc2RdfError(f"{self.path}: {STORE_MARKER} is damaged; restore the store from a backup") from None
         if version > FORMAT_VERSION:
             raise Marc2RdfError(
                 f"{self.path}: the store has format {version}, so it needs a newer marc2rdf; it is left as it is"
             )
+        if self._has_lost_its_records():
+            raise Marc2RdfError(
+                f"{self.path}: {self.records.name} is missing, and with it the store's records; "
+                "restore the store from a backup, or load into a new folder"
+            )
+
+    def _has_lost_its_records(self) -> bool:
+        """A first load makes its partial records before any graph, and removes them after it."""
+        has_graph = any(self.path.glob("graph-[0-9]*"))
+        return has_graph and not (self.partial_records.exists() or self.records.exists())
 
     def mark(self) -> None:
         """Make the folder, with the marker that says that it is a store."""
         self.path.mkdir(parents=True, exist_ok=True)
-        partial = self.path / f"{_MARKER}.part"
+        partial = self.path / f"{STORE_MARKER}.part"
         partial.write_text(json.dumps({"format": FORMAT_VERSION}) + "\n", "utf-8")
         with suppress(FileNotFoundError):  # Another first load was quicker.
-            partial.replace(self.path / _MARKER)
+            partial.replace(self.path / STORE_MARKER)
 
     def graph(self, generation: int) -> Path:
         """Return the folder of one generation of the graph."""

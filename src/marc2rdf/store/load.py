@@ -8,14 +8,15 @@ from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.intake import Intake
 from marc2rdf.conversion.jobs import Workers
-from marc2rdf.conversion.ledger import settle
+from marc2rdf.conversion.ledger import CutLink, settle
 from marc2rdf.conversion.map_stage import Batch, batches_of
 from marc2rdf.conversion.options import Progress, ReadOptions, Sources, setup_of
 from marc2rdf.conversion.spool import Spool
-from marc2rdf.conversion.summary import Summary
+from marc2rdf.conversion.summary import Problem, Summary
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping.entry import Entry, map_source
+from marc2rdf.mapping.iris import name_of
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.store.transaction import Transaction, writing
 
@@ -67,9 +68,19 @@ def take(
     ):
         intake.take(batches, on_entry)
         reading.refuse_if_nothing()
-        settle(catalogue, intake.linked_blocks(progress))
+        for cut in settle(catalogue, intake.linked_blocks(progress)):
+            reading.summary.note(_warning_of(cut, catalogue.setup.base))
     if progress:
         progress("storing", 0, None)
+
+
+def _warning_of(cut: CutLink, base: str) -> Problem:
+    namesakes = ", ".join(sorted(name_of(iri, base) for iri in cut.namesakes)[:10])
+    message = (
+        f"its link to '{cut.label}' led to {name_of(cut.old_target, base)}; several entities now have that "
+        f"heading ({namesakes}), so it leads to none of them; give the link an id"
+    )
+    return Problem("link cut by a namesake", message, record=name_of(cut.entity, base))
 
 
 def rebuild(

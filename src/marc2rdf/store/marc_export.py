@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,16 +13,19 @@ import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.ids import entities_with_id
-from marc2rdf.conversion.options import Progress, ReadOptions
+from marc2rdf.conversion.options import Progress, ReadOptions, refuse_unknown_keywords
 from marc2rdf.conversion.summary import Problem, Summary
-from marc2rdf.errors import Marc2RdfError, RecordError
-from marc2rdf.files.outputs import Output, format_for, refuse_overwriting, writing
+from marc2rdf.errors import Marc2RdfError, as_record_error
+from marc2rdf.files import inputs
+from marc2rdf.files.guard import refuse_overwriting
+from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping.iris import name_of, owner
 from marc2rdf.marc import compact
 from marc2rdf.marc import writer as marc_writing
 from marc2rdf.marc.reader import to_pymarc
 from marc2rdf.marc.record import Record
+from marc2rdf.profiles.choice import profile_files
 from marc2rdf.rdf.ontology import load_ontology
 from marc2rdf.sparql.evaluation import evaluate
 from marc2rdf.sparql.text import Parameters, prepared, query_text
@@ -32,8 +36,10 @@ from marc2rdf.way_back.rdf_file import RdfFile, rdf_file
 
 
 class ReturnOptions(TypedDict, total=False):
+    """The keywords of `to_marc` and `to_records`."""
+
     ids: Iterable[str] | None
-    """001s or IRIs."""
+    """001s or IRIs. An empty list selects no record."""
     query: str | PathLike | None
     """A SELECT query. The first variable that is bound to an entity with a record selects."""
     parameters: Parameters | None
@@ -60,14 +66,19 @@ def to_marc(
     cannot hold is among the summary's problems.
     """
     format = format_for(output, format, marc_writing.FORMATS, "xml")
-    refuse_overwriting([output], [os.fspath(source)])
+    refuse_unknown_keywords(options, ReturnOptions)
+    files = [] if Path(source).is_dir() else inputs.expand(source)
+    refuse_overwriting([output], [*files, options.get("query"), *profile_files(options.get("profile"))])
     with returned(source, options) as (records, summary), writing(output) as file:
         writer = marc_writing.MarcWriter(file, format)
         for name, record in records:
             summary.read += 1
             try:
                 writer.write(record)
-            except RecordError as error:
+            except OSError:
+                raise
+            except Exception as failure:
+                error = as_record_error(failure)
                 summary.rejected += 1
                 summary.note(Problem(error.kind, str(error), os.fspath(source), name, error.field, is_error=True))
         writer.close()
@@ -78,9 +89,12 @@ def to_marc(
 
 
 def to_records(source: PathLike, **options: Unpack[ReturnOptions]) -> Iterator[pymarc.Record]:
-    """The same records as pymarc Records. An edit that MARC cannot hold gives a Python warning."""
-    import warnings
+    """Yield the same records as pymarc Records. An edit that MARC cannot hold gives a Python warning."""
+    refuse_unknown_keywords(options, ReturnOptions)  # Now, and not only when the first record is asked for.
+    return _pymarc_records(source, options)
 
+
+def _pymarc_records(source: PathLike, options: ReturnOptions) -> Iterator[pymarc.Record]:
     with returned(source, options) as (records, summary):
         for problem in summary.problems:
             warnings.warn(str(problem), stacklevel=2)
@@ -90,6 +104,7 @@ def to_records(source: PathLike, **options: Unpack[ReturnOptions]) -> Iterator[p
 
 @contextmanager
 def returned(source: PathLike, options: ReturnOptions) -> Iterator[_Returned]:
+    """Open a store or an RDF file, and give the selected records with what is wrong with them."""
     query = options.get("query")
     if Path(source).is_dir() or Folder(source).is_store:
         with reading(source) as snapshot:
@@ -160,17 +175,18 @@ def _wanted(
 ) -> dict[str, None] | None:
     """The selected IRIs in their order, or None for all. Ids and a query narrow each other."""
     ids = options.get("ids")
-    if not ids:
+    if ids is None:
         return None if found is None else dict.fromkeys(found)
+    ids = [ids] if isinstance(ids, str) else list(ids)
     named = []
-    for id in [ids] if isinstance(ids, str) else ids:
+    for id in ids:
         with_record = [
             iri for one in entities_with_id(id, catalogue) if catalogue.records.get(iri := moved.get(one, one))
         ]
         if not with_record:
             summary.note(Problem("no such record", "there is no record with this id", record=id, is_error=True))
         named += with_record
-    if not named:
+    if ids and not named:
         raise Marc2RdfError("\n  ".join(["no record could be written:", *map(str, summary.problems[-10:])]))
     allowed = set(named if found is None else found)
     return dict.fromkeys(iri for iri in named if iri in allowed)

@@ -1,5 +1,6 @@
 """SPARQL queries on a store."""
 
+from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import Output
 from marc2rdf.files.paths import PathLike
 from marc2rdf.rdf.terms import PREFIXES
@@ -25,6 +26,7 @@ def write_query(
     format: str | None = None,
 ) -> None:
     """Write a query's answer as a table, CSV, TSV, JSON or XML, or as RDF if it is a graph."""
+    refuse_overwriting([output], [query])
     with reading(store) as snapshot:
         write_answer(
             evaluate(snapshot.graph, prepared(query_text(query), parameters or {}, snapshot.catalogue)), output, format

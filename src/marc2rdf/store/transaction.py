@@ -18,6 +18,7 @@ from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.database import Database, begin_writing, commit, connect
 from marc2rdf.catalogue.settings import StoreSettings
 from marc2rdf.errors import Marc2RdfError
+from marc2rdf.files.guard import STORE_MARKER
 from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.rdf.ontology import load_ontology
@@ -134,8 +135,7 @@ def writing(path: PathLike, setup_if_new: Setup | None = None) -> Iterator[Trans
             raise Marc2RdfError(f"{folder.path}: the store is empty, since no load has finished")
         _clear_leftovers(folder)
         stack.callback(_clear_leftovers, folder)
-        # A first load writes under another name, so that no reader takes its half for a store.
-        partial = folder.records.with_suffix(".part")
+        partial = folder.partial_records
         with closing(connect(partial if is_new else folder.records, "mode=rwc")) as database:
             begin_writing(database, is_new=is_new)
             transaction = Transaction(folder, database, setup_if_new if is_new else None)
@@ -165,7 +165,7 @@ def _remove_if_empty(folder: Folder, existed: bool) -> None:
     if not folder.records.is_file():
         with suppress(OSError):
             folder.writer_lock.unlink()
-            for path in folder.path.glob("marc2rdf-store.json"):
+            for path in folder.path.glob(STORE_MARKER):
                 path.unlink()
             if not existed:
                 folder.path.rmdir()

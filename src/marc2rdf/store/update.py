@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pyoxigraph
 
 from marc2rdf.catalogue.edits import Edits
+from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
@@ -31,14 +32,14 @@ class Update:
     diffs: dict[str, str]
     """For each changed record's IRI, its fields that went (-) and came (+)."""
     problems: list[Problem]
-    """Statements that stay in the graph, but that MARC has no place for."""
+    """Warnings, such as of statements that MARC has no place for, and of fields that kept an old heading."""
 
 
 def update(store: PathLike, update: str | PathLike, *, dry_run: bool = False) -> Update:
     """Apply a SPARQL Update, given as text or as a file. It is all or nothing.
 
-    Raises Marc2RdfError, and changes nothing, if the edits contradict each other or remove a
-    statement that the record would go on making.
+    Raises Marc2RdfError, and changes nothing, if the edits contradict each other, or if a record
+    cannot follow them without changing in some other way too.
     """
     text = text_or_file(update, [])
     with writing(store) as transaction:
@@ -55,14 +56,14 @@ def update(store: PathLike, update: str | PathLike, *, dry_run: bool = False) ->
                 "\n  ".join(["the update is refused, and nothing is changed:", *map(str, outcome.refusals[:10]), *more])
             )
         catalogue.triples.add_extra(outcome.unheld)
-        problems = []
+        problems = list(outcome.warnings)
         for triple in outcome.unheld:
             message = f"MARC has no place for {describe(triple)}; it is kept in the graph only"
             problems.append(Problem("edit not held", message, record=name_of(triple.subject, catalogue.setup.base)))
         catalogue.touched_lines.update(triple.line for triple in inserted + deleted)
         diffs = {
             text_of(iri): _diff(old, kept.source)
-            for iri, old in outcome.revised
+            for iri, old in outcome.revised.items()
             if (kept := catalogue.records.get(iri))
         }
         transaction.is_abandoned = dry_run or not (inserted or deleted)
@@ -96,16 +97,20 @@ def _apply(step: syntax.Operation, transaction: Transaction, edits: Edits) -> No
         if quad in graph:
             graph.remove(quad)
             edits.toggle(Triple.of_statement(quad), added=False)
-    for quad in inserts:
+    for quad in dict.fromkeys(inserts):
         if str(quad.predicate) in PRIVATE:
             raise Marc2RdfError("source records cannot be edited with SPARQL; edit the statements, or load the record")
         if quad not in graph:
             graph.add(quad)
             # Oxigraph rewrites numbers and dates, so it is asked how it has stored them.
             edits.toggle(Triple.of_statement(next(graph.quads_for_pattern(*quad))), added=True)
+        else:
+            edits.note_restated(Triple.of_statement(quad))
 
 
-def _diff(old: str | None, new: str) -> str:
-    before, after = (str(compact.parse(text)).split("\n") if text else [] for text in (old, new))
+def _diff(old: KeptRecord | None, new: str) -> str:
+    before, after = (
+        str(compact.parse(text)).split("\n") if text else [] for text in (old.source if old else None, new)
+    )
     lines = list(difflib.unified_diff(before, after, n=0, lineterm=""))[2:]
     return "\n".join(f"{line[0]} {line[1:]}" for line in lines if line[0] != "@")

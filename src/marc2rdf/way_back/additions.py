@@ -1,122 +1,152 @@
-"""Checking that each added statement came back when the changed records were converted again."""
+"""Checking that each added statement came back when the changed records were converted again.
 
-from collections.abc import Callable, Iterator
+Nodes are named by their content, and so are renamed by an edit. A statement therefore counts by its
+property and value alone, anywhere in the record or in an entity that only its links describe.
+"""
+
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
-from marc2rdf.conversion.spool import Spool
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import id_of, owner
 from marc2rdf.mapping.rules.dates import edtf
 from marc2rdf.mapping.view import plain
 from marc2rdf.marc.text import folded
-from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, PREFIXES, TYPE, Triple, is_iri, is_literal, short
-from marc2rdf.way_back.graph_state import GraphState, as_mapped, is_naming
+from marc2rdf.rdf.terms import (
+    EXACT_MATCH,
+    LABEL,
+    PREFIXES,
+    TYPE,
+    Triple,
+    is_iri,
+    is_literal,
+    is_under,
+    language_of,
+    short,
+    text_of,
+)
+from marc2rdf.way_back.catalogue_graphs import EditedGraph
+from marc2rdf.way_back.foreign_headings import is_naming
+from marc2rdf.way_back.graph_state import as_mapped
 
 _FROM_HEADING = {model.FORM_QUALIFIER, model.QUALIFIER, model.VERSION, model.SHELFMARK, model.LANGUAGE_NAME}
 _FROM_CITATION = {model.CREATOR, model.PART_OF_WORK, model.WORK_EXPRESSED, model.CUSTODIAN, model.LANGUAGE, EXACT_MATCH}
-_ANY = ""
+_ANY_VALUE = ""
+_LONGEST_SHOWN = 100
+_BROADER_RELATED = 4
+"""How far up RDA's "related" elements a link may come back, since the classes at its ends choose among them."""
+
+
+class Addition(NamedTuple):
+    """An added statement, and each property and value under which it may come back."""
+
+    triple: Triple
+    forms: list[tuple[str, str]]
 
 
 def describe(triple: Triple) -> str:
+    """Return a statement's property and value as a message shows them."""
     value = short(triple.object) if is_iri(triple.object) else triple.object
-    return f"{vocabulary.readable(triple.predicate)} {value if len(value) < 100 else value[:90] + '…'}"
+    if len(value) >= _LONGEST_SHOWN:
+        value = value[: _LONGEST_SHOWN - 10] + "…"
+    return f"{vocabulary.readable(triple.predicate)} {value}"
 
 
-def check_held(
-    roots: list[str], graph: GraphState, edits: Edits, catalogue: Catalogue, conventions: Conventions
-) -> Callable[[dict[str, str]], None]:
-    """Note what each record should come to say. The function returned marks what it then does say.
-
-    Nodes are named by their content and so are renamed by an edit. A statement therefore counts by
-    its property and value alone, anywhere in the record or in an entity that only links describe.
-    """
+def mark_headings_held(graph: EditedGraph, edits: Edits) -> None:
+    """A new entity's class and names go into its heading, and are stated anew from that."""
     for subject in edits.subjects():
-        if graph.before and not graph.before.said(subject) and graph.kind(subject):
-            # The heading is made from these, and they are stated anew from it.
-            is_cited = model.MARC_KEY in graph.said(subject) and model.RECORD not in graph.said(subject)
+        if graph.kept.said(subject) or not graph.kind(subject):
+            continue
+        is_cited = model.MARC_KEY in graph.said(subject) and model.RECORD not in graph.said(subject)
+        if is_cited or graph.heading(subject, graph.conventions):
             edits.mark_held(
-                Triple(subject, prop, value)
-                for prop, value, _ in edits.of(subject)
-                if (is_naming(prop) or prop in _FROM_HEADING or (is_cited and prop in _FROM_CITATION))
-                and (is_cited or graph.heading(subject, conventions))
+                one
+                for one in edits.open_additions(subject)
+                if is_naming(one.predicate)
+                or one.predicate in _FROM_HEADING
+                or (is_cited and one.predicate in _FROM_CITATION)
             )
-    spool: Spool[tuple[str, list[tuple[Triple, list[tuple[str, str]]]]]] = Spool()
-    for root in roots:
-        spool.add((root, list(_expected(root, graph, edits, conventions))))
 
-    def mark(moved: dict[str, str]) -> None:
-        for root, expected in spool:
-            if expected:
-                said = _said_now(moved.get(root, root), catalogue)
-                edits.mark_held(triple for triple, forms in expected if not said.isdisjoint(forms))
-        spool.__exit__()
 
-    return mark
+def additions_to(entity: str, graph: EditedGraph, edits: Edits) -> Iterator[Addition]:
+    """Yield the added statements that an entity's record should come to make."""
+    for node in _nodes_described_with(entity, graph):
+        for triple in edits.open_additions(node):
+            prop = as_mapped(triple.predicate)
+            forms = list(product(_properties_for(prop), _values_for(prop, triple.object, entity, graph)))
+            if node != entity and is_naming(prop) and not id_of(node, graph.base):
+                forms.append((TYPE if prop == TYPE else LABEL, _ANY_VALUE))
+            yield Addition(triple, forms)
+
+
+def _nodes_described_with(entity: str, graph: EditedGraph) -> list[str]:
+    nodes, seen = [entity], {entity}
+    for node in nodes:
+        for prop, values in graph.said(node).items():
+            for value in values:
+                if is_literal(value) or prop in (TYPE, model.PROPERTY) or value in seen:
+                    continue
+                if model.RECORD not in graph.said(value) or prop in model.CARRIES:
+                    nodes.append(value)
+                    seen.add(value)
+    return nodes
+
+
+def _properties_for(prop: str) -> list[str]:
+    if not model.is_general(prop):
+        return [prop]
+    return [one for one in vocabulary.ancestors(prop) if model.is_general(one)][:_BROADER_RELATED]
+
+
+def _values_for(prop: str, value: str, entity: str, graph: EditedGraph) -> list[str]:
+    """A node without an id comes back under another IRI: with its heading, if it has one."""
+    if is_literal(value) or prop == TYPE or id_of(value, graph.base) or not graph.said(value):
+        return [_comparable(value)]
+    is_named = owner(value) != entity and graph.kind(value) and prop not in model.CARRIES
+    heading = graph.heading(value, graph.conventions, "concept") if is_named else None
+    return [_comparable(value), folded(heading.label) if heading else _ANY_VALUE]
 
 
 @lru_cache(maxsize=5000)
 def _comparable(value: str) -> str:
-    if not is_literal(value):
-        return (
-            value.removeprefix(f"<{PREFIXES['lang']}").removesuffix(">")
-            if PREFIXES["lang"] in value
-            else folded(value[1:-1])
-        )
-    return folded(edtf(plain(value)))
+    if is_literal(value):
+        return folded(edtf(plain(value)))
+    if is_under(value, PREFIXES["lang"]):
+        return text_of(value).removeprefix(PREFIXES["lang"])  # A language may be given by its code alone.
+    return folded(text_of(value))
 
 
-def _expected(
-    root: str, graph: GraphState, edits: Edits, conventions: Conventions
-) -> Iterator[tuple[Triple, list[tuple[str, str]]]]:
-    nodes = [root]
-    for node in nodes:
-        for prop, values in graph.said(node).items():
-            inner = [one for one in values if not is_literal(one) and prop not in (TYPE, model.PROPERTY)]
-            nodes += [
-                one
-                for one in inner
-                if one not in nodes and (model.RECORD not in graph.said(one) or prop in model.CARRIES)
-            ]
-        for _, stated, value in edits.open_additions(node):
-            prop = as_mapped(stated)
-            props = (
-                [one for one in vocabulary.ancestors(prop) if model.is_general(one)][:4]
-                if model.is_general(prop)
-                else [prop]
-            )
-            values = [_comparable(value)]
-            if not is_literal(value) and not id_of(value, graph.base) and prop != TYPE and graph.said(value):
-                heading = graph.heading(value, conventions, "concept") if owner(value) != root else None
-                values.append(
-                    folded(heading.label) if heading and graph.kind(value) and prop not in model.CARRIES else _ANY
-                )
-            forms = [(one, text) for one in props for text in values]
-            if node != root and (is_naming(prop) or prop == model.MARC_KEY) and not id_of(node, graph.base):
-                forms.append((TYPE if prop == TYPE else LABEL, _ANY))
-            yield Triple(node, stated, value), forms
+class Returned:
+    """What a record says now that it has been converted again."""
 
+    def __init__(self, entity: str, catalogue: Catalogue) -> None:
+        self._forms: set[tuple[str, str]] = set()
+        self._languages: dict[str, set[str]] = {}
+        triples = catalogue.triples
+        blocks = [entity]
+        for block in blocks:
+            for _, prop, value in map(Triple.of_line, triples.own_lines(block) + triples.shared_by(block)):
+                texts = [_comparable(value)]
+                if is_literal(value):
+                    self._languages.setdefault(_comparable(value), set()).add(language_of(value))
+                elif is_under(value, catalogue.setup.base) and owner(value) != block:
+                    texts += [folded(plain(label)) for name, label in triples.about(value) if name == LABEL]
+                    if value not in blocks and value not in catalogue.records:
+                        blocks.append(value)
+                # A subject comes back as a subject person, which says no less.
+                self._forms.update(product(vocabulary.ancestors(prop), texts), [(prop, _ANY_VALUE)])
 
-def _said_now(iri: str, catalogue: Catalogue) -> set[tuple[str, str]]:
-    said = set()
-    blocks = [iri]
-    for block in blocks:
-        for _, prop, value in map(
-            Triple.of_line, catalogue.triples.own_lines(block) + catalogue.triples.shared_by(block)
-        ):
-            # A subject comes back as a subject person, which says no less.
-            props = {prop, *vocabulary.ancestors(prop)}
-            said.update([*product(props, [_comparable(value)]), (prop, _ANY)])
-            if value.startswith(catalogue.setup.base, 1) and owner(value) != block:
-                said.update(
-                    product(
-                        props, [folded(plain(label)) for name, label in catalogue.triples.about(value) if name == LABEL]
-                    )
-                )
-                if value not in blocks and not catalogue.records.get(value):
-                    blocks.append(value)
-    return said
+    def holds(self, addition: Addition) -> bool:
+        """Whether an added statement has come back."""
+        return not self._forms.isdisjoint(addition.forms)
+
+    def lost_language(self, addition: Addition) -> bool:
+        """Whether a text has come back, but not with the language tag that it was given."""
+        value = addition.triple.object
+        language = language_of(value) if is_literal(value) else ""
+        return bool(language) and language not in self._languages.get(_comparable(value), {language})

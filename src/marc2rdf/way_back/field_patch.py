@@ -1,119 +1,245 @@
-"""Changing a source field as little as an edit needs."""
+"""Changing a source field as little as an edit needs.
+
+Nothing here knows the graph. `field_change.py` says what to take out and what to put in.
+"""
 
 from collections import Counter
+from collections.abc import Callable
+from difflib import SequenceMatcher
 from itertools import zip_longest
 
-from marc2rdf.mapping.headings.heading import SUBDIVISIONS, heading_codes
-from marc2rdf.mapping.rules.base import UNSET, Piece, Rule
+from marc2rdf.mapping.headings.articles import article_by_count, nonfiling_count, nonfiling_position
+from marc2rdf.mapping.rules.base import UNSET, Piece
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import cleaned, folded
+from marc2rdf.profiles.conventions import Conventions
+from marc2rdf.way_back.note_text import redivided
+from marc2rdf.way_back.punctuation import split_mark, split_separator, with_mark, with_sorting_marks
 
 
 def overlaid(data: str, new: str) -> str:
+    """Return a control field's data with those positions changed that `new` sets."""
     pairs = zip_longest(data, new, fillvalue=UNSET)
     return "".join(was if now == UNSET else now for was, now in pairs).replace(UNSET, " ")
 
 
-class Patch:
-    """A field under edit. Each original subfield has a slot, which can be emptied or filled with others."""
+class FieldPatch:
+    """A field under edit. Each source subfield has a slot, which can be emptied or filled with others."""
 
-    def __init__(self, field: Field) -> None:
-        self.field = field
-        self._slots: list[list[Subfield]] = [[one] for one in field.subfields]
-        self._shared: set[int] = set()
-        self._dropped_some = False
+    def __init__(self, source: Field, conventions: Conventions, *, is_authority: bool) -> None:
+        self.source = source
+        self.tag = source.tag
+        self._indicators = source.indicators
+        self._data = source.data
+        self._conventions = conventions
+        self._is_authority = is_authority
+        self._has_isbd = conventions.punctuated and not is_authority
+        self._slots: list[list[Subfield]] = [[subfield] for subfield in source.subfields]
+        self._codes = [code for code, _ in source.subfields]
+        self._texts = [cleaned(value).strip() for _, value in source.subfields]
+        """Each source subfield's text as the mapping read it."""
+        self._qualifying: set[int] | None = None
+        """Once a value has been dropped: the subfields that only qualify values, such as $2."""
 
-    def drop(self, piece: Piece, written: Field) -> None:
-        self._dropped_some = True
-        self._shared.update(piece.shared)
+    def places(self, piece: Piece, codes: str | frozenset[str]) -> list[int]:
+        """Return where a piece has subfields with these codes."""
+        return [index for index in sorted(piece.own + piece.shared) if self._codes[index] in codes]
+
+    def drop(self, piece: Piece) -> None:
+        """Take a value out, with the subfields that are its own."""
+        self._qualifying = {*(self._qualifying or ()), *piece.shared}
         for index in piece.own:
             self._slots[index] = []
-        if written.data is not None:
-            self.change(piece, written, written._replace(data=""), has_heading=False)
 
-    def append(self, new: Field) -> None:
-        if new.data is not None:
-            self.field = self.field._replace(data=overlaid(self.field.data or "", new.data))
-        else:
-            self._slots.append([one for one in new.subfields if not any(one in slot for slot in self._slots)])
+    def change_positions(self, old: str, new: str) -> None:
+        """In a control field, set the positions in which two of a rule's writings differ."""
+        pairs = zip_longest(old, new, fillvalue=UNSET)
+        changed = "".join(UNSET if was == now else now.replace(UNSET, " ") for was, now in pairs)
+        self._data = overlaid(self._data or "", changed)
 
-    def replace(self, codes: str, subfields: list[Subfield]) -> None:
-        """Put subfields in the place of all that have one of these codes."""
-        places = [index for index, (code, _) in enumerate(self.field.subfields) if code in codes] or [0]
-        for index in places:
-            self._slots[index] = [one for one in self._slots[index] if one[0] not in codes]
-        self._slots[places[0]] += subfields
+    def change_tag_and_indicators(self, old: Field, new: Field, *, has_new_heading: bool) -> None:
+        """Change what differs between two of a rule's writings. A new heading brings its type of name or title."""
+        indicators = [
+            now if was != now else kept
+            for kept, was, now in zip(self._indicators, old.indicators, new.indicators, strict=True)
+        ]
+        old_tag = self.tag
+        if has_new_heading and old.tag != new.tag:
+            self.tag = self.tag[0] + new.tag[1:] if old.tag != self.tag else new.tag
+        if has_new_heading and (self.tag != old_tag or self.tag.endswith(("00", "10", "11"))):
+            indicators[0] = new.indicators[0]
+        if self.tag != old_tag and nonfiling_position(old_tag, is_authority=self._is_authority) == 1:
+            indicators[1] = new.indicators[1]
+        self._indicators = "".join(indicators)
 
-    def follow(self, rule: Rule, piece: Piece, old: Field, new: Field) -> None:
-        """Change a piece of the field, for which a rule wrote `old` and now writes `new`."""
-        if codes := rule.text_codes:
-            was, now = ([one for one in field.subfields if one[0] in codes] for field in (old, new))
-            if was != now:
-                self.replace(codes, now)
-            old, new = (field.having(one for one in field.subfields if one[0] not in codes) for field in (old, new))
-        self.change(piece, old, new, has_heading=rule.writes_headings)
-
-    def change(self, piece: Piece, old: Field, new: Field, *, has_heading: bool) -> None:
-        """`old` and `new` are what a rule writes before and after. Only their difference is applied."""
-        if old.data is not None and new.data is not None:
-            pairs = zip_longest(old.data, new.data, fillvalue=UNSET)
-            self.append(
-                new._replace(data="".join(UNSET if was == now else now.replace(UNSET, " ") for was, now in pairs))
-            )
+    def recount_nonfiling(self, new: Field) -> None:
+        """Let the count of nonfiling characters fit the title. `new` has it, if the graph knows one."""
+        position = nonfiling_position(self.tag, is_authority=self._is_authority)
+        title = next((value for slot in self._slots for code, value in slot if code == "a"), "")
+        if position is None or title == self.source.first("a"):
             return
-        indicators = zip(self.field.indicators, old.indicators, new.indicators, strict=True)
-        self.field = self.field._replace(
-            indicators="".join(now if was != now else kept for kept, was, now in indicators)
+        count = new.indicators[position]
+        if title.startswith(("<<", "\x98")):
+            count = "0"  # The marks say what to skip.
+        elif not article_by_count(title, count):
+            old_count = self.source.indicators[position] if self.tag == self.source.tag else "0"
+            old_article = article_by_count(self.source.first("a"), old_count)
+            count = str(nonfiling_count(title, old_article, (), self._conventions))
+        self._indicators = self._indicators[:position] + count + self._indicators[position + 1 :]
+
+    def replace_heading(self, places: list[int], old: list[Subfield], new: list[Subfield]) -> None:
+        """Put a heading in the place of another, subfield by subfield, so that ids between them stay where they are."""
+        *leading, (last_code, last) = new
+        new = [*leading, (last_code, self._with_closing_mark(last, places[-1], old))]
+        matcher = SequenceMatcher(
+            None, [self._codes[index] for index in places], [code for code, _ in new], autojunk=False
         )
-        if old.tag != new.tag:
-            self.field = self.field._replace(tag=self.field.tag[0] + new.tag[1:])
-        grouped = heading_codes(new.tag) if has_heading else frozenset()
-        if new.tag[0] in "68":
-            grouped -= set(SUBDIVISIONS)  # They are no part of the target's heading.
-        before, after = ([one for one in field.subfields if one[0] in grouped] for field in (old, new))
-        if before != after:
-            self._replace_heading([index for index in piece.own if self._code(index) in grouped], before, after)
-        for code in dict.fromkeys(code for code, _ in old.subfields + new.subfields if code not in grouped):
-            was, now = Counter(old.values(code)), Counter(new.values(code))
-            if was != now:
-                self._replace_values(piece, code, list(was - now), list(now - was), new)
-
-    def _code(self, index: int) -> str:
-        return self.field.subfields[index][0]
-
-    def _replace_heading(self, places: list[int], old: list[Subfield], subfields: list[Subfield]) -> None:
-        code, last = subfields[-1]
-        mark = self.field.subfields[places[-1]][1][-1:]
-        # The source's own punctuation: a comma before a relator term, or the period that ends the field.
-        is_added = mark == "," or (mark == "." and not (old and old[-1][1].endswith(".")) and last[-1] not in "?!)")
-        if is_added and last[-1] not in (mark, "-"):
-            subfields = [*subfields[:-1], (code, last + mark)]
-        for index in places:
-            self._slots[index] = subfields if index == places[0] else []
-
-    def _replace_values(self, piece: Piece, code: str, gone: list[str], added: list[str], new: Field) -> None:
-        places = [index for index in piece.own + piece.shared if self._code(index) == code]
-        texts = {index: cleaned(self.field.subfields[index][1]).strip() for index in places}
-        matching = [index for index in places if folded(texts[index]) in map(folded, gone)]
-        # The source may spell a value otherwise than the rule does, or divide it among subfields.
-        for index in matching if len(matching) >= len(gone) else places:
-            was = next((one for one in gone if texts[index].startswith(one)), texts[index])
-            self._slots[index] = [(code, added.pop(0) + texts[index][len(was) :])] if added else []
-        if added and not any((code, value) in slot for slot in self._slots for value in added):
-            order = [one for one, _ in new.subfields]
-            earlier = [
-                index for index in piece.own + piece.shared if self._code(index) in order[: order.index(code) + 1]
-            ]
-            if earlier:
-                self._slots[max(earlier)] = self._slots[max(earlier)] + [(code, value) for value in added]
+        for operation, old_start, old_end, new_start, new_end in matcher.get_opcodes():
+            replaced, subfields = places[old_start:old_end], new[new_start:new_end]
+            if operation == "equal":
+                for index, (_, text) in zip(replaced, subfields, strict=True):
+                    self._set_text(index, text)
+            elif operation == "insert" and old_start:
+                self._slots[places[old_start - 1]] += subfields
+            elif operation == "insert":
+                self._slots[places[0]][:0] = subfields
             else:
-                self._slots[min(piece.own)] = [(code, value) for value in added] + self._slots[min(piece.own)]
+                for index in replaced:
+                    self._slots[index] = []
+                self._slots[replaced[0]] = subfields
+
+    def _with_closing_mark(self, text: str, last_place: int, old: list[Subfield]) -> str:
+        """A heading ends as it did in this field: with a comma before a relator term, say, or the field's period."""
+        text, written_mark = split_separator(text)
+        source, mark = split_separator(self._texts[last_place])
+        _, old_text = old[-1]
+        if not mark and source.endswith(".") and not split_separator(old_text)[0].endswith("."):
+            mark = "."
+        if not mark and any(code in "ejv" for code in self._codes[last_place + 1 :]):
+            mark = written_mark
+        return with_mark(text, mark)
+
+    def _set_text(self, index: int, text: str) -> None:
+        """A subfield that still reads the same keeps its very code points."""
+        text = with_sorting_marks(text, self._texts[index])
+        if text != self._texts[index]:
+            added = [one for one in self._slots[index] if one is not self.source.subfields[index]]
+            at = self._slots[index].index(self.source.subfields[index]) if len(added) < len(self._slots[index]) else 0
+            self._slots[index] = [*added[:at], (self._codes[index], text), *added[at:]]
+
+    def replace_note(self, places: list[int], new: list[Subfield]) -> None:
+        """Give a note another text, divided among its subfields where the old one was."""
+        places = [index for index in places if self._texts[index]]
+        parts = redivided([self._texts[index] for index in places], " ".join(text for _, text in new))
+        for index, text in zip(places, parts or [""] * len(places), strict=True):
+            if text:
+                self._set_text(index, text)
+            else:
+                self._slots[index] = []
+        if parts is None:
+            self._slots[places[0]] = new
+
+    def replace_values(self, piece: Piece, code: str, old: Field, new: Field, mark: str = "") -> None:
+        """Make the subfields with one code differ as two of a rule's writings do."""
+        was, now = Counter(old.values(code)), Counter(new.values(code))
+        gone, added = list((was - now).elements()), list((now - was).elements())
+        places = self.places(piece, code)
+        for value in gone:
+            index = self._place_of(value, places, staying=list(now))
+            if index is None:
+                continue  # The rule writes something that this field has left out.
+            places.remove(index)
+            if added:
+                heir = max(added, key=lambda text: SequenceMatcher(None, value, text).ratio())
+                added.remove(heir)
+                self._set_text(index, self._with_source_ending(heir, value, index))
+            else:
+                self._slots[index] = []
+        present = {folded(self._texts[index]) for index in places}
+        order = "".join(code for code, _ in new.subfields)
+        for value in added:
+            if folded(value) not in present:
+                self.insert((code, value), order, mark, piece)
+
+    def _place_of(self, value: str, places: list[int], staying: list[str]) -> int | None:
+        """The subfield that gave a value. It may spell it otherwise, as 19010203 does 1901-02-03."""
+        for same in (str, folded):
+            for index in places:
+                if same(self._texts[index]) == same(value):
+                    return index
+        others = [index for index in places if folded(self._texts[index]) not in map(folded, staying)]
+        return max(others, key=lambda index: SequenceMatcher(None, value, self._texts[index]).ratio(), default=None)
+
+    def _with_source_ending(self, new: str, old: str, index: int) -> str:
+        """What the source has after the old value, such as a mark, stays after the new one."""
+        source = self._texts[index]
+        if not source.startswith(old) or split_separator(new)[1]:
+            return new
+        return with_mark(new, source.removeprefix(old))
+
+    def replace_some(self, places: list[int], stays: Callable[[Subfield], bool], new: list[Subfield]) -> list[Subfield]:
+        """Let new subfields take the places of those with their codes that do not stay. Returns the rest of them."""
+        waiting = list(new)
+        for index in places:
+            if stays((self._codes[index], self._texts[index])):
+                continue
+            heir = next((one for one in waiting if one[0] == self._codes[index]), None)
+            if heir is None:
+                self._slots[index] = []
+                continue
+            waiting.remove(heir)
+            code, text = heir
+            if code in "ej":
+                text = with_mark(text, split_mark(self._texts[index], self._conventions)[1])
+            self._set_text(index, text)
+        return waiting
+
+    def insert(self, subfield: Subfield, order: str, mark: str = "", piece: Piece | None = None) -> None:
+        """Add a subfield after the last whose code is no later in `order`. `mark` leads on to it, as ISBD has it."""
+        code, text = subfield
+        earlier = order[: order.rfind(code) + 1] or order
+        own = sorted(piece.own + piece.shared) if piece else list(range(len(self._slots)))
+        spots = [(index, at) for index in own for at, (other, _) in enumerate(self._slots[index]) if other in earlier]
+        if not spots:
+            # $6 and $8 always open a field.
+            first = next((index for index in own if self._codes[index] not in "68"), None)
+            if first is None:
+                self._slots.append([subfield])
+                self._codes.append(code)
+                self._texts.append(text)
+            else:
+                self._slots[first].insert(0, subfield)
+            return
+        index, at = spots[-1]
+        previous_code, previous = self._slots[index][at]
+        if mark and self._has_isbd and previous_code.isalpha():
+            core, closing = split_mark(previous, self._conventions)
+            self._slots[index][at] = previous_code, with_mark(core, mark)
+            text = with_mark(text, closing)
+        self._slots[index].insert(at + 1, (code, text))
 
     def result(self) -> Field | None:
-        """None if no more is left than what qualified the values that went."""
-        if self.field.data is not None:
-            return self.field
-        left = [one for index, slot in enumerate(self._slots) if index not in self._shared for one in slot]
-        if self._dropped_some and not any(code.isalpha() for code, _ in left):
-            return None
-        return self.field.having(one for slot in self._slots for one in slot)
+        """Return the field as it is now, or None if no more is left than what qualified the values that went."""
+        if self._data is not None:
+            return Field(self.tag, self._indicators, (), self._data)
+        if self._qualifying is not None:
+            left = [code for index, slot in enumerate(self._slots) if index not in self._qualifying for code, _ in slot]
+            if not any(map(str.isalpha, left)):
+                return None
+        return Field(self.tag, self._indicators, tuple(self._subfields()))
+
+    def _subfields(self) -> list[Subfield]:
+        """A mark that led on to a removed subfield gives way to the one with which that subfield ended."""
+        subfields: list[Subfield] = []
+        last_text = None
+        for index, slot in enumerate(self._slots):
+            if not slot and self._has_isbd and self._codes[index].isalpha() and last_text is not None:
+                code, text = subfields[last_text]
+                core, mark = split_separator(text)
+                if mark and code != "i":
+                    _, closing = split_mark(self._texts[index], self._conventions)
+                    subfields[last_text] = code, with_mark(core, closing)
+            for code, text in slot:
+                last_text = len(subfields) if code.isalpha() else last_text
+                subfields.append((code, text))
+        return subfields

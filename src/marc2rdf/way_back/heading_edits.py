@@ -8,23 +8,25 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.entity import describe
 from marc2rdf.mapping.headings import heading as headings
+from marc2rdf.mapping.headings.articles import article_by_count, nonfiling_count
 from marc2rdf.mapping.headings.from_text import respelled
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, make_heading
 from marc2rdf.mapping.headings.joins import joined
 from marc2rdf.mapping.view import Said, plain
 from marc2rdf.profiles.conventions import Conventions
-from marc2rdf.rdf.terms import LABEL, Triple
+from marc2rdf.rdf.terms import LABEL, Triple, is_literal
 from marc2rdf.rdf.vocabulary import readable
 
 Texts = dict[str, list[str]]
 
 
 def texts_of(said: Said) -> Texts:
-    return {prop: [plain(value) for value in values if value[0] == '"'] for prop, values in said.items()}
+    """Return a subject's literals, as texts by property."""
+    return {prop: [plain(value) for value in values if is_literal(value)] for prop, values in said.items()}
 
 
 def stated_by(heading: Heading, kind: str, conventions: Conventions) -> Texts:
-    """The literals that a heading gives."""
+    """Return the literals that a heading gives an entity of a kind."""
     out = Description({kind: "<>"}, conventions, "")
     describe(out, heading)
     said: Said = {}
@@ -34,39 +36,60 @@ def stated_by(heading: Heading, kind: str, conventions: Conventions) -> Texts:
 
 
 def edited(old: Heading, kind: str, was: Texts, now: Texts, conventions: Conventions) -> Heading:
-    """Raises RecordError if the edits give more than one heading."""
+    """Return the heading that an entity's edited statements give. Raises RecordError if they give more than one."""
     name = model.KINDS[kind].name
-
-    def by_label(text: str) -> Heading:
-        return respelled(old, text, conventions)
-
-    ways: dict[str, Callable[[str], Heading | None]] = {
-        model.MARC_KEY: lambda text: from_marc_key(text, conventions) or _contradiction(f"'{text}' is no MARC key"),
-        LABEL: by_label,
-        model.KINDS[kind].access_point: by_label,
-        name: lambda text: _with_name(old, text, conventions),
-        model.SHELFMARK: lambda text: with_shelfmark(old, text, conventions),
+    # The first of these that was edited gives the heading, and the others must agree with it.
+    ways: dict[str, Callable[[Heading, str, Conventions], Heading]] = {
+        model.MARC_KEY: _with_marc_key,
+        LABEL: respelled,
+        model.KINDS[kind].access_point: respelled,
+        name: _with_name,
     }
-    changes = {}
-    for prop in ways:
-        new = [text for text in now.get(prop, []) if text and text not in was.get(prop, [])]
-        if new and len(set(now[prop])) > 1 and prop != model.SHELFMARK:
-            listed = " and ".join(f"'{text}'" for text in sorted(now[prop]))
-            _contradiction(f"it has two headings: {readable(prop)} is both {listed}")
-        if new and len(now[prop]) == 1 and (prop != model.SHELFMARK or old.kind == "item"):
-            changes[prop] = new[0]
+    if old.kind == "item":
+        ways[model.SHELFMARK] = with_shelfmark
+    changes = {prop: text for prop in ways if (text := _new_text(prop, was, now))}
     first = next(iter(changes), None)
-    heading = (first and ways[first](changes[first])) or old
+    heading = ways[first](old, changes[first], conventions) if first else old
     if first in (None, name) and kind in model.TITLES:
         heading = _with_qualifiers(heading, was, now, conventions)
-    if first != model.MARC_KEY and heading.tag == "130" and heading.indicators[1] in "123456789":
-        article = old.subfields[0][1][: int(heading.indicators[1])]
-        heading = heading if heading.subfields[0][1].startswith(article) else heading._replace(indicators=" 0")
+    if first != model.MARC_KEY and heading != old:
+        heading = _with_fitting_indicators(heading, old, conventions)
     given = stated_by(heading, kind, conventions)
     for prop, text in changes.items():
         if prop != first and text not in given.get(prop, []):
             _contradiction(f"it has two headings: '{heading.label}', but {readable(prop)} '{text}'")
     return heading
+
+
+def _new_text(prop: str, was: Texts, now: Texts) -> str | None:
+    """The text that has replaced a property's old one. Only of shelfmarks may there be several."""
+    texts = sorted(set(now.get(prop, [])))
+    if not any(text and text not in was.get(prop, []) for text in texts):
+        return None
+    if len(texts) > 1 and prop != model.SHELFMARK:
+        listed = " and ".join(f"'{text}'" for text in texts)
+        _contradiction(f"it has two headings: {readable(prop)} is both {listed}")
+    return texts[0] if len(texts) == 1 else None
+
+
+def _with_marc_key(old: Heading, key: str, conventions: Conventions) -> Heading:
+    return from_marc_key(key, conventions) or _contradiction(f"'{key}' is no MARC key")
+
+
+def _with_fitting_indicators(new: Heading, old: Heading, conventions: Conventions) -> Heading:
+    """A title's count of nonfiling characters, and whether a name is inverted, follow from the new words."""
+    (_, old_start), *_ = old.subfields
+    (_, start), *_ = new.subfields
+    if new.tag == "130" and start != old_start:
+        article = article_by_count(old_start, old.indicators[1])
+        languages = [conventions.new_record["language"]]
+        # An article that the old title had and did not count is no article to this cataloguer.
+        if nonfiling_count(old_start, "", languages, conventions):
+            languages = []
+        return new._replace(indicators=f" {nonfiling_count(start, article, languages, conventions)}")
+    if new.tag == "100" and new.indicators == "0 " and ", " in start and ", " not in old_start:
+        return new._replace(indicators="1 ")
+    return new
 
 
 def _contradiction(message: str) -> NoReturn:
@@ -88,12 +111,12 @@ def _with_name(old: Heading, name: str, conventions: Conventions) -> Heading:
             del subfields[index]
         else:
             rest = value[len(title) :]
-            subfields[index] = (code, parts[place] + (rest[1:] if parts[place][-1:] == rest[:1] == "." else rest))
-    return (
-        headings.part_of(old, subfields, conventions)
-        if len(subfields) < len(old.subfields)
-        else make_heading(old.tag, old.indicators, subfields, conventions)
-    )
+            if parts[place].endswith("."):
+                rest = rest.removeprefix(".")
+            subfields[index] = (code, parts[place] + rest)
+    if len(subfields) < len(old.subfields):
+        return headings.part_of(old, subfields, conventions)
+    return make_heading(old.tag, old.indicators, subfields, conventions)
 
 
 def _with_qualifiers(heading: Heading, was: Texts, now: Texts, conventions: Conventions) -> Heading:
@@ -117,5 +140,6 @@ def _with_qualifiers(heading: Heading, was: Texts, now: Texts, conventions: Conv
 
 
 def with_shelfmark(old: Heading, shelfmark: str, conventions: Conventions) -> Heading:
-    kept = [one for index, one in enumerate(old.subfields) if one[0] != "n" or index < old.title_start]
+    """Return a manuscript's heading with another shelfmark in $n."""
+    kept = [(code, text) for index, (code, text) in enumerate(old.subfields) if code != "n" or index < old.title_start]
     return joined(old, kept, [("n", shelfmark)], conventions)

@@ -26,9 +26,9 @@ from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record
 from marc2rdf.rdf.terms import Triple, text_of
 from marc2rdf.way_back.additions import describe
+from marc2rdf.way_back.control_fields import stamped
 from marc2rdf.way_back.edit_run import EditRun
 from marc2rdf.way_back.rdf_reader import triples_in
-from marc2rdf.way_back.revision import stamped
 
 
 class RdfFile:
@@ -48,7 +48,7 @@ class RdfFile:
             catalogue.records.mark_edited(entity, MADE_HERE)
         outcome = EditRun(catalogue, self._edits, from_file=True).run()
         self.moved = outcome.moved
-        for problem in outcome.refusals:
+        for problem in outcome.refusals + outcome.warnings:
             self.summary.note(replace(problem, file=name))
         for triple in outcome.unheld:
             self._note("edit not held", f"MARC has no place for {describe(triple)}", triple.subject)

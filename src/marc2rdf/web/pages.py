@@ -10,10 +10,10 @@ from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import agency_slug, heading_iri, id_of, record_iri
 from marc2rdf.marc.formats import marcxml
-from marc2rdf.rdf.terms import DEPRECATED, Triple, text_of, url
+from marc2rdf.rdf.terms import DEPRECATED, text_of, url
 from marc2rdf.resources import shipped
 from marc2rdf.sparql.shipped_queries import queries
-from marc2rdf.way_back.graph_state import GraphState
+from marc2rdf.way_back.catalogue_graphs import KeptGraph
 from marc2rdf.way_back.new_record import build
 from marc2rdf.web import entity_page
 from marc2rdf.web.context import href, language, negotiate, site, snapshot
@@ -183,17 +183,7 @@ def _marcxml(iri: str, status: int) -> Response:
     catalogue = snapshot().catalogue
     if model.RECORD not in said(iri):
         return plain_text(404, "This entity has no record.")
-    conventions = catalogue.setup.profiles.named("marc21").conventions
-
-    def namesakes(node: str) -> int:
-        heading = graph.heading(node, conventions)
-        return catalogue.targets.namesakes(node, heading) if heading else 0
-
-    def claimed(node: str) -> set[tuple[str, str]]:
-        lines = set(catalogue.triples.added_lines(node)).difference(catalogue.triples.own_lines(node))
-        return {(triple.predicate, triple.object) for triple in map(Triple.of_line, lines)}
-
-    graph = GraphState(catalogue.setup.base, catalogue.triples.about, namesakes, claimed=claimed)
+    graph = KeptGraph(catalogue)
     try:
         record = build(
             iri, graph, catalogue.setup.profiles, datetime.strptime(snapshot().settings.modified, "%Y-%m-%dT%H:%M:%SZ")

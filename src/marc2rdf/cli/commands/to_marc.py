@@ -34,6 +34,7 @@ def to_marc(source: str, output: str, **given: Any) -> int:
     Example:
       marc2rdf to-marc my-store --changed -o changes.mrc
     """
+    given["ids"] = given["ids"] or None  # No --id means all records, but no ids in Python means none.
     with progress_bar() as progress:
         summary = marc2rdf.to_marc(source, output, progress=progress, **given)
     print_problems(summary.problems, summary.problem_counts)

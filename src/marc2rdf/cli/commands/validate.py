@@ -38,7 +38,7 @@ def validate(
     Example:
       marc2rdf validate aut.xml --lang cs -o report.html
     """
-    from marc2rdf.files.outputs import refuse_overwriting
+    from marc2rdf.files.guard import refuse_overwriting
     from marc2rdf.quality.reports import totals
 
     if list_rules:
@@ -46,7 +46,7 @@ def validate(
         return 0
     if not sources:
         raise click.UsageError("Name a SOURCE to check.")
-    refuse_overwriting([output], list(sources))
+    refuse_overwriting([output, given["report"], given["rejects"]], sources)  # Before the long part.
     skipped_codes = [code for text in skip for code in text.split(",")]
     with progress_bar() as progress:
         result = marc2rdf.validate(sources, skip=skipped_codes, progress=progress, **given)

@@ -2,12 +2,12 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.headings.heading import Heading
-from marc2rdf.mapping.view import View, replacements
+from marc2rdf.mapping.view import View
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.settings import Settings
@@ -54,12 +54,17 @@ class Rule(ABC):
     """One table of a profile: how a field becomes statements, and how statements become that field."""
 
     writes_headings = False
+    """Whether the field's letters spell a heading."""
+    names_roles = False
+    """Whether $4, $i and $e name the role that picks the property."""
+    cites_entities = False
+    """Whether the field's value is an entity that $0, $1 or $7 may identify."""
+    subfield_order = ""
+    """The order of the subfields, for adding one to a field that is there."""
     reads_only_its_field = False
     """Whether it is worth remembering what a field gave, and safe to."""
     text_codes = ""
     """The subfields that are read as one text, if the field is a note."""
-    edits_in_place = True
-    """Whether a value that replaces another takes its place in the field."""
 
     def __init__(self, settings: Settings) -> None:
         self.name = settings.required("name")
@@ -81,6 +86,9 @@ class Rule(ABC):
         self.added: list[Subfield] = [(part[0], part[1:]) for part in added.split("$")[1:] if part]
         self.when_deleted = settings.get("also_when_deleted", False)
         self.repeatable = settings.get("repeatable", True)
+        self._is_one_field = settings.get("one_field", False)
+        self.rules_for: Callable[[Field], list[Rule]] = lambda field: []
+        """Gives the rules of any field in this rule's section of the profile. The rulebook sets it."""
         self.example = settings.text_table("example")
 
     def applies(self, field: Field) -> bool:
@@ -110,14 +118,20 @@ class Rule(ABC):
         """Put single statements together as a cataloguer would."""
         return fields
 
+    def to_join(self, new: Field, existing: Field) -> list[Subfield] | None:
+        """Return the subfields that put a new field's values into one that is there, or None if they belong apart."""
+        if not self.repeatable:
+            return [subfield for subfield in new.subfields if subfield not in existing.subfields]
+        own_codes = {code for code, _ in new.subfields}
+        completes_it = own_codes.isdisjoint(code for code, _ in existing.subfields)
+        return list(new.subfields) if self._is_one_field and completes_it and not existing.values("3") else None
+
+    def mark_before(self, code: str) -> str:
+        """Return the punctuation that leads on to a subfield, such as " :"."""
+        return ""
+
     def align(self, before: View, after: View) -> None:  # noqa: B027 - most rules say a thing only once.
         """Where one thing is stated in two ways and one was edited, bring the other in line in `after`."""
-
-    @staticmethod
-    def align_texts(properties: tuple[str, ...], before: View, after: View) -> None:
-        was, now = ({value: prop for prop, value in view.stated(properties)} for view in (before, after))
-        for old, new in replacements(was, now):
-            after.inherit(was[old], old, new)
 
     @abstractmethod
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
@@ -135,6 +149,12 @@ class Rule(ABC):
     def indicators(self, kind: str) -> str:
         """Return the indicators that the profile gives for a kind of entity, or for a tag."""
         return (self._indicators.get(kind) or self._indicators.get("other", "__")).replace("_", " ")
+
+    @staticmethod
+    def nonfiling(heading: Heading) -> str:
+        """Return a title's count of nonfiling characters, for whichever indicator has it in this rule's field."""
+        count = heading.indicators[1]
+        return count if count.isdigit() else "0"
 
     def tag_for(self, heading: Heading) -> str:
         """Return the tag for a heading in this rule's block, such as 510 for a body among the 5XX."""

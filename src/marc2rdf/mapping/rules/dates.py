@@ -45,6 +45,16 @@ def _date_text(value: str, view: View) -> str:
     return heading.label if heading else ""
 
 
+def _with_year(date: str, place: int, old_year: str, new_year: str) -> str:
+    """Change the year of a period's start (place 0) or end. Month and day stay, and go only with the year."""
+    start, _, end = date.partition("/")
+    ends = [start, end]
+    if ends[place] and not old_year:
+        return date  # An uncertain date gave no year, and a year does not silently replace it.
+    ends[place] = new_year + ends[place].removeprefix(old_year) if new_year else ""
+    return "/".join(ends).rstrip("/")
+
+
 class _Date(NamedTuple):
     codes: str
     """The subfield of the date, and of its end if it can be a period."""
@@ -68,6 +78,7 @@ class DatesRule(Rule):
                 one.fail("give one subfield, or two for start and end, and as many 'years'")
             one.finish()
         self._by_code = {code: date for date in self._dates for code in date.codes}
+        self.subfield_order = "".join(self._by_code)
 
     def forward(self, field: Field, out: Description) -> None:
         found: dict[_Date, dict[str, list[str]]] = {}
@@ -110,22 +121,35 @@ class DatesRule(Rule):
         return [f"{year:05}" if year < 0 else f"{year:04}" for year in years]  # Four digits, after any sign.
 
     def align(self, before: View, after: View) -> None:
+        """A year as a number repeats the year of a date, so an edit to either is one to the date."""
         for date in self._dates:
-            fit = model.fitting(date.properties, after.kinds)
-            if not fit or not date.years:
-                continue
-            node, prop = after.nodes[fit.kind], fit.prop
-            dates = after.values(node, prop)
+            was, now = list(before.stated(date.properties)), list(after.stated(date.properties))
             for place, year_prop in enumerate(date.years):
                 old, new = self._years(year_prop, before), self._years(year_prop, after)
-                if dates != before.values(node, prop):
-                    after.replace(after.entity, year_prop, [])  # The edited date gives them anew.
-                elif old != new and len(new) <= 1 and len(dates) == 1:
-                    text = "".join(map(plain, after.values(node, prop)))
-                    ends = [*text.split("/"), ""][: len(date.codes)]
-                    ends[place] = "".join(new)
-                    text = "/".join(ends).rstrip("/")
-                    after.replace(node, prop, [quoted(text)] if text else [])
+                if was != now:
+                    after.replace(after.subject_of(year_prop), year_prop, [])  # The edited date gives them anew.
+                elif old != new and len(new) <= 1 and len(now) == 1:
+                    (statement,) = after.stated(date.properties)
+                    text = _with_year(plain(statement.value), place, "".join(old), "".join(new))
+                    if text:
+                        after.swap(after.subject_of(statement.prop), statement, quoted(text))
+                    else:
+                        after.drop(after.subject_of(statement.prop), statement)
+                        break
+
+    def to_join(self, new: Field, existing: Field) -> list[Subfield] | None:
+        """A record's dates share one field, unless they differ in their source or in their notation."""
+        dates = [(code, text) for code, text in new.subfields if code in self._by_code]
+        codes = "".join(self._by_code[code].codes for code, _ in dates)
+        if existing.values(codes + "uv3"):
+            return None
+        notation, wanted = existing.first("2"), new.first("2")
+        if notation:
+            return dates if notation == "edtf" else None
+        if not wanted or all(text.isdigit() for _, text in dates):
+            return dates  # A bare year is the same in every notation.
+        fits_notation = all(edtf(text) == text for text in existing.values("".join(self._by_code)))
+        return list(new.subfields) if fits_notation else None
 
     def join(self, fields: list[Field]) -> list[Field]:
         """Put dates of different kinds into one field. A second date of one kind opens another."""

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import entry_heading
 from marc2rdf.mapping.description import Description, Link
-from marc2rdf.mapping.headings.heading import NAME_TAGS
 from marc2rdf.mapping.rules.base import Written, in_field_order
-from marc2rdf.mapping.rules.entry_base import EntryBase, Statement
+from marc2rdf.mapping.rules.entry_base import EntryBase, EntryLink
 from marc2rdf.mapping.rules.link import cited, range_kind
 from marc2rdf.mapping.rules.roles import role_subfields, roles_in, unmistakable
 from marc2rdf.mapping.rules.value_types import read_details, write_details
@@ -22,6 +21,8 @@ _ANALYTICAL = "2"
 
 class EntryRule(EntryBase):
     """`property` serves where the field names no role, and `contained` where its second indicator is 2."""
+
+    names_roles = True
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
@@ -71,28 +72,16 @@ class EntryRule(EntryBase):
                 )
         return in_field_order(found)
 
-    def align(self, before: View, after: View) -> None:
-        """Whoever replaces the main entry is the main entry."""
-        for node in before.values(before.entity, model.RELATIONSHIP):
-            for prop in before.values(node, model.PROPERTY) if before.tag_of(node) in NAME_TAGS else ():
-                was, now = ([value for _, value in view.stated((prop,), "person")] for view in (before, after))
-                heirs = sorted(set(now) - set(was))
-                for old in set(before.values(node, model.TARGET)).intersection(was).difference(now) if heirs else ():
-                    after.replace(
-                        node,
-                        model.TARGET,
-                        [heirs[0] if one == old else one for one in after.values(node, model.TARGET)],
-                    )
-
     def join(self, fields: list[Field]) -> list[Field]:
-        """Return one field for each name, with all its role codes."""
-        codes: dict[Field, list[Subfield]] = {}
+        """Return one field for each name, with all its roles."""
+        by_name: dict[Field, Field] = {}
         for field in fields:
-            name = field.having((code, value) for code, value in field.subfields if code != "4")
-            codes.setdefault(name, []).extend(("4", value) for value in field.values("4"))
-        return [name.having([*name.subfields, *listed]) for name, listed in codes.items()]
+            term = "j" if field.tag.endswith("11") else "e"
+            name = field.having((code, text.rstrip(",")) for code, text in field.subfields if code not in (term, "4"))
+            by_name[name] = _with_roles_of(by_name[name], field, term) if name in by_name else field
+        return list(by_name.values())
 
-    def _field(self, tag: str, statement: Statement, view: View) -> Field:
+    def _field(self, tag: str, statement: EntryLink, view: View) -> Field:
         heading, node = statement.heading, statement.node
         is_title = heading.kind in model.TITLES
         words, codes = self._role(statement, view)
@@ -110,7 +99,7 @@ class EntryRule(EntryBase):
             subfields += view.ids(statement.value)
         return Field(tag, self._indicators_for(tag, statement), (*subfields, *codes))
 
-    def _role(self, statement: Statement, view: View) -> tuple[list[Subfield], list[Subfield]]:
+    def _role(self, statement: EntryLink, view: View) -> tuple[list[Subfield], list[Subfield]]:
         """Return the role in words ($i, $e or $j) and in codes ($4), as far as the profile writes each."""
         prop, heading, node = statement.prop, statement.heading, statement.node
         if prop in self._properties + self._contained:  # The field says as much by itself.
@@ -130,11 +119,21 @@ class EntryRule(EntryBase):
             codes = [("4", code) for code in role.get("4", [])]
         return words, unmistakable(prop, words, codes, view.graph.kind(statement.value) or heading.kind, view)
 
-    def _indicators_for(self, tag: str, statement: Statement) -> str:
+    def _indicators_for(self, tag: str, statement: EntryLink) -> str:
         """730 counts non-filing characters in the first indicator, and 830 in the second."""
         first = statement.heading.indicators[0]
         if tag == "730":
-            first = "0"
+            first = self.nonfiling(statement.heading)
         if statement.prop in self._contained:
             return first + _ANALYTICAL
-        return first + ("0" if tag == "830" else " ")
+        return first + (self.nonfiling(statement.heading) if tag == "830" else " ")
+
+
+def _with_roles_of(field: Field, other: Field, term: str) -> Field:
+    """Add another field's relator terms after the last word, and its codes at the end."""
+    subfields = list(field.subfields)
+    for text in other.values(term):
+        last = max(index for index, (code, _) in enumerate(subfields) if code.isalpha())
+        code, before = subfields[last]
+        subfields[last : last + 1] = [(code, before if before.endswith(("-", ",")) else f"{before},"), (term, text)]
+    return field.having(subfields + [("4", code) for code in other.values("4")])

@@ -12,7 +12,7 @@ from marc2rdf.mapping.view import View
 from marc2rdf.profiles.settings import Settings
 
 
-class Statement(NamedTuple):
+class EntryLink(NamedTuple):
     """A statement that an entry could express."""
 
     prop: str
@@ -29,14 +29,14 @@ class EntryBase(Rule):
     """A rule whose fields link a publication to an entity that they name."""
 
     writes_headings = True
-    edits_in_place = False
+    cites_entities = True
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._properties = settings.properties(required=False)
         self._details = details_of(settings)
 
-    def _statements(self, view: View, tags: list[str]) -> Iterator[Statement]:
+    def _statements(self, view: View, tags: list[str]) -> Iterator[EntryLink]:
         """Yield each link bare, and with each of its relationship nodes that has one of `tags`. "" is no tag."""
         for subject in view.nodes.values():
             for prop, values in view.said(subject).items():
@@ -47,10 +47,10 @@ class EntryBase(Rule):
                     if not heading or heading.kind == "manifestation" or owner(value) == view.entity:
                         continue
                     nodes = view.relationships(prop, value)
-                    yield Statement(prop, value, heading, "", redundant=bool(nodes))
+                    yield EntryLink(prop, value, heading, "", redundant=bool(nodes))
                     for node in nodes:
                         if view.tag_of(node) in tags:
-                            yield Statement(prop, value, heading, node, redundant=False)
+                            yield EntryLink(prop, value, heading, node, redundant=False)
 
     def _writes(self, prop: str, view: View) -> bool:
         return prop in self._properties

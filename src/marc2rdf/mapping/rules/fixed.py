@@ -9,7 +9,7 @@ from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.rules.base import UNSET, Rule, Written
 from marc2rdf.mapping.rules.dates import certain_year
 from marc2rdf.mapping.rules.value_types import value_type
-from marc2rdf.mapping.view import View, plain
+from marc2rdf.mapping.view import Statement, View, plain
 from marc2rdf.marc.record import Field, control_field
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.settings import Settings
@@ -39,7 +39,7 @@ def _preferred(prop: str, values: list[str], view: View) -> list[str]:
 
     def rank(value: str) -> tuple[bool, bool, bool]:
         tags = [tag for node in view.relationships(prop, value) if (tag := view.tag_of(node))]
-        is_new = view.earlier is not None and (prop, value) not in view.earlier.stated((prop,))
+        is_new = view.earlier is not None and Statement(prop, value) not in view.earlier.stated((prop,))
         return "008" not in tags, bool(tags), is_new
 
     return sorted(values, key=rank)

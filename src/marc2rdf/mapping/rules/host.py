@@ -36,8 +36,6 @@ def publisher_in(statement: str) -> str:
 class HostRule(Rule):
     """The host is known by its record's number, or else its ISSN, its ISBN, or its title and publisher."""
 
-    edits_in_place = False
-
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._property = settings.property()

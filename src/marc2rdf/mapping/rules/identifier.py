@@ -14,8 +14,6 @@ from marc2rdf.rdf.terms import is_iri, is_literal, quoted, text_of
 class IdentifierRule(Rule):
     """An identifier that has an IRI is a match. Any other is kept as text, `(source)number`."""
 
-    edits_in_place = False
-
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._match = settings.properties()

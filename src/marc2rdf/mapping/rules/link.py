@@ -57,7 +57,8 @@ class LinkRule(Rule):
     """The field's heading is the target, and its role picks the property."""
 
     writes_headings = True
-    edits_in_place = False
+    names_roles = True
+    cites_entities = True
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)

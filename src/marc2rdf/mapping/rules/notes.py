@@ -9,10 +9,11 @@ from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.from_text import from_label, title_from_prose
 from marc2rdf.mapping.headings.heading import Heading, bare
+from marc2rdf.mapping.headings.quotes import quote_in
 from marc2rdf.mapping.reference import LOOSE, PROSE, PackedRef, reference_to
 from marc2rdf.mapping.rules.base import Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import details_of, read_details, with_indicators, write_details
-from marc2rdf.mapping.view import View, plain
+from marc2rdf.mapping.view import Statement, View, plain
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.settings import Settings
@@ -122,27 +123,30 @@ class NoteRule(Rule):
             )
 
     def align(self, before: View, after: View) -> None:
-        self.align_texts(self._properties, before, after)
-        for link, target in before.stated(self._link):
-            old = before.heading(target)
-            for prop, note in before.stated(self._properties) if old else ():
-                if old and is_literal(note) and folded(old.label) in folded(plain(note)):
-                    self._align_quote((link, target), old.label, (prop, note), after)
+        """A note and the link to a heading that it quotes say one thing twice."""
+        links = list(before.stated(self._link))
+        for node in before.values(before.entity, model.RELATIONSHIP):
+            if before.tag_of(node) in self.tags:  # Such as the link from a manuscript's 680 to its text.
+                links += [one for one in before.qualified_by(node) if not is_literal(one.value)]
+        for link in links:
+            heading = before.heading(link.value)
+            for note in before.stated(self._properties):
+                if heading and is_literal(note.value) and quote_in(plain(note.value), heading.label):
+                    self._align_quote(link, heading.label, after.successor(note), after)
 
-    def _align_quote(self, link: tuple[str, str], label: str, note: tuple[str, str], after: View) -> None:
-        """A note and the link to the heading that it quotes say one thing twice."""
-        subject, old = after.entity, after.replacements.get(note[1], note[1])
-        notes, targets, text = after.values(subject, note[0]), after.values(subject, link[0]), plain(old)
-        heading = after.heading(link[1])
-        if old not in notes or folded(label) not in folded(text):
-            after.replace(subject, link[0], [one for one in targets if one != link[1]])
-        elif link[1] not in targets and re.fullmatch(rf"[^:.]*:? *{re.escape(label)}\.?", text):
-            after.replace(subject, note[0], [one for one in notes if one != old])
-        elif heading and heading.label != label:
-            new = quoted(text.replace(label, heading.label)) + suffix_of(old)
-            after.replace(subject, note[0], [new if one == old else one for one in notes])
-            after.inherit(note[0], old, new)
-            after.replacements[note[1]] = new
+    def _align_quote(self, link: Statement, old_label: str, note: Statement, after: View) -> None:
+        subject = after.subject_of(link.prop)
+        quote = quote_in(plain(note.value), old_label)
+        if not quote or note.value not in after.values(after.entity, note.prop):
+            after.drop(subject, link)  # The note has gone, or no longer names the heading.
+            return
+        heir = after.successor(link)
+        if heir.value not in after.values(after.subject_of(heir.prop), heir.prop):
+            # The link has gone. So does its note, unless that says more.
+            if re.fullmatch("[^:.]*:? *", quote.before) and quote.after in ("", "."):
+                after.drop(after.entity, note)
+        elif (heading := after.heading(heir.value)) and heading.label != old_label:
+            after.swap(after.entity, note, quoted(quote.replaced_by(heading.label)) + suffix_of(note.value))
 
     def _language_of(self, value: str, view: View) -> list[Subfield]:
         code = view.conventions.languages.code(language_of(value)) if self._language else ""

@@ -4,30 +4,31 @@ from collections.abc import Iterator
 
 from marc2rdf.mapping import bibliographic, model
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.headings.heading import (
-    as_key,
-    field_of_key,
-)
+from marc2rdf.mapping.headings.heading import as_key, field_of_key, subfields_of_key
+from marc2rdf.mapping.reference import NO_REFERENCE, Reference
 from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.rules.roles import roles_in
 from marc2rdf.mapping.view import View
-from marc2rdf.marc.record import Field
+from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.marc.text import folded, without_sorting_marks
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.rdf.terms import LABEL, quoted
+from marc2rdf.rdf.terms import LABEL, Triple, quoted, text_of
 
 
 class OtherScriptRule(Rule):
-    """An 880 is a node with the text and the subfields. Only those of the listed fields are published."""
+    """An 880 is a node with its text and subfields, as far as the field that it stands for would publish them."""
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._property = settings.property()
         self._title = settings.property("title")
-        self._fields = settings.pattern("of_fields")
+        self._only_fields = settings.pattern("of_fields") if "of_fields" in settings.table else None
 
     def forward(self, field: Field, out: Description) -> None:
         tag = field.first("6")[:3]  # $6 begins with the tag of the field that this one repeats.
-        subfields = [(code, value.strip()) for code, value in field.subfields if code.isalpha() and value.strip()]
-        if not subfields or not self._fields.fullmatch(tag):
+        is_allowed = tag not in self.tags and (self._only_fields is None or self._only_fields.fullmatch(tag))
+        subfields = self._public_subfields(field._replace(tag=tag), out) if is_allowed else []
+        if not subfields:
             out.unmapped.append(f"{field.tag} for {tag}")
             return
         key = as_key(tag + field.indicators, subfields)
@@ -35,8 +36,27 @@ class OtherScriptRule(Rule):
         out.add(out.entity, self._property, node)
         out.add(node, LABEL, quoted(" ".join(value for _, value in subfields)))
         out.add(node, model.MARC_KEY, quoted(key))
-        if tag == "245" and (parts := bibliographic.title_parts(field, out.conventions)):
+        if tag == "245" and (parts := bibliographic.title_parts(field.having(subfields), out.conventions)):
             out.state((self._title,), quoted(bibliographic.title_text(parts)))
+
+    def _public_subfields(self, field: Field, out: Description) -> list[Subfield]:
+        """Map the field as if it were the one that it repeats, and keep the subfields whose words come out."""
+        said = out.blank_copy()
+        said.identity = NO_REFERENCE
+        rules = self.rules_for(field)
+        for rule in rules:
+            rule.forward(field, said)
+        published = set(folded(" ".join(_texts_in(said))).split())
+
+        def is_public(code: str, text: str) -> bool:
+            if published.issuperset(folded(without_sorting_marks(text)).split()):
+                return True
+            # A known role is published as a property, not in its words.
+            roles = roles_in(field.having([(code, text)]), out.conventions) if code in "eij" else ()
+            return any(rule.names_roles for rule in rules) and any(role.properties for role in roles)
+
+        texts = [(code, value.strip()) for code, value in field.subfields if code.isalpha() and value.strip()]
+        return [(code, text) for code, text in texts if is_public(code, text)] if rules else []
 
     def backward(self, view: View) -> Iterator[Written]:
         for node in sorted(view.values(view.entity, self._property)):
@@ -51,3 +71,13 @@ class OtherScriptRule(Rule):
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield "", (self._property, self._title)
+
+
+def _texts_in(said: Description) -> Iterator[str]:
+    """Every text of a field that would reach the graph: in values, in links' headings and in their details."""
+    yield from (text_of(Triple.of_line(line).object) for line in said.lines)
+    for packed in filter(None, [said.identity, *(link.target for link in said.links)]):
+        yield from (without_sorting_marks(text) for _, text in subfields_of_key(Reference.unpack(packed).marc_key))
+    for link in said.links:
+        yield from (text_of(value) for _, value in link.details)
+        yield from link.role or ()

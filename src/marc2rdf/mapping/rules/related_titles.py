@@ -9,7 +9,7 @@ from marc2rdf.mapping.headings.heading import bare, label_of, make_heading, name
 from marc2rdf.mapping.headings.joins import joined
 from marc2rdf.mapping.reference import LOCAL, LOOSE, reference_to
 from marc2rdf.mapping.rules.base import Written
-from marc2rdf.mapping.rules.entry_base import EntryBase, Statement
+from marc2rdf.mapping.rules.entry_base import EntryBase, EntryLink
 from marc2rdf.mapping.rules.link import range_kind
 from marc2rdf.mapping.rules.roles import role_subfields, roles_in
 from marc2rdf.mapping.rules.value_types import read_details, write_details
@@ -22,6 +22,7 @@ class RelatedTitleRule(EntryBase):
     """76X-78X name a work by $a and $t. A title alone joins only with the same title in such a field."""
 
     writes_headings = False
+    cites_entities = False
 
     def forward(self, field: Field, out: Description) -> None:
         conventions = out.conventions
@@ -52,7 +53,7 @@ class RelatedTitleRule(EntryBase):
             if one.node:
                 yield Written(one.prop, one.value, one.node, self._field(one, view))
 
-    def _field(self, statement: Statement, view: View) -> Field:
+    def _field(self, statement: EntryLink, view: View) -> Field:
         prop, heading, node = statement.prop, statement.heading, statement.node
         phrases = []
         if prop not in self._properties or model.is_general(prop):

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import entry_heading
 from marc2rdf.mapping.description import Description, Link
-from marc2rdf.mapping.headings.heading import NAME_TAGS, SUBDIVISIONS, bare, label_of
+from marc2rdf.mapping.headings.heading import NAME_TAGS, SUBDIVISIONS, bare, label_of, make_heading
 from marc2rdf.mapping.iris import id_of
 from marc2rdf.mapping.reference import LOCAL, Reference, reference_to
 from marc2rdf.mapping.rules.base import Written, in_field_order
-from marc2rdf.mapping.rules.entry_base import EntryBase, Statement
+from marc2rdf.mapping.rules.entry_base import EntryBase, EntryLink
 from marc2rdf.mapping.rules.link import cited
 from marc2rdf.mapping.rules.value_types import read_details, write_details
 from marc2rdf.mapping.view import View
@@ -67,7 +67,20 @@ class SubjectRule(EntryBase):
             for one in self._statements(view, [""])
         )
 
-    def _field(self, statement: Statement, view: View) -> Field:
+    def align(self, before: View, after: View) -> None:
+        """A subdivision follows its own authority record, though no link leads there."""
+        for node in after.values(after.entity, model.RELATIONSHIP):
+            parts = self._subdivisions(node, after)
+            if not parts:
+                continue
+            # Any main term will do, as long as it is none that has been renamed.
+            _, *followed = after.followed(make_heading("150", "  ", [("a", "-"), *parts], after.conventions)).subfields
+            if followed != parts:
+                main_term, _, _ = after.first_text(node, _WHOLE_SUBJECT).partition("--")
+                after.replace(node, _WHOLE_SUBJECT, [quoted(label_of([("a", main_term), *followed]))])
+                after.replace(node, _SUBDIVISION_CODES, [quoted("".join(code for code, _ in followed))])
+
+    def _field(self, statement: EntryLink, view: View) -> Field:
         heading, node = statement.heading, statement.node
         tag = next(tag for tag in ("6" + heading.tag_ending, "650", *self.tags) if tag in self.tags)
         ids = [] if is_literal(statement.value) else view.ids(statement.value)
@@ -81,13 +94,13 @@ class SubjectRule(EntryBase):
         if heading.tag in NAME_TAGS:
             first = heading.indicators[0]
         elif tag == "630":
-            first = "0"  # The count of non-filing characters.
+            first = self.nonfiling(heading)
         else:
             first = self.indicators(heading.kind)[0]
         second = self._thesaurus_indicator(statement.value, source, view, has_ids=bool(ids))
         return Field(tag, first + second, tuple(subfields))
 
-    def _source(self, statement: Statement, view: View) -> str:
+    def _source(self, statement: EntryLink, view: View) -> str:
         """Return the thesaurus that is stated or, for a bare link to the profile's own file, the profile's."""
         if statement.node:
             return view.first_text(statement.node, _VOCABULARY)

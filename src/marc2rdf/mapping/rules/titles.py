@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 
 from marc2rdf.mapping import bibliographic, model
 from marc2rdf.mapping.description import Description
+from marc2rdf.mapping.headings.articles import nonfiling_count
 from marc2rdf.mapping.headings.heading import NAME_TAGS, bare
 from marc2rdf.mapping.iris import owner
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.view import View, plain, replacements
+from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import without_sorting_marks
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.rdf.terms import LABEL, is_literal, quoted
+from marc2rdf.rdf.terms import LABEL, PREFIXES, is_literal, quoted
 
-_ARTICLES = {"eng": "(?:The|An?) ", "ger": "(?:Der|Die|Das|Eine?) ", "fre": "(?:L[ae]|Les|Une?) |L'"}
 _KEY_OF_CODE = {"b": "other", "c": "responsibility", "n": "number", "p": "part", "h": "medium"}
 _NON_FILING = re.compile("<<[^<>]*>>|\x98[^\x9c]*\x9c")
 """Some catalogues mark the article in the text, and do not count it in the indicator."""
@@ -123,35 +124,36 @@ class TitleRule(Rule):
         """The count of non-filing characters. An edited title keeps it if it keeps its article."""
         old = view.earlier.heading(view.entity) if view.earlier else None
         old_title = old.label if old else title
-        if sorting:
-            filed, *_ = sorting
-            for whole in (title, old_title):
-                if whole.endswith(filed) and title.startswith(article := whole[: -len(filed)]):
-                    return len(article) if len(article) < 10 else 0  # An indicator is one digit.
-        if old_title == title:
-            return 0
-        languages = view.texts(view.nodes["expression"], model.LANGUAGE)
-        found = (re.match(_ARTICLES.get(language[-3:], "$"), title) for language in languages)
-        return next((match.end() for match in found if match), 0)
+        filed = next(iter(sorting), old_title)
+        article = old_title.removesuffix(filed) if old_title.endswith(filed) else ""
+        languages = []
+        if old_title != title:
+            addresses = view.texts(view.nodes["expression"], model.LANGUAGE)
+            languages = [address.removeprefix(PREFIXES["lang"]) for address in addresses]
+        count = nonfiling_count(title, article, languages, view.conventions) if article or languages else 0
+        return count if count < 10 else 0  # An indicator is one digit.
 
     def align(self, before: View, after: View) -> None:
-        """The record's own work and expression repeat the title, so an edit there is one of the title."""
-        old = before.heading(before.entity)
-        for key in ("number", "part") if old and old == after.heading(after.entity) else ():
-            texts = (view.texts(view.entity, self._properties[key]) for view in (before, after))
-            for was, part in replacements(*texts):
-                title = after.texts(after.entity, LABEL)[0]
-                after.replace(after.entity, LABEL, [quoted(part.join(title.rsplit(was, 1)))])
-        for node in (after.nodes[kind] for kind in ("work", "expression") if owner(after.nodes[kind]) == after.entity):
-            for prop in (LABEL, model.KINDS["work"].name):
-                now = after.texts(node, prop)
-                if (
-                    old
-                    and old == after.heading(after.entity)
-                    and before.texts(node, prop) == [old.label] != now
-                    and len(now) == 1
-                ):
-                    after.replace(after.entity, LABEL, [quoted(now[0])])
+        """The title's parts, and the record's own work and expression, repeat it. An edit there is one of the title."""
+        old, new = before.heading(before.entity), after.heading(after.entity)
+        if not (old and new):
+            return
+        if old != new:
+            after.replace(after.entity, LABEL, [quoted(new.label)])
+            return
+        title = old.label
+        for key in ("number", "part"):
+            for part in before.stated((self._properties[key],)):
+                start, found, end = title.rpartition(plain(part.value))
+                if found:
+                    title = start + plain(after.successor(part).value) + end
+        own_nodes = [after.nodes[kind] for kind in ("work", "expression") if owner(after.nodes[kind]) == after.entity]
+        for node, prop in product(own_nodes, (LABEL, model.KINDS["work"].name)):
+            now = after.texts(node, prop)
+            if before.texts(node, prop) == [old.label] and len(now) == 1 and now != [old.label]:
+                (title,) = now
+        if title != old.label:
+            after.replace(after.entity, LABEL, [quoted(title)])
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         properties = self._properties

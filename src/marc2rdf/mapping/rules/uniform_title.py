@@ -19,6 +19,7 @@ class UniformTitleRule(Rule):
     """The record's work, and with an id its expression, is the authority's own entity."""
 
     writes_headings = True
+    cites_entities = True
 
     def forward(self, field: Field, out: Description) -> None:
         heading = bibliographic.uniform_title(field, out)
@@ -58,7 +59,11 @@ class UniformTitleRule(Rule):
     def _field(heading: Heading, ids: list[Subfield]) -> Field:
         (_, title), *rest = heading.title_subfields or (("a", heading.label),)
         subfields = (("a", title), *rest, *ids)
-        return Field("130", "0 ", subfields) if heading.tag == "130" else Field("240", "10", subfields)
+        return (
+            Field("130", f"{Rule.nonfiling(heading)} ", subfields)
+            if heading.tag == "130"
+            else Field("240", "10", subfields)
+        )
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield "heading, $0, $7", (model.WORK_EXPRESSED, model.EXPRESSION_MANIFESTED)

@@ -82,7 +82,8 @@ class ValuesRule(Rule):
         self._details = details_of(settings)
         self._joins = settings.get("join", True)
         self._has_nodes = any(value.tag for value in self._values.values())
-        self.edits_in_place = not self._has_nodes
+        self.cites_entities = self._has_nodes
+        self.subfield_order = "".join(self._values)
         self._reads_indicators = any(len(code) > 1 for code in self._details)
 
     def forward(self, field: Field, out: Description) -> None:
@@ -172,10 +173,6 @@ class ValuesRule(Rule):
         leading = [(code, text) for code, text in field.subfields if code in _LEADING_CODES]
         return field.having(leading + [(code, text) for code, text in field.subfields if code not in _LEADING_CODES])
 
-    def align(self, before: View, after: View) -> None:
-        for rule in self._values.values() if self.edits_in_place else ():
-            self.align_texts(rule.properties, before, after)
-
     def _subfields(self, code: str, rule: _Value, prop: str, value: str, view: View) -> list[Subfield]:
         if is_literal(value) and (rule.tag or prop in rule.otherwise):
             return [(code, plain(value))] if plain(value) else []
@@ -209,8 +206,11 @@ class ValuesRule(Rule):
 
     def _punctuated(self, subfields: list[Subfield]) -> Iterator[Subfield]:
         for (code, text), (following, _) in zip(subfields, [*subfields[1:], ("", "")], strict=True):
-            rule = self._values.get(following) or self._details.get(following)
-            yield code, text + (rule.after if rule else "")
+            yield code, text + self.mark_before(following)
+
+    def mark_before(self, code: str) -> str:
+        rule = self._values.get(code) or self._details.get(code)
+        return rule.after if rule else ""
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         for code, rule in self._values.items():

@@ -1,5 +1,6 @@
 """Other forms of the entity's own heading: 4XX, and 7XX from other vocabularies."""
 
+import re
 from collections.abc import Iterator
 
 from marc2rdf.mapping import model
@@ -9,12 +10,15 @@ from marc2rdf.mapping.headings.from_text import from_label, respelled, title_fro
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, heading_of
 from marc2rdf.mapping.rules.base import Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
-from marc2rdf.mapping.view import View, plain, replacements
+from marc2rdf.mapping.view import Statement, View, plain
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TYPE, is_literal, named, quoted, text_of
 
 _SEE_ALSO = named("rdfs:seeAlso")
+_REFERENCE_CODE = named("m2r:referenceCode")
+_EARLIER_FORM = re.compile("..[aeo]")
+"""A $w whose third position says that the variant was once the heading."""
 _INEXACT = ("~", "EQ~", "BM", "NM", "RM")
 """ISO 25964's codes in $4 for a term of another vocabulary that is near, broader, narrower or related."""
 
@@ -23,7 +27,6 @@ class VariantRule(Rule):
     """Each form is a Nomen. A variant is also a plain variant access point, for simple queries."""
 
     writes_headings = True
-    edits_in_place = False
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
@@ -107,23 +110,47 @@ class VariantRule(Rule):
         return Field(self.tag_for(heading), first + second, (*leading, *heading.subfields, *trailing))
 
     def align(self, before: View, after: View) -> None:
-        """An edit to a Nomen's label, string or key is an edit to the others and to the access point."""
+        """An edit to a Nomen's label, string or key, or to its access point, is an edit to all of them."""
         prop = model.KINDS[after.kind].variant
-        was, now = (view.texts(view.entity, prop) for view in (before, after))
-        corrected = dict(replacements(was, now, any_sole=False)) if self._is_access_point else {}
+        old_nodes = set(before.values(before.entity, self._property))
         for node in after.values(after.entity, self._property):
-            old = self._heading(node, before) if node in before.values(before.entity, self._property) else None
-            for name in (model.MARC_KEY, LABEL) if old else ():
-                edited = sorted(set(after.texts(node, name)) - set(before.texts(node, name)))
-                key = from_marc_key(edited[0], after.conventions) if edited and name != LABEL else None
-                if edited and after.texts(node, model.NOMEN_STRING) == before.texts(node, model.NOMEN_STRING):
-                    after.replace(node, model.NOMEN_STRING, [quoted(key.label if key else edited[0])])
-            if old and old.label in corrected and old == self._heading(node, after):
-                after.replace(node, model.NOMEN_STRING, [quoted(corrected[old.label])])
+            old = self._heading(node, before) if node in old_nodes else None
+            if old and (edited := self._edited(node, old, before, after)):
+                after.replace(node, model.MARC_KEY, [quoted(edited.marc_key())])
+                after.replace(node, model.NOMEN_STRING, [quoted(edited.label)])
             new = self._heading(node, after)
             if self._is_access_point and new and (not old or old.label != new.label):
-                kept = [one for one in after.values(after.entity, prop) if not old or plain(one) != old.label]
-                after.replace(after.entity, prop, [*kept, quoted(new.label)])
+                if old and not self._has_twin(node, old, after):
+                    after.drop(after.entity, Statement(prop, quoted(old.label)))
+                after.replace(after.entity, prop, [*after.values(after.entity, prop), quoted(new.label)])
+        if self._is_access_point:
+            for node in old_nodes.difference(after.values(after.entity, self._property)):
+                old = self._heading(node, before)
+                if old and not self._has_twin(node, old, after):
+                    after.drop(after.entity, Statement(prop, quoted(old.label)))
+
+    def _has_twin(self, node: str, heading: Heading, view: View) -> bool:
+        """Whether another Nomen has the same words, and so still needs the access point."""
+        others = [other for other in view.values(view.entity, self._property) if other != node]
+        return any(view.first_text(other, model.NOMEN_STRING) == heading.label for other in others)
+
+    def _edited(self, node: str, old: Heading, before: View, after: View) -> Heading | None:
+        """Return a Nomen's new heading, whichever of the statements that spell it was edited."""
+        for name in (model.MARC_KEY, model.NOMEN_STRING, LABEL):
+            for text in sorted(set(after.texts(node, name)) - set(before.texts(node, name))):
+                if name == model.MARC_KEY:
+                    return from_marc_key(text, after.conventions)
+                return respelled(old, text, after.conventions)
+        if not self._is_access_point:
+            return None
+        access_point = Statement(model.KINDS[after.kind].variant, quoted(old.label))
+        heir = after.successor(access_point)
+        if heir != access_point and heir.prop == access_point.prop and plain(heir.value):
+            return respelled(old, plain(heir.value), after.conventions)
+        # An earlier form of the heading is history, and stays as it was.
+        is_earlier_form = _EARLIER_FORM.match(after.first_text(node, _REFERENCE_CODE))
+        followed = after.followed(old)
+        return followed if followed != old and not is_earlier_form else None
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield "heading", (self._property, *([model.KINDS["work"].variant] if self._is_access_point else []))

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from marc2rdf.checks.check import Fault, Subject, Test
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.quality.findings import Fault, Subject, Test
 
 _SUBJECTS = re.compile("6[0-5][01578]")
 

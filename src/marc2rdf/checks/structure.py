@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date, datetime
 
+from marc2rdf.checks.check import Fault, Subject, Test
 from marc2rdf.mapping.rules.dates import edtf
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.quality.findings import Fault, Subject, Test
 from marc2rdf.rdf.terms import url
 
 _ONE_DATE = r"[~?%]?-?[\dX]{4}(?:-[\dX]{2}(?:-[\dX]{2})?)?[~?%]?"

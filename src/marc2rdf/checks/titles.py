@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
+from marc2rdf.checks.check import Fault, Subject, Test
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import heading_of, split_qualifier
 from marc2rdf.mapping.rules.dates import certain_year, edtf
 from marc2rdf.mapping.rules.roles import roles_in
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.quality.findings import Fault, Subject, Test
 from marc2rdf.rdf.vocabulary import ancestors
 
 _LINKS = re.compile(r"5\d\d")

@@ -1,0 +1,104 @@
+"""One record's share of a graph, and the fields that the rules would write for it."""
+
+from collections.abc import Iterator
+
+from marc2rdf.mapping import entity as entities
+from marc2rdf.mapping import model
+from marc2rdf.mapping.description import Description
+from marc2rdf.mapping.headings.heading import heading_of
+from marc2rdf.mapping.iris import fragment, owner
+from marc2rdf.mapping.reference import Reference
+from marc2rdf.mapping.rulebook import rulebook_of
+from marc2rdf.mapping.rules.base import Rule, Written
+from marc2rdf.mapping.view import Said, Statement, View
+from marc2rdf.marc.record import Field
+from marc2rdf.profiles.conventions import Conventions
+from marc2rdf.profiles.profile import Profile
+from marc2rdf.rdf.terms import Triple
+from marc2rdf.way_back.foreign_headings import is_naming
+from marc2rdf.way_back.graph_state import GraphState
+
+
+def nodes_of(entity: str, graph: GraphState) -> dict[str, str]:
+    """Return the nodes that an entity's record describes, by kind, the entity first."""
+    said = graph.said(entity)
+    kind = graph.kind(entity) or "unknown"
+    nodes = {kind: entity}
+    if kind == "item":
+        nodes["manifestation"] = min(said.get(model.EXEMPLIFIES, [fragment(entity, "manifestation")]))
+    elif kind == "manifestation":
+        expression = nodes["expression"] = min(said.get(model.EXPRESSION_MANIFESTED, [fragment(entity, "expression")]))
+        works = graph.said(expression).get(model.WORK_EXPRESSED) or said.get(model.WORK_MANIFESTED)
+        nodes["work"] = min(works or [fragment(entity, "work")])
+    return nodes | {"record": min(said.get(model.RECORD, [fragment(entity, "record")]))}
+
+
+def view_of(graph: GraphState, nodes: dict[str, str], conventions: Conventions) -> View:
+    """Return a record's view of the graph. Of a work that many records share, it has only what this one says."""
+    view = View(graph, nodes, conventions, {})
+    if view.kind in ("work", "expression") and (claimed := graph.claimed(view.entity)):
+        said = graph.said(view.entity)
+        view.own[view.entity] = {prop: [one for one in said[prop] if (prop, one) not in claimed] for prop in said}
+    if view.kind == "manifestation":
+        for node in (nodes["expression"], nodes["work"]):
+            if owner(node) != view.entity and model.MARC_KEY in graph.said(node):
+                view.own[node] = _own_share(node, view, graph)
+    return view
+
+
+def _own_share(node: str, view: View, graph: GraphState) -> Said:
+    """What a bibliographic record says of a shared work or expression. Its relationship nodes tell."""
+    said = graph.said(node)
+    was = graph.before.said(node) if graph.before else {}
+    share = {}
+    for prop, values in said.items():
+        # An addition is the authority record's, if there is one, unless it replaces something of this record's.
+        replaces = any(view.relationships(prop, old) for old in was.get(prop, []) if old not in values)
+        takes_new = bool(was) and (replaces or model.RECORD not in said) and not is_naming(prop)
+        share[prop] = [
+            value
+            for value in values
+            if view.relationships(prop, value) or (takes_new and value not in was.get(prop, []))
+        ]
+    return share
+
+
+def statements(view: View, profile: Profile, section: str) -> Iterator[tuple[Rule, Written]]:
+    """Yield each statement that needs a field, once, as the first rule that can write it does."""
+    found = [(rule, written) for rule in rulebook_of(profile)[section].rules for written in rule.backward(view)]
+    writers: dict[tuple[str, str, str], Rule | None] = {(*one, ""): None for one in _implied(view, found)}
+    writers |= {(*one, ""): rule for rule, written in found for one in written.covers if not written.redundant}
+    for rule, written in sorted(found, key=lambda pair: pair[1].last_resort):
+        if not written.redundant and writers.setdefault(written.key, rule) is rule:
+            yield rule, written
+
+
+def _implied(view: View, found: list[tuple[Rule, Written]]) -> Iterator[Statement]:
+    """The statements that follow from the heading, or from a manuscript's 410, and need no field."""
+    heading = view.heading(view.entity)
+    if not heading or view.kind == "manifestation":
+        return
+    out = Description(view.nodes, view.conventions, view.graph.base)
+    entities.describe(out, heading)
+    if view.kind == "item":
+        shelves = [heading_of(written.field, view.conventions) for _, written in found if written.field.tag == "410"]
+        for shelf in shelves:
+            if shelf and shelf.kind == "item":
+                entities.shelve(out, shelf)
+    for triple in map(Triple.of_line, out.lines):
+        yield Statement(triple.predicate, triple.object)
+    for link in out.links:
+        (prop,) = link.properties
+        for target in view.values(view.entity, prop):
+            if (other := view.heading(target)) and other.key == Reference.unpack(link.target).key:
+                yield Statement(prop, target)
+
+
+def joined_fields(found: list[tuple[Rule, Written]]) -> Iterator[tuple[Rule, Field]]:
+    """Put single statements together into fields, as a cataloguer would."""
+    by_rule: dict[Rule, list[Field]] = {}
+    for rule, written in found:
+        by_rule.setdefault(rule, []).append(written.field)
+    for rule, fields in by_rule.items():
+        for field in rule.join(fields):
+            yield rule, field

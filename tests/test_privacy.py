@@ -1,0 +1,147 @@
+"""A marker in every field and subfield that is not public shows in no public output."""
+
+import gzip
+import io
+import json
+import random
+import string
+
+import pytest
+import requests
+
+import marc2rdf
+from marc2rdf.mapping.rulebook import rulebook_of
+from marc2rdf.marc.record import Field
+from marc2rdf.profiles.choice import SHIPPED, ProfileChoice
+from marc2rdf.profiles.profile import profiles_for
+
+from helpers import given, graph, record, serving
+from mock_server import mock_server
+
+MARKER = "tajemstvi"
+ALWAYS_PRIVATE = {"authority": ["371", "667"], "bibliographic": ["541", "542", "561", "583", "590", "852"]}
+PRIVATE_SUBFIELDS = {
+    "authority": {"856": "xk", "670": "x5", "678": "x5", "680": "x5", "024": "x", "370": "x", "100": "u9", "500": "u5"},
+    "bibliographic": {
+        "856": "xk",
+        "500": "x",
+        "505": "x",
+        "245": "x",
+        "246": "x5",
+        "700": "u5",
+        "650": "u",
+        "773": "n",
+    },
+}
+PUBLIC_START = {"856": [("u", "https://example.com/")], "773": [("t", "Revue")], "024": [("a", "1")]}
+
+
+def mapped_tags(section):
+    books = [rulebook_of(profiles_for(ProfileChoice()).named(name))[section] for name in SHIPPED]
+    return {tag for book in books for tag in book.by_tag}
+
+
+def with_880(field, number):
+    linked = field.having([("6", f"880-{number:02}"), *field.subfields])
+    return [linked, Field("880", field.indicators, (("6", f"{field.tag}-{number:02}/(N"), *field.subfields))]
+
+
+def marked_records():
+    """Every tag that no rule maps, whole, and the unmapped subfields of mapped ones; each with its 880."""
+    chance = random.Random(13)
+    for section, heading in (("authority", "130 _0 $aHra"), ("bibliographic", "245 00 $aKniha")):
+        unmapped = {f"{number:03}" for number in range(10, 1000)} - mapped_tags(section) - {"200", "880"}
+        main_tag = "100" if section == "authority" else "245"
+        assert unmapped >= set(ALWAYS_PRIVATE[section])
+        tags = sorted(tag for tag in unmapped if tag[0] != "1" or section == "bibliographic")
+        for origin in ("cz", "lc", "gnd"):
+            fields = [
+                Field(tag, "  ", tuple((code, MARKER) for code in ["a", *chance.sample(string.ascii_lowercase, 3)]))
+                for tag in tags
+            ]
+            for tag, codes in PRIVATE_SUBFIELDS[section].items():
+                start = PUBLIC_START.get(tag, [("a", "Veřejné")])
+                fields.append(Field(tag, "1 ", (*start, *[(code, f"{MARKER} x") for code in codes])))
+            for field in fields:
+                if field.tag == main_tag:  # It needs a record of its own.
+                    alone = record(f"{origin}{field.tag}", heading, origin=origin)
+                    yield alone._replace(fields=[*alone.fields[:-1], *with_880(field, 1)])
+            whole = record(f"{origin}-{section}", heading, origin=origin)
+            others = [field for field in fields if field.tag != main_tag]
+            whole.fields.extend(one for number, field in enumerate(others, 1) for one in with_880(field, number))
+            yield whole
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    path = tmp_path_factory.mktemp("private") / "store"
+    assert marc2rdf.load(path, given(marked_records())).rejected == 0
+    return path
+
+
+def test_the_marker_is_in_the_source_records(store):
+    data = io.BytesIO()
+    marc2rdf.export(store, data)
+    assert data.getvalue().count(MARKER.encode()) > 10_000
+
+
+def test_public_files(store, tmp_path):
+    marc2rdf.convert(given(marked_records()), tmp_path / "converted.ttl", public=True)
+    marc2rdf.export(store, tmp_path / "exported.jsonld", public=True)
+    marc2rdf.publish(store, tmp_path)
+    contents = [
+        gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes() for path in tmp_path.iterdir()
+    ]
+    assert sum("Veřejné".encode() in content for content in contents) == 5
+    assert [content for content in contents if MARKER.encode() in content] == []
+
+
+def test_push(store):
+    sent = []
+
+    def answer(request):
+        sent.append(request.body)
+        return (204, {}, b"") if request.method == "PUT" else (404, {}, b"")
+
+    with mock_server(answer) as server:
+        marc2rdf.push(store, server.url + "/graphs", retries=0)
+    assert "Veřejné".encode() in b"".join(sent)
+    assert MARKER.encode() not in b"".join(sent)
+
+
+def test_pages_search_endpoint_and_reconciliation(store):
+    entities = [
+        row["e"].removeprefix("https://example.org") for row in marc2rdf.query(store, "SELECT ?e { ?e m2r:record ?r }")
+    ]
+    assert marc2rdf.search(store, MARKER) == []
+    with serving(store) as site:
+        addresses = [
+            f"{entity}?format={format}" for entity in entities for format in ("html", "ttl", "jsonld", "marcxml")
+        ]
+        addresses += [f"/reconcile/preview?id={entity[1:]}" for entity in entities]
+        addresses += ["/search?q=verejne", "/suggest?q=verejne", "/reconcile/suggest/entity?prefix=verejne"]
+        addresses += [
+            "/sparql?query=SELECT * { ?s ?p ?o }",
+            "/reconcile?queries=" + json.dumps({"q": {"query": "Veřejné"}}),
+        ]
+        replies = [requests.get(site + address, timeout=60) for address in addresses]
+        assert {reply.status_code for reply in replies} == {200}
+        assert [reply.url for reply in replies if MARKER in reply.text] == []
+        assert requests.get(f"{site}/suggest?q={MARKER}", timeout=60).json() == []
+
+
+def test_an_880_is_as_public_as_its_field():
+    found = graph(
+        record(
+            "b",
+            "245 00 $aChaika",
+            "880 __ $6856-00$uhttps://example.com/$yСкан$xне давать",
+            "880 __ $6504-00$aБиблиография",
+            "880 1_ $6700-00$aЧехов,$eeditor.$uМосква",
+        )
+    )
+    assert found.values("b:b m2r:otherScript/rdfs:label ?x") == [
+        "https://example.com/ Скан",
+        "Библиография",
+        "Чехов, editor.",
+    ]
