@@ -9,8 +9,9 @@ import pytest
 import requests
 
 import marc2rdf
+from marc2rdf.exchange import virtuoso
 
-from helpers import PRIVATE_MARKS, given, program, record
+from helpers import PRIVATE_MARKS, given, program, record, run
 from mock_server import free_port, mock_server
 
 VIRTUOSO_INI = """[Database]
@@ -20,6 +21,7 @@ ErrorLogFile = data.log
 [Parameters]
 ServerPort = 127.0.0.1:{sql}
 DisableUnixSocket = 1
+TransactionAfterImageLimit = 1000000
 [HTTPServer]
 ServerPort = 127.0.0.1:{http}
 ServerThreads = 5
@@ -73,12 +75,12 @@ def everything(server, graph):
 
 
 @contextmanager
-def relay(server, fails):
+def relay(server, fails, failure=(503, {"Retry-After": "0"}, b"")):
     """Passes requests on to the server, but for those that `fails` picks."""
 
     def answer(request):
         if fails(request):
-            return 503, {"Retry-After": "0"}, b""
+            return failure
         headers = {
             name: text for name, text in request.headers.items() if name in ("Content-Type", "Accept", "Authorization")
         }
@@ -134,6 +136,110 @@ def test_a_failed_push_leaves_the_published_graph_whole(server, store):
     assert {row[2] for row in after if row[0].endswith("/ex004") and row[1].endswith("#label")} == {
         'Údolí "stínů" \\ 😀'
     }
+
+
+LOGIN = b"<!DOCTYPE html><form><input type=password></form>"
+only_virtuoso = pytest.mark.parametrize("server", ["virtuoso"], indirect=True)
+
+
+def staged(server):
+    reply = requests.post(
+        server.query,
+        {"query": 'SELECT ?g { GRAPH ?g { ?s ?p ?o } FILTER(STRSTARTS(STR(?g), "urn:marc2rdf:")) } LIMIT 1'},
+        headers={"Accept": "application/sparql-results+json"},
+        timeout=60,
+    )
+    return bool(reply.json()["results"]["bindings"])
+
+
+def retitle(store):
+    marc2rdf.load(store, given([record("ex004", '130 _0 $aÚdolí "stínů" \\ 😀', stamp="20990101000000.0")]))
+
+
+@pytest.mark.parametrize(
+    ("fails", "failure", "message"),
+    [
+        (b"", (302, {"Location": "/login"}, b""), "redirects it .302. to .*/login.*as it was"),
+        (b"ex101", (303, {"Location": "/login"}, b""), "redirects it .303.*as it was"),
+        (b"COPY", (301, {"Location": "/login"}, b""), "redirects it .301.*as it was"),
+        (b"ex101", (200, {}, LOGIN), "web page.*as it was"),
+        (b"ex101", (200, {}, b""), "arrived.*as it was"),
+        (b"update=", (200, {}, LOGIN), "web page.*old one or the new one"),
+        (b"COPY", (202, {}, b""), "only queued.*old one or the new one"),
+    ],
+    ids=["all redirected", "batch redirected", "copy redirected", "login page", "lost batch", "updates", "queued"],
+)
+def test_a_write_that_the_server_has_not_taken_is_a_failure(server, store, fails, failure, message):
+    graph = "https://example.org/untaken"
+    marc2rdf.push(store, server.root + server.path, graph=graph)
+    before = everything(server, graph)
+    retitle(store)
+    with (
+        relay(server, lambda request: fails in request.body, failure) as url,
+        pytest.raises(marc2rdf.Marc2RdfError, match=message),
+    ):
+        marc2rdf.push(store, url, graph=graph, batch_size=400)
+    assert everything(server, graph) == before
+    marc2rdf.push(store, server.root + server.path, graph=graph)
+    assert not staged(server)
+
+
+@pytest.mark.parametrize(("status", "stays"), [(504, True), (403, False)])
+def test_the_staging_graph_stays_while_a_copy_may_be_reading_it(server, examples_store, status, stays):
+    graph = "https://example.org/slow"
+    with (
+        relay(server, lambda request: b"COPY" in request.body, (status, {}, b"")) as url,
+        pytest.raises(marc2rdf.Marc2RdfError, match=str(status)),
+    ):
+        marc2rdf.push(examples_store, url, graph=graph, retries=0)
+    assert staged(server) == stays
+    marc2rdf.push(examples_store, server.root + server.path, graph=graph)
+    assert not staged(server)
+
+
+def test_a_count_that_differs_is_an_error(server, examples_store):
+    with relay(server, lambda request: b"COPY" in request.body, (200, {}, b"")) as url:
+        done = run("push", examples_store, url, "--graph", "https://example.org/never")
+    assert done.returncode == 1
+    assert "but the server counts 0" in done.stderr
+
+
+@only_virtuoso
+def test_a_graph_too_large_for_virtuoso_s_log_is_replaced_in_steps(server, store, monkeypatch):
+    """This server's limit is a fiftieth of the usual one."""
+    monkeypatch.setattr(virtuoso, "_DELETED_AT_ONCE", 2000)
+    graph, bodies = "https://example.org/large", []
+    marc2rdf.push(store, server.root + server.path, graph=graph)
+    retitle(store)
+    marc2rdf.load(store, given([record(f"w{number}", f"130 _0 $aDílo {number}") for number in range(5000)]))
+    with relay(server, lambda request: bodies.append(request.body)) as url:
+        done = marc2rdf.push(store, url, graph=graph, batch_size=2000)
+    assert [b"COPY" in body for body in bodies].count(True) == 1
+    assert any(b"NOT+EXISTS" in body for body in bodies)
+    assert done.counted == done.triples
+    assert not staged(server)
+
+
+@only_virtuoso
+def test_steps_give_the_graph_that_a_copy_gives_and_lose_nothing_on_the_way(server, store, monkeypatch):
+    graph, copied, url = "https://example.org/steps", "https://example.org/copy", server.root + server.path
+    marc2rdf.push(store, url, graph=graph)
+    old = set(everything(server, graph))
+    retitle(store)
+    marc2rdf.rebuild(store, base="https://data.example.org/")  # So every old triple must go, whatever its type.
+    marc2rdf.push(store, url, graph=copied)
+    new = set(everything(server, copied))
+    monkeypatch.setattr(virtuoso, "MOST_IN_A_TRANSACTION", 0)
+    monkeypatch.setattr(virtuoso, "_DELETED_AT_ONCE", 50)
+    with (
+        relay(server, lambda request: b"NOT+EXISTS" in request.body) as failing,
+        pytest.raises(marc2rdf.Marc2RdfError, match="old triples beside new ones"),
+    ):
+        marc2rdf.push(store, failing, graph=graph, retries=0)
+    assert set(everything(server, graph)) == old | new
+    marc2rdf.push(store, url, graph=graph)
+    assert everything(server, graph) == sorted(new)
+    assert not staged(server)
 
 
 def test_a_server_without_updates_gets_one_put(examples_store, monkeypatch):

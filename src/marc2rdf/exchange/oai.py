@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from marc2rdf.errors import Marc2RdfError, UnreadableError
-from marc2rdf.exchange.http import Client, shown
+from marc2rdf.exchange.http import Client, HttpError, shown
 from marc2rdf.marc.formats import marcxml
 
 _PREFIX = rb"(?:[\w.-]+:)?"
@@ -40,15 +40,36 @@ def ask(client: Client, url: str, arguments: dict[str, str]) -> bytes:
     def is_whole(content: bytes) -> bool:
         return b"OAI-PMH" not in content[:5000] or re.search(rb"</%bOAI-PMH\s*>" % _PREFIX, content[-2000:]) is not None
 
-    reply = client.send("GET", url, params=arguments, is_whole=is_whole)
-    if not re.search(rb"<%bOAI-PMH\b" % _PREFIX, reply[:5000]):
+    try:
+        reply = client.send("GET", url, params=arguments, is_whole=is_whole).content
+    except HttpError as error:
+        # The protocol's errors belong in a 200, but some repositories send them with 400, 404 or 422.
+        if error.is_refusal and _is_oai(error.content):
+            _raise_error_in(error.content, url)
+        raise
+    if not _is_oai(reply):
         raise Marc2RdfError(
             f"{shown(url)}: this is not an OAI-PMH repository; its reply begins {reply[:60].decode('latin-1')!a}"
         )
-    if not _HEADER.search(reply) and (error := _ERROR.search(reply)):
-        code, text = error.groups()
-        raise OaiError(url, code.decode(), html.unescape(text.decode("utf-8", "replace")).strip(), reply)
+    if not _HEADER.search(reply):
+        _raise_error_in(reply, url)
+        if arguments["verb"] == "ListRecords" and not re.search(rb"<%bListRecords\b" % _PREFIX, reply):
+            raise Marc2RdfError(f"{shown(url)}: the repository's reply has neither a list of records nor an error")
     return reply
+
+
+def _is_oai(reply: bytes) -> bool:
+    return re.search(rb"<%bOAI-PMH\b" % _PREFIX, reply[:5000]) is not None
+
+
+def _raise_error_in(reply: bytes, url: str) -> None:
+    """Raise the reply's error, if it has one. Beside another error, noRecordsMatch proves nothing."""
+    errors = [
+        OaiError(url, code.decode(), html.unescape(text.decode("utf-8", "replace")).strip(), reply)
+        for code, text in _ERROR.findall(reply)
+    ]
+    if errors:
+        raise min(errors, key=lambda error: error.code == "noRecordsMatch") from None
 
 
 def text_in(xml: bytes, element: str) -> str:

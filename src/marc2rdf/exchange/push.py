@@ -2,38 +2,36 @@
 
 The protocol cannot replace a graph in several requests. So the batches go to a staging graph, and
 one SPARQL Update copies that over the published one. A server that takes no updates gets one PUT.
+A graph that is too large for Virtuoso to copy is replaced in steps, by `virtuoso.py`.
 """
 
-import json
-import os
 import tempfile
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import IO
-from urllib.parse import parse_qs, quote, urlsplit
-
-import pyoxigraph
-import requests
-from requests.auth import HTTPBasicAuth, HTTPDigestAuth
 
 from marc2rdf.conversion.options import Progress
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.exchange.http import Client, HttpError, shown
+from marc2rdf.exchange import virtuoso
+from marc2rdf.exchange.endpoints import endpoints_of
+from marc2rdf.exchange.graph_store import GraphStore, web_page_error
+from marc2rdf.exchange.http import Client, HttpError, place
 from marc2rdf.files.paths import PathLike
 from marc2rdf.marc.text import digest
-from marc2rdf.rdf.terms import url as as_iri
 from marc2rdf.store.info import info_of
 from marc2rdf.store.snapshot import reading
 
-# The last step of the graph store's path, with those of the update and query endpoints beside it.
-_SIBLINGS = {
-    "store": ("update", "query"),
-    "data": ("update", "query"),
-    "sparql-graph-crud-auth": ("sparql-auth", "sparql-auth"),
-    "sparql-graph-crud": ("sparql", "sparql"),
-}
-_TURTLE = {"Content-Type": "text/turtle"}
+_TAKES_NO_UPDATES = (400, 404, 405, 415, 501)
+
+# What a failure leaves on the server.
+_AS_IT_WAS = "the published graph is as it was"
+_OLD_OR_NEW = "the published graph is either the old one or the new one, so push again"
+_UP_TO_THE_SERVER = "it is unconfirmed what the published graph holds now, so push again"
+_MIXED = (
+    "the published graph was being replaced in steps, and may hold old triples beside new ones until you push again"
+)
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ class Pushed:
 
     triples: int
     counted: int | None
-    """In the published graph afterwards, by the server. None if it would not say."""
+    """In the published graph afterwards, by the server. None if it would not say: the push is then unconfirmed."""
     batches: int
     graph: str | None
     """None for the default graph."""
@@ -59,142 +57,167 @@ def push(
     retries: int = 4,
     progress: Progress | None = None,
 ) -> Pushed:
-    """Replace a graph on a server with the store's public graph. If that fails, the old graph stays whole.
+    """Replace a graph on a server with the store's public graph.
 
+    If that fails, the error says what the graph holds: as a rule the old triples, whole.
     Credentials come from MARC2RDF_PUSH_USER and MARC2RDF_PUSH_PASSWORD, or MARC2RDF_PUSH_TOKEN.
     """
     with reading(store) as snapshot:
-        parts = urlsplit(url)
-        graph = graph or _graph_named_in(parts.query)
-        if not graph and "sparql-graph-crud" in parts.path:
-            graph = snapshot.setup.base  # Virtuoso has no default graph.
-        if graph and as_iri(graph) != f"<{graph}>":
-            raise Marc2RdfError(f"the graph's name '{graph}' must be an IRI")
-        server = _Server(parts._replace(query="").geturl(), update_url, Client(timeout=timeout, retries=retries))
-        total = info_of(snapshot).triples
-        batches = _batches(snapshot.catalogue.triples.blocks(public=True), batch_size, total, progress)
+        endpoints = endpoints_of(url, graph, update_url, snapshot.setup.base)
+        server = GraphStore(endpoints, Client(timeout=timeout, retries=retries))
+        blocks = partial(snapshot.catalogue.triples.blocks, public=True)
+        replacement = Replacement(server, blocks, info_of(snapshot).triples, batch_size, progress)
         with server.client.session:
-            try:
-                sent = server.replace(graph, batches, total)
-            except HttpError as error:
-                hint = "; set MARC2RDF_PUSH_USER and MARC2RDF_PUSH_PASSWORD" if error.status in (401, 403) else ""
-                raise Marc2RdfError(f"{error}{hint}") from None
-            return Pushed(total, server.count(graph), sent, graph)
+            return replacement.run(needs_updates=bool(update_url))
 
 
-def _graph_named_in(query: str) -> str | None:
-    """The protocol calls the argument `graph`, and Virtuoso `graph-uri`."""
-    arguments = parse_qs(query)
-    names = arguments.get("graph") or arguments.get("graph-uri")
-    return names[0] if names else None
+class Replacement:
+    """The replacement of one graph on a server. Each call of `blocks` yields all `total` triples, as N-Triples."""
 
+    def __init__(
+        self,
+        server: GraphStore,
+        blocks: Callable[[], Iterator[bytes]],
+        total: int,
+        batch_size: int,
+        progress: Progress | None,
+    ) -> None:
+        self._server, self._endpoints = server, server.endpoints
+        self._blocks, self._total, self._batch_size, self._progress = blocks, total, batch_size, progress
+        self._graph = server.endpoints.graph
+        self._staging = f"urn:marc2rdf:staging:{digest(self._graph or '', 6)}"
+        self._requests = 0
+        self._is_staging_in_use = False
 
-def _batches(blocks: Iterator[bytes], size: int, total: int, progress: Progress | None) -> Iterator[bytes]:
-    batch: list[bytes] = []
-    done = mark = 0
-    for block in blocks:
-        batch.append(block)
-        done += block.count(b"\n") + 1
-        if done - mark >= size:
+    def run(self, *, needs_updates: bool = False) -> Pushed:
+        """Replace the graph, and count it. With `needs_updates`, a server that takes none gets no PUT instead."""
+        with _leaving(_AS_IT_WAS):
+            can_stage = self._clear_staging(needs_updates)
+        if can_stage:
+            self._replace_through_staging()
+        else:
+            self._put_whole()
+        return Pushed(self._total, self._server.count(self._graph), self._requests, self._graph)
+
+    def _batches(self, stage: str) -> Iterator[bytes]:
+        batch: list[bytes] = []
+        done = mark = 0
+        for block in self._blocks():
+            batch.append(block)
+            done += block.count(b"\n") + 1
+            if done - mark >= self._batch_size:
+                yield b"\n".join([*batch, b""])
+                batch, mark = [], done
+                if self._progress:
+                    self._progress(stage, done, self._total)
+        if batch:
             yield b"\n".join([*batch, b""])
-            batch, mark = [], done
-            if progress:
-                progress("pushing", done, total)
-    if batch:
-        yield b"\n".join([*batch, b""])
 
-
-class _Server:
-    """A graph store, with the update and query endpoints that stand beside it."""
-
-    def __init__(self, url: str, update_url: str | None, client: Client) -> None:
-        self.client = client
-        self._url = url
-        start, _, last = url.rstrip("/").rpartition("/")
-        update, query = (f"{start}/{name}" for name in _SIBLINGS[last]) if last in _SIBLINGS else ("", "")
-        self._update_url, self._query_url = update_url or update, query or update_url or ""
-        self._is_update_url_given = bool(update_url)
-        self._user = os.environ.get("MARC2RDF_PUSH_USER")
-        if token := os.environ.get("MARC2RDF_PUSH_TOKEN"):
-            client.session.headers["Authorization"] = f"Bearer {token}"
-        client.on_challenge = self._log_in
-
-    def _log_in(self, reply: requests.Response) -> bool:
-        """In the way that the server asks for, so that no password goes out in the clear needlessly."""
-        session, password = self.client.session, os.environ.get("MARC2RDF_PUSH_PASSWORD", "")
-        if session.auth or not self._user:
+    def _clear_staging(self, needs_updates: bool) -> bool:
+        """Remove what an earlier push may have left. False if the graph cannot be replaced by an update."""
+        # For RDF4J and GraphDB, an update's default graph can be all graphs together. A PUT's is not.
+        if not self._endpoints.update or (self._endpoints.size and not self._graph):
             return False
-        is_digest = "digest" in reply.headers.get("WWW-Authenticate", "").lower()
-        # Bytes, since requests would spell a text in Latin-1.
-        basic = HTTPBasicAuth(self._user.encode(), password.encode())
-        session.auth = HTTPDigestAuth(self._user, password) if is_digest else basic
-        return True
-
-    def _address(self, graph: str | None) -> str:
-        return f"{self._url}?default" if graph is None else f"{self._url}?graph={quote(graph, safe='')}"
-
-    def _update(self, text: str) -> None:
-        self.client.send("POST", self._update_url, body=lambda: {"update": text})
-
-    def replace(self, graph: str | None, batches: Iterator[bytes], total: int) -> int:
-        """Replace a graph with the batches, and return how many requests carried them."""
-        staging = f"urn:marc2rdf:staging:{digest(graph or '', 6)}"
-        if not self._cleared(staging):
-            return self._put_whole(graph, batches)
-        sent = 0
         try:
-            for batch in batches:
-                self.client.send("POST", self._address(staging), body=lambda: batch, headers=_TURTLE)  # noqa: B023 - sent in this turn.
-                sent += 1
-            if (counted := self.count(staging)) not in (None, total):
-                raise Marc2RdfError(
-                    f"{shown(self._url)}: {total:,} triples were sent, but {counted:,} arrived; the "
-                    "published graph is as it was"
-                )
-            # Unlike MOVE, COPY can be repeated if its reply is lost.
-            published = f"GRAPH <{graph}>" if graph else "DEFAULT"
-            self._update(f"COPY GRAPH <{staging}> TO {published}")
-        finally:
-            with suppress(HttpError):
-                self.client.retries = 0
-                self._update(f"DROP SILENT GRAPH <{staging}>")
-        return sent
-
-    def _cleared(self, staging: str) -> bool:
-        """Remove what an earlier push may have left. False if the server takes no updates."""
-        try:
-            if self._update_url:
-                self._update(f"DROP SILENT GRAPH <{staging}>")
+            self._drop_staging()
         except HttpError as error:
-            if self._is_update_url_given or error.status not in (400, 404, 405, 415, 501):
+            if needs_updates or error.status not in _TAKES_NO_UPDATES:
                 raise
             return False
-        return bool(self._update_url)
+        return True
 
-    def _put_whole(self, graph: str | None, batches: Iterator[bytes]) -> int:
+    def _replace_through_staging(self) -> None:
+        try:
+            with _leaving(_AS_IT_WAS):
+                is_counted = self._fill_staging()
+            is_answer_plain = self._publish()
+        finally:
+            # A COPY that outlived its source would empty the published graph. The next push clears up.
+            if not self._is_staging_in_use:
+                self._clear_up()
+        # Fuseki confirms an update with a web page. If the DROP has had its effect, the page was no login form.
+        if not is_answer_plain and not (is_counted and self._server.count(self._staging) == 0):
+            with _leaving(_OLD_OR_NEW):
+                raise web_page_error(self._endpoints.update)
+
+    def _fill_staging(self) -> bool:
+        """Send the batches, and say whether the server has counted them."""
+        for batch in self._batches("pushing"):
+            self._server.add(self._staging, batch)
+            self._requests += 1
+        counted = self._server.count(self._staging)
+        if counted not in (None, self._total):
+            url = place(self._endpoints.graph_store)
+            raise HttpError(f"{url}: {self._total:,} triples were sent, but {counted:,} arrived")
+        return counted is not None
+
+    def _publish(self) -> bool:
+        """Put the staged triples in the graph's place. False if the server's only word for it is a web page."""
+        if not self._is_too_large_to_copy():
+            published = f"GRAPH <{self._graph}>" if self._graph else "DEFAULT"
+            # Unlike MOVE, COPY can be repeated if its reply is lost. But it needs a source.
+            update = f"COPY GRAPH <{self._staging}> TO {published}" if self._total else f"CLEAR SILENT {published}"
+            with _leaving(_OLD_OR_NEW, if_refused=_AS_IT_WAS):
+                try:
+                    with self._using_staging():
+                        return not self._server.update(update, lasting=virtuoso.LOG_IS_FULL).is_web_page
+                except HttpError as error:
+                    if not (self._endpoints.is_virtuoso and virtuoso.LOG_IS_FULL in error.content):
+                        raise
+        assert self._graph  # Virtuoso has no default graph.
+        with _leaving(_MIXED), self._using_staging():
+            virtuoso.replace_in_steps(self._server, self._graph, self._staging, self._batches("publishing"))
+        return True
+
+    def _is_too_large_to_copy(self) -> bool:
+        if not self._endpoints.is_virtuoso:
+            return False
+        return self._total + (self._server.count(self._graph) or 0) > virtuoso.MOST_IN_A_TRANSACTION
+
+    @contextmanager
+    def _using_staging(self) -> Iterator[None]:
+        """Mark the staging graph as in use until the server is known to have stopped, which Ctrl+C does not tell."""
+        self._is_staging_in_use = True
+        try:
+            yield
+        except HttpError as error:
+            self._is_staging_in_use = error.may_be_running
+            raise
+        self._is_staging_in_use = False
+
+    def _drop_staging(self) -> None:
+        if self._endpoints.is_virtuoso:
+            virtuoso.shrink(self._server, self._staging)
+        self._server.update(f"DROP SILENT GRAPH <{self._staging}>")
+
+    def _clear_up(self) -> None:
+        client = self._server.client
+        retries, client.retries = client.retries, 0
+        with suppress(HttpError):
+            self._drop_staging()
+        client.retries = retries
+
+    def _put_whole(self) -> None:
         """From a file, so that the length is known and the server can tell a request that broke off."""
         with tempfile.TemporaryFile() as file:
-            file.writelines(batches)
+            file.writelines(self._batches("pushing"))
 
             def rewound() -> IO[bytes]:
                 file.seek(0)
                 return file
 
-            self.client.send("PUT", self._address(graph), body=rewound, headers=_TURTLE)
-        return 1
+            with _leaving(_UP_TO_THE_SERVER, if_refused=_AS_IT_WAS):
+                self._server.put(self._graph, rewound)
+        self._requests = 1
 
-    def count(self, graph: str | None) -> int | None:
-        """Count a graph's triples by a query, or else by fetching it. None if the server allows neither."""
-        pattern = f"GRAPH <{graph}> {{ ?s ?p ?o }}" if graph else "?s ?p ?o"
-        with suppress(HttpError, ValueError, LookupError, TypeError):
-            form = {"query": f"SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }}"}
-            reply = self.client.send(
-                "POST", self._query_url, body=lambda: form, headers={"Accept": "application/sparql-results+json"}
-            )
-            return int(json.loads(reply)["results"]["bindings"][0]["n"]["value"])
-        with suppress(HttpError, SyntaxError):
-            reply = self.client.send(
-                "GET", self._address(graph), headers={"Accept": "application/n-triples, text/turtle;q=0.9"}
-            )
-            return sum(1 for _ in pyoxigraph.parse(reply, pyoxigraph.RdfFormat.TURTLE))
-        return None
+
+@contextmanager
+def _leaving(state: str, *, if_refused: str | None = None) -> Iterator[None]:
+    """Add to a failure's message the state in which it leaves the published graph."""
+    try:
+        yield
+    except HttpError as error:
+        hint = "; set MARC2RDF_PUSH_USER and MARC2RDF_PUSH_PASSWORD" if error.status in (401, 403) else ""
+        if if_refused and error.is_refusal and not error.may_be_running:
+            state = if_refused
+        raise Marc2RdfError(f"{error}{hint}; {state}") from None

@@ -22,8 +22,8 @@ from marc2rdf.cli.printing import counted, progress_bar, say
 def push(store: str, url: str, **given: Any) -> int:
     """Replace a graph on a SPARQL server with the public graph.
 
-    URL is a SPARQL 1.1 Graph Store endpoint. Credentials come from MARC2RDF_PUSH_USER and
-    MARC2RDF_PUSH_PASSWORD, or from MARC2RDF_PUSH_TOKEN.
+    URL is a SPARQL 1.1 Graph Store endpoint, or a repository of RDF4J or GraphDB. Credentials come
+    from MARC2RDF_PUSH_USER and MARC2RDF_PUSH_PASSWORD, or from MARC2RDF_PUSH_TOKEN.
 
     \b
     Example:
@@ -31,7 +31,12 @@ def push(store: str, url: str, **given: Any) -> int:
     """
     with progress_bar() as progress:
         done = marc2rdf.push(store, url, progress=progress, **given)
-    count = "the server would not count them" if done.counted is None else f"the server counts {done.counted:,}"
+    triples, requests = counted(done.triples, "triple"), counted(done.batches, "request")
     where = f"<{done.graph}>" if done.graph else "the default graph"
-    say(f"{counted(done.triples, 'triple')} pushed to {where} in {counted(done.batches, 'request')}; {count}")
+    if done.counted is None:
+        say(f"{triples} sent to {where} in {requests}; unconfirmed, since the server would not count them")
+    elif done.counted == done.triples:
+        say(f"{triples} pushed to {where} in {requests}; the server counts {done.counted:,}")
+    else:
+        say(f"Error: {triples} sent to {where} in {requests}, but the server counts {done.counted:,} there")
     return 0 if done.counted in (None, done.triples) else 1
