@@ -1,20 +1,15 @@
 import re
 import time
+from datetime import timedelta
 from email.utils import formatdate
 
 import pytest
+from oai_repository import DAYS, SECONDS, envelope, living_repository
 
 import marc2rdf
 
-from helpers import exported, lines_of, ntriples, returned, shared
+from helpers import exported, lines_of, ntriples, record, returned, shared
 from mock_server import mock_server
-
-SECONDS, DAYS = "YYYY-MM-DDThh:mm:ssZ", "YYYY-MM-DD"
-
-
-def envelope(content):
-    start = '<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/">'
-    return f"{start}<responseDate>2026-01-02T03:04:05Z</responseDate>{content}</OAI-PMH>".encode()
 
 
 def oai_error(code):
@@ -62,8 +57,8 @@ def assert_has_both_pages(store):
     assert exported(store) == lines_of(ntriples(shared(f"data/{FIRST}"), shared(f"data/{SECOND}"), public=False))
 
 
-@pytest.mark.parametrize(("granularity", "watermark"), [(SECONDS, "2022-02-28T13:37:49Z"), (DAYS, "2022-02-28")])
-def test_tokens_are_followed_and_the_next_harvest_starts_at_the_watermark(tmp_path, granularity, watermark):
+@pytest.mark.parametrize(("granularity", "watermark"), [(SECONDS, "2022-02-27T13:37:49Z"), (DAYS, "2022-02-27")])
+def test_tokens_are_followed_and_the_next_harvest_starts_a_day_earlier(tmp_path, granularity, watermark):
     with repository(
         page(FIRST, "a&amp;set=b+c"), page(SECOND, ""), oai_error("noRecordsMatch"), granularity=granularity
     ) as server:
@@ -124,6 +119,10 @@ def test_an_interrupted_harvest_resumes_and_has_moved_nothing(store):
         (lambda: [oai_error("cannotDisseminateFormat")], "--prefix"),
         (lambda: [b"<html>Log in</html>"], "not an OAI-PMH repository"),
         (lambda: [(404, {}, b"")], "404"),
+        (lambda: [(422, {}, oai_error("cannotDisseminateFormat"))], "--prefix"),
+        (lambda: [(403, {}, envelope(""))], "403"),
+        (lambda: [envelope("")], "neither a list"),
+        (lambda: [envelope('<error code="noRecordsMatch"/><error code="badArgument"/>')], "badArgument"),
     ],
 )
 def test_a_lasting_fault_is_named_and_the_watermark_stays(store, replies, message):
@@ -158,3 +157,89 @@ def test_a_deletion_of_an_unknown_record_is_reported(tmp_path):
     with repository(page("bibliographic/skc-oai-with-deletion.xml")) as server:
         summary = marc2rdf.harvest(tmp_path / "s", server.url)
     assert summary.problem_counts["OAI deletion"] == 1
+
+
+@pytest.mark.parametrize("status", [400, 404, 422])
+def test_an_oai_error_is_read_whatever_its_4xx_status(tmp_path, status):
+    expired, nothing = [(status, {}, oai_error(code)) for code in ("badResumptionToken", "noRecordsMatch")]
+    with repository(page(FIRST, "old"), expired, page(FIRST, "new"), page(SECOND), nothing, nothing) as server:
+        assert [marc2rdf.harvest(tmp_path / "s", server.url).read for _ in range(3)] == [77, 0, 0]
+    assert asked(server)[-1]["from"] == "2026-01-01T03:04:05Z"
+
+
+def test_no_records_from_a_failing_server_is_not_believed(tmp_path):
+    with (
+        repository((500, {}, oai_error("noRecordsMatch"))) as server,
+        pytest.raises(marc2rdf.Marc2RdfError, match="500"),
+    ):
+        marc2rdf.harvest(tmp_path / "s", server.url, retries=0)
+
+
+@pytest.mark.parametrize(
+    ("date", "granularity", "since"),
+    [
+        ("2026-03-02T01:30:00+02:00", SECONDS, "2026-02-28T23:30:00Z"),
+        ("2026-03-02T01:30:00+02:00", DAYS, "2026-02-28"),
+        ("2026-03-02T22:30:00-0500", SECONDS, "2026-03-02T03:30:00Z"),
+        ("2026-03-02T01:30:00.987654321Z", SECONDS, "2026-03-01T01:30:00Z"),
+        ("2026-03-02T01:30:00", "", "2026-03-01"),
+        ("0001-01-01T00:00:00Z", SECONDS, None),
+        ("Monday", SECONDS, None),
+    ],
+)
+def test_the_watermark_is_in_utc(tmp_path, date, granularity, since):
+    empty = envelope('<error code="noRecordsMatch"/>', date)
+    with repository(empty, empty, granularity=granularity) as server:
+        marc2rdf.harvest(tmp_path / "s", server.url)
+        summary = marc2rdf.harvest(tmp_path / "s", server.url)
+    assert asked(server)[-1].get("from") == since
+    assert summary.problem_counts["next harvest"] == (0 if since else 1)
+
+
+@pytest.mark.parametrize("granularity", [SECONDS, DAYS])
+@pytest.mark.parametrize("zone", [0, -12, 14])
+def test_a_record_stamped_during_a_harvest_is_not_missed(tmp_path, granularity, zone):
+    with living_repository(granularity=granularity, zone=zone) as living:
+
+        def catalogue_after_the_list_is_drawn_up():
+            living.put("oai:r:late", record("late", "130 _0 $aPozdní"))
+            living.now += timedelta(minutes=5)
+
+        living.while_answering = catalogue_after_the_list_is_drawn_up
+        assert living.harvest(tmp_path / "s").read == 0
+        living.while_answering = lambda: None
+        living.harvest(tmp_path / "s")
+    assert list(returned(tmp_path / "s")) == ["late"]
+
+
+def test_a_late_from_leaves_no_gap(tmp_path):
+    with living_repository() as living:
+        living.harvest(tmp_path / "s")
+        living.put("oai:r:1", record("1", "130 _0 $aMezi"))
+        living.now += timedelta(days=30)
+        skipping = living.harvest(tmp_path / "s", since="2026-04-01")
+        assert (skipping.read, skipping.problem_counts["next harvest"]) == (0, 1)
+        assert living.harvest(tmp_path / "s").changes["added"] == 1
+
+
+def test_from_takes_a_time_zone_and_refuses_what_is_no_date(tmp_path):
+    with repository(oai_error("noRecordsMatch")) as server:
+        for text in ("2026-02-30", "31.1.2026", "2026-01-31T08:00:00"):
+            with pytest.raises(marc2rdf.Marc2RdfError, match="is not a date"):
+                marc2rdf.harvest(tmp_path / "s", server.url, since=text)
+        marc2rdf.harvest(tmp_path / "s", server.url, since="2026-01-31T00:30:00+01:00")
+    assert [one["from"] for one in asked(server)] == ["2026-01-30T23:30:00Z"]
+
+
+def test_a_bad_record_alone_does_not_stop_later_harvests(tmp_path):
+    with living_repository() as living:
+        living.put("oai:r:1", "<dc>No MARC</dc>")
+        with pytest.raises(marc2rdf.Marc2RdfError, match="no record could be converted"):
+            living.harvest(tmp_path / "s")
+        living.put("oai:r:1", record("1", "130 _0 $aPrvní"))
+        assert living.harvest(tmp_path / "s").changes["added"] == 1
+        living.harvest(tmp_path / "s")
+        living.put("oai:r:2", "<dc>No MARC</dc>")
+        living.delete("oai:r:1")
+        summary = living.harvest(tmp_path / "s")
+    assert (summary.rejected, summary.changes["deleted"]) == (1, 1)

@@ -1,8 +1,22 @@
 """Which record came under which OAI identifier. A deletion header names only the identifier."""
 
+from collections import defaultdict
+from collections.abc import Container, Iterator
+from typing import NamedTuple
+
 from marc2rdf.catalogue.database import Database
 
 SCHEMA = "CREATE TABLE harvested (source TEXT, identifier TEXT, iri TEXT NOT NULL, PRIMARY KEY (source, identifier))"
+
+_RETIRED = " deleted"
+"""Follows the repository's address in the row of an identifier that the repository has deleted."""
+
+
+class Known(NamedTuple):
+    """What an OAI identifier stands for, or stood for until the repository deleted it."""
+
+    iri: str
+    is_retired: bool
 
 
 class Harvested:
@@ -11,14 +25,51 @@ class Harvested:
     def __init__(self, database: Database) -> None:
         self._database = database
 
+    def get(self, repository: str, identifier: str) -> Known | None:
+        """Return what is known of a repository's identifier, or None if nothing is."""
+        query = "SELECT iri, source FROM harvested WHERE source IN (?, ?) AND identifier = ? ORDER BY source"
+        row = self._database.execute(query, (repository, repository + _RETIRED, identifier)).fetchone()
+        if not row:
+            return None
+        iri, source = row
+        return Known(iri, is_retired=source != repository)
+
     def remember(self, repository: str, identifier: str, iri: str) -> None:
         """Note that a repository's identifier stands for this record."""
-        self._database.execute("REPLACE INTO harvested VALUES (?, ?, ?)", (repository, identifier, iri))
+        self._move(identifier, iri, old_source=repository + _RETIRED, new_source=repository)
 
-    def forget(self, repository: str, identifier: str) -> str | None:
-        """Drop an identifier, and return the IRI of the record that it stood for."""
-        query = "DELETE FROM harvested WHERE source = ? AND identifier = ? RETURNING iri"
-        return next((iri for (iri,) in self._database.execute(query, (repository, identifier)).fetchall()), None)
+    def retire(self, repository: str, identifier: str, iri: str) -> None:
+        """Note that a repository's identifier stood for this record, and does so no longer."""
+        self._move(identifier, iri, old_source=repository, new_source=repository + _RETIRED)
+
+    def _move(self, identifier: str, iri: str, *, old_source: str, new_source: str) -> None:
+        self._database.execute("DELETE FROM harvested WHERE source = ? AND identifier = ?", (old_source, identifier))
+        self._database.execute("REPLACE INTO harvested VALUES (?, ?, ?)", (new_source, identifier, iri))
+
+    def seen(self, repository: str) -> Iterator[tuple[str, str]]:
+        """Yield each identifier of a repository, retired or not, with its record's IRI."""
+        query = "SELECT identifier, iri FROM harvested WHERE source IN (?, ?)"
+        yield from self._database.execute(query, (repository, repository + _RETIRED))
+
+    def standing_for(self, iris: Container[str]) -> defaultdict[str, set[str]]:
+        """Return the identifiers, of any repository, that still stand for each of these records.
+
+        The table has no index by record, so ask once for all of them.
+        """
+        found = defaultdict(set)
+        query = "SELECT identifier, iri FROM harvested WHERE source NOT GLOB ?"
+        for identifier, iri in self._database.execute(query, (f"*{_RETIRED}",)):
+            if iri in iris:
+                found[iri].add(identifier)
+        return found
+
+    def forget_deleted_records(self) -> None:
+        """Drop the identifiers that stand for a record that was loaded as deleted."""
+        self._database.execute(
+            """DELETE FROM harvested WHERE source NOT GLOB ?
+            AND iri IN (SELECT iri FROM record WHERE is_deleted AND original IS NULL)""",
+            (f"*{_RETIRED}",),
+        )
 
     def move_to_base(self, old: str, new: str) -> None:
         """Follow the records to another base."""

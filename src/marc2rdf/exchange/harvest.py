@@ -1,7 +1,8 @@
 """Following a catalogue over OAI-PMH.
 
 Pages are first saved in the store's folder, so that an interrupted harvest resumes. They are then
-loaded in one transaction, which also moves the watermark.
+loaded in one transaction, which also moves the watermark: the time at which this harvest began.
+The next one starts a little before that. `deletions.py` decides what a deletion header deletes.
 """
 
 import json
@@ -10,24 +11,23 @@ import shutil
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import asdict, dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import Unpack
 
-from marc2rdf.catalogue.ids import entities_with_id
 from marc2rdf.conversion.batches import Reading
-from marc2rdf.conversion.map_stage import Batch
+from marc2rdf.conversion.map_stage import Batch, batches_of
 from marc2rdf.conversion.options import Progress, ReadOptions, setup_of
 from marc2rdf.conversion.summary import Problem, Summary
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.exchange import oai
+from marc2rdf.exchange import datestamps, oai
+from marc2rdf.exchange.deletions import Deletions
 from marc2rdf.exchange.http import Client, shown
 from marc2rdf.files.outputs import writing as writing_file
 from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping.entry import Entry
-from marc2rdf.marc import compact
 from marc2rdf.marc.encoding import UTF8, codec_named
 from marc2rdf.marc.reader import Layout
-from marc2rdf.marc.record import Record, control_field, insert_in_tag_order
 from marc2rdf.marc.text import digest
 from marc2rdf.store import locks
 from marc2rdf.store.folder import Folder, storage_errors
@@ -36,6 +36,7 @@ from marc2rdf.store.snapshot import reading as reading_store
 from marc2rdf.store.transaction import Transaction, writing
 
 _RESTARTS = 2
+_DATE = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(Z|[+-]\d\d:\d\d))?")
 
 
 @dataclass
@@ -65,22 +66,24 @@ def harvest(
 ) -> Summary:
     """Load what has changed in an OAI-PMH repository since the last harvest, or since the date `since`."""
     setup, folder = setup_of(options), Folder(store)
-    if since and not re.fullmatch(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", since):
-        raise Marc2RdfError(f"'{since}' is not a date such as 2026-01-31")
+    start = _moment_given(since) if since else None
     if not folder.is_vacant:
         folder.check()
     source = " ".join(filter(None, [shown(url), prefix, set]))
-    if not since and folder.records.is_file():
+    watermark = None
+    if folder.records.is_file():
         with reading_store(store) as snapshot:
-            since = snapshot.settings.get(f"watermark {source}")
+            watermark = datestamps.moment_of(snapshot.settings.get(f"watermark {source}") or "")
+    if watermark and not start:
+        start = watermark - datestamps.OVERLAP
     client = Client(timeout=timeout, retries=retries)
     with client.session, storage_errors(folder):
         granularity = oai.text_in(oai.ask(client, url, {"verb": "Identify"}), "granularity")
         arguments = {"verb": "ListRecords", "metadataPrefix": prefix}
         if set:
             arguments["set"] = set
-        if since:
-            arguments["from"] = _in_granularity(since, granularity)
+        if start:
+            arguments["from"] = datestamps.in_granularity(start, granularity)
         if folder.is_vacant:
             folder.mark()
         pages = folder.path / f"harvest-{digest(source, 4)}"
@@ -91,20 +94,32 @@ def harvest(
             state = _download(client, url, arguments, pages, options.get("progress"))
             with writing(store, setup) as transaction:
                 prepare(transaction, options)
-                summary = _Loading(transaction, source, pages, len(state.pages), options, overwrite).run()
-                # What was held back must come again.
-                if state.began and not summary.changes["held back"]:
+                loading = _Loading(transaction, url, pages, len(state.pages), options, overwrite)
+                summary = loading.run(is_first=not watermark)
+                if cause := _why_watermark_stays(state, start, watermark):
+                    summary.note(Problem("next harvest", cause, shown(url)))
+                elif not summary.changes["held back"]:  # What was held back must come again.
                     transaction.settings.set(f"watermark {source}", state.began)
             shutil.rmtree(pages)
     return summary
 
 
-def _in_granularity(moment: str, granularity: str) -> str:
-    """Spell a moment as the repository does. One that counts in days refuses a time of day."""
-    day, _, time = moment.partition("T")
-    if "hh" not in granularity:
-        return day
-    return f"{day}T{time or '00:00:00Z'}"
+def _moment_given(text: str) -> datetime:
+    moment = datestamps.moment_of(text) if _DATE.fullmatch(text) else None
+    if not moment:
+        raise Marc2RdfError(f"'{text}' is not a date such as 2026-01-31, or a time such as 2026-01-31T08:00:00+01:00")
+    return moment
+
+
+def _why_watermark_stays(state: _State, start: datetime | None, watermark: datetime | None) -> str | None:
+    if not state.began:
+        return "the reply has no readable responseDate, so the next harvest will ask for these records again"
+    if start and watermark and start > watermark:
+        return (
+            f"the changes between {datestamps.in_seconds(watermark)} and --from were not asked for, "
+            "so the next harvest without --from will fetch them"
+        )
+    return None
 
 
 def _download(client: Client, url: str, arguments: dict[str, str], pages: Path, progress: Progress | None) -> _State:
@@ -128,9 +143,8 @@ def _download(client: Client, url: str, arguments: dict[str, str], pages: Path, 
             if error.code != "noRecordsMatch":
                 raise
             page = error.reply
-        began = oai.text_in(page, "responseDate")
-        if not state.pages and re.match(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d", began):
-            state.began = began[:19] + "Z"
+        if not state.pages and (began := datestamps.moment_of(oai.text_in(page, "responseDate"))):
+            state.began = datestamps.in_seconds(began)
         state.token = oai.text_in(page[-20_000:], "resumptionToken")
         mark = digest(" ".join([state.token, *[item.identifier for item in oai.items(page)]]), 8)
         if state.token and mark in state.pages:
@@ -150,22 +164,30 @@ def _download(client: Client, url: str, arguments: dict[str, str], pages: Path, 
     return state
 
 
+class _PageReading(Reading):
+    """The reading of a harvest's pages."""
+
+    def refuse_if_nothing(self) -> None:
+        """Go on. A night's only change may be a bad record, which must not hold up the deletions."""
+
+
 class _Loading:
     """The loading of the saved pages into a store."""
 
     def __init__(
-        self, transaction: Transaction, source: str, pages: Path, count: int, options: ReadOptions, overwrite: bool
+        self, transaction: Transaction, url: str, pages: Path, count: int, options: ReadOptions, overwrite: bool
     ) -> None:
         self._transaction, self._options, self._overwrite = transaction, options, overwrite
-        self._url = source.partition(" ")[0]
+        self._url = shown(url)
+        self._folder = pages
         self._pages = [pages / f"{number}.xml" for number in range(1, count + 1)]
         self._setup = transaction.catalogue.setup
-        self._reading = Reading([], self._setup, options)
+        self._reading = _PageReading([], self._setup, options)
         self._identifiers: dict[str, list[str]] = {}
-        self._deleted: dict[str, str] = {}
+        self._deletions = Deletions(transaction, self._url, self._reading.summary)
 
-    def run(self) -> Summary:
-        """Load the records, and then the deletions."""
+    def run(self, *, is_first: bool) -> Summary:
+        """Load the records, and then the deletions. A first harvest with only bad records is refused."""
         with self._reading.side_files():
             take(
                 self._transaction,
@@ -176,44 +198,31 @@ class _Loading:
                 revives=True,
                 on_entry=self._remember,
             )
-            if tombstones := list(self._tombstones()):
-                batch = Batch(self._setup, Layout(self._url, "", ""), 1, list(tombstones))
-                take(self._transaction, self._reading, iter([batch]), self._options, overwrite=self._overwrite)
+            if tombstones := list(self._deletions.tombstones()):
+                batches = batches_of(tombstones, self._setup, self._url)
+                take(self._transaction, self._reading, batches, self._options, overwrite=self._overwrite)
+            self._deletions.finish()
+            if is_first:
+                self._refuse_if_nothing()
         return self._reading.summary
+
+    def _refuse_if_nothing(self) -> None:
+        try:
+            Reading.refuse_if_nothing(self._reading)
+        except Marc2RdfError:
+            shutil.rmtree(self._folder)  # Else every later run would resume with these same pages.
+            raise
 
     def _records(self) -> Iterator[Batch]:
         encoding = self._options.get("encoding")
         for number, path in enumerate(self._pages, 1):
             items = list(oai.items(path.read_bytes()))
             for item in items:
-                self._deleted.pop(item.identifier, None)
-                if item.is_deleted:
-                    self._deleted[item.identifier] = item.datestamp
+                self._deletions.see_item(item)
             layout = Layout(f"{self._url}, page {number}", "xml", codec_named(encoding) if encoding else UTF8)
             self._reading.formats[layout.file] = "xml"
             self._identifiers[layout.file] = [item.identifier for item in items if not item.is_deleted]
             yield Batch(self._setup, layout, 1, [item.record for item in items if not item.is_deleted])
 
     def _remember(self, file: str, entry: Entry) -> None:
-        """A deletion will name only the OAI identifier, which need not be the 001."""
-        identifier = self._identifiers[file][entry.position - 1]
-        self._transaction.catalogue.harvested.remember(self._url, identifier, entry.iri)
-
-    def _tombstones(self) -> Iterator[Record]:
-        """Yield a deleted version of each stored record that the repository, which sends none, says is deleted."""
-        catalogue = self._transaction.catalogue
-        for identifier, datestamp in self._deleted.items():
-            known = catalogue.harvested.forget(self._url, identifier)
-            iris = [known] if known else entities_with_id(identifier.rpartition(":")[2], catalogue)
-            kept = catalogue.records.get(iris[0]) if len(iris) == 1 else None
-            if not kept:
-                message = f"{identifier} is deleted, but no record in the store is known by that OAI identifier"
-                self._reading.summary.note(Problem("OAI deletion", message, self._url))
-            elif not kept.is_deleted:
-                catalogue.harvested.remember(self._url, identifier, kept.iri)
-                record = compact.parse(kept.original or kept.source)
-                # The deletion must not be older than the record, or the record would win.
-                stamp = max(re.sub(r"\D", "", datestamp).ljust(14, "0")[:14] + ".0", record.control("005"))
-                fields = [one for one in record.fields if one.tag != "005"]
-                insert_in_tag_order(fields, control_field("005", stamp))
-                yield Record(f"{record.leader[:5]}d{record.leader[6:]}", fields)
+        self._deletions.see_entry(self._identifiers[file][entry.position - 1], entry)
