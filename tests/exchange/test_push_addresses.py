@@ -164,3 +164,22 @@ def test_a_push_that_cannot_be_counted_is_called_unconfirmed(examples_store):
     assert done.returncode == 0
     assert "unconfirmed" in done.stderr
     assert "pushed" not in done.stderr
+
+
+def test_a_temporary_graph_that_stays_is_named(examples_store):
+    server = Rdf4j()
+
+    def answer(request):
+        is_clearing_up = b"update=DROP" in request.body and server.size(OURS) > 1
+        return (403, {}, b"") if is_clearing_up else server.answer(request)
+
+    with mock_server(answer) as mock:
+        done = run("push", examples_store, mock.url + REPOSITORY, "--graph", OURS)
+    (left,) = {one.value for one in server.data.named_graphs()} - {OURS, THEIRS}
+    assert done.returncode == 0
+    assert f"<{left}> could not be removed" in done.stderr
+
+
+def test_an_address_without_its_scheme_is_named_as_it_was_given(examples_store):
+    with pytest.raises(marc2rdf.Marc2RdfError, match=r"^localhost/store is not an http"):
+        marc2rdf.push(examples_store, "localhost/store")

@@ -1,8 +1,9 @@
 """What the address that a user gives to `push` means: the graph, and the server's other endpoints."""
 
 import re
+from contextlib import suppress
 from typing import NamedTuple
-from urllib.parse import quote, unquote_plus, urlsplit
+from urllib.parse import SplitResult, quote, unquote_plus, urlsplit
 
 import pyoxigraph
 
@@ -48,10 +49,7 @@ class Endpoints(NamedTuple):
 
 def endpoints_of(url: str, graph: str | None, update_url: str | None, base: str) -> Endpoints:
     """Read an address. `graph` and `update_url` go before what it implies. Refuses one whose meaning is in doubt."""
-    try:
-        parts = urlsplit(url)
-    except ValueError:
-        raise Marc2RdfError(f"{place(url)} is not an http or https address") from None
+    parts = _parts_of(url)
     if "#" in url:
         raise Marc2RdfError(f"{place(url)}: what follows # would not reach the server; write %23, or use --graph")
     arguments = [one for one in parts.query.split("&") if one]
@@ -85,6 +83,14 @@ def endpoints_of(url: str, graph: str | None, update_url: str | None, base: str)
     else:
         found = Endpoints(graph, at(parts.path), query=update_url or "")
     return found._replace(graph=_checked(graph) if graph else None, update=update_url or found.update)
+
+
+def _parts_of(url: str) -> SplitResult:
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https"):
+            return parts
+    raise Marc2RdfError(f"{place(url)} is not an http or https address")
 
 
 def _with(url: str, argument: str) -> str:

@@ -7,7 +7,7 @@ A graph that is too large for Virtuoso to copy is replaced in steps, by `virtuos
 
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import IO
@@ -44,6 +44,8 @@ class Pushed:
     batches: int
     graph: str | None
     """None for the default graph."""
+    left_behind: str | None = None
+    """The temporary graph, if the server would not remove it."""
 
 
 def push(
@@ -88,6 +90,7 @@ class Replacement:
         self._staging = f"urn:marc2rdf:staging:{digest(self._graph or '', 6)}"
         self._requests = 0
         self._is_staging_in_use = False
+        self._left_behind: str | None = None
 
     def run(self, *, needs_updates: bool = False) -> Pushed:
         """Replace the graph, and count it. With `needs_updates`, a server that takes none gets no PUT instead."""
@@ -97,7 +100,7 @@ class Replacement:
             self._replace_through_staging()
         else:
             self._put_whole()
-        return Pushed(self._total, self._server.count(self._graph), self._requests, self._graph)
+        return Pushed(self._total, self._server.count(self._graph), self._requests, self._graph, self._left_behind)
 
     def _batches(self, stage: str) -> Iterator[bytes]:
         batch: list[bytes] = []
@@ -131,10 +134,11 @@ class Replacement:
             with _leaving(_AS_IT_WAS):
                 is_counted = self._fill_staging()
             is_answer_plain = self._publish()
+        except BaseException:
+            self._server.client.retries = 0  # A server that is failing is not waited for again.
+            raise
         finally:
-            # A COPY that outlived its source would empty the published graph. The next push clears up.
-            if not self._is_staging_in_use:
-                self._clear_up()
+            self._clear_up()
         # Fuseki confirms an update with a web page. If the DROP has had its effect, the page was no login form.
         if not is_answer_plain and not (is_counted and self._server.count(self._staging) == 0):
             with _leaving(_OLD_OR_NEW):
@@ -191,11 +195,13 @@ class Replacement:
         self._server.update(f"DROP SILENT GRAPH <{self._staging}>")
 
     def _clear_up(self) -> None:
-        client = self._server.client
-        retries, client.retries = client.retries, 0
-        with suppress(HttpError):
+        # A COPY that outlived its source would empty the published graph. The next push clears up.
+        if self._is_staging_in_use:
+            return
+        try:
             self._drop_staging()
-        client.retries = retries
+        except HttpError:
+            self._left_behind = self._staging
 
     def _put_whole(self) -> None:
         """From a file, so that the length is known and the server can tell a request that broke off."""
