@@ -1,13 +1,41 @@
 """Opening SQLite databases, and beginning and ending their transactions."""
 
 import sqlite3
+from contextlib import closing
+from functools import cache
 from pathlib import Path
 
+from marc2rdf.errors import Marc2RdfError
+
 Database = sqlite3.Connection
+
+_OLDEST_SQLITE = (3, 35)
+"""It brought RETURNING."""
+_ADVICE = "install a newer Python, such as one from python.org or conda, which bring their own SQLite"
+
+
+def check_sqlite() -> None:
+    """Raise Marc2RdfError if the SQLite that this Python uses cannot run our statements."""
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        needed, found = (".".join(map(str, version)) for version in (_OLDEST_SQLITE, sqlite3.sqlite_version_info))
+        raise Marc2RdfError(f"marc2rdf needs SQLite {needed} or later, but this Python has {found}; {_ADVICE}")
+    if not _has_full_text_search():
+        raise Marc2RdfError(f"marc2rdf needs SQLite's full-text search (FTS5), which this Python lacks; {_ADVICE}")
+
+
+@cache
+def _has_full_text_search() -> bool:
+    with closing(sqlite3.connect(":memory:")) as database:
+        try:
+            database.execute("CREATE VIRTUAL TABLE trial USING fts5(words)")
+        except sqlite3.OperationalError:
+            return False
+    return True
 
 
 def connect(path: Path, options: str, *, timeout: float = 30) -> Database:
     """Open a database file. `options` are those of SQLite's file: addresses, such as `mode=ro`."""
+    check_sqlite()
     address = path.resolve().as_uri()
     if not address.startswith("file:///"):
         # SQLite wants the server of a Windows share in the path, not as the address's host.
@@ -17,6 +45,7 @@ def connect(path: Path, options: str, *, timeout: float = 30) -> Database:
 
 def temporary_database() -> Database:
     """Open a database for one run. It is in memory while it is small, and on disk when it is not."""
+    check_sqlite()
     database = sqlite3.connect("", isolation_level=None)
     database.executescript("PRAGMA journal_mode = OFF; PRAGMA cache_size = -200000;")
     database.execute("BEGIN")  # Without a transaction, each row would be one.

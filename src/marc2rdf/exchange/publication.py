@@ -3,11 +3,11 @@
 import gzip
 import hashlib
 import json
+import secrets
 import shutil
-import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import groupby, islice
@@ -22,6 +22,7 @@ from marc2rdf.exchange import dataset
 from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import writing
 from marc2rdf.files.paths import PathLike
+from marc2rdf.files.replacing import refuse_if_locked, replace_file
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.terms import url as as_iri
 from marc2rdf.resources import shipped
@@ -81,12 +82,11 @@ def publish(
         if address and as_iri(address) != f"<{address}>":
             raise Marc2RdfError(f"the {name} '{address}' must be a web address")
     with reading(store) as snapshot:
-        ours, remembered = _manifest(target)
+        with _errors_of(target):
+            ours, remembered = _manifest(target)
         given = {"title": title, "publisher": publisher, "licence": licence, "url": url}
         about = remembered | {name: text for name, text in given.items() if text}
-        target.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(".part", ".publishing-", target) as scratch:
-            stage = Path(scratch)
+        with _staging(target) as stage:
             previous = target / "data.nt.gz"
             has_previous = previous.name in ours and previous.is_file()
             problems = _warnings(snapshot, about)
@@ -103,15 +103,47 @@ def publish(
     return Publication(info.triples, added, removed, sorted(written), problems)
 
 
+@contextmanager
+def _errors_of(target: Path) -> Iterator[None]:
+    """Name the publication's folder when a file fails, since the store would be blamed otherwise."""
+    try:
+        yield
+    except OSError as error:
+        raise Marc2RdfError(f"cannot publish in {target}: {error.strerror or error}") from None
+
+
+@contextmanager
+def _staging(target: Path) -> Iterator[Path]:
+    """Make a folder inside the target, in which the new files are written.
+
+    It is not one of `tempfile`'s. On Windows those are for their owner alone, and a file that is made
+    there stays so when it is moved out, so that the web server could not read it.
+    """
+    stage = target / f".publishing-{secrets.token_hex(4)}.part"
+    with _errors_of(target):
+        _refuse_locked_files(target)
+        stage.mkdir(parents=True)
+        try:
+            yield stage
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+def _refuse_locked_files(target: Path) -> None:
+    for name in _FILES:
+        refuse_if_locked(target / name)
+
+
 def _move_into_place(stage: Path, target: Path, ours: list[str], about: dict[str, str]) -> list[str]:
     """Replace the last publication's files with the staged ones, and return their names."""
     written = [name for name in _FILES if (stage / name).is_file()]
+    _refuse_locked_files(target)  # Once more, since one locked file would leave old and new ones side by side.
     # The manifest goes first, so that a run that is cut short leaves no file that seems someone else's.
     with writing(target / _MANIFEST) as file:
         file.write(json.dumps({"files": sorted({*ours, *written}), "about": about}, indent=1).encode())
     for name in _FILES:
         if name in written:
-            (stage / name).replace(target / name)
+            replace_file(stage / name, target / name)
         elif name in ours:
             (target / name).unlink(missing_ok=True)
     return written

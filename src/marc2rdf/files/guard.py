@@ -39,12 +39,14 @@ def refuse_overwriting(outputs: Iterable[object], inputs: Iterable[object] = ())
         written.add(name)
 
 
-def _identity(name: object) -> tuple[int, int] | None:
+def _identity(name: object) -> tuple[int, int] | str | None:
     """What tells a file from all others. Standard input has it too, if it is redirected from a file."""
     if isinstance(name, (str, os.PathLike)):
         with suppress(OSError, ValueError):
             found = os.fstat(sys.stdin.fileno()) if name == "-" else Path(name).stat()
             if stat.S_ISREG(found.st_mode):
+                if not found.st_ino:  # Some of Windows's network and cloud drives number every file 0.
+                    return os.path.normcase(Path(name).resolve())
                 return found.st_dev, found.st_ino
     return None
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from marc2rdf.errors import Marc2RdfError
+from marc2rdf.files.replacing import refuse_if_locked, replace_file
 
 Output = str | os.PathLike[str] | IO[bytes]
 """A path, `-` for standard output, or a binary file."""
@@ -50,12 +51,13 @@ def writing(output: Output) -> Iterator[IO[bytes]]:
             yield file
         return
     final = path.resolve()
+    refuse_if_locked(final)
     # The name is cut so that the longer one still fits the file system's limit.
     partial = final.with_name(f".{final.name[:100]}.{secrets.token_hex(4)}.part")
     try:
         with _opened(partial, named=path) as file:
             yield file
-        partial.replace(final)
+        replace_file(partial, final)
     finally:
         partial.unlink(missing_ok=True)
 

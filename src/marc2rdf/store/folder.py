@@ -13,6 +13,7 @@ import pyoxigraph
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.guard import STORE_MARKER
 from marc2rdf.files.paths import PathLike
+from marc2rdf.files.replacing import replace_file
 from marc2rdf.store import locks
 
 FORMAT_VERSION = 1
@@ -71,7 +72,7 @@ class Folder:
         partial = self.path / f"{STORE_MARKER}.part"
         partial.write_text(json.dumps({"format": FORMAT_VERSION}) + "\n", "utf-8")
         with suppress(FileNotFoundError):  # Another first load was quicker.
-            partial.replace(self.path / STORE_MARKER)
+            replace_file(partial, self.path / STORE_MARKER)
 
     def graph(self, generation: int) -> Path:
         """Return the folder of one generation of the graph."""
@@ -84,6 +85,18 @@ class Folder:
             return pyoxigraph.Store.read_only(os.fsencode(self.graph(generation)).decode())
         except UnicodeError:
             raise Marc2RdfError(f"{self.path}: the path of a store must be in UTF-8; rename the folder") from None
+
+    def copy_graph(self, generation: int, new_generation: int) -> None:
+        """Copy a generation of the graph. Where the disk has hard links, the two share their files."""
+        graph, target = self.read_only_graph(generation), self.graph(new_generation)
+        try:
+            graph.backup(str(target))
+        except (OSError, RuntimeError):
+            # RocksDB gives up on FAT and exFAT, which have no hard links. Any other cause will recur here.
+            shutil.rmtree(target.with_suffix(".tmp"), ignore_errors=True)
+            target.mkdir()
+            for file in self.graph(generation).iterdir():
+                shutil.copyfile(file, target / file.name)
 
     def lease(self, generation: int) -> Path:
         """Return the file on which the readers of a generation share a lock."""

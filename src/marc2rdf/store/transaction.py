@@ -15,11 +15,12 @@ import pyoxigraph
 from pyoxigraph import RdfFormat
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.database import Database, begin_writing, commit, connect
+from marc2rdf.catalogue.database import Database, begin_writing, check_sqlite, commit, connect
 from marc2rdf.catalogue.settings import StoreSettings
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.guard import STORE_MARKER
 from marc2rdf.files.paths import PathLike
+from marc2rdf.files.replacing import replace_file
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.rdf.ontology import load_ontology
 from marc2rdf.store import locks
@@ -52,11 +53,11 @@ class Transaction:
         self._from_nothing = True
 
     def graph(self) -> pyoxigraph.Store:
-        """Return the next generation of the graph. It shares its files with the current one, by hard links."""
+        """Return the next generation of the graph, which begins as a copy of the current one."""
         if self._graph is None:
             path = self.folder.graph(self.generation + 1)
             if not self._from_nothing:
-                self.folder.read_only_graph(self.generation).backup(str(path))
+                self.folder.copy_graph(self.generation, self.generation + 1)
             self._graph = pyoxigraph.Store(str(path))
             if self._from_nothing:
                 load_ontology(self._graph)
@@ -116,6 +117,7 @@ class Transaction:
 @contextmanager
 def writing(path: PathLike, setup_if_new: Setup | None = None) -> Iterator[Transaction]:
     """Begin a write, and commit it when the block ends without an error. A store is made only if a setup is given."""
+    check_sqlite()  # Before a folder is made.
     folder = Folder(path)
     with storage_errors(folder, "; the store is as it was"), ExitStack() as stack:
         existed, was_store = folder.path.exists(), folder.is_store
@@ -145,7 +147,7 @@ def writing(path: PathLike, setup_if_new: Setup | None = None) -> Iterator[Trans
                 return
             transaction.commit()
         if is_new:
-            partial.replace(folder.records)
+            replace_file(partial, folder.records)
 
 
 def _clear_leftovers(folder: Folder) -> None:

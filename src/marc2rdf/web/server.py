@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -16,6 +17,7 @@ from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
 from marc2rdf.web import context, endpoint, pages, query_page, reconciliation, words
 from marc2rdf.web.current_store import CurrentStore
+from marc2rdf.web.listening import listening_sockets
 from marc2rdf.web.query_pool import Limits, QueryPool
 
 _THREADS = 32
@@ -24,6 +26,8 @@ _POLICY = (
     "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self'; "
     "form-action 'self'; base-uri 'none'"
 )
+# Python takes a file's type from the Windows registry, where other programs often leave text/plain for .js.
+_STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _LOG = logging.getLogger("marc2rdf")
 
 
@@ -54,8 +58,7 @@ def serve(
         try:
             server: Any = create_server(
                 application,
-                host=host,
-                port=port,
+                sockets=listening_sockets(host, port),
                 threads=_THREADS,
                 ident="marc2rdf",
                 connection_limit=500,
@@ -65,7 +68,7 @@ def serve(
             )
         except (OSError, ValueError) as error:
             raise Marc2RdfError(
-                f"cannot listen on {host}, port {port}: {getattr(error, 'strerror', error)}; try another --port"
+                f"cannot listen on {host}, port {port}: {getattr(error, 'strerror', None) or error}; try another --port"
             ) from None
         stopped = threading.Event()
         threading.Thread(target=_follow, args=(current, stopped), daemon=True).start()
@@ -139,6 +142,10 @@ def create_app(site: context.Site) -> Flask:
 
 def _finish(response: Response) -> Response:
     headers = response.headers
+    if request.endpoint == "static" and response.status_code < 300:
+        suffix = PurePosixPath(request.path).suffix
+        if suffix in _STATIC_TYPES:
+            response.mimetype = _STATIC_TYPES[suffix]
     headers["Content-Security-Policy"] = _POLICY
     headers["X-Content-Type-Options"] = "nosniff"
     headers["Access-Control-Allow-Origin"] = "*"
