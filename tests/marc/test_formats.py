@@ -209,11 +209,20 @@ def written(records, format):
     return data.getvalue()
 
 
+def through(format, *records):
+    """The records written and read again, without the FMT and the system number that they get for Aleph."""
+    found = read(written(records, format))
+    if format == "aleph":
+        assert all((one.fields[0].tag, one.fields[-1].tag) == ("FMT", "SYS") for one in found)
+        return [one._replace(fields=one.fields[1:-1]) for one in found]
+    return found
+
+
 @pytest.mark.parametrize("format", writer.FORMATS)
 @settings(max_examples=100)
 @given(generated.records())
 def test_what_is_written_is_read_back_unchanged(format, one):
-    assert read(written([one, one], format)) == [one, one]
+    assert through(format, one, one) == [one, one]
 
 
 @given(generated.records(controls=True))
@@ -223,11 +232,11 @@ def test_control_characters_are_kept_or_refused(one):
     assert unicodedata.is_normalized("NFC", text)
     for format in writer.FORMATS:
         try:
-            data = written([one], format)
+            found = through(format, one)
         except RecordError as error:
             assert "Use --to" in str(error)
         else:
-            assert read(data) == [one]
+            assert found == [one]
 
 
 @pytest.mark.parametrize(
@@ -337,6 +346,8 @@ def test_pymarc_and_yaz_read_what_we_write(tmp_path):
 
 
 def test_empty_subfields_and_odd_codes_come_back():
-    odd = ONE._replace(fields=[*ONE.fields, Field("670", "*#", (("a", ""), ("A", "x"))), Field("675", "  ", ())])
+    odd = ONE._replace(
+        fields=[*ONE.fields, Field("670", "*#", (("a", ""), ("A", "x"), (" ", "y"))), Field("675", "  ", ())]
+    )
     for format in writer.FORMATS:
-        assert read(written([odd], format)) == [odd]
+        assert through(format, odd) == [odd]

@@ -13,9 +13,12 @@ from marc2rdf.conversion.map_stage import Batch, map_batch
 from marc2rdf.conversion.options import Progress
 from marc2rdf.conversion.spool import Spool
 from marc2rdf.conversion.summary import Problem, place_of
-from marc2rdf.mapping.entry import Entry
+from marc2rdf.mapping.entry import Entry, map_source
 from marc2rdf.mapping.reference import PackedRef
 from marc2rdf.marc import compact
+from marc2rdf.marc.leader import with_true_coding
+from marc2rdf.marc.record import without_deletion_marks
+from marc2rdf.marc.system_numbers import Slip, is_real, slip_of, with_slip, without_slip
 
 
 class _Waiting(NamedTuple):
@@ -83,6 +86,8 @@ class Intake:
         old = self._catalogue.records.get(entry.iri)
         if old and not self._wins(entry, old, file):
             return False
+        if old and old.number <= self._last_old:
+            entry = _with_system_number_of(old, entry)
         number = self._catalogue.put(entry, old, serial=self._serial)
         if number <= self._last_old:
             self._outcomes[number] = "deleted" if entry.is_deleted else "changed"
@@ -104,7 +109,7 @@ class Intake:
         """Of two records in one run, the one of higher rank wins."""
         if entry.stamp != old.stamp:
             message = f"another record has this id; the one with the latest 005 ({max(entry.stamp, old.stamp)}) is used"
-        elif entry.source == old.source:
+        elif without_slip(entry.source) == without_slip(old.source):
             message = "this record occurs twice"
         else:
             message = "another record has this id and 005; one is used"
@@ -116,17 +121,29 @@ class Intake:
 
     def _replaces_stored(self, entry: Entry, old: KeptRecord, file: str) -> bool:
         """A record replaces a stored one unless it is the same or older, or would undo edits."""
-        if entry.source == old.as_loaded and not (old.original and self._overwrite):
+        is_same = entry.source == old.as_loaded or without_slip(entry.source) == without_slip(old.as_loaded)
+        if is_same and not (old.original and self._overwrite):
+            if entry.source != old.as_loaded:
+                self._take_system_number(entry, old)
             self._outcomes.setdefault(old.number, "unchanged")
             return False
         if cause := self._why_older(entry, old):
             self._supersede(Problem("older record", cause, file, _place(entry), "005"))
             return False
         if old.original is not None and not self._overwrite and not same_content(entry.source, old.source):
+            self._take_system_number(entry, old)
             self._held_back.append((entry, file))
             self._outcomes[old.number] = "held back"
             return False
         return True
+
+    def _take_system_number(self, entry: Entry, old: KeptRecord) -> None:
+        """Give a stored record that stays the Aleph system number of an incoming one. No triple depends on it."""
+        slip = _real_slip(entry.source)
+        if slip and slip != _real_slip(old.source):
+            original = old.original and _source_with(old.original, slip)
+            numbered = map_source(_source_with(old.source, slip), self._catalogue.setup).entry
+            self._catalogue.records.put(numbered, old, old.serial, original)
 
     def _settle_held_back(self) -> None:
         """A later record in the run may have brought the edit back from the catalogue, and so released the others."""
@@ -191,16 +208,40 @@ class Intake:
         self._waiting.__exit__()
 
 
+def _real_slip(source: str) -> Slip | None:
+    if without_slip(source) == source:
+        return None
+    slip = slip_of(compact.parse(source))
+    return slip if slip and is_real(slip.number) else None
+
+
+def _source_with(source: str, slip: Slip) -> str:
+    text, _ = compact.write(with_slip(compact.parse(source), slip))
+    return text
+
+
+def _with_system_number_of(old: KeptRecord, entry: Entry) -> Entry:
+    """A record's new version may come in a format without Aleph's system number, as in a harvest. The number stays."""
+    slip = _real_slip(old.source)
+    if not slip or _real_slip(entry.source):
+        return entry
+    return entry._replace(source=_source_with(entry.source, Slip(slip.number, {})))
+
+
 def _place(entry: Entry) -> str:
     return place_of(entry.position, entry.control_number)
 
 
 def same_content(one: str, other: str) -> bool:
-    """Whether two source records differ at most in 005 and in being called new or corrected."""
+    """Whether two source records differ at most in 005, in being called new or corrected, and in how they travelled.
+
+    A journey may change leader/09, which names the encoding. Aleph adds its system number, FMT and DEL.
+    """
 
     def content(source: str) -> tuple[object, ...]:
-        record = compact.parse(source)
+        record = with_true_coding(compact.parse(without_slip(source)))
+        fields = [field for field in without_deletion_marks(record).fields if field.tag not in ("005", "FMT")]
         after_status = record.leader[6:]
-        return record.is_deleted, after_status, [field for field in record.fields if field.tag != "005"]
+        return record.is_deleted, after_status, fields
 
     return content(one) == content(other)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from marc2rdf.errors import UnreadableError
-from marc2rdf.marc.formats import alephseq, display, iso2709, marcjson, marcxml, mrk, xml_splitter
+from marc2rdf.marc.formats import alephseq, display, folio, iso2709, marcjson, marcxml, mrk, xml_splitter
+from marc2rdf.marc.formats.splitter import with_plain_spaces
 from marc2rdf.marc.record import Record, Warn
 
 
@@ -21,6 +22,7 @@ READERS = {
     "iso2709": Reader(iso2709.split, iso2709.parse),
     "xml": Reader(marcxml.split, marcxml.parse, may_be_marc8=False),
     "json": Reader(marcjson.split, marcjson.parse, may_be_marc8=False),
+    "folio": Reader(folio.split, folio.parse, may_be_marc8=False),
     "mrk": Reader(mrk.split, mrk.parse),
     "aleph": Reader(alephseq.split, alephseq.parse),
     "display": Reader(display.split, display.parse),
@@ -64,6 +66,8 @@ def format_of(head: bytes) -> str:
         _refuse_other_xml(head)
         return "xml"
     if _JSON_START.match(text):
+        if folio.SIGN.search(head):
+            return "folio"
         if not _MARC_IN_JSON.search(head):
             raise UnreadableError("this is JSON, but it holds no MARC-in-JSON record")
         return "json"
@@ -72,7 +76,7 @@ def format_of(head: bytes) -> str:
 
 def _line_format(head: bytes) -> str:
     """Name the format whose kind of line comes first."""
-    text = head.replace(b"\r", b"\n").replace("\N{NO-BREAK SPACE}".encode(), b" ")
+    text = with_plain_spaces(head.replace(b"\r", b"\n"))
     found = []
     for name, line in _LINE_FORMATS.items():
         if match := line.search(text, 0, 20_000):

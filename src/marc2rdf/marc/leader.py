@@ -3,7 +3,16 @@
 import re
 
 from marc2rdf.errors import RecordError
-from marc2rdf.marc.record import FIXED_FIELDS, LEADER_LENGTH, Field, Record, Warn, without_lengths
+from marc2rdf.marc.record import (
+    FIXED_FIELDS,
+    LEADER_CODING,
+    LEADER_LENGTH,
+    LEADER_STATUS,
+    Field,
+    Record,
+    Warn,
+    without_lengths,
+)
 
 AUTHORITY_LEADER = "00000nz  a2200000n  4500"
 BIBLIOGRAPHIC_LEADER = "00000nam a2200000 i 4500"
@@ -20,7 +29,8 @@ def finish_record(leader: str | None, fields: list[Field], warn: Warn, *, blanks
     The signs that the leader uses for a blank are blanks in 006-008 too. `blanks` are the
     notation's own signs, for a record whose leader shows none.
     """
-    leader = leader or ""
+    # An editor or a web page may have made no-break spaces of blanks, which no code of MARC's can be.
+    leader = (leader or "").replace("\xa0", " ")
     signs = "".join(sign for sign in _BLANK_SIGNS if sign in leader) or blanks
     if signs:
         table = str.maketrans(signs, " " * len(signs))
@@ -36,6 +46,22 @@ def finish_record(leader: str | None, fields: list[Field], warn: Warn, *, blanks
         leader = _stretched(leader)
         warn("short leader", "LDR", f"the leader is not 24 characters long; read as '{leader}'")
     return Record(without_lengths(leader), fields)
+
+
+def with_status(record: Record, status: str) -> Record:
+    """Return the record with another leader/05."""
+    return _with_code(record, LEADER_STATUS, status)
+
+
+def with_true_coding(record: Record) -> Record:
+    """Return a record as it must be written in UTF-8: leader/09 may say MARC-8 only while all its text is ASCII."""
+    if record.leader[LEADER_CODING] == "a" or str(record).isascii():
+        return record
+    return _with_code(record, LEADER_CODING, "a")
+
+
+def _with_code(record: Record, place: int, code: str) -> Record:
+    return Record(record.leader[:place] + code + record.leader[place + 1 :], record.fields)
 
 
 def looks_bibliographic(fields: list[Field]) -> bool:

@@ -17,7 +17,12 @@ FIXED_FIELDS = ("006", "007", "008")
 LEADER_LENGTH = 24
 LEADER_STATUS = 5
 LEADER_TYPE = 6
+LEADER_LEVEL = 7
 LEADER_CODING = 9
+
+
+def ignore_warning(kind: str, tag: str, message: str) -> None:
+    """Take a warning that nobody needs to hear."""
 
 
 class Field(NamedTuple):
@@ -48,6 +53,15 @@ class Field(NamedTuple):
             return f"{self.tag} {self.data}"
         text = "".join(f"${code}{value}" for code, value in self.subfields)
         return f"{self.tag} {self.indicators.replace(' ', '_')} {text}"
+
+
+ALEPH_DELETION = Field("DEL", "  ", (("a", "Y"),))
+_DELETION_MARKS = {"DEL": "Y", "STA": "DELETED"}
+
+
+def is_deletion_mark(field: Field) -> bool:
+    """Tell whether this is `DEL $aY` or `STA $aDELETED`, by which Aleph deletes a record whatever its leader says."""
+    return field.tag in _DELETION_MARKS and field.first("a").strip() == _DELETION_MARKS[field.tag]
 
 
 def control_field(tag: str, data: str) -> Field:
@@ -106,12 +120,25 @@ class Record(NamedTuple):
 
     @property
     def is_deleted(self) -> bool:
+        """Tell whether the record is deleted, by its leader or by Aleph's mark."""
+        for field in self.fields:
+            if field.tag in _DELETION_MARKS and is_deletion_mark(field):
+                return True
+        return self.is_deleted_by_leader
+
+    @property
+    def is_deleted_by_leader(self) -> bool:
         """Tell whether the leader marks the record as deleted. An authority may also be split (s) or replaced (x)."""
         deleted_statuses = "dsx" if self.is_authority else "d"
         return self.leader[LEADER_STATUS] in deleted_statuses
 
     def __str__(self) -> str:
         return "\n".join([f"LDR {self.leader}", *map(str, self.fields)])
+
+
+def without_deletion_marks(record: Record) -> Record:
+    """Return the record without Aleph's marks of deletion, so that its leader alone tells its status."""
+    return Record(record.leader, [field for field in record.fields if not is_deletion_mark(field)])
 
 
 def insert_in_tag_order(fields: list[Field], new: Field) -> None:

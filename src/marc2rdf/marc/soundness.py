@@ -3,6 +3,7 @@
 import re
 
 from marc2rdf.errors import RecordError
+from marc2rdf.marc.double_encoding import warn_of_double_encoding
 from marc2rdf.marc.formats.plain import PlainRecord
 from marc2rdf.marc.record import LEADER_TYPE, MAX_FIELDS, Field, Record, Warn
 
@@ -18,6 +19,7 @@ _UNIMARC_HEADINGS = ("200", "210", "215", "220", "230", "240", "250")
 
 def checked(record: Record, warn: Warn) -> Record:
     """Return the record, repaired in place where only one repair is possible. Raises RecordError otherwise."""
+    warn_of_double_encoding(record, warn)
     if isinstance(record, PlainRecord):
         return record
     if len(record.fields) > MAX_FIELDS:

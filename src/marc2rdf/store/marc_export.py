@@ -25,6 +25,7 @@ from marc2rdf.marc import compact
 from marc2rdf.marc import writer as marc_writing
 from marc2rdf.marc.reader import to_pymarc
 from marc2rdf.marc.record import Record
+from marc2rdf.marc.system_numbers import with_slip
 from marc2rdf.profiles.choice import profile_files
 from marc2rdf.rdf.ontology import load_ontology
 from marc2rdf.sparql.evaluation import evaluate
@@ -58,19 +59,27 @@ class _Returned(NamedTuple):
 
 
 def to_marc(
-    source: PathLike, output: Output, *, format: str | None = None, **options: Unpack[ReturnOptions]
+    source: PathLike,
+    output: Output,
+    *,
+    format: str | None = None,
+    standard: bool = False,
+    **options: Unpack[ReturnOptions],
 ) -> Summary:
     """Write the MARC records of a store or an RDF file: exact where untouched, with the edits where edited.
 
     A record that the format cannot hold is left out and counted as rejected. An edit that MARC
-    cannot hold is among the summary's problems.
+    cannot hold is among the summary's problems. With `standard`, tags with letters (such as Aleph's FMT)
+    are left out, and whatever else LC's schema for MARCXML forbids is left out or mended.
     """
     format = format_for(output, format, marc_writing.FORMATS, "xml")
     refuse_unknown_keywords(options, ReturnOptions)
+    if standard and format == "aleph":
+        raise Marc2RdfError("--standard leaves out FMT and the other tags that Aleph needs; use it with another format")
     files = [] if Path(source).is_dir() else inputs.expand(source)
     refuse_overwriting([output], [*files, options.get("query"), *profile_files(options.get("profile"))])
     with returned(source, options) as (records, summary), writing(output) as file:
-        writer = marc_writing.MarcWriter(file, format)
+        writer = marc_writing.MarcWriter(file, format, standard=standard)
         for name, record in records:
             summary.read += 1
             try:
@@ -82,6 +91,8 @@ def to_marc(
                 summary.rejected += 1
                 summary.note(Problem(error.kind, str(error), os.fspath(source), name, error.field, is_error=True))
         writer.close()
+        for kind, message in writer.warnings():
+            summary.note(Problem(kind, message))
         summary.converted = writer.count
         if summary.errors and not writer.count and not options.get("changed"):
             raise Marc2RdfError("\n  ".join(["no record could be written:", *map(str, summary.problems[:10])]))
@@ -99,7 +110,7 @@ def _pymarc_records(source: PathLike, options: ReturnOptions) -> Iterator[pymarc
         for problem in summary.problems:
             warnings.warn(str(problem), stacklevel=2)
         for _, record in records:
-            yield to_pymarc(record)
+            yield to_pymarc(with_slip(record, None))
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from marc2rdf.mapping.iris import RecordId, agency_slug, id_of, padded_lccn
 from marc2rdf.mapping.mapper import Mapped
+from marc2rdf.marc.leader import with_status
 from marc2rdf.marc.record import Field, Record, control_field, insert_in_tag_order
 from marc2rdf.profiles.conventions import Conventions
 
@@ -25,7 +26,7 @@ def stamped(record: Record, status: str, now: datetime) -> Record:
     fields = [new if field.tag == "005" else field for field in record.fields]
     if new not in fields:
         insert_in_tag_order(fields, new)
-    return Record(record.leader[:5] + status + record.leader[6:], fields)
+    return with_status(Record(record.leader, fields), status)
 
 
 def identity_fields(known: RecordId, library: str, conventions: Conventions) -> list[Field]:

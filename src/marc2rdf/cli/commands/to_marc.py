@@ -22,6 +22,7 @@ from marc2rdf.cli.printing import counted, exit_code, print_problems, progress_b
 @click.option("--query", metavar="QUERY", type=options.TEXT, help="Only the records that this SELECT query finds.")
 @options.parameters
 @click.option("--changed", is_flag=True, help="Only the records that edits have changed.")
+@click.option("--standard", is_flag=True, help="Leave out FMT and other tags with letters, so that MARCXML is valid.")
 @options.base
 @options.profile
 @options.jobs

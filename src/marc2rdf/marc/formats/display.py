@@ -17,7 +17,12 @@ _DATA = re.compile(
 )
 _CONTROL = re.compile(r"[ \t]*(?P<tag>00\d|LDR|FMT|SYS)[ \t]+(?:L )?(?P<text>.*)")
 _LOST_DELIMITERS = re.compile(r"\d{3}[\d_# ]{0,3}(?:\t| {2}| [\d_#]{1,2} )")
-_MISTYPED_TAG = re.compile(r"\s*\d\w{0,2}[\d_# \t]*[|$][aiw]")
+_MISTYPED_TAG = re.compile(r"\s*(?=\w{0,2}\d)\w{1,3}[\d_# \t]*(?:L )?(?:\$\$|[|$‡ǂ])[aiw]")
+# Above the first record no line can be a wrapped one, so more of them can be told from a title.
+_MISTYPED_FIRST_LINE = re.compile(
+    rb"\s*\w{0,5}[\d_#\\.: \t-]*(?:L )?(?:\$\$?|\||\xe2\x80\xa1|\xc7\x82)[a-z0-9]"  # A subfield after a bad tag.
+    rb"|\s*(?:0\w{1,3}|[Oo][Oo0]\d)[ \t]+\S+\s*$|" + _LOST_DELIMITERS.pattern.encode()  # Or a control field's.
+)
 _HAS_MARK = re.compile(r"(?:^|\s)[|$]\w|[|$]\w ")
 _ENDS_IN_CODE = re.compile(r"[|$][0-9w] ?[^\s|$]+\s*$")  # Such as an id in $7, which no words can continue.
 _ENDS_IN_URL = re.compile(r"[|$]u ?\S+$")
@@ -40,10 +45,13 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
         nonlocal after_gap
         text = line.decode("utf-8", "replace").replace("\xa0", " ")
         match = _CONTROL.match(text) or _DATA.match(text)
-        if not match:
+        if match:
+            tag = match["tag"]
+        elif seen and after_gap and _MISTYPED_TAG.match(text):
+            tag = text.split()[0][:3]  # It may open a record, and then must not cost the one above.
+        else:
             after_gap = after_gap or _is_gap(text)
             return False
-        tag = match["tag"]
         starts = _is_first_field(tag, seen, after_gap=after_gap)
         if starts:
             seen.clear()
@@ -51,7 +59,7 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
         after_gap = False
         return starts
 
-    return group_lines(chunks, starts_record)
+    return group_lines(chunks, starts_record, _MISTYPED_FIRST_LINE)
 
 
 def _is_first_field(tag: str, seen: set[str], *, after_gap: bool) -> bool:
@@ -123,9 +131,9 @@ def _unwrapped(text: str, warn: Warn) -> list[str]:
             lines.append(line)
         elif _LOST_DELIMITERS.match(line):
             raise RecordError("bad line", f"{shown} has no subfield mark such as |a or $a", line[:3])
-        elif _MISTYPED_TAG.match(line):
+        elif _MISTYPED_TAG.match(line) or not (lines or _is_gap(line)):
             raise RecordError("bad line", f"{shown} does not begin with a tag of three digits")
-        elif lines and not _is_gap(line):
+        elif not _is_gap(line):
             above = lines[-1]
             if not _HAS_MARK.search(line):
                 tag = above.lstrip()[:3]

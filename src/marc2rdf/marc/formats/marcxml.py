@@ -131,6 +131,8 @@ def parse_carefully(data: bytes, codec: str, warn: Warn) -> Record:
             leader = _text(element)
         else:
             warn("unknown element", "", f"<{etree.QName(name).localname}> is not MARC and was dropped")
+    if stray := _stray_text(parent):
+        warn("text outside fields", "", f"'{stray}' stands outside any field and was dropped")
     blanks = "-^" if parent.tag.endswith("oai_marc") else ""
     return finish_record(leader, fields, warn, blanks=blanks)
 
@@ -181,9 +183,18 @@ def _parent_of_fields(root: etree._Element) -> etree._Element:
 
 
 def _subfields(field: etree._Element, attribute: str) -> tuple[Subfield, ...]:
-    if field.text and not field.text.isspace():
-        raise RecordError("text outside subfields", "text stands outside any subfield", field.get("tag", ""))
+    if stray := _stray_text(field):
+        tag = field.get("tag") or field.get("id", "")
+        raise RecordError("text outside subfields", f"text stands outside any subfield: '{stray}'", tag)
     return tuple([(subfield.get(attribute, ""), _text(subfield)) for subfield in field])
+
+
+def _stray_text(element: etree._Element) -> str:
+    """Return the start of any text that stands before, between or after an element's children."""
+    for text in [element.text, *[child.tail for child in element]]:
+        if text and not text.isspace():
+            return text.strip()[:40]
+    return ""
 
 
 def _text(element: etree._Element) -> str:

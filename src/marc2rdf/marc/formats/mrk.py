@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from marc2rdf.errors import RecordError
 from marc2rdf.marc import encoding
-from marc2rdf.marc.formats.splitter import group_lines
+from marc2rdf.marc.formats.splitter import group_lines, with_plain_spaces
 from marc2rdf.marc.leader import finish_record
 from marc2rdf.marc.record import Field, Record, Warn, coded_subfields, control_field, is_data_tag
 
@@ -18,6 +18,10 @@ LINE = re.compile(rb"^=(?:LDR|\d{3})  ?\S", re.M)
 _FIELD_START = re.compile(r"=\w{3}(?: |$)")
 _LOST_SIGN = re.compile(r"[ =]*(?P<field>(?P<tag>\d{3})  ?[\w\\ ]{2}\$.*)")
 _MISTYPED_TAG = re.compile(r"=\w*\s+[\w\\]{2}\$")
+_MISTYPED_FIRST_LINE = re.compile(rb"\s*=\w{1,4}\s|\s*(?:LDR|00\d)  \S|[\s=]*\w{1,4}\s+[\w\\ ]{2}\$\w")
+_LABEL = re.compile(r"=\w{3}[ \xa0]{1,2}(?:[\w \xa0\\]{2}(?=\$))?")
+_DELIMITER = re.compile(r"\$(?![$ \xa0]|$)")
+"""A $ with no code after it is text, as in `US$`, though MarcEdit would have written {dollar}."""
 
 _SIGNS = {"dollar": "$", "bsol": "\\", "lcub": "{", "rcub": "}"}
 # Each mnemonic, followed by its byte in MARC-8.
@@ -46,6 +50,7 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
     def starts_record(line: bytes) -> bool:
         nonlocal has_id, has_leader, after_gap, in_record
+        line = with_plain_spaces(line)
         is_id = line.startswith(b"=001")
         is_leader = line.startswith((b"=LDR", b"=000"))
         is_first = not in_record and LINE.match(line) is not None
@@ -60,7 +65,7 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
         after_gap = not line.strip()
         return starts
 
-    return group_lines(chunks, starts_record)
+    return group_lines(chunks, starts_record, _MISTYPED_FIRST_LINE)
 
 
 def parse(data: bytes, codec: str, warn: Warn) -> Record:
@@ -73,7 +78,7 @@ def parse(data: bytes, codec: str, warn: Warn) -> Record:
         if tag in ("LDR", "000"):
             leader = _with_blanks(text)
         else:
-            fields.append(_field(tag, text))
+            fields.append(_field(tag, text, warn))
     return finish_record(leader, fields, warn)
 
 
@@ -81,14 +86,17 @@ def _unwrapped(text: str, warn: Warn) -> list[str]:
     """Return a line for each field, mending what editing by hand has done to them."""
     lines: list[str] = []
     for line in text.split("\n"):
+        if "\xa0" in line and (label := _LABEL.match(line)):
+            # A no-break space is text in a value, and a blank before it.
+            line = label.group().replace("\xa0", " ") + line[label.end() :]
         if _FIELD_START.match(line):
             lines.append(line)
         elif lost := _LOST_SIGN.match(line):
             warn("bad line", lost["tag"], "the line does not begin with =; read as a field")
             lines.append(f"={lost['field']}")
-        elif _MISTYPED_TAG.match(line):
-            raise RecordError("bad line", f"'{line[:40]}' does not begin with a tag of three digits")
-        elif line.strip() and lines:
+        elif _MISTYPED_TAG.match(line) or (line.strip() and not lines):
+            raise RecordError("bad line", f"'{line[:40]}' does not begin with = and a tag of three digits")
+        elif line.strip():
             warn("wrapped line", _tag_of(lines[-1]), f"'{line[:40]}' was joined to the line above")
             lines[-1] = f"{lines[-1].rstrip()} {line.strip()}"
     return lines
@@ -98,10 +106,15 @@ def _tag_of(line: str) -> str:
     return line[1:4]
 
 
-def _field(tag: str, text: str) -> Field:
+def _field(tag: str, text: str, warn: Warn) -> Field:
     # In a control field a $ is text, unless it stands just where it would follow two indicators.
     if "$" in text and (tag >= "010" or text[2:3] == "$"):
-        indicators, *parts = text.split("$")
+        indicators, _, rest = text.partition("$")
+        if rest.startswith("$"):  # Each delimiter is doubled, as in Aleph.
+            rest = rest[1:].replace("$$", "$")
+        parts = _DELIMITER.split(rest)
+        if any("$" in part for part in parts):
+            warn("bare dollar", tag, "a $ has no subfield code after it; read as a dollar sign")
         subfields = coded_subfields([_unescaped(part, tag) for part in parts])
         return Field(tag, _unescaped(_with_blanks(indicators), tag), subfields)
     if len(text) == 2 and is_data_tag(tag):
@@ -163,11 +176,15 @@ def write(record: Record) -> bytes:
     for tag, indicators, subfields, data in record.fields:
         if data is None:
             text = _escaped(indicators).replace(" ", "\\")
-            text += "".join([f"${_escaped(code + value)}" for code, value in subfields])
+            text += "".join([f"${_escaped_code(code)}{_escaped(value)}" for code, value in subfields])
         else:
             text = _escaped(data).replace(" ", "\\")
         lines.append(f"={tag}  {text}")
     return "\r\n".join([*lines, "", ""]).encode()
+
+
+def _escaped_code(code: str) -> str:
+    return f"{{U+{ord(code):04X}}}" if code.isspace() else _escaped(code)
 
 
 def _escaped(text: str) -> str:

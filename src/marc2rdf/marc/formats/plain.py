@@ -36,6 +36,8 @@ class PlainRecord(Record):
 
     compact: str
 
+    is_deleted = Record.is_deleted_by_leader  # It has none of Aleph's marks, and this is asked for every field.
+
 
 def control(tag: str, data: str) -> PlainField:
     """Make a plain control field."""
@@ -76,7 +78,8 @@ def record_from(leader: str, found: list[PlainField | None]) -> PlainRecord | No
     has_dollar_in_text = flat.count("$") != sum(counts)
     if has_dollar_in_text or "{" in flat or not flat.isprintable():
         return None
-    if not unicodedata.is_normalized("NFC", flat):
+    may_have_deletion_mark = "DEL" in flat
+    if may_have_deletion_mark or not unicodedata.is_normalized("NFC", flat):
         return None
     record = PlainRecord(without_lengths(leader), list(fields))
     record.compact = "\n".join((record.leader, *lines))

@@ -43,19 +43,30 @@ def _with_plain_line_ends(chunks: Iterable[bytes]) -> Iterator[bytes]:
         yield _BLANK_LINES.sub(b"\n\n", text)
 
 
-def group_lines(chunks: Iterable[bytes], starts_record: Callable[[bytes], bool]) -> Iterator[bytes]:
+def with_plain_spaces(text: bytes) -> bytes:
+    """Turn UTF-8's no-break spaces, which come of pasting from a web page, into plain ones."""
+    return text.replace(b"\xc2\xa0", b" ")
+
+
+def group_lines(
+    chunks: Iterable[bytes], starts_record: Callable[[bytes], bool], mistyped_field: re.Pattern[bytes]
+) -> Iterator[bytes]:
     """Give the records of a line format. What stands above the first, such as a title, is passed over.
 
-    `starts_record` is called once for each line, in order, so it may remember what it has seen.
+    `starts_record` is called once for each line, in order, so it may remember what it has seen. A line
+    above the first record that matches `mistyped_field` is no title: it goes to that record's parser.
     """
-    record: list[bytes] | None = None
+    record: list[bytes] = []
     size = 0
+    has_started = False
     for line in lines(chunks):
         if starts_record(line):
-            if record:
+            if has_started:
                 yield b"".join(record)
-            record, size = [], 0
-        if record is not None and size <= MAX_RECORD_BYTES:
+                record, size = [], 0
+            has_started = True
+        is_title = not has_started and not mistyped_field.match(with_plain_spaces(line[:200]))
+        if not is_title and size <= MAX_RECORD_BYTES:
             record.append(line)
             size += len(line)
     if record:
