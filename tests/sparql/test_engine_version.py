@@ -1,4 +1,4 @@
-"""What an older Oxigraph got wrong, and so sets the lowest version in pyproject.toml."""
+"""What an older Oxigraph got wrong, and no version that pyproject.toml allows may."""
 
 import marc2rdf
 
