@@ -33,7 +33,7 @@ SHAPES = {
     "list": [ENVELOPES],
     "one after another": ENVELOPES,
     "sourceRecords": [{"sourceRecords": ENVELOPES, "totalRecords": 3}],
-    "records, with the total first": [{"totalRecords": 3, "records": ENVELOPES}],
+    "records, with the total first": [{"totalRecords": 3, "records": ENVELOPES, "note": "page 1"}],
     "pages": [{"sourceRecords": some, "totalRecords": 3} for some in (ENVELOPES[:2], ENVELOPES[2:], [])],
     "other first keys": [[dict(list(one.items())[start:]) for start, one in enumerate(ENVELOPES)]],
     "content as text": [{"parsedRecord": {"content": writer.serialized(one, "json").decode()}} for one in RECORDS],

@@ -17,7 +17,7 @@ from marc2rdf.marc.record import (
 AUTHORITY_LEADER = "00000nz  a2200000n  4500"
 BIBLIOGRAPHIC_LEADER = "00000nam a2200000 i 4500"
 
-_BLANK_SIGNS = "-^#\\"
+_BLANK_SIGNS = "-^#\\\xa0"  # The no-break space comes of pasting from a web page.
 _SQUEEZED = re.compile(
     r"[\d ]*(?P<status>[acdnpsx])(?P<type>[a-z])(?P<level>[a-z]??) *(?P<coding>a?) *22 *(?:\d{5})?(?P<rest>.*?)4500"
 )
@@ -29,8 +29,7 @@ def finish_record(leader: str | None, fields: list[Field], warn: Warn, *, blanks
     The signs that the leader uses for a blank are blanks in 006-008 too. `blanks` are the
     notation's own signs, for a record whose leader shows none.
     """
-    # An editor or a web page may have made no-break spaces of blanks, which no code of MARC's can be.
-    leader = (leader or "").replace("\xa0", " ")
+    leader = leader or ""
     signs = "".join(sign for sign in _BLANK_SIGNS if sign in leader) or blanks
     if signs:
         table = str.maketrans(signs, " " * len(signs))

@@ -19,9 +19,9 @@ SIGN = re.compile(rb'"parsedRecord"\s*:')
 # An envelope's keys come in any order. It is told from the objects inside it in two ways: no colon
 # stands before it, and its first key is longer than a tag or a subfield code, or is "id".
 _START = re.compile(rb'(?:^|[\[\]},"\w])\s*(?P<record>\{)(?=\s*"(?:id|[A-Za-z_]{4,40})"\s*:)')
-_OTHER_KEYS = rb'(?:\s*,?\s*"\w+"\s*:\s*\w+)*'
-_WRAPPER_START = re.compile(rb'\{%b\s*,?\s*"(?:sourceRecords|records)"\s*:\s*\[' % _OTHER_KEYS)
-_WRAPPER_END = re.compile(rb"\]%b\s*\}$" % _OTHER_KEYS)
+_OTHER_KEYS = rb'(?:[\s,]*+"\w+"\s*:\s*(?:[\w.]++|"[^"]*"))*'
+_WRAPPER_START = re.compile(rb'\{%b[\s,]*"(?:sourceRecords|records)"\s*:\s*\[' % _OTHER_KEYS)
+_WRAPPER_END = re.compile(rb"\]%b[\s,]*\}$" % _OTHER_KEYS)
 _BLANK = "\\"  # As FOLIO's editor writes it in indicators and fixed fields.
 
 
@@ -39,7 +39,7 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
             piece = last[opening.end() :].strip()
         if in_wrapper and (closing := _WRAPPER_END.search(piece, max(len(piece) - 200, 0))):
             in_wrapper = False
-            piece = piece[: closing.start()].strip()
+            piece = piece[: closing.start()].strip(marcjson.BETWEEN_RECORDS)
         if piece:
             yield piece + b"\n"
     if in_wrapper or (is_list and not last.rstrip().endswith(b"]")):
