@@ -29,6 +29,7 @@ ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
 CZ = "https://example.org/auth/cz-prnk/"
 PROLOGUE = f"""PREFIX a: <{CZ}> PREFIX b: <https://example.org/bib/cz-prnk/> PREFIX lc: <https://example.org/auth/dlc/>
+PREFIX x: <https://example.org/auth/xx/> PREFIX y: <https://example.org/bib/xx/>
 """
 COMMAND = [sys.executable, "-m", "marc2rdf"]
 PRIVATE_MARKS = ("doplnit dirigenta", "sourceRecord")

@@ -5,11 +5,12 @@ import pytest
 from helpers import CZ, Graph, graph, ntriples, record, shared
 
 
-@pytest.mark.parametrize("case", ["rules", "awkward"])
+@pytest.mark.parametrize("case", ["rules.xml", "awkward.xml", "meaning.txt"])
 def test_every_expected_line_holds(case):
-    found = Graph(ntriples(shared(f"cases/{case}.xml"), public=False))
+    records = shared(f"cases/{case}")
+    found = Graph(ntriples(records, public=False))
     lines = [
-        line for line in shared(f"cases/{case}.expected").read_text("utf-8").splitlines() if line[:1] in ("+", "-")
+        line for line in records.with_suffix(".expected").read_text("utf-8").splitlines() if line[:1] in ("+", "-")
     ]
     assert len(lines) > 10
     assert [line for line in lines if found.has(line[1:]) != (line[0] == "+")] == []

@@ -33,7 +33,7 @@ class Catalogue:
         self.setup = setup
         self.records = records.Records(database)
         self.names = names.Names(database)
-        self.targets = Targets(self.names, setup)
+        self.targets = Targets(self.names, self.records, setup)
         self.links = links.Links(database)
         self.triples = triples.Triples(database)
         self.words = search_index.SearchIndex(database)
@@ -81,6 +81,12 @@ class Catalogue:
         if not self.is_fresh:
             self.pending.records.add(entry.iri)
             self.pending.names.update([entry.iri, *entry.names], *map(id_and_key, entry.refs))
+
+    def move_record(self, old: str, new: str) -> None:
+        """Let a record's OAI identifier and users' extra statements follow it to another IRI."""
+        self.database.execute("UPDATE harvested SET iri = ? WHERE iri = ?", (new, old))
+        query = "UPDATE OR REPLACE extra SET subject = ?2, line = replace(line, ?1, ?2) WHERE subject = ?1"
+        self.database.execute(query, (old, new))
 
     def flush(self) -> None:
         """Let links see the records that have been put."""

@@ -32,7 +32,7 @@ class KnownLink(NamedTuple):
 
 def _dependencies(target: Target) -> str:
     """All but the IRI that a citing record's triples take from a target."""
-    return f"{target.kind} {target.work}"
+    return f"{target.kind} {target.work} {target.sort}"
 
 
 class Links:

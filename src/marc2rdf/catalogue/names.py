@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from marc2rdf.catalogue.database import Database
 from marc2rdf.mapping.entry import Entry
-from marc2rdf.mapping.reference import PackedRef, Reference, id_and_key
+from marc2rdf.mapping.reference import NO_REFERENCE, PackedRef, Reference, id_and_key, is_packed
 
 SCHEMA = """
 CREATE TABLE name (key TEXT, iri TEXT, kind TEXT NOT NULL, tag TEXT NOT NULL, PRIMARY KEY (key, iri)) WITHOUT ROWID;
@@ -26,6 +26,7 @@ class Owner(NamedTuple):
     iri: str
     kind: str
     tag: str
+    thesaurus: str = ""
 
 
 class Identified(NamedTuple):
@@ -34,7 +35,7 @@ class Identified(NamedTuple):
     iri: str
     kind: str
     work_ref: PackedRef
-    """For an expression, the reference to its work."""
+    sort: str
 
 
 class Spelling(NamedTuple):
@@ -55,7 +56,8 @@ class Names:
 
     def add(self, entry: Entry) -> None:
         """Enter a record's names, and count the references that it makes."""
-        self._new_names += [(key, entry.iri, entry.kind, entry.tag) for key in entry.names]
+        tag = f"{entry.tag} {entry.thesaurus}" if entry.thesaurus else entry.tag
+        self._new_names += [(key, entry.iri, entry.kind, tag) for key in entry.names]
         self._new_references += entry.refs
         if len(self._new_references) > _MOST_WAITING:
             self.flush()
@@ -93,11 +95,16 @@ class Names:
         if not rows:
             query = "SELECT iri, record.kind, work_ref FROM name JOIN record USING (iri) WHERE key = ?"
             rows = execute(query, (id,)).fetchall()
-        return Identified(*rows[0]) if len(rows) == 1 else None
+        if len(rows) != 1:
+            return None
+        ((iri, kind, more),) = rows
+        # One column serves for both, since no entity's links need its work and its sort.
+        return Identified(iri, kind, more, "") if is_packed(more) else Identified(iri, kind, NO_REFERENCE, more)
 
     def records_with_heading(self, key: str) -> list[Owner]:
         """Return the live records whose heading has this key."""
-        return list(map(Owner._make, self._database.execute("SELECT iri, kind, tag FROM name WHERE key = ?", (key,))))
+        rows = self._database.execute("SELECT iri, kind, tag FROM name WHERE key = ?", (key,))
+        return [Owner(iri, kind, *tag_and_thesaurus.split(" ")) for iri, kind, tag_and_thesaurus in rows]
 
     def ids_cited_with_heading(self, key: str) -> list[str]:
         """Return the ids that links give beside a heading with this key."""
@@ -118,4 +125,5 @@ class Names:
 
     def _spellings(self, condition: str, value: str) -> list[Spelling]:
         rows = self._database.execute(f"SELECT text, uses FROM ref WHERE {condition} AND uses > 0", (value,))
-        return [Spelling(Reference.unpack(packed), uses) for packed, uses in rows]
+        found = (Spelling(Reference.unpack(packed), uses) for packed, uses in rows)
+        return [spelling for spelling in found if spelling.reference.describes_its_target]

@@ -122,7 +122,8 @@ class Records:
     def put(self, entry: Entry, old: KeptRecord | None, serial: int, original: str | None) -> int:
         """Add a record, or put it in the place of the old one. Returns its number."""
         number = old.number if old else None
-        facts = entry.iri, entry.kind, entry.is_deleted, entry.work_ref, entry.stamp
+        # The column work_ref has what links need beyond the kind: see `Names.record_with_id`.
+        facts = entry.iri, entry.kind, entry.is_deleted, entry.work_ref or entry.sort, entry.stamp
         query = "REPLACE INTO record VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
         return self._database.execute(query, (number, *facts, serial, original, entry.source)).lastrowid or 0
 

@@ -39,10 +39,13 @@ class StoreSettings:
     def setup(self) -> Setup:
         """The base and the profile with which the records were mapped."""
         name, files = json.loads(self._values["profile"])
-        return Setup(self._values["base"], ProfileChoice(name, tuple(map(tuple, files))))
+        return Setup(
+            self._values["base"], ProfileChoice(name, tuple(map(tuple, files)), self._values.get("agency", ""))
+        )
 
     def keep_setup(self, setup: Setup) -> None:
         """Note the base, the profile and the release of the mapping that gave the triples."""
         self.set("base", setup.base)
-        self.set("profile", json.dumps(setup.choice))
+        self.set("profile", json.dumps([setup.choice.name, setup.choice.files]))
+        self.set("agency", setup.choice.agency)
         self.set("mapping", setup.profiles.fingerprint)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from marc2rdf.catalogue.database import Database
 from marc2rdf.catalogue.words import Findable, findable
-from marc2rdf.mapping.iris import owner
+from marc2rdf.mapping.iris import owner, place_of_government
 from marc2rdf.mapping.linker import Block
 from marc2rdf.mapping.reference import PackedRef
 from marc2rdf.mapping.source_records import source_text
@@ -183,13 +183,18 @@ class Triples:
                 yield "\n".join(lines).encode()
 
     def public_blocks_by_iri(self) -> Iterator[bytes]:
-        """Yield the public graph so that the same graph gives the same bytes, however it was loaded."""
+        """Yield the public graph so that the same graph gives the same bytes, however it was loaded.
+
+        All whose IRIs differ only after a `#` are in one block.
+        """
         execute = self._database.execute
-        extra: dict[str, list[str]] = {}
-        for (line,) in execute("SELECT line FROM extra ORDER BY line"):
-            extra.setdefault(owner(subject_of(line)), []).append(line)
-        rows = merge(execute("SELECT iri, lines FROM node ORDER BY iri"), ((iri, b"") for iri in sorted(extra)))
-        for iri, group in groupby(rows, itemgetter(0)):
+        added: dict[str, list[str]] = {}
+        governments = "SELECT lines FROM node WHERE iri IN (SELECT iri FROM node WHERE iri LIKE '%#government>')"
+        lines = [line for (packed,) in execute(governments) for line in unpacked(packed)]
+        for line in lines + [line for (line,) in execute("SELECT line FROM extra ORDER BY line")]:
+            added.setdefault(owner(place_of_government(subject_of(line))), []).append(line)
+        entities = execute("SELECT iri, lines FROM node WHERE iri NOT LIKE '%#government>' ORDER BY iri")
+        for iri, group in groupby(merge(entities, ((iri, b"") for iri in sorted(added))), itemgetter(0)):
             own = [line for _, packed in group for line in unpacked(packed)]
             shared = [line for (line,) in execute("SELECT line FROM shared WHERE subject = ? ORDER BY line", (iri,))]
-            yield "\n".join(dict.fromkeys([*own, *shared, *extra.get(iri, [])])).encode()
+            yield "\n".join(dict.fromkeys([*own, *shared, *added.get(iri, [])])).encode()

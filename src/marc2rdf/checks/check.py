@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import title_parts, title_text
-from marc2rdf.mapping.headings.heading import name_and_qualifiers
-from marc2rdf.mapping.mapper import HEADING_TAGS, Mapped
+from marc2rdf.mapping.headings.heading import HEADING_TAGS, name_and_qualifiers
+from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings

@@ -24,7 +24,10 @@ POSITIVE = click.FloatRange(0, min_open=True)
 
 base = click.option("--base", metavar="IRI", help="What entities' IRIs begin with.  [default: https://example.org/]")
 profile = click.option(
-    "--profile", metavar="NAME|FILE", help="marc21, nkcr, gnd or your own file. By default each record picks its own."
+    "--profile", metavar="NAME|FILE", help="marc21, nkcr, gnd, koha or your file. By default each record picks its own."
+)
+agency = click.option(
+    "--agency", metavar="CODE", help="Whose the records without 003 are.  [default: each one's 040 $a]"
 )
 jobs = click.option(
     "--jobs", "-j", type=click.IntRange(0), default=0, metavar="N", help="Processes to use.  [default: all cores]"
@@ -83,6 +86,7 @@ parameters = click.option(
 _READING = [
     base,
     profile,
+    agency,
     click.option(
         "--encoding", metavar="NAME", help="A code page such as cp1250. UTF-8, UTF-16 and MARC-8 are recognised."
     ),

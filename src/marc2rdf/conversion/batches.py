@@ -45,6 +45,7 @@ class Reading:
         refuse_overwriting(self._outputs, self.inputs)
         self._size = _total_size(names)
         self._done = 0
+        self._libraries: set[str] = set()
         self._rejects: _Rejects | None = None
         self.formats: dict[str, str] = {}
         """Each file's format, by its name in messages."""
@@ -135,6 +136,18 @@ class Reading:
         if self._rejects:
             for raw in rejected:
                 self._rejects.write(raw, self.formats.get(file, ""))
+
+    def note_libraries(self, libraries: set[str]) -> None:
+        """Warn, once, when records without 003 fall under several agencies by their 040 $a."""
+        if len(self._libraries) < 2:
+            self._libraries |= libraries
+            if len(self._libraries) > 1:
+                examples = ", ".join(sorted(self._libraries)[:5])
+                message = (
+                    f"records without 003 take their agency from 040 $a, which differs ({examples}); "
+                    "if they are all from one catalogue, name it with --agency CODE"
+                )
+                self.summary.note(Problem("several agencies", message))
 
     def refuse_if_nothing(self) -> None:
         """Raise Marc2RdfError if there were errors and not one sound record."""

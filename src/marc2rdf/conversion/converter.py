@@ -91,7 +91,7 @@ def _cited_blocks(backlog: Backlog, catalogue: Catalogue, summary: Summary) -> I
         assert spelling is not None
         block = cited_block(iri, spelling, catalogue.setup, targets.resolve)
         if block.refs:  # Describing one entity may bring in others, such as a work's creator.
-            backlog.add_cited(target.iri for target in map(targets.resolve, block.refs) if not target.has_record)
+            backlog.add_cited(target.iri for target in map(targets.resolve, block.refs) if target.needs_description)
         summary.cited_only += 1
         yield block.text
 

@@ -65,6 +65,7 @@ class Intake:
         for mapped in self._workers.map(map_batch, batches):
             self._reading.count(mapped.file, len(mapped.entries), mapped.rejected, mapped.problems)
             self._summary.unmapped.update(mapped.unmapped)
+            self._reading.note_libraries(mapped.libraries)
             if on_entry:
                 for entry in mapped.entries:
                     on_entry(mapped.file, entry)
@@ -197,7 +198,9 @@ class Intake:
         resolve = self._catalogue.targets.resolve
         for batch in self._waiting:
             targets = {ref: resolve(ref) for ref in batch.refs}
-            targets |= {target.work: resolve(target.work) for target in targets.values() if target.work}
+            # A publication may name an expression, which names its work.
+            while works := {target.work for target in targets.values() if target.work} - targets.keys():
+                targets |= {work: resolve(work) for work in works}
             wanted = [index for index in batch.wanted if batch.first_serial + index not in self._superseded_serials]
             yield LinkTask(batch.file, batch.payload, wanted, targets, format, public)
 

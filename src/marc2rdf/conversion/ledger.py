@@ -88,7 +88,8 @@ class _Ledger:
         """If a link leads elsewhere now, the blocks that make it are out of date."""
         if known.target is None:
             return
-        self._stale_cited[known.target] = None  # Its spelling may have changed, or its last link gone.
+        if known.target:
+            self._stale_cited[known.target] = None  # Its spelling may have changed, or its last link gone.
         target = self._catalogue.targets.resolve(known.reference)
         if known.still_leads_to(target):
             return
@@ -171,6 +172,6 @@ class _Ledger:
             number = self._numbers[reference] = self._links.number_of(reference)
             target = self._catalogue.targets.resolve(reference)
             self._links.set_target(number, target)
-            if not target.has_record:
+            if target.needs_description:
                 self._stale_cited[target.iri] = None
         return number

@@ -74,7 +74,7 @@ def link_batch(task: LinkTask) -> LinkedBatch:
             result.shared += block.shared
             private = b"" if task.public else source_text(block.iri, source, block.text, block.shared)
             texts.append(block.text + private)
-    result.cited = sorted({targets[ref].iri for ref in used if not targets[ref].has_record})
+    result.cited = sorted({targets[ref].iri for ref in used if targets[ref].needs_description})
     if texts:
         result.text = serialized(texts, task.format)
     return result

@@ -56,6 +56,8 @@ class MappedBatch(NamedTuple):
     unmapped: Counter[str]
     problems: list[Problem]
     rejected: list[bytes]
+    libraries: set[str]
+    """The 040 $a of the records that took their agency from it."""
 
 
 def parsed(raw: RawRecord, layout: Layout, warn: Warn) -> Record:
@@ -97,6 +99,7 @@ def map_batch(batch: Batch) -> MappedBatch:
         unmapped=Counter(unmapped),
         problems=[problem for _, problems in sorted(findings.problems.items()) for problem in problems],
         rejected=[raw for _, raw in sorted(findings.rejected.items())],
+        libraries={mapped.agency_from for _, mapped, _ in mapped_records if mapped.agency_from},
     )
 
 

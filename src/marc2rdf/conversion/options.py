@@ -20,6 +20,8 @@ class ReadOptions(TypedDict, total=False):
     """What entities' IRIs begin with."""
     profile: PathLike | None
     """A shipped profile's name or a file. By default each record picks its own."""
+    agency: str | None
+    """Whose the records without 003 are. By default each record's 040 $a says."""
     encoding: str | None
     jobs: int | None
     """Processes to use; 0 is all cores. The default is 1, since more need `if __name__ == "__main__"`."""
@@ -35,7 +37,7 @@ class ReadOptions(TypedDict, total=False):
 def setup_of(options: ReadOptions) -> Setup:
     """Check the options, and return the base and the profile that they name."""
     refuse_unknown_keywords(options, ReadOptions)
-    return Setup.checked(options.get("base"), options.get("profile"))
+    return Setup.checked(options.get("base"), options.get("profile"), options.get("agency"))
 
 
 def refuse_unknown_keywords(options: Mapping[str, object], known: type) -> None:

@@ -22,6 +22,9 @@ from marc2rdf.marc.text import digest, folded, without_sorting_marks
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import LABEL, TYPE, quoted
 
+TITLE_CODES = "anpkfgs"
+"""The subfields of a 245 that make the title proper. An archive's has a form ($k) and dates ($f, $g) in it."""
+
 _ISSN = re.compile(r"(?<![\d-])(\d{4})-?(\d{3}[\dXx])(?![\d-])")
 
 
@@ -31,16 +34,16 @@ def title_parts(field: Field, conventions: Conventions) -> list[Subfield]:
     for code, value in field.subfields:
         if code in "bc":
             break
-        if code in "anp" and value.strip():
+        if code in TITLE_CODES and value.strip():
             parts.append((code, value.strip()))
-    if not parts:  # Archival material may have only a form ($k) or dates ($f) for a title.
-        parts = [(code, value.strip()) for code, value in field.subfields if code in "akbf" and value.strip()][:1]
+    if not parts:
+        parts = [(code, value.strip()) for code, value in field.subfields if code in "abkf" and value.strip()][:1]
     if not parts:
         return []
     finished = []
     for (code, value), (next_code, _) in pairwise(parts):
         value = value.rstrip(" :;/=") or value
-        if not value.endswith((".", ",", "?", "!")):
+        if next_code in "np" and not value.endswith((".", ",", "?", "!")):
             value += "," if code + next_code == "np" else "."
         finished.append((code, value))
     last_code, last = parts[-1]
@@ -101,6 +104,17 @@ def uniform_title(field: Field, out: Description) -> Heading | None:
         return title
     (_, beginning), *rest = title.subfields
     return joined(name, list(name.subfields), [("t", beginning), *rest], out.conventions)
+
+
+def is_collective(heading: Heading, conventions: Conventions) -> bool:
+    """Whether a title only says what sort of collection this is, such as "Works. Selections". Many have each."""
+    if not heading.title_subfields:
+        return False
+    (_, title), *rest = heading.title_subfields
+    if any(code == "k" and conventions.selections.match(text) for code, text in rest):
+        return True
+    is_one_of_them = any(code in "npfr" for code, _ in rest)
+    return not is_one_of_them and conventions.collective_title.fullmatch(bare(title, conventions)) is not None
 
 
 def issn_key(text: str) -> str:

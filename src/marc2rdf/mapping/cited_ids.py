@@ -27,8 +27,8 @@ def ids_in(subfields: Iterable[Subfield], out: Description) -> tuple[str, list[s
     matches = set()
     for code, value in subfields:
         value = value.strip()
-        if code == "7" and conventions.id_subfield == "7" and _PLAIN_ID.fullmatch(value):
-            ids.insert(0, (conventions.id_agency, value))
+        if code == conventions.id_subfield != "0" and _PLAIN_ID.fullmatch(value):
+            ids.insert(0, (conventions.id_agency or out.agency, value))
         elif code in "01" and value != "o":
             found = _read(value, out)
             if found.agency and code == "0":  # $1 names the thing itself, and never a record.

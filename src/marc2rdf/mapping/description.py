@@ -7,7 +7,7 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.iris import fragment
 from marc2rdf.mapping.reference import NO_REFERENCE, PackedRef
-from marc2rdf.marc.record import Record
+from marc2rdf.marc.record import Field, Record
 from marc2rdf.marc.text import digest
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import TYPE, Triple, named, quoted, text_of
@@ -40,6 +40,14 @@ class Link(NamedTuple):
     """Which of the record's nodes is the subject. If it is empty, the property decides."""
     is_fallback: bool = False
     """It names a manuscript's text, and counts only if no earlier link does."""
+    rather: PackedRef = NO_REFERENCE
+    """A better target, if it is found: a subject's whole string, or the publication that a number names."""
+    linked_details: tuple[tuple[str, PackedRef], ...] = ()
+    """Details whose values are entities too."""
+
+    def references(self) -> list[PackedRef]:
+        """Return every reference that the link makes."""
+        return [self.target, *filter(None, [self.rather]), *(ref for _, ref in self.linked_details)]
 
 
 class Notice(NamedTuple):
@@ -67,10 +75,19 @@ class Description:
         self.language = ""
         """What follows a note's text, such as `@cs`."""
         self.record = Record("", [])
+        self.whole_field: Field | None = None
+        """If a rule is given only a piece of a field, that field."""
         self.heading: Heading | None = None
         self.lines: list[str] = []
         self.links: list[Link] = []
         self.unmapped: list[str] = []
+        self.dates: list[tuple[str, str]] = []
+        """Each date that the fields give, with its property. The years as numbers are drawn from these."""
+        self.sort = ""
+        """What sort of thing the entity is, such as "film"."""
+        self.thesaurus = ""
+        self.is_linkable = True
+        """Whether a link that has only the heading may be taken to mean this entity."""
         self.warnings: list[Notice] = []
         self.own_text: Description | None = None
         """A manuscript's text, for when no link names it."""
@@ -106,6 +123,13 @@ class Description:
             self.lines += relationship(self.entity, fit.prop, value, details)
         return True
 
+    def state_date(self, properties: tuple[str, ...], date: str) -> bool:
+        """State an EDTF date as `state` would, and keep it for the years."""
+        fit = model.fitting(properties, self.kinds)
+        if fit:
+            self.dates.append((fit.prop, date))
+        return self.state(properties, quoted(date))
+
     def warn(self, kind: str, tag: str, message: str) -> None:
         """Tell the user of something in a field that could not be mapped."""
         self.warnings.append(Notice(kind, tag, message))
@@ -125,10 +149,11 @@ class Description:
         return fragment(self.entity, f"{name}-{digest(content, _NODE_DIGEST_BYTES)}")
 
 
-def relationship(entity: str, prop: str, target: str, details: Details) -> list[str]:
+def relationship(entity: str, prop: str, target: str, details: Details, linked: Details = ()) -> list[str]:
     """Return the lines of a node that says more about one statement.
 
     Statements that share their details, such as a source, share the node. A role's words are one link's own.
+    `linked` details follow from the others, and so do not name the node.
     """
     content = f"{prop}{sorted(details)}"
     if any(name in (model.DESIGNATOR, model.ROLE_CODE) for name, _ in details):
@@ -139,5 +164,5 @@ def relationship(entity: str, prop: str, target: str, details: Details) -> list[
         f"{node} {TYPE} {_RELATIONSHIP_CLASS} .",
         f"{node} {model.PROPERTY} {prop} .",
         f"{node} {model.TARGET} {target} .",
-        *[f"{node} {name} {value} ." for name, value in details],
+        *[f"{node} {name} {value} ." for name, value in details + linked],
     ]

@@ -4,10 +4,13 @@ import re
 from functools import lru_cache
 
 from marc2rdf.mapping import model
+from marc2rdf.mapping.derived import state_derived
 from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings import heading as headings
 from marc2rdf.mapping.headings.heading import Heading
-from marc2rdf.mapping.reference import LOCAL, PackedRef, Reference, reference_to
+from marc2rdf.mapping.headings.inner import contained
+from marc2rdf.mapping.iris import is_government
+from marc2rdf.mapping.reference import Mode, PackedRef, Reference, reference_to
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TRUE, TYPE, quoted
 
@@ -43,13 +46,15 @@ def describe(out: Description, heading: Heading, *, creator_id: str = "") -> Non
             shelve(out, heading)
     elif out.kind == "expression":
         _describe_expression(out, heading)
-    if len(heading.subfields) > MOST_PARTS and out.kind == "work":
+    if len(heading.subfields) > MOST_PARTS and out.kind != "expression":
         message = f"the heading has over {MOST_PARTS} subfields, so it is not linked to the headings inside it"
         out.warn("over a limit", heading.tag, message)
     elif out.kind != "item":
-        for prop, inner in contained(heading, conventions):
-            ref = reference_to(inner, conventions.name, id=creator_id if prop == model.CREATOR else "")
-            out.links.append(Link((prop,), ref, subject_kind=out.kind))
+        for inner in contained(heading, conventions):
+            id = creator_id if inner.prop == model.CREATOR else ""
+            mode = Mode.PROSE if inner.is_in_qualifier else Mode.EXACT
+            ref = reference_to(inner.heading, conventions.name, id=id, mode=mode)
+            out.links.append(Link((inner.prop,), ref, subject_kind=out.kind))
 
 
 def _qualify(out: Description, qualifiers: list[str]) -> None:
@@ -57,16 +62,6 @@ def _qualify(out: Description, qualifiers: list[str]) -> None:
     for index, qualifier in enumerate(qualifiers):
         is_form = index == 0 and out.conventions.form.fullmatch(qualifier)
         out.add(out.entity, model.FORM_QUALIFIER if is_form else model.QUALIFIER, quoted(qualifier))
-
-
-def contained(heading: Heading, conventions: Conventions) -> list[tuple[str, Heading]]:
-    """Return the headings inside this one, each with the property that leads to it."""
-    if heading.kind == "expression":
-        return [(model.WORK_EXPRESSED, headings.work_part(heading, conventions))]
-    if heading.kind != "work":
-        return []
-    name, whole = headings.name_part(heading, conventions), headings.whole_part(heading, conventions)
-    return [(prop, inner) for prop, inner in ((model.CREATOR, name), (model.PART_OF_WORK, whole)) if inner]
 
 
 def shelve(out: Description, heading: Heading) -> None:
@@ -104,13 +99,19 @@ def describe_cited(iri: str, ref: Reference, conventions: Conventions, base: str
     out = Description({ref.kind: iri}, conventions, base)
     if ref.kind == "manifestation":
         return _describe_host(out, ref.marc_key)
-    if ref.mode == LOCAL:
+    if ref.mode == Mode.LOCAL:
         out.add(iri, model.IS_LOCAL, TRUE)
     heading = headings.from_marc_key(ref.marc_key, conventions)
     assert heading is not None
+    if is_government(iri):
+        out.add(iri, model.related("body", "place"), ref.id)
+        ref = ref._replace(id="")
+    if ref.thesaurus:
+        out.add(iri, model.IN_SCHEME, conventions.thesaurus_iri(ref.thesaurus, base))
     # An id that did not give the entity its IRI has proved to be its creator's.
     is_creators = ref.id not in ("", iri)
     describe(out, heading, creator_id=ref.id if is_creators else "")
+    state_derived(out)
     if not is_creators:
         for match in ref.matches.split():
             out.add(iri, EXACT_MATCH, match)
@@ -130,9 +131,12 @@ def _describe_host(out: Description, key: str) -> Description:
 
 @lru_cache(maxsize=20_000)
 def implied_refs(packed: PackedRef, conventions: Conventions) -> tuple[PackedRef, ...]:
-    """Return the references that describing this one's target would bring in, to any depth."""
+    """Return the references that describing or finding this one's target would bring in, to any depth."""
     ref = Reference.unpack(packed)
-    if ref.kind not in model.TITLES:
+    if not ref.describes_its_target or ref.kind == "manifestation":
         return ()
     inner = [link.target for link in describe_cited(ref.id or "<>", ref, conventions, "").links]
-    return (*inner, *[deeper for one in inner for deeper in implied_refs(one, conventions)])
+    found = [*inner, *[deeper for one in inner for deeper in implied_refs(one, conventions)]]
+    if not ref.id:
+        found += [Reference(match, ref.key, mode=Mode.MATCH).packed for match in ref.matches.split()]
+    return tuple(found)

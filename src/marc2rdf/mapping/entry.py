@@ -5,7 +5,7 @@ from typing import NamedTuple
 from marc2rdf.mapping.entity import implied_refs
 from marc2rdf.mapping.linker import Unlinked
 from marc2rdf.mapping.mapper import Mapped, map_record
-from marc2rdf.mapping.reference import NO_REFERENCE, PackedRef, names_a_title, reference_to
+from marc2rdf.mapping.reference import PackedRef, may_imply_others, reference_to
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.marc import compact
 
@@ -43,7 +43,9 @@ class Entry(NamedTuple):
     names: list[str]
     """Its heading's key and its other ids."""
     work_ref: PackedRef
-    """For an expression, the reference to its work."""
+    """See `Target.work`."""
+    sort: str
+    thesaurus: str
     refs: list[PackedRef]
     """The references that it makes, and those that are implied in the headings that it cites."""
     source: str
@@ -70,11 +72,11 @@ def prepare_record(mapped: Mapped, position: int = 0) -> Prepared:
     conventions, heading = out.conventions, out.heading
     unlinked = Unlinked.of(out)
     refs = unlinked.references()
-    refs += [inner for ref in refs if names_a_title(ref) for inner in implied_refs(ref, conventions)]
+    refs += [inner for ref in refs if may_imply_others(ref) for inner in implied_refs(ref, conventions)]
     names = mapped.other_ids
-    if heading and not record.is_deleted:
+    if heading and out.is_linkable and not record.is_deleted:
         names = [heading.key, *names]
-    work_ref = NO_REFERENCE
+    work_ref = out.identity
     if heading and out.kind == "expression":
         work_ref, *_ = implied_refs(reference_to(heading, conventions.name), conventions)
         if record.is_deleted:
@@ -87,6 +89,8 @@ def prepare_record(mapped: Mapped, position: int = 0) -> Prepared:
         tag=heading.tag if heading else "",
         names=names,
         work_ref=work_ref,
+        sort=out.sort,
+        thesaurus=out.thesaurus,
         refs=refs,
         source=mapped.source,
         position=position,

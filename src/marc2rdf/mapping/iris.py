@@ -11,6 +11,7 @@ from marc2rdf.rdf.terms import is_under, text_of, url
 DEFAULT_BASE = "https://example.org/"
 LCCN = re.compile(r"(?P<prefix>[a-z]{0,3}) *(?P<digits>\d{8}|\d{10})")
 
+_GOVERNMENT = "#government>"
 _PATH = re.compile(r"(auth|bib)/([^/#]+)/([^/#]+)>")
 
 
@@ -47,9 +48,17 @@ def record_iri(base: str, space: str, agency: str, number: str) -> str:
     return f"<{base}{space}/{agency}/{number}>"
 
 
-def heading_iri(base: str, kind: str, key: str) -> str:
-    """Return the IRI of an entity that is known only by its heading."""
-    return f"<{base}heading/{kind}/{key}>"
+class HeadingId(NamedTuple):
+    """The parts of the IRI of an entity that is known only by its heading."""
+
+    kind: str
+    key: str
+    namesake: str
+
+
+def heading_iri(base: str, kind: str, key: str, namesake: str = "") -> str:
+    """Return the IRI of an entity that has no id. `namesake` tells it from another with the same heading."""
+    return f"<{base}heading/{kind}/{key}-{namesake}>" if namesake else f"<{base}heading/{kind}/{key}>"
 
 
 def id_of(iri: str, base: str) -> RecordId | None:
@@ -83,21 +92,37 @@ def fragment(entity: str, name: str) -> str:
 
 
 def owner(node: str) -> str:
-    """Return the entity that a `#` node belongs to, and any other node as it is."""
-    cut = node.find("#")
-    return node if cut < 0 else node[:cut] + ">"
+    """Return the entity that a `#` node belongs to. A government is an entity of its own, there while it is cited."""
+    entity, mark, _ = node.partition("#")
+    return f"{entity}>" if mark and not node.endswith(_GOVERNMENT) else node
 
 
-def kind_and_key_of(iri: str, base: str) -> tuple[str, str] | None:
+def parts_of_heading_iri(iri: str, base: str) -> HeadingId | None:
     """Undo `heading_iri`. Returns None for any other IRI."""
     start = f"<{base}heading/"
     if not iri.startswith(start):
         return None
-    kind, _, key = iri.removeprefix(start).removesuffix(">").partition("/")
-    return kind, key
+    kind, _, name = iri.removeprefix(start).removesuffix(">").partition("/")
+    key, _, namesake = name.partition("-")
+    return HeadingId(kind, key, namesake)
+
+
+def government_of(place: str) -> str:
+    """Return the IRI of the corporate body that a place's record also stands for."""
+    return place.removesuffix(">") + _GOVERNMENT
+
+
+def is_government(iri: str) -> bool:
+    """Whether an IRI is that of a place's government."""
+    return iri.endswith(_GOVERNMENT)
+
+
+def place_of_government(iri: str) -> str:
+    """Undo `government_of`. Any other IRI is returned as it is."""
+    return iri.removesuffix(_GOVERNMENT) + ">" if is_government(iri) else iri
 
 
 def name_of(node: str, base: str) -> str:
     """Return what messages call a node's record: its 001, or else the node's IRI."""
-    known = id_of(owner(node), base)
+    known = id_of(owner(place_of_government(node)), base)
     return known.number if known else text_of(node)

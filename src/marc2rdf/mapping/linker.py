@@ -5,15 +5,16 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from marc2rdf.mapping import model
+from marc2rdf.mapping.derived import SUBDIVIDED
 from marc2rdf.mapping.description import SELF, Description, Details, Link, relationship, with_iri
 from marc2rdf.mapping.entity import describe_cited
 from marc2rdf.mapping.iris import fragment
-from marc2rdf.mapping.reference import PackedRef, Reference, Resolve
+from marc2rdf.mapping.reference import NO_REFERENCE, Outcome, PackedRef, Reference, Resolve, Target
 from marc2rdf.mapping.setup import Setup
-from marc2rdf.rdf.terms import LABEL, TYPE, Triple, quoted
+from marc2rdf.mapping.shared_works import under_authority
+from marc2rdf.rdf.terms import Triple, quoted
 
-_IDENTIFYING = (TYPE, LABEL, model.MARC_KEY, model.KINDS["work"].name, model.WORK_EXPRESSED)
-"""What a bibliographic record says of its own work and expression, but not of an authority's."""
+_OF_SUBDIVISIONS = (model.SUBJECT_STRING, model.SUBDIVISION_CODES)
 
 
 class Unlinked(NamedTuple):
@@ -53,6 +54,7 @@ class Unlinked(NamedTuple):
     def references(self) -> list[PackedRef]:
         """Return every reference that linking may need resolved."""
         found = [link.target for link in self.links]
+        found += [ref for link in self.links if link.rather or link.linked_details for ref in link.references()[1:]]
         if self.own_text:
             found += self.own_text.references()
         if self.identity:
@@ -93,31 +95,89 @@ def _joined(lines: list[str]) -> bytes:
 
 def link(unlinked: Unlinked, resolve: Resolve, tally: Tally | None = None) -> Block:
     """Give each link its target, and the property that fits the kinds at its two ends."""
-    tally = tally or Tally()
-    nodes = unlinked.nodes
-    kinds = tuple(nodes)
-    lines: list[str] = []
-    refs = []
-    has_text = False
+    linking = _Linking(unlinked, resolve, tally or Tally())
     for one in unlinked.links:
-        if has_text and one.is_fallback:
-            continue  # A 5XX has named the manuscript's text, so the note need not.
-        target = resolve(one.target)
-        refs.append(one.target)
-        tally.links[target.outcome] += 1
-        subject_kind, prop = _subject_and_property(one, kinds, target.kind)
-        details = _with_role(one.details, one.role, prop, tally) if one.role else one.details
-        has_text = has_text or prop in model.EMBODIES
-        lines.append(f"{nodes[subject_kind]} {prop} {target.iri} .")
-        if details:
-            lines += relationship(nodes[unlinked.kind], prop, target.iri, details)
-    if unlinked.own_text and not has_text:
+        linking.add(one)
+    if unlinked.own_text and not linking.has_text:
         own = link(unlinked.own_text._replace(iri=SELF), resolve, tally)
-        lines += own.lines
-        refs += own.refs
-    text = b"\n".join(filter(None, (unlinked.text, _joined(lines))))
-    block = Block(unlinked.iri, with_iri(text, unlinked.iri), [], refs)
-    return _under_authority(block, unlinked.identity, resolve) if unlinked.identity else block
+        linking.lines += own.lines
+        linking.refs += own.refs
+    text = with_iri(b"\n".join(filter(None, (unlinked.text, _joined(linking.lines)))), unlinked.iri)
+    block = Block(unlinked.iri, text, [], linking.refs)
+    return linking.under_authority(block) if unlinked.identity else block
+
+
+class _Linking:
+    """The lines that one record's links give."""
+
+    def __init__(self, unlinked: Unlinked, resolve: Resolve, tally: Tally) -> None:
+        self._unlinked = unlinked
+        self._kinds = tuple(unlinked.nodes)
+        self._entity = unlinked.nodes[unlinked.kind]
+        self._resolve = resolve
+        self._tally = tally
+        self.lines: list[str] = []
+        self.refs: list[PackedRef] = []
+        self.has_text = False
+
+    def _target(self, ref: PackedRef) -> Target:
+        self.refs.append(ref)
+        return self._resolve(ref)
+
+    def add(self, one: Link) -> None:
+        if self.has_text and one.is_fallback:
+            return  # A 5XX has named the manuscript's text, so the note need not.
+        one, target, linked = self._chosen(one) if one.rather else (one, self._target(one.target), ())
+        self._tally.links[target.outcome] += 1
+        if one.properties == model.EMBODIES and not one.is_fallback and target.sort in model.NO_TEXTS:
+            one = one._replace(properties=())
+        subject_kind, prop = _subject_and_property(one, self._kinds, target.kind)
+        details = _with_role(one.details, one.role, prop, self._tally) if one.role else one.details
+        self.has_text = self.has_text or prop in model.EMBODIES
+        subject = self._unlinked.nodes.get(subject_kind) or fragment(self._entity, subject_kind)
+        self.lines.append(f"{subject} {prop} {target.iri} .")
+        if details:
+            linked += tuple([(name, self._target(ref).iri) for name, ref in one.linked_details])
+            self.lines += relationship(self._entity, prop, target.iri, details, linked)
+        if one.role and subject_kind not in self._kinds:  # See `performers`.
+            related = model.related(self._unlinked.kind, target.kind)
+            self.lines.append(f"{self._entity} {related} {target.iri} .")
+            self.lines += relationship(self._entity, related, target.iri, _role_words(one.role))
+
+    def _chosen(self, one: Link) -> tuple[Link, Target, Details]:
+        """The link as it is to be stated, its target, and details to add, given what its other reference finds."""
+        rather = self._target(one.rather)
+        if rather.kind == "manifestation" and rather.outcome == Outcome.RECORD:
+            return one, self._work_of(rather), ()
+        if not rather.iri or rather.kind == "manifestation":
+            return one, self._target(one.target), ()
+        if rather.sort != SUBDIVIDED:
+            return one, rather, ()  # The id after the subdivisions has proved to be the main term's.
+        details = tuple((name, value) for name, value in one.details if name not in _OF_SUBDIVISIONS)
+        whole = one._replace(target=one.rather, details=details, rather=NO_REFERENCE, linked_details=())
+        if Reference.unpack(one.target).kind == "concept":
+            return whole, rather, ()
+        # What is about a person's letters is still about the person, whom the subdivided record does not link to.
+        self.add(whole._replace(details=()))
+        return one, self._target(one.target), ((model.WHOLE_SUBJECT, rather.iri),)
+
+    def _work_of(self, publication: Target) -> Target:
+        work = self._target(publication.work) if publication.work else publication
+        if work.kind == "expression" and work.work:
+            work = self._target(work.work)
+        return work if work.kind == "work" else Target(fragment(publication.iri, "work"), "work", Outcome.RECORD)
+
+    def under_authority(self, block: Block) -> Block:
+        """Put the work or expression that a bibliographic record names in its place."""
+        target = self._target(self._unlinked.identity)
+        if target.kind == "work":
+            own, shared = under_authority(block.iri, block.lines, target.iri, "")
+        elif target.kind == "expression" and target.work:
+            own, shared = under_authority(block.iri, block.lines, self._target(target.work).iri, target.iri)
+        else:
+            line = Triple(fragment(block.iri, "work"), model.related("work", target.kind), target.iri).line
+            own, shared = [*block.lines, line], []
+        return Block(block.iri, _joined(own), shared, self.refs)
 
 
 def _subject_and_property(one: Link, kinds: tuple[str, ...], target_kind: str) -> tuple[str, str]:
@@ -133,42 +193,17 @@ def _subject_and_property(one: Link, kinds: tuple[str, ...], target_kind: str) -
 def _with_role(details: Details, role: tuple[str, str], prop: str, tally: Tally) -> Details:
     """A general property does not say the role, so its phrase and code are kept beside it."""
     phrase, code = role
-    if not model.is_general(prop):
+    if not model.is_general(prop) and (model.DESIGNATOR, quoted(phrase or code)) not in details:
         tally.specific_roles += 1
         return details
     tally.general_roles[phrase or code] += 1
-    kept = [(model.DESIGNATOR, quoted(phrase or code))]
-    if code:
-        kept.append((model.ROLE_CODE, quoted(code)))
-    return tuple(dict.fromkeys([*details, *kept]))
+    return tuple(dict.fromkeys(details + _role_words(role)))
 
 
-def _under_authority(block: Block, identity: PackedRef, resolve: Resolve) -> Block:
-    """Put the work or expression that a bibliographic record names in place of its own."""
-    target = resolve(identity)
-    refs = [*block.refs, identity]
-    own_work = fragment(block.iri, "work")
-    if target.kind not in ("work", "expression"):
-        line = Triple(own_work, model.related("work", target.kind), target.iri).line
-        return Block(block.iri, _joined([*block.lines, line]), [], refs)
-    replaced = {fragment(block.iri, target.kind): target.iri}
-    if target.kind == "expression":
-        replaced[own_work] = resolve(target.work).iri
-        refs.append(target.work)
-    triples = list(map(Triple.of_line, block.lines))
-    property_of = {one.subject: one.object for one in triples if one.predicate == model.PROPERTY}
-    qualified = {(property_of[one.subject], one.object) for one in triples if one.predicate == model.TARGET}
-    own, shared = [], []
-    for subject, prop, value in triples:
-        value = replaced.get(value, value)
-        if subject not in replaced:
-            own.append(f"{subject} {prop} {value} .")
-        elif prop not in _IDENTIFYING:
-            shared.append(f"{replaced[subject]} {prop} {value} .")
-            # Many records add to a shared work. A relationship node tells which said what.
-            if (prop, value) not in qualified:
-                own += relationship(block.iri, prop, value, ())
-    return Block(block.iri, _joined(own), list(dict.fromkeys(shared)), refs)
+def _role_words(role: tuple[str, str]) -> Details:
+    phrase, code = role
+    designator = (model.DESIGNATOR, quoted(phrase or code))
+    return (designator, (model.ROLE_CODE, quoted(code))) if code else (designator,)
 
 
 def cited_block(iri: str, spelling: Reference, setup: Setup, resolve: Resolve) -> Block:

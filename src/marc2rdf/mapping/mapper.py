@@ -5,19 +5,21 @@ from typing import NamedTuple
 
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import bibliographic, entity, manuscripts, model
+from marc2rdf.mapping.cited_ids import split_prefix
+from marc2rdf.mapping.derived import state_derived
 from marc2rdf.mapping.description import SELF, Description
-from marc2rdf.mapping.headings.heading import Heading, heading_of
+from marc2rdf.mapping.headings.heading import HEADING_TAGS, Heading, heading_of
 from marc2rdf.mapping.iris import LCCN, agency_slug, fragment, record_iri
 from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.marc import compact
+from marc2rdf.marc.formats.plain import PlainRecord
 from marc2rdf.marc.record import Field, Record
-from marc2rdf.marc.text import cleaned_record, digest
+from marc2rdf.marc.text import cleaned_record, digest, has_invisible_signs
 from marc2rdf.profiles.profile import Profile, Profiles
-from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, LABEL, TRUE, TYPE, quoted, text_of
+from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, LABEL, TRUE, TYPE, Triple, quoted, text_of
 
-HEADING_TAGS = frozenset(f"1{ending}" for ending in "00 10 11 30 47 48 50 51 55 62 80 81 82 85".split())  # noqa: SIM905
-_READ_BY_THE_ENGINE = HEADING_TAGS | {"001", "003", "005", "008", "035", "FMT", "SYS", "LDR"}
+_READ_BY_THE_ENGINE = HEADING_TAGS | {"001", "003", "005", "008", "FMT", "SYS", "LDR"}
 _RECORD = fragment(SELF, "record")
 _RECORD_LINES = (f"{SELF} {model.RECORD} {_RECORD} .", f"{_RECORD} {TYPE} {model.KINDS['record'].rdf_class} .")
 _NO_RECORD = Record("", [])
@@ -35,6 +37,8 @@ class Mapped(NamedTuple):
     """The record as it came, in the compact form in which it is kept."""
     other_ids: list[str]
     """The ids and keys, besides its IRI, by which links may name it."""
+    agency_from: str
+    """The 040 $a that gave its IRI an agency, if it has no 003 and nothing better did."""
 
     @property
     def section(self) -> str:
@@ -57,7 +61,8 @@ class _Cataloguing(NamedTuple):
 def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     """Describe a record. Raises RecordError if it has no heading or title, or two headings."""
     source, is_plain = compact.write(original)
-    record = original if is_plain else cleaned_record(original)
+    is_clean = isinstance(original, PlainRecord) or (is_plain and not has_invisible_signs(source))
+    record = original if is_clean else cleaned_record(original)
     first = {field.tag: field for field in reversed(record.fields)}
     is_authority = record.is_authority
 
@@ -70,6 +75,8 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     main = heading_field(record) if is_authority else None
     own_id = main.first("7").strip() if main and conventions.id_subfield == "7" else ""
     number = original.control("001").strip()
+    has_borrowed_agency = not (agency or profiles.choice.agency)
+    agency = agency or profiles.choice.agency
     if not agency:
         agency = _agency_without_003(record, profile, library, cites_itself=bool(own_id) and number in ("", own_id))
     iri = record_iri(base, "auth" if is_authority else "bib", agency, number or own_id or f"x-{digest(source)}")
@@ -78,6 +85,10 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     if is_authority and not heading and not record.is_deleted:
         if main:
             raise RecordError("no heading", "the heading has no text", main.tag)
+        for field in record.fields:
+            if field.tag.startswith("1"):
+                message = f"its heading is in {field.tag}, a tag that MARC 21 does not have; use one such as 100 or 150"
+                raise RecordError("no heading", message, field.tag)
         raise RecordError("no heading", "there is no 1XX", "1XX")
 
     out = Description(_nodes(record, heading, profile), conventions, base)
@@ -86,13 +97,14 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     out.language = language_suffix
     if not number:
         out.warn("no 001", "001", f"there is no 001; its IRI is {text_of(iri)}")
-    other_ids = []
-    if not is_authority:
-        other_ids = bibliographic.host_keys(record)
-    elif "010" in first or "035" in first:
-        other_ids = _other_ids(record, profile, base, iri)
-    mapped = Mapped(out, record, profile, source, other_ids)
+    mapped = Mapped(
+        out, record, profile, source, [], library if has_borrowed_agency and agency == agency_slug(library) else ""
+    )
     _describe(mapped, heading)
+    if not first.keys().isdisjoint(("010", "024", "035", "856")):
+        mapped.other_ids.extend(_other_ids(out))
+    if not is_authority:
+        mapped.other_ids.extend(bibliographic.host_keys(record))
     # A library's own copy of a national record has its own 001, and the national id in $7.
     if own_id and own_id != number and agency != conventions.id_agency and not record.is_deleted:
         out.add(SELF, EXACT_MATCH, record_iri(base, "auth", conventions.id_agency, own_id))
@@ -109,7 +121,7 @@ def _cataloguing(profiles: Profiles, agency: str, field: Field | None) -> _Catal
     """Read a record's origin from its 003 and 040."""
     library, language = (field.first(code).strip() if field else "" for code in "ab")
     profile = profiles.pick(agency, library, language)
-    tag = profile.conventions.languages.tag(language)
+    tag = profile.conventions.languages.tag(language.lower())
     return _Cataloguing(profile, library, language, f"@{tag}" if tag else "")
 
 
@@ -149,15 +161,19 @@ def _nodes(record: Record, heading: Heading | None, profile: Profile) -> dict[st
     return {kind: SELF, "record": _RECORD}
 
 
-def _other_ids(record: Record, profile: Profile, base: str, iri: str) -> list[str]:
-    """Other ids by which links may name this record: its LCCN, or its GND number."""
+def _other_ids(out: Description) -> list[str]:
+    """Other ids by which links may name this record: its LCCN, its numbers in other systems, its ORCID and the like."""
+    space = "auth" if out.record.is_authority else "bib"
     found = []
-    for field in record.tagged("010", "035"):
-        prefix, _, number = field.first("a").lstrip("(").rpartition(")")
-        agency = "dlc" if field.tag == "010" else agency_slug(prefix)
-        if number.strip() and (field.tag == "010" or agency in profile.conventions.other_id_agencies):
-            found.append(record_iri(base, "auth", agency, number))
-    return [one for one in dict.fromkeys(found) if one != iri]
+    for field in out.record.tagged("010", "035"):
+        agency, number = ("dlc", field.first("a")) if field.tag == "010" else split_prefix(field.first("a").strip())
+        if agency and number.strip():
+            found.append(record_iri(out.base, space, agency, number))
+    if out.record.is_authority and not out.record.is_deleted:
+        start = f"{SELF} {EXACT_MATCH} "
+        matches = [Triple.of_line(line).object for line in out.lines if line.startswith(start)]
+        found += sorted(set().union(*out.conventions.identifiers.identities(matches).values()))
+    return [one for one in dict.fromkeys(found) if one != out.iri]
 
 
 def _describe(mapped: Mapped, heading: Heading | None) -> None:
@@ -179,6 +195,7 @@ def _describe(mapped: Mapped, heading: Heading | None) -> None:
                 rule.forward(field, out)
     else:
         _apply_rules(mapped, fields)
+        state_derived(out)
     if "manifestation" in out.nodes and heading:
         manuscripts.describe_object(out, record, heading)
     out.lines += _RECORD_LINES
@@ -203,18 +220,30 @@ def _apply_rules(mapped: Mapped, fields: list[Field]) -> None:
                 said = remembered[field] = out.blank_copy()
                 for rule in rules_for(mapped, field):
                     rule.forward(field, said)
+                _count_dropped(field, book.read_codes[tag], said)
                 said.record = _NO_RECORD  # Or else the whole record would stay in memory.
             out.lines += said.lines
             out.links += said.links
+            out.dates += said.dates
             out.unmapped += said.unmapped
         elif len(rules) == 1 and not rules[0].when:  # The usual case, which needs no choosing.
             rules[0].forward(field, out)
+            _count_dropped(field, book.read_codes[tag], out)
         else:
             chosen = rules_for(mapped, field)
             for rule in chosen:
                 rule.forward(field, out)
-            if not chosen:
+            if chosen:
+                _count_dropped(field, book.read_codes[tag], out)
+            else:
                 out.unmapped.append(tag)
+
+
+def _count_dropped(field: Field, read_codes: frozenset[str], out: Description) -> None:
+    """A subfield that no rule reads stays in the source record only, and the summary says so."""
+    for code, _ in field.subfields:
+        if code not in read_codes:
+            out.unmapped.append(f"{field.tag} ${code}")
 
 
 @lru_cache(maxsize=50)

@@ -40,6 +40,40 @@ IS_LOCAL = named("m2r:isLocalTerm")
 WORK_MANIFESTED = named("rdam:P30135")
 EXPRESSION_MANIFESTED = named("rdam:P30139")
 
+SORT = named("m2r:kind")
+THEATRE = named("m2r:theatre")
+SUPERIOR = named("rdaa:P50008")
+PLACE_OF_CONFERENCE = named("rdaa:P50024")
+PART_OF_PLACE = named("rdap:P70032")
+EARLIEST_YEAR = named("m2r:earliestYear")
+LATEST_YEAR = named("m2r:latestYear")
+LIFE_YEARS = (named("m2r:birthYear"), named("m2r:deathYear"))
+LIFE_DATES = (named("rdaa:P50121"), named("rdaa:P50120"))
+END_DATES = (named("m2r:terminationDate"), named("rdaa:P50038"))
+DATES_OF_OTHERS = (named("m2r:dateOfAggregatedContent"),)
+"""Dates that are not the entity's own, but those of what it contains."""
+MODIFIED = named("dcterms:modified")
+RECORD_KIND = named("m2r:kindOfRecord")
+IS_UNDIFFERENTIATED = named("m2r:isUndifferentiated")
+IN_SCHEME = named("skos:inScheme")
+VOCABULARY = named("m2r:vocabulary")
+SUBJECT_STRING = named("m2r:subjectString")
+SUBDIVISION_CODES = named("m2r:subdivisionCodes")
+SUBDIVISION = named("m2r:subdivision")
+WHOLE_SUBJECT = named("m2r:subdividedSubject")
+STATEMENT = named("m2r:statement")
+
+NO_TEXTS = (
+    "manuscript",
+    "stageProduction",
+    "film",
+    "televisionProgramme",
+    "radioProgramme",
+    "videoGame",
+    "podcast",
+    "webProgramme",
+)
+"""The sorts of thing that cannot be the text of a manuscript."""
 EMBODIES = (EXPRESSION_MANIFESTED, WORK_MANIFESTED)
 CARRIES = (*EMBODIES, EXEMPLIFIES, WORK_EXPRESSED)
 

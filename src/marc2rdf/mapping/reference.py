@@ -9,19 +9,30 @@ from typing import NamedTuple, NewType
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import Heading, subfields_of_key
+from marc2rdf.mapping.iris import is_government
 from marc2rdf.marc.text import digest
 
 PackedRef = NewType("PackedRef", str)
 NO_REFERENCE = PackedRef("")
 
-EXACT = "exact"
-"""The field tells the target's kind."""
-LOOSE = "loose"
-"""A title in a 5XX may be a work's, an expression's or a manuscript's."""
-PROSE = "prose"
-"""A title in a note may be a work's or an expression's, and its subfields are a guess."""
-LOCAL = "local"
-"""A local term has a key of its own, so that it meets no authority."""
+
+class Mode:
+    """How much a reference knows of its target."""
+
+    EXACT = "exact"
+    """The field tells the target's kind."""
+    LOOSE = "loose"
+    """A title in a 5XX may be a work's, an expression's or a manuscript's."""
+    PROSE = "prose"
+    """The heading stands in a note or a qualifier, so its subfields are a guess."""
+    LOCAL = "local"
+    """A local term has a key of its own, so that it meets no authority."""
+    SUBDIVISION = "subdivision"
+    """The term subdivides a subject, so a subdivision's record (18X) may be meant."""
+    PROBE = "probe"
+    """It only asks whether an entity with an id is there. If none is, it leads nowhere."""
+    MATCH = "match"
+    """It is no link, but notes that links by a heading depend on who has an outside id."""
 
 
 class Reference(NamedTuple):
@@ -33,12 +44,13 @@ class Reference(NamedTuple):
     """The digest by which headings are compared."""
     kind: str = ""
     mode: str = ""
-    """EXACT, LOOSE, PROSE or LOCAL."""
     profile: str = ""
     marc_key: str = ""
     """The heading with its tag, indicators and subfield codes."""
     matches: str = ""
     """The target's IRIs in outside registers, with spaces between."""
+    thesaurus: str = ""
+    """For a concept, the code of its thesaurus, if the field tells it."""
 
     @staticmethod
     def unpack(packed: PackedRef) -> "Reference":
@@ -65,13 +77,40 @@ class Reference(NamedTuple):
         """Whether the heading is a title that begins with its creator's name."""
         return self.kind in model.TITLES and self.tag != "130"
 
+    @property
+    def is_one_name(self) -> bool:
+        """Whether the heading has a single subfield."""
+        return self.marc_key.count("$") == 1
+
+    @property
+    def is_jurisdiction(self) -> bool:
+        """Whether the heading is a place's name alone, used for its government."""
+        return self.marc_key.startswith("1101") and self.is_one_name
+
+    @property
+    def describes_its_target(self) -> bool:
+        """Whether the reference counts towards how an entity without a record is spelled."""
+        return self.mode not in (Mode.PROBE, Mode.MATCH)
+
 
 def reference_to(
-    heading: Heading, profile: str, *, id: str = "", mode: str = EXACT, matches: Iterable[str] = ()
+    heading: Heading,
+    profile: str,
+    *,
+    id: str = "",
+    mode: str = Mode.EXACT,
+    matches: Iterable[str] = (),
+    thesaurus: str = "",
+    only_for: str = "",
 ) -> PackedRef:
-    """Return the reference to the entity with this heading and, if given, this id."""
-    key = digest(f"local {heading.key}") if mode == LOCAL else heading.key
-    return PackedRef("\t".join((id, key, heading.kind, mode, profile, heading.marc_key(), " ".join(matches))))
+    """Return the reference to the entity with this heading. With `only_for`, a record's IRI, it is that one's alone."""
+    key = heading.key
+    if only_for or mode == Mode.LOCAL:
+        key = digest(f"{only_for or 'local'} {key}")
+    thesaurus = thesaurus if heading.kind == "concept" else ""
+    return PackedRef(
+        "\t".join((id, key, heading.kind, mode, profile, heading.marc_key(), " ".join(matches), thesaurus))
+    )
 
 
 def id_and_key(packed: PackedRef) -> tuple[str, str]:
@@ -80,9 +119,15 @@ def id_and_key(packed: PackedRef) -> tuple[str, str]:
     return id, key
 
 
-def names_a_title(packed: PackedRef) -> bool:
-    """Whether the target is a work, an expression or an item. This is quicker than unpacking."""
-    return "\twork\t" in packed or "\texpression\t" in packed or "\titem\t" in packed
+def is_packed(text: str) -> bool:
+    """Whether a text is a packed reference."""
+    return "\t" in text
+
+
+def may_imply_others(packed: PackedRef) -> bool:
+    """Whether describing or finding the target may need other references. This is quicker than unpacking."""
+    is_simple = "\tconcept\t" in packed or "\tperson\t" in packed or ("\tplace\t" in packed and "(" not in packed)
+    return not is_simple or "\t<" in packed
 
 
 class Outcome:
@@ -103,13 +148,18 @@ class Target(NamedTuple):
     iri: str
     kind: str
     outcome: str
-    work: PackedRef
-    """For an expression, the reference to its work."""
+    work: PackedRef = NO_REFERENCE
+    """For an expression, the reference to its work; for a publication, that to the work or expression that it names."""
+    sort: str = ""
+    """What sort of thing it is, such as "film"."""
 
     @property
-    def has_record(self) -> bool:
-        """Whether a record describes the entity. Otherwise the links to it must."""
-        return self.outcome == Outcome.RECORD
+    def needs_description(self) -> bool:
+        """Whether the links to the entity must describe it, since no record does."""
+        return bool(self.iri) and (self.outcome != Outcome.RECORD or is_government(self.iri))
 
+
+NO_TARGET = Target("", "", "")
+"""What a probe finds where there is nothing."""
 
 Resolve = Callable[[PackedRef], Target]

@@ -19,6 +19,10 @@ class Section:
             rule.rules_for = self.rules_for
             for tag in rule.tags:
                 self.by_tag.setdefault(tag, []).append(rule)
+        self.read_codes = {
+            tag: frozenset("68").union(*(rule.reads for rule in rules)) for tag, rules in self.by_tag.items()
+        }
+        """The subfields that a tag's rules map. $6 and $8 only tie fields together."""
         self.recurring_tags = {
             tag for tag, rules in self.by_tag.items() if tag < "400" and all(one.reads_only_its_field for one in rules)
         }

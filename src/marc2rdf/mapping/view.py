@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import Heading
-from marc2rdf.mapping.iris import id_of, padded_lccn
+from marc2rdf.mapping.iris import fragment, id_of, owner, padded_lccn, place_of_government
 from marc2rdf.marc.record import Subfield
 from marc2rdf.marc.text import cleaned
 from marc2rdf.profiles.conventions import Conventions
@@ -69,7 +69,7 @@ class View:
     def cataloguing_language(self) -> str:
         """The MARC code of the record's language of cataloguing, or else the profile's."""
         stated = self.texts(self.nodes["record"], model.CATALOGUING_LANGUAGE)
-        return stated[0] if stated else self.conventions.new_record.get("language", "")
+        return stated[0].lower() if stated else self.conventions.new_record.get("language", "")
 
     def said(self, subject: str) -> Said:
         """Return a subject's values by property."""
@@ -102,6 +102,16 @@ class View:
         )
         replaced = next((first for first, heir in self.successors.items() if heir == old), old)
         self.successors[replaced] = Statement(old.prop, new_value)
+
+    @property
+    def subjects(self) -> list[str]:
+        """The nodes of which the record's fields say things. A work has an #expression for those who perform it."""
+        return [*self.nodes.values(), *([fragment(self.entity, "expression")] if self.kind == "work" else [])]
+
+    def thesaurus_of(self, node: str) -> str:
+        """Return the code of a concept's thesaurus, or "" if it has none."""
+        schemes = [] if is_literal(node) else self.values(node, model.IN_SCHEME)
+        return next((self.conventions.thesaurus_with_iri(iri, self.graph.base) for iri in schemes), "")
 
     def subject_of(self, prop: str) -> str:
         """Return the node of this record that a property is stated of."""
@@ -145,21 +155,52 @@ class View:
         """Return an entity's heading. A literal has none."""
         return None if is_literal(node) else self.graph.heading(node, self.conventions)
 
+    def control_number(self, publication: str) -> list[Subfield]:
+        """Return the $w that names a publication's record, if it has an id."""
+        known = id_of(publication, self.graph.base)
+        if known is None:
+            return []
+        return [("w", f"({self.conventions.agency_codes.get(known.agency, known.agency.upper())}){known.number}")]
+
     def ids(self, node: str, *, always: bool = False) -> list[Subfield]:
         """Return the subfields that tell a link's target, where the profile or the heading calls for them."""
         conventions, graph = self.conventions, self.graph
-        found = id_of(node, graph.base)
-        has_record = model.RECORD in graph.said(node)
+        record = place_of_government(node)
+        found = id_of(record, graph.base)
+        has_record = model.RECORD in graph.said(record)
         matches = [] if has_record else self.texts(node, EXACT_MATCH)
         if not found:
             is_foreign = node.startswith("<http") and not is_under(node, graph.base)
             addresses = [text_of(node), *matches] if is_foreign else matches
             return [("1", address) for address in addresses]
-        if found.agency == conventions.id_agency and conventions.id_subfield == "7":
-            return [("7", found.number), *[("1", address) for address in matches]]
+        own = id_of(self.entity, graph.base)
+        if conventions.id_subfield != "0" and found.agency == (conventions.id_agency or (own and own.agency)):
+            return [(conventions.id_subfield, found.number), *[("1", address) for address in matches]]
         if not always and found.agency != conventions.id_agency and has_record and graph.is_found_by_heading(node):
             return []
         number = padded_lccn(found.number).rstrip() if found.agency == "dlc" else found.number
         cited = f"({conventions.agency_codes.get(found.agency, found.agency.upper())}){number}"
         implied = conventions.identifiers.iri(found.agency, found.number)
-        return [("0", cited), *[("0", address) for address in matches if f"<{address}>" != implied]]
+        subfields = [("0", cited)]
+        for address in self.texts(node, EXACT_MATCH):
+            known = conventions.identifiers.recognised(address)
+            if known and known.scheme.name == conventions.also_cited_by:
+                codes = [conventions.agency_codes.get(agency, agency) for agency in known.scheme.agencies]
+                subfields += [*[("0", f"({code}){known.number}") for code in codes[:1]], ("0", address)]
+            elif address in matches and f"<{address}>" != implied:
+                subfields.append(("0", address))
+        return list(dict.fromkeys(subfields))
+
+
+def embodied(graph: Graph, manifestation: str) -> tuple[str, str]:
+    """Return a publication's expression and work: those that it shares with others, or else its own."""
+    said = graph.said(manifestation)
+
+    def shared_first(nodes: list[str], own_name: str) -> str:
+        return min(
+            nodes, key=lambda node: (owner(node) == manifestation, node), default=fragment(manifestation, own_name)
+        )
+
+    expression = shared_first(said.get(model.EXPRESSION_MANIFESTED, []), "expression")
+    works = graph.said(expression).get(model.WORK_EXPRESSED) or said.get(model.WORK_MANIFESTED, [])
+    return expression, shared_first(works, "work")

@@ -128,8 +128,8 @@ class Record(NamedTuple):
 
     @property
     def is_deleted_by_leader(self) -> bool:
-        """Tell whether the leader marks the record as deleted. An authority may also be split (s) or replaced (x)."""
-        deleted_statuses = "dsx" if self.is_authority else "d"
+        """Tell whether the leader marks the record as deleted, or an authority as obsolete, split or replaced."""
+        deleted_statuses = "dosx" if self.is_authority else "d"
         return self.leader[LEADER_STATUS] in deleted_statuses
 
     def __str__(self) -> str:

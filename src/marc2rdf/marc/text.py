@@ -7,12 +7,16 @@ from hashlib import blake2b
 from marc2rdf.marc.record import Field, Record
 
 _CONTROLS = re.compile("[ ]*[\x00-\x1f\x7f\ufffe\uffff][\x00-\x20\x7f\ufffe\uffff]*")
+_DIRECTION_MARKS = re.compile("[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
+_NO_BREAK_SPACES = re.compile("[\u00a0\u2007\u202f]")
 _NON_SORTING = re.compile("<<(?P<words>[^<>]*)>>|[\x98\x9c]")
 # With the apostrophes go the invisible signs: soft hyphens, joiners and marks of direction.
-_APOSTROPHES = re.compile("['’‘ʼ`´\u00ad\u200b-\u200f\u202a-\u202e]")
+_APOSTROPHES = re.compile("['’‘ʼ`´\u00ad\u061c\u200b-\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
 # Signs that tell names apart (C++, C#, A♭) are not punctuation here.
 _PUNCTUATION = re.compile(
-    r"""[\s!"%()*,\-./:;<=>?\[\\\]^_{|}~¡«·»¿\u2010-\u2027\u2030-\u205e、。，・「」『』《》（）،؛]+"""
+    r"""[\s!"%()*,\-./:;<=>?\[\\\]^_{|}~¡«·»¿\u2010-\u2027\u2030-\u205e"""
+    r"\u0589\u05be\u060c\u061b\u061f\u066a-\u066d\u06d4\u0964\u0965"  # Armenian, Hebrew, Arabic, Indic
+    r"\u3001\u3002\u3008-\u3011\u3014-\u301f\u30a0\u30fb]+"  # Chinese, Japanese, Korean
 )
 
 
@@ -32,8 +36,15 @@ def _ascii_folding() -> dict[int, int | None]:
 _ASCII_PUNCTUATION = _ascii_folding()
 
 
+def has_invisible_signs(text: str) -> bool:
+    """Whether the text has marks of direction or no-break spaces, which come with text pasted from the web."""
+    return not text.isascii() and bool(_DIRECTION_MARKS.search(text) or _NO_BREAK_SPACES.search(text))
+
+
 def cleaned(text: str) -> str:
-    """Return the text in NFC, on one line, and fit for every RDF syntax."""
+    """Return the text in NFC, on one line, without invisible signs, and fit for every RDF syntax."""
+    if has_invisible_signs(text):
+        text = _NO_BREAK_SPACES.sub(" ", _DIRECTION_MARKS.sub("", text))
     return unicodedata.normalize("NFC", _CONTROLS.sub(" ", text))
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.profiles.settings import Settings
 
-SHIPPED = ("nkcr", "gnd", "marc21")
+SHIPPED = ("nkcr", "gnd", "marc21", "koha")
 
 
 class ProfileChoice(NamedTuple):
@@ -18,6 +18,8 @@ class ProfileChoice(NamedTuple):
 
     name: str = ""
     files: tuple[tuple[str, str], ...] = ()
+    agency: str = ""
+    """What `--agency` named, as it stands in IRIs: whose the records without 003 are."""
 
     @staticmethod
     def of(given: str | Path | None) -> "ProfileChoice":

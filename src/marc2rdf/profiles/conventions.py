@@ -4,6 +4,7 @@ import re
 
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.profiles.tables import Identifiers, Languages, Roles
+from marc2rdf.rdf.terms import text_of
 
 
 class Conventions:
@@ -22,7 +23,7 @@ class Conventions:
         self.form = settings.pattern("forms")
         self.id_subfield = settings.get("id_subfield", "")
         self.id_agency = settings.get("id_agency", "")
-        self.other_id_agencies = settings.texts("other_id_agencies")
+        settings.texts("other_id_agencies")  # A profile may still have it, but a 035 of any agency counts.
         self.agency_codes = settings.text_table("agency_codes")
         self.agency_of_library = settings.text_table("agency_of_library")
         self.remark_prefix = settings.get("remark_prefix", "")
@@ -39,4 +40,56 @@ class Conventions:
         self.quoting_notes = settings.texts("quoting_notes")
         articles = settings.inner("articles")
         self.articles = {language: articles.texts(language) for language in articles.table}
+        self.collective_title = settings.pattern("collective_titles")
+        self.selections = settings.pattern("selections")
+        self.activity_words = settings.pattern("activity_words")
+        self.birth_words = settings.pattern("birth_words")
+        self.death_words = settings.pattern("death_words")
+        self.before_christ = settings.pattern("before_christ")
+        self.century = settings.pattern("century")
+        date_words = "|".join(
+            [self.century.pattern, self.before_christ.pattern, settings.pattern("date_words").pattern]
+        )
+        self.date_qualifier = re.compile(rf"(?:{date_words}|[\d\s.,?/–-])*+", re.I)
+        self.not_a_place = settings.pattern("not_a_place")
+        self.names_theatre = settings.get("qualifier_names_theatre", False)
+        self._sorts = _sorts(settings.inner("kinds"))
+        self._sorts_by_leader = _sorts(settings.inner("kinds_by_leader"))
+        self.own_thesauri = settings.get("own_thesauri", "").split()
+        self.thesauri_with_plain_iris = settings.texts("thesauri_with_plain_iris")
+        self._thesaurus_iris = settings.text_table("thesaurus_iris")
+        self.also_cited_by = settings.get("also_cited_by", "")
+        self.role_iri = settings.get("role_iri", "")
+        self.role_iri_names = settings.text_table("role_iri_names")
         settings.finish()
+
+    def sort_of(self, forms: list[str]) -> str:
+        """Return the name of the first `m2r:kind` that one of these forms stands for, or ""."""
+        texts = [form.strip(" .") for form in forms]
+        return next((sort for sort, pattern in self._sorts.items() if any(map(pattern.fullmatch, texts))), "")
+
+    def sort_by_leader(self, leader: str) -> str:
+        """Return the name of the `m2r:kind` of a bibliographic record's leader/06-07, or ""."""
+        return next((sort for sort, pattern in self._sorts_by_leader.items() if pattern.fullmatch(leader[6:8])), "")
+
+    @staticmethod
+    def thesaurus_code(source: str) -> str:
+        """Return a $2 or 040 $f as thesauri are compared: `GND/ger.` gives `gnd`."""
+        code, _, _ = source.lower().partition("/")
+        return re.sub("[^a-z0-9]", "", code)
+
+    def thesaurus_iri(self, code: str, base: str) -> str:
+        """Return the concept scheme of a thesaurus: its publisher's, if the profile knows that."""
+        return f"<{self._thesaurus_iris.get(code) or f'{base}scheme/{code}'}>"
+
+    def thesaurus_with_iri(self, iri: str, base: str) -> str:
+        """Undo `thesaurus_iri`. Returns "" for an IRI that it cannot have given."""
+        code = text_of(iri).removeprefix(f"{base}scheme/")
+        known = next((name for name, address in self._thesaurus_iris.items() if address == code), "")
+        return known or (code if code.isalnum() else "")
+
+
+def _sorts(table: Settings) -> dict[str, re.Pattern[str]]:
+    for name in table.table:
+        table.term(f"m2r:{name}")  # A name that the ontology does not have is a mistake.
+    return {name: table.pattern(name) for name in table.table}

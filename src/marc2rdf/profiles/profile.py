@@ -18,6 +18,7 @@ from marc2rdf.resources import shipped
 ENGINE_VERSION = 2
 """Raise it when the same profile gives other triples, so that stores map their records anew."""
 
+_PICKED_BY_RECORDS = ("nkcr", "gnd", "marc21")
 SECTIONS = ("authority", "bibliographic")
 
 
@@ -197,7 +198,7 @@ class Profiles:
         if self._forced:
             return self.named(self._forced)
         for key, value in (("agency", agency), ("library", library), ("language", language)):
-            for name in SHIPPED:
+            for name in _PICKED_BY_RECORDS:
                 if value and self.named(name).matches(key, value):
                     return self.named(name)
         return self.named("marc21")

@@ -1,7 +1,7 @@
 """A profile's tables: roles, languages and outside identifiers."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from marc2rdf.marc.text import cleaned, folded
@@ -86,6 +86,13 @@ class Roles:
         """Return the first row that has the property."""
         return self._by_property.get(prop)
 
+    def iri_name(self, prop: str, code: str) -> str:
+        """Return the name in GND's ontology that goes with a code. A row lists the codes, and then their names."""
+        role = self._by_property.get(prop)
+        codes = [one for one in role.codes if len(one) <= 4] if role else []
+        names = [one for one in role.codes if len(one) > 4] if role else []
+        return names[min(codes.index(code), len(names) - 1)] if names and code in codes else ""
+
     def main_code(self, prop: str) -> str:
         """Return the code to write for a property, or "" if its row has none or begins with a hyphen."""
         role = self._by_property.get(prop)
@@ -138,6 +145,10 @@ class Scheme(NamedTuple):
     pattern: re.Pattern[str]
     address: re.Pattern[str]
     iri: str
+    identifies: bool
+    """Whether an entity has just one id in it, so that the id finds its record and tells namesakes apart."""
+    pages_of: list[str]
+    """The kinds of entity whose link to a page of this register (856) names the same entity."""
 
 
 class Recognised(NamedTuple):
@@ -162,9 +173,18 @@ class Identifiers:
         _, _, without_protocol = template.partition("://")
         before_number, _, _ = without_protocol.partition("{}")
         start = settings.get("address", "") or re.escape(before_number)
-        address = re.compile(rf"https?://(?:www\.)?(?:{start})({number})(?:/|\.html)?", re.I)
+        end = settings.get("address_end", "") or r"/|\.html"
+        address = re.compile(rf"https?://(?:www\.)?(?:{start})({number})(?:{end})?", re.I)
         pattern = re.compile(rf"(?<![\w-])(?:{number})(?![\w-])", re.I)
-        self.schemes[name] = Scheme(name, settings.texts("agencies"), pattern, address, template)
+        self.schemes[name] = Scheme(
+            name,
+            settings.texts("agencies"),
+            pattern,
+            address,
+            template,
+            settings.get("identifies", False),
+            settings.texts("pages_of"),
+        )
         settings.finish()
 
     def iri(self, source: str, value: str) -> str | None:
@@ -177,6 +197,19 @@ class Identifiers:
             ):
                 return url(scheme.iri.format(number.group()))
         return url(value) if " " not in value else None
+
+    def identities(self, iris: Iterable[str]) -> dict[str, set[str]]:
+        """Return those of the IRIs that identify an entity, by register."""
+        found: dict[str, set[str]] = {}
+        for iri in iris:
+            if (known := self.recognised(iri)) and known.scheme.identifies:
+                found.setdefault(known.scheme.name, set()).add(iri)
+        return found
+
+    def same_as_page(self, address: str, kind: str) -> str | None:
+        """Return the IRI of the entity that a well-known page is about, if it can be one of this kind."""
+        known = self.recognised(address)
+        return url(known.scheme.iri.format(known.number)) if known and kind in known.scheme.pages_of else None
 
     def recognised(self, address: str) -> Recognised | None:
         """Return the register and the identifier in an address or IRI, if it is a known register's."""

@@ -7,7 +7,7 @@ from marc2rdf.checks.check import Fault, Subject
 from marc2rdf.mapping.description import Link
 from marc2rdf.mapping.headings.heading import from_marc_key, heading_of
 from marc2rdf.mapping.mapper import rules_for
-from marc2rdf.mapping.reference import LOCAL, NO_REFERENCE, Reference
+from marc2rdf.mapping.reference import NO_REFERENCE, Mode, Reference
 from marc2rdf.marc.record import Field
 from marc2rdf.marc.text import folded
 from marc2rdf.rdf import vocabulary
@@ -63,7 +63,7 @@ def _links_in(field: Field, subject: Subject) -> Iterator[LinkFacts]:
     for properties, packed in dict.fromkeys((link.properties, link.target) for link in said.links):
         ref = Reference.unpack(packed)
         cited = from_marc_key(ref.marc_key, subject.conventions)
-        if cited and ref.mode != LOCAL:
+        if cited and ref.mode != Mode.LOCAL:
             yield LinkFacts(
                 field.tag, ref.id, ref.key, ref.kind, cited.label, _direction(properties), ref.is_name_and_title
             )

@@ -41,7 +41,12 @@ def prepare(transaction: Transaction, options: ReadOptions) -> None:
     setup, wanted = transaction.catalogue.setup, setup_of(options)
     if options.get("base") and wanted.base != setup.base:
         raise Marc2RdfError(f"the store's base is {setup.base}; to change it, use rebuild --base")
-    if options.get("profile") and wanted.choice != setup.choice:
+    if options.get("agency") and wanted.choice.agency != setup.choice.agency:
+        kept = f"is {setup.choice.agency}" if setup.choice.agency else "comes from each one's 040 $a"
+        raise Marc2RdfError(
+            f"in this store the agency of records without 003 {kept}; to change it, use rebuild --agency"
+        )
+    if options.get("profile") and wanted.choice._replace(agency=setup.choice.agency) != setup.choice:
         kept = setup.choice.name or "chosen by each record"
         if wanted.choice.name == setup.choice.name:
             kept = f"an earlier version of {kept}"
@@ -88,20 +93,24 @@ def rebuild(
     *,
     base: str | None = None,
     profile: PathLike | None = None,
+    agency: str | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Summary:
-    """Map a store's records anew, edits included, with today's mapping and perhaps another base or profile."""
-    options = ReadOptions(base=base, profile=profile, jobs=jobs, progress=progress)
+    """Map a store's records anew, edits included, with today's mapping and perhaps another base, profile or agency."""
+    options = ReadOptions(base=base, profile=profile, agency=agency, jobs=jobs, progress=progress)
     wanted = setup_of(options)
     with writing(store) as transaction:
         old = transaction.catalogue.setup
-        setup = Setup(wanted.base if base else old.base, wanted.choice if profile else old.choice)
+        choice = wanted.choice if profile else old.choice
+        choice = choice._replace(agency=wanted.choice.agency if agency else old.choice.agency)
+        setup = Setup(wanted.base if base else old.base, choice)
         return _remap(transaction, setup, options)
 
 
 def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summary:
-    old_base = transaction.catalogue.setup.base
+    old_base, old_agency = transaction.catalogue.setup.base, transaction.catalogue.setup.choice.agency
+    old_base_setup = setup._replace(base=old_base)
     reading = Reading([], setup, {})
     with Spool[KeptRecord]() as records:
         for kept in transaction.catalogue.records.listed():
@@ -114,6 +123,9 @@ def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summ
         for kept in records:
             if kept.original is not None:
                 catalogue.records.mark_edited(map_source(kept.source, setup).entry.iri, kept.original)
+            if setup.choice.agency != old_agency and "\n003=" not in kept.source:
+                moved = map_source(kept.source, old_base_setup).entry.iri
+                catalogue.move_record(kept.iri, moved)
     catalogue.triples.move_extra_to_base(old_base, setup.base)
     catalogue.harvested.move_to_base(old_base, setup.base)
     transaction.graph()

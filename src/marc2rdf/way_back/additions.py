@@ -36,6 +36,14 @@ from marc2rdf.way_back.graph_state import as_mapped
 
 _FROM_HEADING = {model.FORM_QUALIFIER, model.QUALIFIER, model.VERSION, model.SHELFMARK, model.LANGUAGE_NAME}
 _FROM_CITATION = {model.CREATOR, model.PART_OF_WORK, model.WORK_EXPRESSED, model.CUSTODIAN, model.LANGUAGE, EXACT_MATCH}
+_FROM_CITATION |= {model.SUPERIOR, model.PLACE_OF_CONFERENCE, model.PART_OF_PLACE, model.THEATRE, model.SORT}
+_FROM_CITATION |= {
+    *model.LIFE_YEARS,
+    model.EARLIEST_YEAR,
+    model.LATEST_YEAR,
+    model.IN_SCHEME,
+    model.related("body", "place"),
+}
 _ANY_VALUE = ""
 _LONGEST_SHOWN = 100
 _BROADER_RELATED = 4

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
 from marc2rdf.mapping import model
-from marc2rdf.mapping.iris import owner
+from marc2rdf.mapping.iris import government_of, owner
 from marc2rdf.marc import compact
 from marc2rdf.marc.text import cleaned_record
 from marc2rdf.way_back.catalogue_graphs import EditedGraph
@@ -46,7 +46,7 @@ def _reached_from(node: str, catalogue: Catalogue, edits: Edits, graph: EditedGr
     if not catalogue.triples.has_entity(node):
         return []
     if graph.kept.heading(node, graph.conventions) != graph.heading(node, graph.conventions):
-        return catalogue.links.entities_citing(node)
+        return catalogue.links.entities_citing(node) + catalogue.links.entities_citing(government_of(node))
     if graph.kept.kind(node) in ("work", "expression") and edits.of(node):
         # The edit may be to something that an edition said of it.
         return [one for one in catalogue.links.entities_citing(node) if graph.kept.kind(one) == "manifestation"]

@@ -9,6 +9,7 @@ from marc2rdf.marc.record import Field
 from marc2rdf.rdf.terms import is_literal, quoted, suffix_of
 from marc2rdf.way_back.graph_state import GraphState
 from marc2rdf.way_back.heading_edits import with_shelfmark
+from marc2rdf.way_back.record_view import shared_nodes
 from marc2rdf.way_back.successors import find_successors, hand_down_relationships
 
 
@@ -18,7 +19,7 @@ def align(before: View, after: View, mapped: Mapped, graph: GraphState) -> dict[
     Returns what `hand_down_relationships` does.
     """
     after.earlier = before
-    restated = [one for node in after.nodes.values() for one in graph.restated(node)]
+    restated = [one for node in [*after.subjects, *shared_nodes(after).values()] for one in graph.restated(node)]
     after.successors = find_successors(before, after, restated)
     if before.kind == "item":
         _align_shelf(before, after, graph)

@@ -8,6 +8,7 @@ from marc2rdf.catalogue.edits import Edits
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import id_of, owner
 from marc2rdf.mapping.view import Statement
+from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import DEPRECATED, LABEL, TRUE, TYPE, Triple
 from marc2rdf.way_back.graph_state import GraphState, as_mapped
 from marc2rdf.way_back.renames import Rename, Renames
@@ -38,7 +39,11 @@ class KeptGraph(GraphState):
 
     def namesakes(self, node: str) -> int:
         heading = self.heading(node, self.conventions)
-        return self._catalogue.targets.namesakes(node, heading) if heading else 0
+        return (
+            self._catalogue.targets.namesakes(node, heading, _thesaurus_of(node, self, self.conventions))
+            if heading
+            else 0
+        )
 
     def claimed(self, node: str) -> set[tuple[str, str]]:
         return set(self.fetch(node)).difference(self._own(node))
@@ -97,7 +102,9 @@ class EditedGraph(GraphState):
             for one in self._edits.sharing_label(node)
             if id_of(one, self.base) and self.kind(one) == self.kind(node)
         ]
-        return len(twins) + self._catalogue.targets.namesakes(node, heading)
+        return len(twins) + self._catalogue.targets.namesakes(
+            node, heading, _thesaurus_of(node, self, self.conventions)
+        )
 
     def claimed(self, node: str) -> set[tuple[str, str]]:
         if node not in self._catalogue.records:
@@ -118,3 +125,9 @@ class EditedGraph(GraphState):
         books = [one for one in below if self.kind(one) == "manifestation"]
         qualified = [self.said(one) for book in books for one in self.said(book).get(model.RELATIONSHIP, [])]
         return {pair for one in qualified for pair in product(one.get(model.PROPERTY, []), one.get(model.TARGET, []))}
+
+
+def _thesaurus_of(node: str, graph: GraphState, conventions: Conventions) -> str:
+    return next(
+        (conventions.thesaurus_with_iri(iri, graph.base) for iri in graph.said(node).get(model.IN_SCHEME, [])), ""
+    )

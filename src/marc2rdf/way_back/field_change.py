@@ -26,8 +26,8 @@ class Change(NamedTuple):
     @property
     def is_relinked(self) -> bool:
         """Whether the piece is to name another entity."""
-        targets = {one.value for one in self.old if not is_literal(one.value or '""')}
-        return bool(targets and self.new) and targets.isdisjoint(one.value for one in self.new)
+        targets = {one.target for one in self.old if one.target and not is_literal(one.target)}
+        return bool(targets and self.new) and targets.isdisjoint(one.target for one in self.new)
 
 
 class Parts(NamedTuple):
@@ -78,7 +78,7 @@ def apply_change(patch: FieldPatch, change: Change, view: View) -> None:
     rule, piece = change.rule, change.piece
     old = as_one_field(change.old)
     if old.data is not None:
-        patch.change_positions(old.data, "".join(one.field.data or "" for one in change.new))
+        patch.change_positions(old.data, "".join(one.field.data or "" for one in change.new) or change.old[0].when_gone)
         return
     if not change.new:
         patch.drop(piece)
@@ -161,7 +161,7 @@ def _change_ids(patch: FieldPatch, change: Change, codes: frozenset[str], view: 
     places = patch.places(change.piece, codes)
     ids = subfields_in(new, codes)
     if change.is_relinked:
-        target = change.new[0].value
+        target = change.new[0].target
         if places and not ids and model.RECORD in view.graph.said(target) and codes:
             ids = view.ids(target, always=True)
         ids = patch.replace_some(places, lambda subfield: False, ids)

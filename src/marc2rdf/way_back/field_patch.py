@@ -152,7 +152,7 @@ class FieldPatch:
             if added:
                 heir = max(added, key=lambda text: SequenceMatcher(None, value, text).ratio())
                 added.remove(heir)
-                self._set_text(index, self._with_source_ending(heir, value, index))
+                self._set_text(index, self._in_source_spelling(heir, value, index))
             else:
                 self._slots[index] = []
         present = {folded(self._texts[index]) for index in places}
@@ -170,12 +170,18 @@ class FieldPatch:
         others = [index for index in places if folded(self._texts[index]) not in map(folded, staying)]
         return max(others, key=lambda index: SequenceMatcher(None, value, self._texts[index]).ratio(), default=None)
 
-    def _with_source_ending(self, new: str, old: str, index: int) -> str:
-        """What the source has after the old value, such as a mark, stays after the new one."""
+    def _in_source_spelling(self, new: str, old: str, index: int) -> str:
+        """What the source has beside the old value, such as a mark or another order of its parts, stays."""
         source = self._texts[index]
-        if not source.startswith(old) or split_separator(new)[1]:
+        if source.startswith(old):
+            return new if split_separator(new)[1] else with_mark(new, source.removeprefix(old))
+        matcher = SequenceMatcher(None, old.split(), new.split(), autojunk=False)
+        changes = [opcode for opcode in matcher.get_opcodes() if opcode[0] != "equal"]
+        if len(changes) != 1:
             return new
-        return with_mark(new, source.removeprefix(old))
+        ((_, old_start, old_end, new_start, new_end),) = changes
+        gone, come = " ".join(old.split()[old_start:old_end]), " ".join(new.split()[new_start:new_end])
+        return source.replace(gone, come) if gone and come and source.count(gone) == 1 else new
 
     def replace_some(self, places: list[int], stays: Callable[[Subfield], bool], new: list[Subfield]) -> list[Subfield]:
         """Let new subfields take the places of those with their codes that do not stay. Returns the rest of them."""

@@ -7,10 +7,9 @@ from functools import lru_cache
 
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
-from marc2rdf.mapping.entity import contained
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, make_heading, name_part, punctuated
-from marc2rdf.mapping.headings.joins import with_contained
-from marc2rdf.mapping.iris import id_of
+from marc2rdf.mapping.headings.inner import Inner, contained, with_inner
+from marc2rdf.mapping.iris import id_of, place_of_government
 from marc2rdf.mapping.view import Said, Statement
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
@@ -76,7 +75,11 @@ class GraphState(ABC):
 
     def is_found_by_heading(self, node: str) -> bool:
         """Whether its heading alone would lead a link to this entity."""
-        return not id_of(node, self.base) or (model.MARC_KEY in self.said(node) and not self.namesakes(node))
+        if not id_of(place_of_government(node), self.base):
+            return True
+        said = self.said(node)
+        is_linkable = model.MARC_KEY in said and model.IS_UNDIFFERENTIATED not in said
+        return is_linkable and not self.namesakes(node)
 
     def set_renames(self, renames: Renames) -> None:
         """From now on, let headings follow these."""
@@ -117,15 +120,12 @@ class GraphState(ABC):
 
     def followed(self, heading: Heading, conventions: Conventions, user: str) -> Heading:
         """Return a heading that is built on renamed ones as it should now be. `user` is the entity that has it."""
-        own_id = id_of(user, self.base)
+        return self.renames.followed(heading, conventions, lambda renamed: self._may_follow(user, renamed))
 
-        def may_follow(renamed: str) -> bool:
-            # One agency's authority file does not rename the headings of another's.
-            other_id = id_of(renamed, self.base)
-            is_foreign = own_id and other_id and own_id.space == "auth" and own_id.agency != other_id.agency
-            return not is_foreign
-
-        return self.renames.followed(heading, conventions, may_follow)
+    def _may_follow(self, user: str, renamed: str) -> bool:
+        """One agency's authority file does not rename the headings of another's."""
+        own, other = id_of(user, self.base), id_of(place_of_government(renamed), self.base)
+        return not (own and other and own.space == "auth" and own.agency != other.agency)
 
     def _title(self, node: str) -> Heading | None:
         """A manifestation goes by its title proper, which its label repeats."""
@@ -158,16 +158,24 @@ class GraphState(ABC):
             return heading
         inside = contained(heading, conventions)
         if heading.kind == "item" and (repository := name_part(heading, conventions)):
-            inside = [(model.CUSTODIAN, repository)]
-        for prop, inner in reversed(inside):
-            was, now = self.before.said(node).get(prop, []), self.said(node).get(prop, [])
+            inside = [Inner(model.CUSTODIAN, repository)]
+        for inner in reversed(inside):
+            was, now = self.before.said(node).get(inner.prop, []), self.said(node).get(inner.prop, [])
             for target in was:
                 old = self.before.heading(target, conventions)
                 heirs = [target] if target in now else [one for one in now if one not in was]
-                if old and old.key == inner.key and len(heirs) == 1:
+                if old and old.key == inner.heading.key and len(heirs) == 1:
                     new = self.heading(heirs[0], conventions, old.kind)
-                    if new and new != old and (new.kind in model.AGENTS) == (old.kind in model.AGENTS):
-                        return with_contained(heading, inner, new, conventions)
+                    is_foreign = (
+                        heirs == [target] and inner.prop != model.CREATOR and not self._may_follow(node, target)
+                    )
+                    if (
+                        new
+                        and new != old
+                        and not is_foreign
+                        and (new.kind in model.AGENTS) == (old.kind in model.AGENTS)
+                    ):
+                        return with_inner(heading, inner, new, conventions)
         return heading
 
 

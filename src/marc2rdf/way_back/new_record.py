@@ -1,5 +1,6 @@
 """A record from the graph alone, for an entity that has no source record."""
 
+from contextlib import suppress
 from datetime import datetime
 
 from marc2rdf.errors import RecordError
@@ -22,7 +23,6 @@ from marc2rdf.way_back.record_view import joined_fields, nodes_of, statements, v
 
 _PUBLISHED = named("rdam:P30011")
 # Positions in an authority record's 008.
-_AFTER_DATE = 6
 _USE_AS_ENTRY = 14
 _REFERENCES_EVALUATED = 29
 _UNDIFFERENTIATED = 32
@@ -52,6 +52,8 @@ def build(entity: str, graph: GraphState, profiles: Profiles, now: datetime) -> 
         leader = _add_authority_fields(fields, view, profile, known, now)
     record = Record(leader, fields)
     _complete_040(record, conventions)
+    with suppress(ValueError):  # A record that is only rebuilt keeps its time.
+        now = datetime.fromisoformat(_first_text(graph, nodes["record"], model.MODIFIED))
     return stamped(record, "d" if is_deleted else "n", now)
 
 
@@ -72,9 +74,14 @@ def _add_authority_fields(fields: list[Field], view: View, profile: Profile, kno
         cites_itself = conventions.id_subfield == "7" and known.agency == conventions.id_agency
         own_id = [("7", known.number)] if cites_itself else []
         fields.append(Field(heading.tag, heading.indicators, (*heading.subfields, *own_id)))
-    for _, field in joined_fields(list(statements(view, profile, "authority"))):
-        insert_in_tag_order(fields, field)
-    insert_in_tag_order(fields, control_field("008", _authority_008(fields, heading, conventions, now)))
+    written = [field for _, field in joined_fields(list(statements(view, profile, "authority")))]
+    fixed = _authority_008(written, heading, conventions, now)
+    for field in written:
+        if field.data is None:
+            insert_in_tag_order(fields, field)
+        else:
+            fixed = overlaid(fixed, field.data)
+    insert_in_tag_order(fields, control_field("008", fixed))
     return AUTHORITY_LEADER
 
 

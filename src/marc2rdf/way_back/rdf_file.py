@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import datetime
 from itertools import groupby
+from urllib.parse import unquote
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.database import temporary_database
@@ -20,10 +21,11 @@ from marc2rdf.conversion.options import ReadOptions, setup_of
 from marc2rdf.conversion.summary import Problem, Summary
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model, source_records
-from marc2rdf.mapping.iris import base_of, name_of, owner
+from marc2rdf.mapping.iris import base_of, id_of, name_of, owner
 from marc2rdf.mapping.source_records import CHECKSUMS, EDITED, FORMAT_VERSION, SOURCE, VERSION, checksum
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record
+from marc2rdf.marc.text import cleaned
 from marc2rdf.rdf.terms import Triple, text_of
 from marc2rdf.way_back.additions import describe
 from marc2rdf.way_back.control_fields import stamped
@@ -93,13 +95,16 @@ class RdfFile:
             return
         added = [line for line in given if line not in expected]
         removed = [line for line in expected if line not in given]
+        if added and self.catalogue.links.is_cited(entity):
+            added = self._not_from_editions(entity, added)
         has_source = entity in self.catalogue.records
         if has_source and (sums := self._checksums(entity)):
             # Only what the record gave when the file was written can have been removed from it.
             added = [line for line in added if checksum(line) not in sums]
             removed = [line for line in removed if checksum(line) in sums or line not in own]
             unexplained = sums - set(map(checksum, [*given, *expected]))
-            if len(unexplained) > 1 and not triples.shared_by(entity):  # One checksum is the source record's.
+            # One checksum is the source record's, and a publication's include what it says of shared works.
+            if len(unexplained) > 1 and not any(map(_names_shared_work, map(Triple.of_line, given))):
                 message = (
                     "a statement was removed that this profile does not give; name the --profile it was converted with"
                 )
@@ -110,14 +115,46 @@ class RdfFile:
                 # It had a record, and that is to be built. Links spell it as they do, but its heading is the file's.
                 triples.replace_lines(entity, described)
                 added, removed = list(given), []
+            else:
+                added, removed = _edits_to_cited(added, removed, own)
         self._edits.note(map(Triple.of_line, added), added=True)
         self._edits.note(map(Triple.of_line, removed), added=False)
+
+    def _not_from_editions(self, entity: str, lines: list[str]) -> list[str]:
+        """A file of an earlier release has more that editions said of their work. Their checksums know it."""
+        known: set[int] = set()
+        for citing in self.catalogue.links.entities_citing(entity):
+            if (found := id_of(citing, self.catalogue.setup.base)) and found.space == "bib":
+                known |= self._checksums(citing)
+        return [line for line in lines if checksum(line) not in known]
 
     def _checksums(self, entity: str) -> set[int]:
         try:
             return set().union(*map(source_records.unpacked, self.statements.private_of(entity, CHECKSUMS)))
         except ValueError:
             return set()
+
+
+def _names_shared_work(triple: Triple) -> bool:
+    return triple.predicate in model.CARRIES and owner(triple.object) != owner(triple.subject)
+
+
+def _edits_to_cited(added: list[str], removed: list[str], own: list[str]) -> tuple[list[str], list[str]]:
+    """An entity without a record has no checksums, and another release may draw more from its heading.
+
+    So of what its heading gives, only a replaced value counts as removed.
+    """
+    respelled = set(map(cleaned, added)).intersection(removed)
+    added = [line for line in added if cleaned(line) not in respelled]
+    replaced = {Triple.of_line(line).predicate for line in added}
+    return added, [line for line in removed if line not in own or Triple.of_line(line).predicate in replaced]
+
+
+def _agency_in(statements: FileStatements, base: str) -> str | None:
+    """The one agency of the records without 003. `--agency` may have given it, and they must keep their IRIs."""
+    without = (id_of(entity, base) for entity, text in statements.all_private(SOURCE) if "\n003=" not in text)
+    agencies = {known.agency for known in without if known}
+    return unquote(agencies.pop()) if len(agencies) == 1 else None
 
 
 def _read(name: str, statements: FileStatements) -> str | None:
@@ -150,5 +187,6 @@ def rdf_file(name: str, options: ReadOptions) -> Iterator[RdfFile]:
     with closing(temporary_database()) as database:
         statements = FileStatements(database)
         base = _read(name, statements) or options.get("base")
-        with closing(Catalogue.temporary(setup_of({**options, "base": base}), keeps_triples=True)) as catalogue:
+        setup = setup_of({**options, "base": base, "agency": _agency_in(statements, base) if base else None})
+        with closing(Catalogue.temporary(setup, keeps_triples=True)) as catalogue:
             yield RdfFile(name, statements, catalogue, options)

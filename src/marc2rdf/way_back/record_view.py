@@ -6,11 +6,11 @@ from marc2rdf.mapping import entity as entities
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.headings.heading import heading_of
-from marc2rdf.mapping.iris import fragment, owner
+from marc2rdf.mapping.iris import fragment
 from marc2rdf.mapping.reference import Reference
 from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.view import Said, Statement, View
+from marc2rdf.mapping.view import Said, Statement, View, embodied
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.profile import Profile
@@ -27,23 +27,36 @@ def nodes_of(entity: str, graph: GraphState) -> dict[str, str]:
     if kind == "item":
         nodes["manifestation"] = min(said.get(model.EXEMPLIFIES, [fragment(entity, "manifestation")]))
     elif kind == "manifestation":
-        expression = nodes["expression"] = min(said.get(model.EXPRESSION_MANIFESTED, [fragment(entity, "expression")]))
-        works = graph.said(expression).get(model.WORK_EXPRESSED) or said.get(model.WORK_MANIFESTED)
-        nodes["work"] = min(works or [fragment(entity, "work")])
+        for name, node in zip(("expression", "work"), embodied(graph, entity), strict=True):
+            # Beside one of our shared entities the record has a node of its own. Someone else's RDA has not.
+            nodes[name] = fragment(entity, name) if model.MARC_KEY in graph.said(node) else node
     return nodes | {"record": min(said.get(model.RECORD, [fragment(entity, "record")]))}
 
 
 def view_of(graph: GraphState, nodes: dict[str, str], conventions: Conventions) -> View:
-    """Return a record's view of the graph. Of a work that many records share, it has only what this one says."""
+    """Return a record's view of the graph. Of a work that many records share, it has only what this one says.
+
+    A publication's view has that together with what it says of its own #work.
+    """
     view = View(graph, nodes, conventions, {})
     if view.kind in ("work", "expression") and (claimed := graph.claimed(view.entity)):
         said = graph.said(view.entity)
         view.own[view.entity] = {prop: [one for one in said[prop] if (prop, one) not in claimed] for prop in said}
     if view.kind == "manifestation":
-        for node in (nodes["expression"], nodes["work"]):
-            if owner(node) != view.entity and model.MARC_KEY in graph.said(node):
-                view.own[node] = _own_share(node, view, graph)
+        for own, shared in shared_nodes(view).items():
+            said, share = graph.said(own), _own_share(shared, view, graph)
+            view.own[own] = {
+                prop: list(dict.fromkeys(said.get(prop, []) + share.get(prop, []))) for prop in said | share
+            }
     return view
+
+
+def shared_nodes(view: View) -> dict[str, str]:
+    """Return, for a publication's own expression and work, the shared one that it also says things of."""
+    if view.kind != "manifestation":
+        return {}
+    pairs = zip((view.nodes["expression"], view.nodes["work"]), embodied(view.graph, view.entity), strict=True)
+    return {own: shared for own, shared in pairs if own != shared}
 
 
 def _own_share(node: str, view: View, graph: GraphState) -> Said:
@@ -55,6 +68,8 @@ def _own_share(node: str, view: View, graph: GraphState) -> Said:
         # An addition is the authority record's, if there is one, unless it replaces something of this record's.
         replaces = any(view.relationships(prop, old) for old in was.get(prop, []) if old not in values)
         takes_new = bool(was) and (replaces or model.RECORD not in said) and not is_naming(prop)
+        if prop in model.CARRIES:
+            continue
         share[prop] = [
             value
             for value in values
@@ -96,9 +111,9 @@ def _implied(view: View, found: list[tuple[Rule, Written]]) -> Iterator[Statemen
 
 def joined_fields(found: list[tuple[Rule, Written]]) -> Iterator[tuple[Rule, Field]]:
     """Put single statements together into fields, as a cataloguer would."""
-    by_rule: dict[Rule, list[Field]] = {}
+    groups: dict[tuple[Rule, str], list[Field]] = {}
     for rule, written in found:
-        by_rule.setdefault(rule, []).append(written.field)
-    for rule, fields in by_rule.items():
+        groups.setdefault((rule, written.group), []).append(written.field)
+    for (rule, _), fields in groups.items():
         for field in rule.join(fields):
             yield rule, field

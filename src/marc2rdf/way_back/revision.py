@@ -10,21 +10,21 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from marc2rdf.mapping import linker
-from marc2rdf.mapping.headings.heading import Heading, heading_codes, heading_of
+from marc2rdf.mapping.headings.heading import HEADING_TAGS, Heading, heading_codes, heading_of
 from marc2rdf.mapping.linker import Unlinked
-from marc2rdf.mapping.mapper import HEADING_TAGS, Mapped, rules_for, with_leader
+from marc2rdf.mapping.mapper import Mapped, rules_for, with_leader
 from marc2rdf.mapping.reference import Resolve
 from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.mapping.rules.base import Piece, Rule, Written
 from marc2rdf.mapping.view import Said, Statement, View
 from marc2rdf.marc.record import Field, Record
-from marc2rdf.rdf.terms import Triple
+from marc2rdf.rdf.terms import LABEL, Triple, quoted
 from marc2rdf.way_back.alignment import align
 from marc2rdf.way_back.field_change import Change, apply_change
 from marc2rdf.way_back.field_patch import FieldPatch
 from marc2rdf.way_back.graph_state import GraphState
 from marc2rdf.way_back.placement import add_field, join_existing, keep_scripts_paired
-from marc2rdf.way_back.record_view import joined_fields, nodes_of, statements, view_of
+from marc2rdf.way_back.record_view import joined_fields, nodes_of, shared_nodes, statements, view_of
 from marc2rdf.way_back.renames import is_heading_field, without_volume
 
 Key = tuple[str, str, str]
@@ -103,23 +103,39 @@ class _Revision:
         for rule in rules_for(self._mapped, field):
             if self._was[rule] == self._now[rule]:
                 continue
+            if field.data is not None:
+                # Each statement has its own positions in a control field.
+                yield from self._changes_to_positions(rule, field)
+                continue
             for piece in rule.pieces(field):
                 old = [self._was[rule][key] for key in self._made_by(rule, field, piece) if key in self._was[rule]]
                 new = self._staying_together(rule, [self._heir(rule, one, field, piece) for one in old], old)
                 self._placed.update(one.key for one in new)
-                if [(one.value, one.field) for one in old] != [(one.value, one.field) for one in new]:
+                if [(one.target, one.field) for one in old] != [(one.target, one.field) for one in new]:
                     yield Change(rule, piece, old, new)
+
+    def _changes_to_positions(self, rule: Rule, field: Field) -> Iterator[Change]:
+        whole = Piece([], [])
+        for key in self._made_by(rule, field, whole):
+            old, new = self._was[rule].get(key), self._now[rule].get(key)
+            if old and (not new or new.field != old.field):
+                yield Change(rule, whole, [old], [new] if new else [])
 
     def _made_by(self, rule: Rule, field: Field, piece: Piece) -> list[Key]:
         """The statements that a piece of a field makes by itself."""
         out = self._mapped.description.blank_copy()
+        if out.identity:
+            # The linker names the record's own work after its title.
+            out.add(out.entity, LABEL, quoted(self._before.first_text(self._before.entity, LABEL)))
+        out.whole_field = field
         if field.data is None:
             field = field.having(field.subfields[index] for index in sorted(piece.own + piece.shared))
         rule.forward(field, out)
         block = linker.link(Unlinked.of(out), self._resolve)
-        own: dict[str, Said] = {node: {} for node in self._before.nodes.values()}
+        own: dict[str, Said] = {node: {} for node in self._before.subjects}
+        stand_ins = {shared: node for node, shared in shared_nodes(self._before).items()}
         for subject, prop, value in map(Triple.of_line, block.lines + block.shared):
-            own.setdefault(subject, {}).setdefault(prop, []).append(value)
+            own.setdefault(stand_ins.get(subject, subject), {}).setdefault(prop, []).append(value)
         view = View(self._before.graph, self._before.nodes, self._conventions, own)
         return [written.key for written in rule.backward(view) if not written.redundant]
 

@@ -13,12 +13,17 @@ from marc2rdf.mapping.iris import owner
 from marc2rdf.mapping.view import Statement, View, plain
 from marc2rdf.marc.text import digest, folded
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import is_literal, named
+from marc2rdf.rdf.terms import is_literal, named, quoted
 
 _SUBJECT = named("rdaw:P10256")
 _ALIKE = 0.6
 _MOST_COMPARISONS = 10_000
-_ROLE_WORDS = (model.DESIGNATOR, model.ROLE_CODE)
+_ROLE_WORDS = (model.DESIGNATOR, model.ROLE_CODE, named("m2r:referenceCode"))
+_OF_THE_TARGET = tuple(
+    named(f"m2r:{name}")
+    for name in ("issn", "isbn", "controlNumber", "imprint", "hostCreator", "edition", "series", "subdividedSubject")
+)
+"""Details that describe a link's target, and so are not true of another."""
 
 
 def find_successors(before: View, after: View, restated: list[Statement]) -> dict[Statement, Statement]:
@@ -52,7 +57,7 @@ def _statements(view: View) -> set[Statement]:
     """What the record's nodes say, but for links to its own notes and names: those are edited where they are."""
     return {
         Statement(prop, value)
-        for node in view.nodes.values()
+        for node in view.subjects
         for prop, values in view.said(node).items()
         for value in values
         if is_literal(value) or owner(value) != view.entity
@@ -129,4 +134,9 @@ def _said_of_successor(node: str, old: Statement, heir: Statement, before: View,
         for prop in _ROLE_WORDS:
             # They named the old role, unless the edit gave them.
             said[prop] = [word for word in said.get(prop, []) if word not in before.values(node, prop)]
+    if heir.value != old.value and not is_literal(heir.value):
+        for prop in _OF_THE_TARGET:
+            said[prop] = [value for value in said.get(prop, []) if value not in before.values(node, prop)]
+        if model.VOCABULARY in said and after.thesaurus_of(heir.value) not in ("", after.thesaurus_of(old.value)):
+            said[model.VOCABULARY] = [quoted(after.thesaurus_of(heir.value))]
     return said

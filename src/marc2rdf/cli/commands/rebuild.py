@@ -13,11 +13,12 @@ from marc2rdf.cli.printing import print_summary, progress_bar
 @click.argument("store")
 @options.base
 @options.profile
+@options.agency
 @options.jobs
 def rebuild(store: str, **given: Any) -> None:
     """Map a store's records anew, edits included.
 
-    Base and profile stay as they are unless you give others. --profile auto lets each record pick.
+    Base, profile and agency stay as they are unless you give others. --profile auto lets each record pick.
 
     \b
     Example:

@@ -9,14 +9,19 @@ from marc2rdf.marc.text import key_of, without_sorting_marks
 from marc2rdf.profiles.conventions import Conventions
 
 SUBDIVISIONS = "vxyz"
+HEADING_TAGS = frozenset(f"1{ending}" for ending in "00 10 11 30 47 48 50 51 55 62 80 81 82 85".split())  # noqa: SIM905
 NAME_TAGS = ("100", "110", "111")
 
 _KIND_OF_TAG = {"100": "person", "110": "body", "111": "body", "130": "work", "148": "timespan", "151": "place"}
 _LETTERS = frozenset("abcdefghjklmnopqrstvxyz")
+NAME_CODES = _LETTERS - set(SUBDIVISIONS)
+"""The subfields that a name or a title may have."""
 _USUAL_CODES = _LETTERS - {"e"}
 _MEETING_CODES = _LETTERS - {"j"}
 _SUBDIVISION_CODES = frozenset(SUBDIVISIONS)
 _NAME_CODES = {"100": "ab", "110": "ab", "111": "ae"}
+_LEADING_ON = ",;:،؛，、；："
+"""The marks that lead on to another subfield, in Latin, Arabic and East Asian script."""
 _MUSIC_NUMBER = re.compile(r"(?i)\(|(?:op|opus|bwv|kv?|hob|woo|rv|hwv|d|b|h)\b\.? ?\w*\d")
 
 
@@ -92,8 +97,8 @@ def from_marc_key(key: str, conventions: Conventions) -> Heading | None:
 def make_heading(tag: str, indicators: str, subfields: Sequence[Subfield], conventions: Conventions) -> Heading:
     """Make a heading of one or more subfields. A mark that led on to a role is dropped."""
     code, last = subfields[-1]
-    if last[-1] in ",;:":
-        subfields = [*subfields[:-1], (code, last.rstrip(",;: ") or last)]
+    if last[-1] in _LEADING_ON:
+        subfields = [*subfields[:-1], (code, last.rstrip(_LEADING_ON + " ") or last)]
     # Only the type of a name and a title's count of non-filing characters belong to the heading.
     if tag in NAME_TAGS:
         indicators = indicators[0] + " "
@@ -167,8 +172,8 @@ def punctuated(tag: str, subfields: Sequence[Subfield]) -> list[Subfield]:
 
 def bare(text: str, conventions: Conventions) -> str:
     """Return a text without the punctuation that divided it from what followed. An abbreviation keeps its period."""
-    if text.endswith((",", ";", ":", "/", "=")):
-        return text.rstrip(" ,;:/=") or text
+    if text.endswith((*_LEADING_ON, "/", "=")):
+        return text.rstrip(_LEADING_ON + " /=") or text
     if text.endswith(".") and not text.endswith("...") and not conventions.abbreviation.search(text):
         return text[:-1].rstrip() or text
     return text

@@ -4,6 +4,7 @@ Read `base.py` first, and then `values.py`, the commonest rule.
 """
 
 from marc2rdf.mapping.rules.base import Rule
+from marc2rdf.mapping.rules.control import ChangedRule, EnteredRule, HeadingUseRule
 from marc2rdf.mapping.rules.coordinates import CoordinatesRule
 from marc2rdf.mapping.rules.dates import DatesRule, SpanRule
 from marc2rdf.mapping.rules.entries import EntryRule
@@ -40,4 +41,7 @@ TYPES: dict[str, type[Rule]] = {
     "subject": SubjectRule,
     "related-title": RelatedTitleRule,
     "host": HostRule,
+    "changed": ChangedRule,
+    "entered": EnteredRule,
+    "heading-use": HeadingUseRule,
 }

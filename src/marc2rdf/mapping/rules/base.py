@@ -38,6 +38,17 @@ class Written(NamedTuple):
     """Other statements that the field brings with it."""
     last_resort: bool = False
     """To be used only if no other rule writes the statement."""
+    when_gone: str = ""
+    """For a control field: what its positions hold once the statement is removed, if not blanks."""
+    identifies: str = ""
+    """The entity that the field names, where `value` does not say."""
+    group: str = ""
+    """Statements share a field only if they have the same group."""
+
+    @property
+    def target(self) -> str:
+        """The value, or the entity that the field names."""
+        return self.identifies or self.value
 
     @property
     def key(self) -> tuple[str, str, str]:
@@ -86,6 +97,8 @@ class Rule(ABC):
         self.added: list[Subfield] = [(part[0], part[1:]) for part in added.split("$")[1:] if part]
         self.when_deleted = settings.get("also_when_deleted", False)
         self.repeatable = settings.get("repeatable", True)
+        self.reads = {code for code in self.when if len(code) == 1} | {code for code, _ in self.added}
+        """The codes of the subfields that the rule maps, or that it writes by itself. Each type adds its own."""
         self._is_one_field = settings.get("one_field", False)
         self.rules_for: Callable[[Field], list[Rule]] = lambda field: []
         """Gives the rules of any field in this rule's section of the profile. The rulebook sets it."""

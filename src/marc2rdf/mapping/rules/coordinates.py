@@ -42,6 +42,7 @@ class CoordinatesRule(Rule):
         self._box = settings.properties("box")
         if (len(self._point), len(self._box)) != (2, 4):
             settings.fail("'point' takes longitude and latitude; 'box' takes west, east, north and south")
+        self.reads |= set("defg")
 
     def forward(self, field: Field, out: Description) -> None:
         found = [degrees(field.first(code), 180 if code in "de" else 90) for code in "defg"]

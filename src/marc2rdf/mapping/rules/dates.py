@@ -7,7 +7,9 @@ from typing import NamedTuple
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.rules.base import Piece, Rule, Written
-from marc2rdf.mapping.view import View, plain
+from marc2rdf.mapping.rules.roles import role_iris
+from marc2rdf.mapping.view import Statement, View, plain
+from marc2rdf.mapping.years import OPEN_END
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import integer, is_literal, quoted
@@ -35,7 +37,7 @@ def edtf(text: str) -> str:
 def certain_year(date: str) -> int | None:
     """Return the year of an EDTF date, or None if it is a period, a guess or no date."""
     match = _CERTAIN.fullmatch(date)
-    return int(match["year"]) if match else None
+    return int(match["year"]) if match and int(match["year"]) != OPEN_END else None
 
 
 def _date_text(value: str, view: View) -> str:
@@ -53,6 +55,24 @@ def _with_year(date: str, place: int, old_year: str, new_year: str) -> str:
         return date  # An uncertain date gave no year, and a year does not silently replace it.
     ends[place] = new_year + ends[place].removeprefix(old_year) if new_year else ""
     return "/".join(ends).rstrip("/")
+
+
+def _align_life_year(properties: tuple[str, ...], before: View, after: View) -> None:
+    """A year of birth or death may be edited where 046 gives it, or given where nothing does. The heading's may not."""
+    for date_prop, year_prop in zip(model.LIFE_DATES, model.LIFE_YEARS, strict=True):
+        old, new = (view.texts(view.entity, year_prop) for view in (before, after))
+        if date_prop not in properties or old == new or len(new) > 1 or not all(map(str.isdigit, old + new)):
+            continue
+        year = "".join(new).zfill(4) if new else ""
+        dates = [Statement(date_prop, value) for value in after.values(after.entity, date_prop)]
+        if not (old or dates):
+            after.replace(after.entity, date_prop, [quoted(year)])
+        elif len(dates) == 1 and (
+            text := _with_year(plain(dates[0].value), 0, "".join(old).zfill(4) if old else "", year)
+        ):
+            after.swap(after.entity, dates[0], quoted(text))
+        elif len(dates) == 1:
+            after.drop(after.entity, dates[0])
 
 
 class _Date(NamedTuple):
@@ -79,6 +99,7 @@ class DatesRule(Rule):
             one.finish()
         self._by_code = {code: date for date in self._dates for code in date.codes}
         self.subfield_order = "".join(self._by_code)
+        self.reads |= {"2", *self._by_code}
 
     def forward(self, field: Field, out: Description) -> None:
         found: dict[_Date, dict[str, list[str]]] = {}
@@ -89,7 +110,7 @@ class DatesRule(Rule):
             for index in range(max(map(len, given.values()))):
                 ends = ["".join(given.get(code, [])[index : index + 1]) for code in date.codes]
                 text = "/".join(ends).rstrip("/")
-                if not out.state(date.properties, quoted(text)):
+                if not out.state_date(date.properties, text):
                     out.unmapped.append(f"{field.tag} ${date.codes[0]}")
                     continue
                 for prop, end in zip(date.years, text.split("/"), strict=False):
@@ -124,6 +145,8 @@ class DatesRule(Rule):
         """A year as a number repeats the year of a date, so an edit to either is one to the date."""
         for date in self._dates:
             was, now = list(before.stated(date.properties)), list(after.stated(date.properties))
+            if was == now:
+                _align_life_year(date.properties, before, after)
             for place, year_prop in enumerate(date.years):
                 old, new = self._years(year_prop, before), self._years(year_prop, after)
                 if was != now:
@@ -179,13 +202,14 @@ class SpanRule(Rule):
         self._end = settings.properties("end", required=False)
         self._years = settings.properties("years", required=False)
         self._exact = settings.get("exact", False)
+        self.reads |= set("a4")
 
     def forward(self, field: Field, out: Description) -> None:
         start, _, end = (self._read(part) for part in field.first("a").partition("-"))
         whole = f"{start}/{end}".rstrip("/")
         statements = [(self._start, start), (self._end, end)] if self._end else [(self._start, whole)]
         for properties, text in statements:
-            if text and not out.state(properties, quoted(text)):
+            if text and not out.state_date(properties, text):
                 out.unmapped.append(field.tag)
         for prop, date in zip(self._years, (start, end), strict=False):
             if (year := certain_year(date)) is not None:
@@ -212,7 +236,13 @@ class SpanRule(Rule):
             texts = ["".join(plain(value) for _, value in side) for side in sides]
             text = re.sub(r"([\dX]{4})-([\dX]{2})-([\dX]{2})", r"\3.\2.\1", "/".join(texts)).replace("/", "-")
             first, *others = start + end
-            yield Written(*first, "", self.field(view, [("a", text)]), covers=tuple(others))
+            yield Written(*first, "", self._field(text, view), covers=tuple(others))
+
+    def _field(self, text: str, view: View) -> Field:
+        field = self.field(view, [("a", text)])
+        place = 1 + len(self.when)  # After the role's code.
+        iris = role_iris("", field.values("4"), view.conventions)
+        return field.having([*field.subfields[:place], *iris, *field.subfields[place:]])
 
     def _suits(self, value: str) -> bool:
         """GND gives years and exact dates in separate fields, and each has its rule."""

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.bibliographic import entry_heading
+from marc2rdf.mapping.bibliographic import entry_heading, is_collective
 from marc2rdf.mapping.description import Description, Link
+from marc2rdf.mapping.reference import Reference, reference_to
 from marc2rdf.mapping.rules.base import Written, in_field_order
 from marc2rdf.mapping.rules.entry_base import EntryBase, EntryLink
 from marc2rdf.mapping.rules.link import cited, range_kind
@@ -28,6 +29,7 @@ class EntryRule(EntryBase):
         super().__init__(settings)
         self._contained = settings.properties("contained", required=False)
         self._is_added_entry = self.main_tag.startswith("7")
+        self.reads |= set("ei")
 
     def forward(self, field: Field, out: Description) -> None:
         heading = entry_heading(field, out.conventions)
@@ -42,14 +44,22 @@ class EntryRule(EntryBase):
         is_title = heading.kind in model.TITLES
         entry_type = field.indicators[1]
         usual = self._contained if entry_type == _ANALYTICAL and is_title else self._properties
+        ref = cited(field, heading, out)
+        if self._is_added_entry and is_collective(heading, out.conventions) and not Reference.unpack(ref).id:
+            ref = reference_to(heading, out.conventions.name, only_for=out.iri)
         for properties, words, more in roles_in(without_control, out.conventions):
             if is_title and words and not model.fitting(properties, out.kinds, heading.kind) and not field.first("i"):
                 _, role_code = words
                 more = ((model.ROLE_CODE, quoted(role_code)),) if role_code else ()
                 words = None  # It is the role of the name, not of the title.
-            if is_title or not words:
+            if words and not properties and usual and not is_title:
+                # An unknown role does not stop a main entry from being the creator.
+                phrase, role_code = words
+                more = ((model.DESIGNATOR, quoted(phrase or role_code)),)
+                properties = usual
+            elif is_title or not words:
                 properties += usual
-            out.links.append(Link(properties, cited(field, heading, out), (*details, *more), words))
+            out.links.append(Link(properties, ref, (*details, *more), words))
 
     def _writes(self, prop: str, view: View) -> bool:
         if prop in model.CARRIES:
@@ -104,7 +114,9 @@ class EntryRule(EntryBase):
         prop, heading, node = statement.prop, statement.heading, statement.node
         if prop in self._properties + self._contained:  # The field says as much by itself.
             stated = view.texts(node, model.ROLE_CODE) if node else []
-            return [], [("4", code) for code in stated]
+            phrases = [phrase for phrase in view.texts(node, model.DESIGNATOR) if phrase not in stated] if node else []
+            term = "j" if heading.tag == "111" else "e"
+            return [(term, phrase) for phrase in phrases], [("4", code) for code in stated]
         layout = view.conventions.entry_layout
         role = role_subfields(prop, node, view)
         words: list[Subfield] = []

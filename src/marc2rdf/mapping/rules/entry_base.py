@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from marc2rdf.mapping.headings.heading import Heading
+from marc2rdf.mapping.headings.heading import NAME_CODES, Heading
 from marc2rdf.mapping.iris import owner
 from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.mapping.rules.link import target_heading
@@ -35,6 +35,7 @@ class EntryBase(Rule):
         super().__init__(settings)
         self._properties = settings.properties(required=False)
         self._details = details_of(settings)
+        self.reads |= {*self._details, *NAME_CODES, *"01479"}
 
     def _statements(self, view: View, tags: list[str]) -> Iterator[EntryLink]:
         """Yield each link bare, and with each of its relationship nodes that has one of `tags`. "" is no tag."""

@@ -118,19 +118,19 @@ class PublicationDatesRule(Rule):
             out.warn("short 008", "008", f"008 has {len(field.data)} characters, not 40; kept but not mapped")
         kind, date_1, date_2 = data[6:7], data[7:11], data[11:15]
         first, second = _year(date_1), _year(date_2)
-        if not first or kind in "bn":  # Before Christ, or unknown.
+        if first in ("", "0000", "9999") or kind in "bn":  # No year, before Christ, or unknown.
             return
         date = first
         if kind == "e" and (detailed := re.fullmatch(r"(0[1-9]|1[0-2])(\d\d|uu|  )", date_2)):
             month, day = detailed.groups()
             date = f"{first}-{month}-{day.replace('u', 'X')}".rstrip("- ").removesuffix("-00")
-        elif kind == "q" and second:  # One year between the two.
+        elif kind == "q":  # One year between the two.
             date = f"[{first}..{second}]"
         elif kind in "cdikmu":  # A run of years, which 9999 leaves open.
             date = f"{first}/{'..' if second == '9999' else second}"
-        elif kind in self._second and second:
+        elif kind in self._second and second not in ("", "9999"):
             out.state((self._second[kind],), quoted(second), _IN_008)
-        out.state((self._property,), quoted(date))
+        out.state_date((self._property,), date)
         if kind not in "se ":
             out.state((self._type,), quoted(kind))
         for prop, end in zip(self._years, date.split("/"), strict=False):
@@ -188,6 +188,7 @@ class TermRule(Rule):
                 table.fail(f"'{code}' takes the term's number and its names")
             self._terms[term] = _Term(code, [name for name in names if name])
         self._by_text = {folded(text): term for term, (code, names) in self._terms.items() for text in (code, *names)}
+        self.reads |= set("ab2")
 
     def name_of(self, term: str, language: str) -> str:
         """Return a term's name in a language of cataloguing, or else in English. An unknown term has ""."""

@@ -8,8 +8,8 @@ from marc2rdf.mapping.bibliographic import isbn_key, issn_key, title_key
 from marc2rdf.mapping.cited_ids import split_prefix
 from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.heading import as_key, bare
-from marc2rdf.mapping.iris import id_of, record_iri
-from marc2rdf.mapping.reference import EXACT, PackedRef, Reference
+from marc2rdf.mapping.iris import record_iri
+from marc2rdf.mapping.reference import Mode, PackedRef, Reference
 from marc2rdf.mapping.rules.base import Rule, Written
 from marc2rdf.mapping.rules.dates import certain_year, edtf
 from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
@@ -42,6 +42,7 @@ class HostRule(Rule):
         self._details = details_of(settings)
         self._places = {key: settings.property(key) for key in ("statement", "volume", "issue", "page", "date")}
         self._year = settings.property("year")
+        self.reads |= {*self._details, *"tsgq9"}
 
     def forward(self, field: Field, out: Description) -> None:
         # $q is written volume:issue<page.
@@ -76,7 +77,7 @@ class HostRule(Rule):
         subfields = (("t", title), ("d", publisher), ("x", issn), ("z", isbn))
         spelling = as_key("7730 ", [(code, text) for code, text in subfields if text])
         id = record_iri(out.base, "bib", agency, number) if number else ""
-        return Reference(id, key, "manifestation", EXACT, out.conventions.name, spelling).packed
+        return Reference(id, key, "manifestation", Mode.EXACT, out.conventions.name, spelling).packed
 
     def backward(self, view: View) -> Iterator[Written]:
         """Write a field for each host. A place that is not stated of any one host goes to the first."""
@@ -112,9 +113,7 @@ class HostRule(Rule):
             for text in view.texts(host, model.IDENTIFIER)
             if issn_key(text) or isbn_key(text)
         ]
-        if known := id_of(host, view.graph.base):
-            code = view.conventions.agency_codes.get(known.agency, known.agency.upper())
-            numbers.append(("w", f"({code}){known.number}"))
+        numbers += view.control_number(host)
         return numbers or [("d", name) for name in view.texts(host, model.PUBLISHER_NAME)[:1]]
 
     def _place(self, node: str, view: View) -> list[Subfield]:

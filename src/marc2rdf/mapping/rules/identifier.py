@@ -18,6 +18,7 @@ class IdentifierRule(Rule):
         super().__init__(settings)
         self._match = settings.properties()
         self._otherwise = settings.properties("otherwise")
+        self.reads |= set("a012")
 
     def forward(self, field: Field, out: Description) -> None:
         source = field.first("2").strip()

@@ -10,7 +10,7 @@ from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.from_text import from_label, title_from_prose
 from marc2rdf.mapping.headings.heading import Heading, bare
 from marc2rdf.mapping.headings.quotes import quote_in
-from marc2rdf.mapping.reference import LOOSE, PROSE, PackedRef, reference_to
+from marc2rdf.mapping.reference import Mode, PackedRef, reference_to
 from marc2rdf.mapping.rules.base import Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import details_of, read_details, with_indicators, write_details
 from marc2rdf.mapping.view import Statement, View, plain
@@ -45,7 +45,9 @@ class NoteRule(Rule):
         self._quoted_code = quotes.get("subfield", "a")
         self._phrase = quotes.pattern("after")
         self._new_phrase = quotes.get("phrase", "")
+        self._links_only_when_deleted = quotes.get("only_when_deleted", False)
         quotes.finish()
+        self.reads |= {*self._codes, *self._details, *self._language, *("017" if self._link else "")}
 
     def forward(self, field: Field, out: Description) -> None:
         text = " ".join([value.strip() for code, value in field.subfields if code in self._codes]).strip()
@@ -60,7 +62,7 @@ class NoteRule(Rule):
                 details.append((model.MARC_TAG, quoted(field.tag)))
             if not out.state(self._properties, note, tuple(details)):
                 out.unmapped.append(field.tag)
-        if self._link:
+        if self._link and (out.record.is_deleted or not self._links_only_when_deleted):
             out.links += [Link(self._link, ref) for ref in self._quoted(field, out)]
 
     def _quoted(self, field: Field, out: Description) -> Iterator[PackedRef]:
@@ -80,14 +82,14 @@ class NoteRule(Rule):
                 following = field.subfields[index + 1 :]
                 end = next((at for at, (other, _) in enumerate(following) if other == code), len(following))
                 id, matches = ids_in(following[:end], out)
-                mode = LOOSE if out.kind == "item" else PROSE
+                mode = Mode.LOOSE if out.kind == "item" else Mode.PROSE
                 yield reference_to(self._heading(text, out), out.conventions.name, id=id, mode=mode, matches=matches)
         if own_heading and not self._new_phrase and not field.first(self._quoted_code):
             id, matches = ids_in(field.subfields, out)
             if id:  # Only an id names the other entity, so it goes by that until its record arrives.
                 _, _, number = text_of(id).rpartition("/")
                 named = from_label(number, own_heading.kind, out.conventions)
-                yield reference_to(named, out.conventions.name, id=id, mode=PROSE, matches=matches)
+                yield reference_to(named, out.conventions.name, id=id, mode=Mode.PROSE, matches=matches)
 
     @staticmethod
     def _heading(text: str, out: Description) -> Heading:
@@ -179,6 +181,7 @@ class GroupRule(Rule):
         if not re.fullmatch("[a-z]+", self._node):
             settings.fail("'node' must be one word in small letters")
         self._parts = details_of(settings, "subfields", "note")
+        self.reads |= set(self._parts)
 
     def forward(self, field: Field, out: Description) -> None:
         parts = [f" {prop} {value} ." for prop, value in read_details(self._parts, field.subfields, out)]

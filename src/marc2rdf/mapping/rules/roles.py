@@ -79,7 +79,9 @@ def role_subfields(prop: str, node: str, view: View) -> dict[str, list[str]]:
             return {"w": [main.removeprefix("w:")]}
         if main and not is_letter and not codes:
             codes = [main]
-        phrases = row.phrases[:1]
+        # Where a row has a phrase for each code, as GND's do, the code chooses.
+        place = row.codes.index(codes[0]) if view.conventions.role_iri and codes and codes[0] in row.codes else 0
+        phrases = row.phrases[place : place + 1] or row.phrases[:1]
     elif not model.is_general(prop) and prop not in model.EMBODIES:
         phrases, codes = [vocabulary.terms()[prop].label.capitalize()], [text_of(prop)]
     elif phrases == codes:
@@ -90,7 +92,14 @@ def role_subfields(prop: str, node: str, view: View) -> dict[str, list[str]]:
 def unmistakable(prop: str, words: list[Subfield], codes: list[Subfield], target: str, view: View) -> list[Subfield]:
     """Return the $4 to write. It is the element's IRI where phrase and code would be read as another element."""
     read, *_ = _roles((*words, *codes), view.conventions)
-    fit = model.fitting(read.properties, view.kinds, target)
+    kinds = (*view.kinds, "expression") if view.kind == "work" else view.kinds
+    fit = model.fitting(read.properties, kinds, target)
     if model.is_general(prop) or prop in model.EMBODIES or not is_under(prop, RDA) or (fit and fit.prop == prop):
         return codes
     return [("4", text_of(prop))]
+
+
+def role_iris(prop: str, codes: list[str], conventions: Conventions) -> list[Subfield]:
+    """Return the second $4, an IRI, with which GND follows a role's code."""
+    names = [conventions.role_iri_names.get(code) or conventions.roles.iri_name(prop, code) for code in codes]
+    return [("4", conventions.role_iri + name) for name in names if name and conventions.role_iri]

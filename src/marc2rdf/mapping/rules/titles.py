@@ -17,8 +17,11 @@ from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import LABEL, PREFIXES, is_literal, quoted
 
 _KEY_OF_CODE = {"b": "other", "c": "responsibility", "n": "number", "p": "part", "h": "medium"}
+_KEY_OF_CODE |= {"k": "form", "f": "dates", "g": "bulk_dates", "s": "version"}
+_PARTS = {code: key for code, key in _KEY_OF_CODE.items() if code in bibliographic.TITLE_CODES}
 _NON_FILING = re.compile("<<[^<>]*>>|\x98[^\x9c]*\x9c")
 """Some catalogues mark the article in the text, and do not count it in the indicator."""
+_BEFORE_PART = {"n": "[.,?!]", "p": "[.,?!]"}
 _IN_245 = ((model.MARC_TAG, quoted("245")),)
 
 
@@ -64,8 +67,9 @@ class TitleRule(Rule):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.repeatable = False
-        keys = ("other", "parallel", "responsibility", "number", "part", "medium", "sorting")
+        keys = (*_KEY_OF_CODE.values(), "parallel", "parallel_other", "sorting")
         self._properties = {key: settings.property(key) for key in keys}
+        self.reads |= {"a", *_KEY_OF_CODE}
 
     def forward(self, field: Field, out: Description) -> None:
         conventions, properties = out.conventions, self._properties
@@ -81,11 +85,22 @@ class TitleRule(Rule):
         for code, value in _with_later_parts_joined(field):
             key = _KEY_OF_CODE.get(code)
             text = without_sorting_marks(bare(value.strip(), conventions))
-            if key == "other" and (before.endswith("=") or text.startswith("=")):
-                out.state((properties["parallel"],), quoted(text.lstrip("= ")), _IN_245)
+            if key == "other":
+                self._state_other_titles(f"= {text}" if before.endswith("=") else text, out)
             elif key and text:
                 out.state((properties[key],), quoted(text.lstrip(":;/ ") or text))
             before = value.strip()
+
+    def _state_other_titles(self, text: str, out: Description) -> None:
+        """$b holds other title information, and after each = a parallel title with its own."""
+        other, *parallels = re.split(r"(?:^| )= ?", text.lstrip(":;/ ") or text)
+        if other.strip():
+            out.state((self._properties["other"],), quoted(other.strip()))
+        for parallel in filter(str.strip, parallels):
+            title, _, more = parallel.partition(" : ")
+            out.state((self._properties["parallel"],), quoted(title.strip()), _IN_245)
+            if more.strip():
+                out.state((self._properties["parallel_other"],), quoted(more.strip()))
 
     def backward(self, view: View) -> Iterator[Written]:
         heading = view.heading(view.entity)
@@ -100,8 +115,11 @@ class TitleRule(Rule):
         parallel = [
             value for _, value in view.stated((prop,)) if "245" in map(view.tag_of, view.relationships(prop, value))
         ]
-        subfields = self._divided(title, texts["number"], texts["part"]) + [("h", text) for text in texts["medium"][:1]]
-        others = [(" =", plain(value)) for value in parallel] + [(" :", text) for text in texts["other"]]
+        subfields = self._divided(title, [(code, text) for code, key in _PARTS.items() for text in texts[key]]) + [
+            ("h", text) for text in texts["medium"][:1]
+        ]
+        others = [(" :", text) for text in texts["other"]] + [(" =", plain(value)) for value in parallel]
+        others += [(" :", text) for text in texts["parallel_other"]]
         responsible = [(" ;" if index else " /", text) for index, text in enumerate(texts["responsibility"])]
         _append(subfields, "b", others, punctuated=view.conventions.punctuated)
         _append(subfields, "c", responsible, punctuated=view.conventions.punctuated)
@@ -109,11 +127,12 @@ class TitleRule(Rule):
         yield Written(model.TITLE_PROPER, "", "", Field("245", indicators, tuple(subfields)))
 
     @staticmethod
-    def _divided(title: str, numbers: list[str], parts: list[str]) -> list[Subfield]:
-        """Cut the title proper into $a, $n and $p where its numbers and parts stand."""
-        coded = [("n", text) for text in numbers] + [("p", text) for text in parts]
+    def _divided(title: str, coded: list[Subfield]) -> list[Subfield]:
+        """Cut the title proper into $a and the other subfields, where its parts stand."""
         found = {
-            match.start(1): code for code, text in coded if (match := re.match(rf".*[.,?!] ({re.escape(text)})", title))
+            match.start(1): code
+            for code, text in coded
+            if (match := re.match(rf".*{_BEFORE_PART.get(code, '')} ({re.escape(text)})", title))
         }
         cuts = sorted(({0: "a"} | found).items())
         ends = [start for start, _ in cuts[1:]] + [len(title)]
@@ -142,7 +161,7 @@ class TitleRule(Rule):
             after.replace(after.entity, LABEL, [quoted(new.label)])
             return
         title = old.label
-        for key in ("number", "part"):
+        for key in _PARTS.values():
             for part in before.stated((self._properties[key],)):
                 start, found, end = title.rpartition(plain(part.value))
                 if found:
@@ -158,7 +177,8 @@ class TitleRule(Rule):
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         properties = self._properties
         yield "$a $n $p", (model.TITLE_PROPER, properties["number"], properties["part"])
-        yield "$b", (properties["other"], properties["parallel"])
+        yield "$b", (properties["other"], properties["parallel"], properties["parallel_other"])
+        yield "$k $f $g $s", (properties["form"], properties["dates"], properties["bulk_dates"], properties["version"])
         yield "$c", (properties["responsibility"],)
         yield "$h", (properties["medium"],)
         yield "second indicator", (properties["sorting"],)

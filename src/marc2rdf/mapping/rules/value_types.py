@@ -15,6 +15,7 @@ NODE_TAGS = {"place": "151", "body": "110", "person": "100", "timespan": "148", 
 """Values that are headings, and link to an entity."""
 
 UNREAD = named("m2r:addressNote")
+_NUMBER_NOISE = re.compile(r"^IS[SB]N:? *|[ .,:;]+$")
 _AREAS = "http://id.loc.gov/vocabulary/geographicAreas/"
 _COUNTRIES = "http://id.loc.gov/vocabulary/countries/"
 _LC = "http://id.loc.gov/authorities/"
@@ -81,6 +82,7 @@ VALUE_TYPES = {
     "text": ValueType(lambda text, out: quoted(text), _text),
     "note": ValueType(lambda text, out: quoted(text) + out.language, _text),
     "trimmed": ValueType(lambda text, out: quoted(text.rstrip(" :;") or text), _text),
+    "number": ValueType(lambda text, out: quoted(_NUMBER_NOISE.sub("", text) or text), _text),
     "phrase": ValueType(lambda text, out: quoted(text.rstrip(": ")), lambda value, view: plain(value) + ":"),
     "country": ValueType(_read_country, lambda value, view: _local_name(value, _COUNTRIES)),
     "url": ValueType(lambda text, out: url(text), lambda value, view: text_of(value) if url(text_of(value)) else None),

@@ -8,6 +8,7 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description, Details, Link
 from marc2rdf.mapping.headings.heading import bare, make_heading
+from marc2rdf.mapping.iris import parts_of_heading_iri
 from marc2rdf.mapping.reference import PackedRef, reference_to
 from marc2rdf.mapping.rules.base import Piece, Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import (
@@ -22,9 +23,10 @@ from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.rdf.terms import is_literal, quoted
+from marc2rdf.rdf.terms import is_literal, quoted, text_of
 
-_ID_CODES = "017"
+_ID_CODES = "0179"
+_QUALIFIED = re.compile(r"(?P<number>[\dXx][\dXx -]*[\dXx]) *(?P<qualifier>[(\[a-zA-Z].*)")
 _LEADING_CODES = "3i"
 
 
@@ -44,6 +46,9 @@ class _Value:
         self.after = settings.get("after", "")
         self.trim = settings.get("trim", "")
         self.tagged = settings.get("tagged", "")
+        self.same_as = settings.properties("same_as", required=False)
+        self.each = settings.pattern("each") if "each" in settings.table else None
+        self.qualifier = settings.properties("qualifier", required=False)
         if self.trim not in ("", "marks", "period") or self.tagged not in ("", "also", "only"):
             settings.fail("'trim' is marks or period, and 'tagged' is also or only")
         self.pattern = settings.pattern("pattern") if "pattern" in settings.table else None
@@ -60,9 +65,11 @@ class _Value:
 
 
 @lru_cache(maxsize=50_000)
-def _ref(tag: str, text: str, conventions: Conventions, id: str = "", matches: tuple[str, ...] = ()) -> PackedRef:
+def _ref(
+    tag: str, text: str, conventions: Conventions, id: str = "", matches: tuple[str, ...] = (), thesaurus: str = ""
+) -> PackedRef:
     heading = make_heading(tag, "1 " if tag == "100" else "2 ", [("a", text)], conventions)
-    return reference_to(heading, conventions.name, id=id, matches=matches)
+    return reference_to(heading, conventions.name, id=id, matches=matches, thesaurus=thesaurus)
 
 
 class ValuesRule(Rule):
@@ -80,14 +87,20 @@ class ValuesRule(Rule):
                 table.fail(f"'{code}' is not a subfield code")
         self._values = {code: _Value(table.inner(code)) for code in table.table}
         self._details = details_of(settings)
+        self._statement = settings.properties("statement", required=False)
+        self.reads_only_its_field = not self._statement
         self._joins = settings.get("join", True)
         self._has_nodes = any(value.tag for value in self._values.values())
         self.cites_entities = self._has_nodes
         self.subfield_order = "".join(self._values)
         self._reads_indicators = any(len(code) > 1 for code in self._details)
+        self.reads |= {*self._values, *self._details, *(_ID_CODES if self._has_nodes else "")}
 
     def forward(self, field: Field, out: Description) -> None:
         values = self._values
+        if self._statement:
+            self._state_statements(field, out)
+            return
         for code, _ in field.subfields:
             if code not in values or self._reads_indicators:
                 break
@@ -97,12 +110,41 @@ class ValuesRule(Rule):
             return
         pieces = self.pieces(field)
         if not pieces:
-            out.unmapped += [f"{field.tag} ${code}" for code, _ in field.subfields[:1]]
-        for own, shared in pieces:
-            (code, text), *others = [field.subfields[index] for index in own + shared]
-            details = tuple(read_details(self._details, with_indicators(field, others), out))
-            ids = [(other, value) for other, value in others if other in _ID_CODES]
-            self._state(field.tag, code, text, details, ids, out)
+            out.unmapped += [f"{field.tag} ${code}" for code, _ in field.subfields[:1] if code in self.reads]
+        for piece in pieces:
+            self._state_piece(field, piece, (), out)
+
+    def _state_piece(self, field: Field, piece: Piece, more: Details, out: Description) -> None:
+        (code, text), *others = [field.subfields[index] for index in piece.own + piece.shared]
+        details = (*read_details(self._details, with_indicators(field, others), out), *more)
+        ids = [(other, value) for other, value in others if other in _ID_CODES]
+        self._state(field.tag, code, text, details, ids, out)
+
+    def _state_statements(self, field: Field, out: Description) -> None:
+        """An imprint is also stated whole. Where a record has several, each part says which it belongs to."""
+        whole = out.whole_field or field  # The way back maps one piece at a time.
+        statements = self._statements_in(whole)
+        rivals = [
+            one
+            for one in out.record.tagged("260", "264")
+            if one.indicators[1].strip("1") == whole.indicators[1].strip("1")
+        ]
+        is_one_of_several = len(rivals) > 1 or len(set(statements.values())) > 1
+        for piece in self.pieces(field):
+            statement = quoted(statements[field.subfields[piece.own[0]]])
+            out.state(self._statement, statement)
+            self._state_piece(field, piece, ((model.STATEMENT, statement),) if is_one_of_several else (), out)
+
+    def _statements_in(self, field: Field) -> dict[Subfield, str]:
+        """Each value's statement as one text. A second statement begins where a place follows a name."""
+        first_code, *_ = self._values
+        runs: list[list[Subfield]] = []
+        for code, text in field.subfields:
+            if code in self._values:
+                if not runs or (code == first_code and runs[-1][-1][0] != first_code):
+                    runs.append([])
+                runs[-1].append((code, text))
+        return {one: " ".join(text.strip() for _, text in run).rstrip(" ,;:.") for run in runs for one in run}
 
     def _state(self, tag: str, code: str, text: str, details: Details, ids: list[Subfield], out: Description) -> None:
         rule = self._values[code]
@@ -113,16 +155,26 @@ class ValuesRule(Rule):
             text = bare(text, out.conventions)
         elif rule.trim:
             text = text.rstrip(" ,;:/=+") or text
+        if rule.each and len(codes := rule.each.findall(text)) > 1 and "".join(codes) == text:
+            for one in codes:  # Older records run their codes together.
+                self._state(tag, code, one, details, ids, out)
+            return
+        if rule.qualifier and (qualified := _QUALIFIED.fullmatch(text)):
+            text = qualified["number"]
+            details += tuple((prop, quoted(qualified["qualifier"])) for prop in rule.qualifier)
         if rule.tagged or (rule.pattern and not rule.pattern.match(text)):
             details += ((model.MARC_TAG, quoted(tag)),)
         if rule.type:
             value = rule.type.read(text, out)
+            if value and rule.same_as and (same := out.conventions.identifiers.same_as_page(value, out.kind)):
+                out.state(rule.same_as, same)
             if not out.state(rule.properties if value else rule.otherwise, value or quoted(text), details):
                 out.unmapped.append(f"{tag} ${code}")
         elif model.fitting(rule.properties, out.kinds, rule.kind):
-            if ids:
+            if ids or details:
                 id, matches = ids_in(ids, out)
-                ref = _ref(rule.tag, text, out.conventions, id, tuple(matches))
+                source = next((text_of(value) for name, value in details if name == model.VOCABULARY), "")
+                ref = _ref(rule.tag, text, out.conventions, id, tuple(matches), out.conventions.thesaurus_code(source))
             else:
                 ref = _ref(rule.tag, text, out.conventions)
             out.links.append(Link(rule.properties, ref, details))
@@ -161,12 +213,35 @@ class ValuesRule(Rule):
                 is_default = rule.tagged != "only" and (not rule.pattern or bool(rule.pattern.match(plain(value))))
                 tags = [*self.tags, ""] if is_default and not rule.tagged else self.tags
                 if is_default:
-                    found.append(Written(prop, value, "", self._field(view, subfields), redundant=bool(nodes)))
+                    found.append(
+                        Written(
+                            prop,
+                            value,
+                            "",
+                            self._field(view, subfields + self._thesaurus(value, view)),
+                            redundant=bool(nodes),
+                        )
+                    )
                 for node in nodes:
                     if view.tag_of(node) in tags:
                         details = write_details(self._details, node, view)
-                        found.append(Written(prop, value, node, self._field(view, subfields + details)))
+                        found.append(
+                            Written(
+                                prop,
+                                value,
+                                node,
+                                self._field(view, subfields + details),
+                                group=view.first_text(node, model.STATEMENT),
+                            )
+                        )
+            if rule.same_as:
+                found = [self._covering_page(written, rule, view) for written in found]
             yield from in_field_order(found)
+
+    @staticmethod
+    def _covering_page(written: Written, rule: _Value, view: View) -> Written:
+        same = view.conventions.identifiers.same_as_page(written.value, view.kind)
+        return written._replace(covers=tuple((prop, same) for prop in rule.same_as)) if same else written
 
     def _field(self, view: View, subfields: list[Subfield]) -> Field:
         field = self.field(view, subfields)
@@ -187,8 +262,14 @@ class ValuesRule(Rule):
             pattern, replacement = rule.rewrite
             text = re.sub(pattern, replacement, text)
         # Cataloguers give no id here, so one is written only if the heading would not find the entity.
-        needs_id = view.conventions.id_subfield == "0" or not view.graph.is_found_by_heading(value)
+        needs_id = view.conventions.id_subfield != "7" or not view.graph.is_found_by_heading(value)
         return [(code, text), *(view.ids(value) if needs_id else [])]
+
+    def _thesaurus(self, value: str, view: View) -> list[Subfield]:
+        """A term that only its thesaurus tells from a namesake needs $2."""
+        heading_id = parts_of_heading_iri(value, view.graph.base)
+        thesaurus = view.thesaurus_of(value) if heading_id and heading_id.namesake and "2" in self._details else ""
+        return [("2", thesaurus)] if thesaurus else []
 
     def join(self, fields: list[Field]) -> list[Field]:
         """Put the values that have the same details into one field, or all if the field is not repeatable."""
@@ -214,6 +295,8 @@ class ValuesRule(Rule):
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         for code, rule in self._values.items():
-            yield f"${code}", rule.properties
+            yield f"${code}", rule.properties + rule.same_as + rule.qualifier
+        if self._statement:
+            yield "all together", self._statement
         for code, detail in self._details.items():
             yield f"${code}", (detail.prop,)

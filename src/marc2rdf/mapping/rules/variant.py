@@ -7,7 +7,7 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.headings.from_text import from_label, respelled, title_from_prose
-from marc2rdf.mapping.headings.heading import Heading, from_marc_key, heading_of
+from marc2rdf.mapping.headings.heading import NAME_CODES, SUBDIVISIONS, Heading, from_marc_key, heading_of
 from marc2rdf.mapping.rules.base import Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
 from marc2rdf.mapping.view import Statement, View, plain
@@ -16,11 +16,10 @@ from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TYPE, is_literal, named, quoted, text_of
 
 _SEE_ALSO = named("rdfs:seeAlso")
+_CLOSE_MATCH = named("skos:closeMatch")
 _REFERENCE_CODE = named("m2r:referenceCode")
 _EARLIER_FORM = re.compile("..[aeo]")
 """A $w whose third position says that the variant was once the heading."""
-_INEXACT = ("~", "EQ~", "BM", "NM", "RM")
-"""ISO 25964's codes in $4 for a term of another vocabulary that is near, broader, narrower or related."""
 
 
 class VariantRule(Rule):
@@ -33,6 +32,10 @@ class VariantRule(Rule):
         self._property = settings.property()
         self._is_access_point = settings.get("access_point", False)
         self._details = details_of(settings)
+        table = settings.inner("matches")
+        self._matches = {table.term(name): table.pattern(name) for name in table.table}
+        self._needs_review = settings.pattern("needs_review")
+        self.reads |= {*self._details, *NAME_CODES, *SUBDIVISIONS, *("i" if self._is_access_point else "i01")}
 
     def forward(self, field: Field, out: Description) -> None:
         heading = heading_of(field, out.conventions)
@@ -46,11 +49,13 @@ class VariantRule(Rule):
                 parts.append((model.DESIGNATOR, quoted(phrase)))
         if self._is_access_point:
             out.add(out.entity, model.KINDS[out.kind].variant, label)
-        elif not any(code.startswith(_INEXACT) for code in field.values("4")):
+        else:
             _, matches = ids_in(field.subfields, out)
+            relation = self._relation(field.values("4"), field.first("w"))
             for match in matches:
-                out.add(out.entity, EXACT_MATCH, match)
                 parts.append((_SEE_ALSO, match))
+                if relation:
+                    out.add(out.entity, relation, match)
         lines = [f"{prop} {value} ." for prop, value in parts]
         node = out.node("name", "".join(lines))
         out.lines += (
@@ -61,6 +66,13 @@ class VariantRule(Rule):
         )
         out.lines += [f"{node} {line}" for line in lines]
 
+    def _relation(self, codes: list[str], control: str) -> str | None:
+        """How close a term of another vocabulary is, by $4 and $w. A code that is not known says nothing."""
+        if not codes:
+            return _CLOSE_MATCH if self._needs_review.match(control) else EXACT_MATCH
+        found = (prop for code in codes for prop, pattern in self._matches.items() if pattern.fullmatch(code.strip()))
+        return next(found, None)
+
     def backward(self, view: View) -> Iterator[Written]:
         prop = model.KINDS[view.kind].variant if self._is_access_point else self._property
         forms = {plain(value) for value in view.values(view.entity, prop) if is_literal(value)}
@@ -68,7 +80,8 @@ class VariantRule(Rule):
         found = []
         for node in view.values(view.entity, self._property):
             if (heading := self._heading(node, view)) and (heading.label in forms or not self._is_access_point):
-                matches = tuple((EXACT_MATCH, match) for match in view.values(node, _SEE_ALSO))
+                relation = self._relation(view.texts(node, model.ROLE_CODE), view.first_text(node, _REFERENCE_CODE))
+                matches = tuple((relation, match) for match in view.values(node, _SEE_ALSO) if relation)
                 found.append(Written(prop, node, "", self._field(heading, node, view), covers=matches))
                 without_nomen.discard(heading.label)
         for label in without_nomen:
@@ -154,6 +167,8 @@ class VariantRule(Rule):
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield "heading", (self._property, *([model.KINDS["work"].variant] if self._is_access_point else []))
+        if self._matches:
+            yield "$0 $1, by $4 and $w", tuple(self._matches)
         yield "$i", (model.DESIGNATOR,)
         for code, detail in self._details.items():
             yield f"${code}", (detail.prop,)
