@@ -144,6 +144,11 @@ def test_marcxml_that_the_schema_forbids_is_warned_of_or_mended(tmp_path):
     assert "Aleph needs" in run("to-marc", store, "--standard", "--to", "aleph").stderr
 
 
+def test_a_leader_without_a_type_is_made_valid():
+    mended, _ = standard.standardized(record("a", "245 00 $aKniha", leader="00000     2200000   4500"))
+    assert mended.leader == "00000na   2200000   4500"
+
+
 @for_any(generated.records())
 def test_a_record_is_changed_only_where_it_is_not_standard(one):
     result, changes = standard.standardized(one)

@@ -28,10 +28,9 @@ def _any_of(values: bytes | range) -> str:
 
 
 # In UTF-8 these bytes begin the Latin letters, accents, Greek, Cyrillic and Hebrew; E2 begins dashes and quotes.
-_FIRST_OF_TWO = _any_of(b"\xc2\xc3\xc4\xc5\xcc\xce\xcf\xd0\xd1\xd7")
-_FIRST_OF_THREE = _any_of(b"\xe2")
+_LEADING = _any_of(b"\xc2\xc3\xc4\xc5\xcc\xce\xcf\xd0\xd1\xd7\xe2")
 _FOLLOWING = _any_of(range(0x80, 0xC0))
-_SUSPECT = re.compile(f"{_FIRST_OF_TWO}{_FOLLOWING}|{_FIRST_OF_THREE}{_FOLLOWING}{{2}}")
+_SUSPECT = re.compile(_LEADING + _FOLLOWING)
 _WORD = re.compile("[^ ]{1,200}")
 _LETTERS_AND_PUNCTUATION = re.compile(r"[\w»«„”“’…\xa0.,:;!?()\[\]\"'/-]+")
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 
 from marc2rdf.marc.leader import with_status
-from marc2rdf.marc.record import Field, Record
+from marc2rdf.marc.record import LEADER_TYPE, Field, Record
 
 _CONTROL_TAG = re.compile("00[1-9A-Za-z]")
 _DATA_TAG = re.compile("(?!00)(?:[0-9A-Z]{3}|[0-9a-z]{3})")
@@ -69,7 +69,7 @@ def standardized(record: Record) -> tuple[Record, list[str]]:
         changes.append("moved the control fields to the top")
     leader = record.leader
     if not _LEADER.fullmatch(leader):
-        leader = re.sub("[^0-9A-Za-z]", " ", f"{leader[:10]}22{leader[12:20]}4500")
+        leader = _mended_leader(leader)
         changes.append("mended the leader")
     result = Record(leader, in_order)
     if record.is_deleted and not result.is_deleted:
@@ -77,3 +77,9 @@ def standardized(record: Record) -> tuple[Record, list[str]]:
         result = with_status(result, "d")
         changes.append("marked a deletion in the leader")
     return result, changes
+
+
+def _mended_leader(leader: str) -> str:
+    leader = re.sub("[^0-9A-Za-z]", " ", f"{leader[:10]}22{leader[12:20]}4500")
+    kind = leader[LEADER_TYPE].strip() or "a"  # A record of no type has been read as bibliographic.
+    return leader[:LEADER_TYPE] + kind + leader[LEADER_TYPE + 1 :]
