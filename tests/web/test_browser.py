@@ -3,6 +3,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from helpers import program
 
+COLOUR = "element => getComputedStyle(element).color"
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -70,3 +72,56 @@ def test_browsing_on_a_phone_without_javascript(browser, site):
     page.get_by_role("link", name="Book of Kells", exact=True).click()
     expect(page.locator("main")).to_contain_text("Barvy Knihy z Kellsu")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_the_editor_colours_names_and_completes_an_entity(page, site):
+    page.goto(f"{site}/query")
+    expect(page.get_by_role("checkbox", name="Inference")).to_be_checked()
+    editor = page.locator("textarea")
+    editor.fill("")
+    page.keyboard.type("SELECT * { # <b>\n ?work rdaw:P10066 ?any ; rdaw:directorPerson\n<moravek vla")
+    page.get_by_role("option", name="Morávek, Vladimír").click()
+    page.keyboard.type("}")
+    assert editor.input_value().endswith("directorPerson\n<https://example.org/auth/cz-prnk/jo20000080458> }")
+    assert page.locator(".coloured").text_content() == editor.input_value() + "\n"
+    kinds = ("keyword", "variable", "name", "comment")
+    assert len({page.locator(f".coloured .{kind}").first.evaluate(COLOUR) for kind in kinds}) == len(kinds)
+
+    for kind, name in (("name", "director agent"), ("iri", "Morávek, Vladimír, 1965- Person")):
+        word = page.locator(f".coloured .{kind}").first.bounding_box()
+        page.mouse.move(word["x"] + 10, word["y"] + 5)
+        expect(page.get_by_role("tooltip")).to_contain_text(name)
+    page.mouse.move(0, 0)
+    expect(page.get_by_role("tooltip")).to_be_hidden()
+
+    page.keyboard.press("Control+Enter")
+    expect(page.locator("#result")).to_contain_text("Kouzelná flétna")
+    page.get_by_role("checkbox", name="Inference").uncheck()
+    page.get_by_role("button", name="Run").click()
+    expect(page.get_by_role("status")).to_contain_text("would find more with inference")
+
+
+def test_a_click_lands_on_the_coloured_word_when_the_editor_is_scrolled(page, site):
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto(f"{site}/query")
+    page.locator("textarea").fill("")
+    page.keyboard.type("SELECT ?first ?second ?third WHERE { ?first a ?second ; rdaw:P10190 ?third }")
+    assert page.locator("textarea").evaluate("field => field.scrollLeft") > 200
+    word = page.locator(".coloured .name").bounding_box()
+    page.mouse.click(word["x"] + word["width"] / 2, word["y"] + 5)
+    expect(page.locator(".at-caret")).to_contain_text("source work")
+
+
+@pytest.mark.parametrize(
+    ("name", "view", "first"), [("classes", "Pruhový graf", "work"), ("films", "Časová osa", "Gojira")]
+)
+def test_a_chart_has_a_link_of_its_own_and_fits_a_phone(browser, site, name, view, first):
+    page = browser.new_page(viewport={"width": 360, "height": 700}, locale="cs")
+    page.goto(f"{site}/query?name={name}")
+    page.get_by_role("link", name=view).click()
+    link = page.get_by_role("link", name="Odkaz na tento graf").get_attribute("href")
+    other = browser.new_page(viewport={"width": 360, "height": 700}, java_script_enabled=False)
+    other.goto(site + link)
+    row = other.locator(".chart tr", has_text=first).first
+    expect(row.locator("circle" if name == "films" else "rect").first).to_be_visible()
+    assert other.evaluate("document.documentElement.scrollWidth") <= 360

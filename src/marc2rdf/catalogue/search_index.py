@@ -61,15 +61,24 @@ class SearchIndex:
 
         The beginnings must come from `words.searchable`. A single letter counts as a whole word.
         """
-        terms = [f'{{heading variants}} : "{word}"{"*" if len(word) > 1 else ""}' for word in beginnings]
-        terms += [f"facets : ({' OR '.join(group)})" for group in facets]
         query = f"""SELECT {_COLUMNS} FROM (
             SELECT rowid AS n, label, kind, heading, variants FROM search WHERE search MATCH ? LIMIT ?
         ) AS found CROSS JOIN node USING (n)"""
-        return list(map(Indexed._make, self._database.execute(query, (" AND ".join(terms), limit))))
+        return list(map(Indexed._make, self._database.execute(query, (_expression(beginnings, facets), limit))))
+
+    def all_with(self, beginnings: Sequence[str]) -> list[str]:
+        """Return the IRIs of all entities that `matching` finds for these beginnings."""
+        query = "SELECT iri FROM search CROSS JOIN node ON n = search.rowid WHERE search MATCH ?"
+        return [iri for (iri,) in self._database.execute(query, (_expression(beginnings, ()),))]
 
     def get(self, iri: str) -> Indexed | None:
         """Return an entity, or None if it is unknown or deleted."""
         query = f"SELECT {_COLUMNS} FROM node CROSS JOIN search AS found ON found.rowid = n WHERE iri = ?"
         row = self._database.execute(query, (iri,)).fetchone()
         return Indexed(*row) if row else None
+
+
+def _expression(beginnings: Sequence[str], facets: Sequence[Sequence[str]]) -> str:
+    terms = [f'{{heading variants}} : "{word}"{"*" if len(word) > 1 else ""}' for word in beginnings]
+    terms += [f"facets : ({' OR '.join(group)})" for group in facets]
+    return " AND ".join(terms)

@@ -1,48 +1,69 @@
-"""Running a query in Oxigraph, and saying in plain words why one cannot be run."""
+"""Running a query in Oxigraph: with inference if that is asked for, and in a quick order."""
 
-import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pyoxigraph
 
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.rdf.ontology import ONTOLOGY
 from marc2rdf.rdf.terms import PREFIXES
 from marc2rdf.sparql import syntax
+from marc2rdf.sparql.checking import calls_service, check_syntax, parse_checked, syntax_error
+from marc2rdf.sparql.inference import inferred
+from marc2rdf.sparql.parser import parse
+from marc2rdf.sparql.planning import needs_planning, planned
+from marc2rdf.sparql.probes import WITH_ONTOLOGY, Probes
+from marc2rdf.sparql.reader import NotUnderstoodError
 from marc2rdf.sparql.results import Answer
+from marc2rdf.sparql.writer import written
+
+__all__ = ["evaluate", "syntax_error", "with_inference"]
 
 
-def evaluate(graph: pyoxigraph.Store, text: str, **dataset: Any) -> Answer:
-    """Run a query. Its default graph is the data with the ontology, unless FROM or `dataset` names another."""
+def evaluate(graph: pyoxigraph.Store, text: str, *, infer: bool = False, **dataset: Any) -> Answer:
+    """Run a query, with inference if `infer` or a line `# @infer` asks for it.
+
+    Its default graph is the data with the ontology, unless FROM or `dataset` names another.
+    """
     if not dataset and not any(token.text.upper() == "FROM" for token in syntax.tokens(text)):
-        dataset = {"default_graph": [pyoxigraph.DefaultGraph(), ONTOLOGY]}
+        dataset = WITH_ONTOLOGY
+    with _explained(text):
+        if infer or syntax.asks_for_inference(text):
+            parsed = parse_checked(text, "inference")
+            probes = Probes(graph, parsed, dataset)
+            runnable = written(parsed, planned(inferred(parsed.query, probes), probes))
+        else:
+            runnable = _in_quick_order(graph, text, dataset)
+        if runnable != text and calls_service(runnable) and not calls_service(text):
+            raise SyntaxError("a text in it would be read as SERVICE")
+        return graph.query(runnable, prefixes=PREFIXES, **dataset)
+
+
+def with_inference(graph: pyoxigraph.Store, text: str) -> str:
+    """Return standard SPARQL that gives without inference what this query gives with it, on this graph."""
+    with _explained(text):
+        parsed = parse_checked(text, "inference")
+        return syntax.without_inference_line(written(parsed, inferred(parsed.query, Probes(graph, parsed, {}))))
+
+
+def _in_quick_order(graph: pyoxigraph.Store, text: str, dataset: dict[str, Any]) -> str:
     try:
-        return graph.query(text, prefixes=PREFIXES, **dataset)
+        parsed = parse(text)
+    except NotUnderstoodError:
+        return text  # Oxigraph says what is wrong with it, or answers it by its own plan.
+    if not needs_planning(parsed.query):
+        return text
+    check_syntax(text)
+    return written(parsed, planned(parsed.query, Probes(graph, parsed, dataset)))
+
+
+@contextmanager
+def _explained(text: str) -> Iterator[None]:
+    try:
+        yield
     except SyntaxError as error:
-        raise syntax_error(text, error) from None
+        check_syntax(text)  # The user's own mistake is reported with its true line.
+        raise Marc2RdfError(f"this query cannot be rewritten; try it without inference ({error})") from None
     except (RuntimeError, ValueError) as error:
         raise Marc2RdfError(f"the query failed: {error}") from None
-
-
-def syntax_error(text: str, error: SyntaxError) -> Marc2RdfError:
-    """Return an error that names the line and the likely cause, in place of the parser's own."""
-    listed = syntax.tokens(text)
-    known = {*PREFIXES, *syntax.declared_prefixes(listed), "_"}
-    for token in listed:
-        prefix, _, _ = token.text.partition(":")
-        if token.kind == "name" and prefix not in known:
-            return Marc2RdfError(f"line {token.line_in(text)}: the prefix '{prefix}:' is not declared")
-    # Given an update, the parser says that it expected CONSTRUCT or another form of query.
-    if any(token.text.upper() in ("INSERT", "DELETE") for token in listed[:50]) and "CONSTRUCT" in str(error):
-        return Marc2RdfError("line 1: this is an update, not a query; the update command takes it")
-    place = re.search(r"at (?P<line>\d+):(?P<column>\d+):? *(?P<expected>.*)", str(error), re.S)
-    if not place:
-        return Marc2RdfError(f"this is not valid SPARQL: {error}")
-    number, column, expected = int(place["line"]), int(place["column"]), place["expected"]
-    # The parser's list of every character that could come next helps nobody.
-    if len(expected) >= 120 or "[" in expected:
-        expected = "something is missing or misspelt at or before here"
-    lines = text.split("\n")
-    line = lines[number - 1] if number <= len(lines) else ""
-    near = line[max(0, column - 40) : column + 20].strip()
-    return Marc2RdfError(f"line {number}: not valid SPARQL near '{near}': {expected}")

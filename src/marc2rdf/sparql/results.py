@@ -3,10 +3,11 @@
 import codecs
 import csv
 import io
+import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
-from typing import IO, TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import IO, TYPE_CHECKING, Any, cast
 
 import pyoxigraph
 from pyoxigraph import QueryBoolean, QueryResultsFormat, QuerySolutions, QueryTriples
@@ -25,6 +26,8 @@ Value = str | int | float | bool | None
 
 TABLE_FORMATS = {"table": ("txt",), "csv": (), "tsv": (), "json": ("srj",), "xml": ("srx",)}
 _STANDARD = {"tsv": QueryResultsFormat.TSV, "json": QueryResultsFormat.JSON, "xml": QueryResultsFormat.XML}
+_SHORT_ANSWER = 4000
+_PLAIN_LETTERS = re.compile("[ -\u02ff]*")
 _READERS: dict[str, Callable[[str], Value]] = {
     "integer": int,
     "decimal": float,
@@ -46,6 +49,11 @@ def value_of(term: Any) -> Value:
         return read(term.value)
     except ValueError:
         return term.value
+
+
+def is_nothing(first_rows: Sequence[Sequence[Value]]) -> bool:
+    """Whether the first two rows of an answer are none, or the one row that COUNT gives for none."""
+    return len(first_rows) < 2 and not any(value for row in first_rows for value in row)
 
 
 class Result:
@@ -78,6 +86,11 @@ class Result:
     def __bool__(self) -> bool:
         return len(self) > 0 if self._truth is None else self._truth
 
+    @property
+    def says_nothing(self) -> bool:
+        """Whether the answer is empty or false, or is only a count of zero."""
+        return not self or (bool(self._rows) and is_nothing([list(row.values()) for row in self._rows[:2]]))
+
     def graph(self) -> "rdflib.Graph":
         """Return the answer to a CONSTRUCT or DESCRIBE as an rdflib Graph."""
         if self._lines is None:
@@ -90,8 +103,11 @@ def triple_lines(answer: Iterable[pyoxigraph.Triple]) -> list[str]:
     return sorted({Triple.of_statement(triple).line for triple in answer})
 
 
-def write_answer(answer: Answer, output: Output, format: str | None) -> None:
-    """Write an answer in the format that is named, or else in the one that the output's extension implies."""
+def write_answer(answer: Answer, output: Output, format: str | None) -> bool:
+    """Write an answer in the format that is named, or else in the one that the output's extension implies.
+
+    Returns whether it says nothing.
+    """
     if isinstance(answer, QueryTriples):
         format = format_for(output, None if format == "table" else format, serializers.FORMATS, "turtle")
     else:
@@ -99,31 +115,66 @@ def write_answer(answer: Answer, output: Output, format: str | None) -> None:
     with writing(output) as file:
         if format == "csv" and output != "-" and not hasattr(output, "write"):
             file.write(codecs.BOM_UTF8)  # Without it Excel misreads accents.
-        serialize(answer, file, format)
+        return serialize(answer, file, format)
 
 
-def serialize(answer: Answer, file: IO[bytes], format: str) -> None:
-    """Write an answer to an open file. The format must suit it: an RDF syntax for triples, or else a table's."""
+def serialize(answer: Answer, file: IO[bytes], format: str) -> bool:
+    """Write an answer to an open file, and return whether it says nothing.
+
+    The format must suit it: an RDF syntax for triples, or else a table's.
+    """
     if isinstance(answer, QueryTriples):
-        file.writelines(serializers.document_of("\n".join(triple_lines(answer)).encode(), format))
-    elif format in _STANDARD:
-        answer.serialize(file, _STANDARD[format])
-        has_line_end = format == "tsv" and isinstance(answer, QuerySolutions)
-        if not has_line_end:
-            file.write(b"\n")
-    elif isinstance(answer, QueryBoolean):
+        lines = triple_lines(answer)
+        file.writelines(serializers.document_of("\n".join(lines).encode(), format))
+        return not lines
+    if format in _STANDARD:
+        return _write_standard(answer, file, _STANDARD[format])
+    if isinstance(answer, QueryBoolean):
         file.write(b"true\n" if answer else b"false\n")
-    elif format == "csv":
-        _write_csv(answer, file)
+        return not answer
+    names = [variable.value for variable in answer.variables]
+    first = list(islice(answer, 2))
+    if format == "csv":
+        _write_csv(names, chain(first, answer), file)
     else:
-        file.write(_table(answer).encode())
+        file.write(table(names, [list(map(_cell, row)) for row in chain(first, answer)]).encode())
+    return is_nothing([list(map(value_of, row)) for row in first])
 
 
-def _write_csv(answer: QuerySolutions, file: IO[bytes]) -> None:
-    rows = (
-        [spreadsheet_cell("" if term is None else getattr(term, "value", str(term))) for term in row] for row in answer
+class _Watched(io.RawIOBase):
+    """Passes bytes on to a file, and keeps the first of them."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self.start = b""
+
+    def write(self, data: Any) -> int:
+        self.start += bytes(data[: _SHORT_ANSWER - len(self.start)])
+        self._file.write(data)
+        return len(data)
+
+
+def _write_standard(answer: QuerySolutions | QueryBoolean, file: IO[bytes], format: QueryResultsFormat) -> bool:
+    """Oxigraph writes these formats without showing us the rows, so a short answer is read back."""
+    watched = _Watched(file)
+    answer.serialize(cast(IO[bytes], watched), format)
+    has_line_end = format == QueryResultsFormat.TSV and isinstance(answer, QuerySolutions)
+    if not has_line_end:
+        file.write(b"\n")
+    if isinstance(answer, QueryBoolean):
+        return not answer
+    return (
+        len(watched.start) < _SHORT_ANSWER
+        and Result(pyoxigraph.parse_query_results(watched.start, format)).says_nothing
     )
-    some = [[variable.value for variable in answer.variables]]
+
+
+def _write_csv(names: list[str], solutions: Iterable[pyoxigraph.QuerySolution], file: IO[bytes]) -> None:
+    rows = (
+        [spreadsheet_cell("" if term is None else getattr(term, "value", str(term))) for term in row]
+        for row in solutions
+    )
+    some = [names]
     while some:
         text = io.StringIO()
         csv.writer(text).writerows(some)
@@ -133,17 +184,17 @@ def _write_csv(answer: QuerySolutions, file: IO[bytes]) -> None:
 
 def _width(text: str) -> int:
     """Return the columns that a text takes in a terminal: none for an accent, two for a Chinese character."""
+    if _PLAIN_LETTERS.fullmatch(text):
+        return len(text)
     signs = [sign for sign in text if not unicodedata.combining(sign)]
     return sum(2 if unicodedata.east_asian_width(sign) in "WF" else 1 for sign in signs)
 
 
-def _table(answer: QuerySolutions) -> str:
-    def cell(term: Any) -> str:
-        if isinstance(term, pyoxigraph.NamedNode):
-            return short(str(term)).strip("<>")
-        return "".join(sign if sign.isprintable() else " " for sign in getattr(term, "value", str(term or "")))
-
-    return table([variable.value for variable in answer.variables], [[cell(term) for term in row] for row in answer])
+def _cell(term: Any) -> str:
+    if isinstance(term, pyoxigraph.NamedNode):
+        return short(str(term)).strip("<>")
+    text: str = term.value if hasattr(term, "value") else str(term or "")
+    return text if text.isprintable() else "".join(sign if sign.isprintable() else " " for sign in text)
 
 
 def table(names: list[str], rows: list[list[str]]) -> str:

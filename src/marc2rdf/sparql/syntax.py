@@ -1,4 +1,4 @@
-"""Reading SPARQL just far enough to rewrite aliases, bind parameters and take an update apart."""
+"""SPARQL as tokens, which is enough to rewrite aliases, bind parameters and take an update apart."""
 
 import re
 import unicodedata
@@ -16,10 +16,15 @@ _TOKEN = re.compile(
     |(?P<iri><(?:[^<>"{}|^`\\\x00-\x20]|\\[uU])*+>)
     |(?P<variable>[?$]\w+)
     |(?P<name>(?:[^\W\d][\w-]*+)?:(?:(?:[\w:%-]|\\.)++(?:\.++(?:[\w:%-]|\\.)++)*+)?)
-    |(?P<word>@?\w+)
-    |(?P<sign>\S)''',
+    |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.[0-9]+|[0-9]+)
+    |(?P<word>@[a-zA-Z]+(?:-+[a-zA-Z0-9]+)*|\w+)
+    |(?P<sign>\^\^|\S)''',
     re.X | re.S,
 )
+_INFER = re.compile(r"#\s*@infer\s*")
+
+MATCHES = "m2r:matches"
+"""It is no term of the ontology, since nothing is ever stated with it."""
 
 
 class Token(NamedTuple):
@@ -54,6 +59,30 @@ def declared_prefixes(listed: list[Token]) -> dict[str, str]:
     return {name.text[:-1]: iri.text[1:-1] for keyword, name, iri in triples if keyword.text.upper() == "PREFIX"}
 
 
+def prefixes_of(listed: list[Token]) -> dict[str, str]:
+    """Return the namespace of each prefix that a text may use: the usual ones and its own."""
+    return PREFIXES | declared_prefixes(listed)
+
+
+def _is_inference_line(found: re.Match[str]) -> bool:
+    return found.lastgroup == "comment" and bool(_INFER.fullmatch(found[0]))
+
+
+def asks_for_inference(text: str) -> bool:
+    """Whether a query has the comment `# @infer`."""
+    return "@infer" in text and any(map(_is_inference_line, _TOKEN.finditer(text)))
+
+
+def without_inference_line(text: str) -> str:
+    """Return a query without the comment `# @infer`, and without its line if that holds nothing else."""
+    for found in reversed(list(filter(_is_inference_line, _TOKEN.finditer(text)))):
+        before, after = text[: found.start()], text[found.end() :]
+        if not before or before.endswith("\n"):
+            after = after.removeprefix("\r").removeprefix("\n")
+        text = before + after
+    return text
+
+
 def composed(text: str) -> str:
     """Return the text in NFC, as literals in the graph are. Text pasted from an LC record or a Mac often is not."""
     return unicodedata.normalize("NFC", text)
@@ -77,16 +106,23 @@ def without_service(text: str) -> str:
     return re.sub("(?i)(ser)v(?=ice)", lambda match: match[1] + "w", with_letters_spelled_out(text))
 
 
+def with_graph_for_service(text: str) -> str:
+    """Return the text with GRAPH for each SERVICE and SERVICE SILENT, at the same columns."""
+    stand_ins = {"SERVICE": "GRAPH  ", "SILENT": "      "}
+    return _TOKEN.sub(lambda found: stand_ins.get(found[0].upper(), found[0]), text)
+
+
 def with_aliases_resolved(text: str) -> str:
     """Put `rdaw:P10066` for `rdaw:directorAgent`. An unknown RDA name is an error, not an empty result."""
     listed = tokens(text)
-    namespaces = PREFIXES | declared_prefixes(listed)
+    namespaces = prefixes_of(listed)
     usual = {namespace: prefix for prefix, namespace in PREFIXES.items()}
     pieces, done = [], 0
     for token in listed:
         prefix, _, local = token.text.partition(":")
         usual_prefix = usual.get(namespaces.get(prefix, ""), "")
-        if token.kind == "name" and local and vocabulary.is_checked(usual_prefix):
+        is_term = token.kind == "name" and local and f"{usual_prefix}:{local}" != MATCHES
+        if is_term and vocabulary.is_checked(usual_prefix):
             try:
                 element = short(vocabulary.resolve(f"{usual_prefix}:{local}")).partition(":")[2]
             except Marc2RdfError as error:
@@ -146,11 +182,27 @@ def _top_level_groups(listed: list[Token]) -> Iterator[tuple[int, int]]:
                 yield opening, index
 
 
+def is_update(text: str) -> bool:
+    """Whether a text is an update and not a query."""
+    return any(token.kind == "word" and token.text.upper() in ("INSERT", "DELETE") for token in tokens(text))
+
+
+def update_patterns(update: str) -> list[tuple[int, int]]:
+    """Return where each pattern of an update begins and ends, but for that of DELETE WHERE, which is a template too."""
+    listed = tokens(update)
+    spans = []
+    for opening, closing in _top_level_groups(listed):
+        before = [token.text.upper() for token in listed[max(0, opening - 2) : opening]]
+        if before[-1:] == ["WHERE"] and before != ["DELETE", "WHERE"]:
+            spans.append((listed[opening].start, listed[closing].end))
+    return spans
+
+
 def operations(update: str) -> list[Operation]:
     """Return the steps of an update of the default graph. Their effect is then known before it is made."""
     listed = tokens(update)
     groups = dict(_top_level_groups(listed))
-    prologue = ""
+    prologue = "# @infer\n" if asks_for_inference(update) else ""
     steps = []
     words: list[str] = []
     parts: dict[str, str] = {}

@@ -13,6 +13,7 @@ from marc2rdf.marc.encoding import wide_codec
 from marc2rdf.sparql import syntax
 from marc2rdf.sparql.parameters import terms_for
 from marc2rdf.sparql.shipped_queries import queries
+from marc2rdf.sparql.word_search import with_matches_listed
 
 Parameters = Mapping[str, object]
 
@@ -43,14 +44,24 @@ def text_or_file(given: str | PathLike, names: list[str]) -> str:
 
 
 def prepared(text: str, parameters: Parameters, catalogue: Catalogue) -> str:
-    """Return the query with its aliases resolved and its parameters bound.
+    """Return the query with its aliases resolved, its parameters bound and its words searched for.
 
     It is then standard SPARQL, but for its undeclared prefixes.
     """
-    return syntax.with_values(spelled_out(text, catalogue), terms_for(text, parameters, catalogue))
+    return with_matches_listed(with_parameters(text, parameters, catalogue), catalogue)
+
+
+def with_parameters(text: str, parameters: Parameters, catalogue: Catalogue) -> str:
+    """Return the query with its aliases resolved and its parameters bound. Each pattern stays on its line."""
+    return syntax.with_values(_with_names_resolved(text, catalogue), terms_for(text, parameters, catalogue))
 
 
 def spelled_out(text: str, catalogue: Catalogue) -> str:
+    """Return a query or an update with its aliases resolved and its words searched for."""
+    return with_matches_listed(_with_names_resolved(text, catalogue), catalogue)
+
+
+def _with_names_resolved(text: str, catalogue: Catalogue) -> str:
     """Return the text with element numbers for aliases, and the prefixes of the user's profile on its first line."""
     own = catalogue.setup.profiles.general.prefixes
     declared = "".join(f"PREFIX {name}: <{iri}> " for name, iri in own.items() if f"{name}:" in text)

@@ -1,20 +1,45 @@
 """SPARQL queries on a store."""
 
+import sys
+from collections.abc import Callable
+
+from pyoxigraph import QuerySolutions
+
 from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import Output
 from marc2rdf.files.paths import PathLike
 from marc2rdf.rdf.terms import PREFIXES
 from marc2rdf.sparql import syntax
-from marc2rdf.sparql.evaluation import evaluate
-from marc2rdf.sparql.results import Result, write_answer
-from marc2rdf.sparql.text import Parameters, prepared, query_text
-from marc2rdf.store.snapshot import reading
+from marc2rdf.sparql.evaluation import evaluate, with_inference
+from marc2rdf.sparql.hints import hints_for
+from marc2rdf.sparql.labels import with_labels
+from marc2rdf.sparql.results import Answer, Result, write_answer
+from marc2rdf.sparql.text import Parameters, prepared, query_text, with_parameters
+from marc2rdf.sparql.word_search import with_matches_listed
+from marc2rdf.store.snapshot import Snapshot, reading
+
+OnHint = Callable[[str], object]
 
 
-def query(store: PathLike, query: str | PathLike, parameters: Parameters | None = None) -> Result:
-    """Answer a shipped query's name, a file, or SPARQL. The usual prefixes and RDA's aliases need no declaring."""
+def query(
+    store: PathLike,
+    query: str | PathLike,
+    parameters: Parameters | None = None,
+    *,
+    infer: bool = False,
+    labels: bool = False,
+    on_hint: OnHint | None = None,
+) -> Result:
+    """Answer a shipped query's name, a file, or SPARQL. The usual prefixes and RDA's aliases need no declaring.
+
+    With `infer` the query also finds what RDA's hierarchy implies. `labels` adds a column `xLabel` after each
+    column `x` of entities. `on_hint` is given each remark on what the query may have missed.
+    """
     with reading(store) as snapshot:
-        return Result(evaluate(snapshot.graph, prepared(query_text(query), parameters or {}, snapshot.catalogue)))
+        text = with_parameters(query_text(query), parameters or {}, snapshot.catalogue)
+        result = Result(_answer(snapshot, text, infer=infer, labels=labels))
+        _give_hints(snapshot, text, on_hint, infer=infer, is_empty=result.says_nothing)
+        return result
 
 
 def write_query(
@@ -24,19 +49,47 @@ def write_query(
     parameters: Parameters | None = None,
     *,
     format: str | None = None,
+    infer: bool = False,
+    labels: bool | None = False,
+    on_hint: OnHint | None = None,
 ) -> None:
-    """Write a query's answer as a table, CSV, TSV, JSON or XML, or as RDF if it is a graph."""
+    """Write a query's answer as a table, CSV, TSV, JSON or XML, or as RDF if it is a graph.
+
+    The options are those of `query`. If `labels` is None, a table on a terminal gets the labels that it lacks.
+    """
     refuse_overwriting([output], [query])
+    if labels is None and not (output == "-" and format in (None, "table") and sys.stdout.isatty()):
+        labels = False
     with reading(store) as snapshot:
-        write_answer(
-            evaluate(snapshot.graph, prepared(query_text(query), parameters or {}, snapshot.catalogue)), output, format
-        )
+        text = with_parameters(query_text(query), parameters or {}, snapshot.catalogue)
+        is_empty = write_answer(_answer(snapshot, text, infer=infer, labels=labels), output, format)
+        _give_hints(snapshot, text, on_hint, infer=infer, is_empty=is_empty)
 
 
-def standard_sparql(store: PathLike, query: str | PathLike, parameters: Parameters | None = None) -> str:
-    """The query as any other SPARQL endpoint can take it: with prefixes, element numbers and parameters."""
+def _answer(snapshot: Snapshot, text: str, *, infer: bool, labels: bool | None) -> Answer:
+    answer = evaluate(snapshot.graph, with_matches_listed(text, snapshot.catalogue), infer=infer)
+    if labels is not False and isinstance(answer, QuerySolutions):
+        return with_labels(answer, snapshot.graph, only_new=labels is None)
+    return answer
+
+
+def _give_hints(snapshot: Snapshot, text: str, on_hint: OnHint | None, *, infer: bool, is_empty: bool) -> None:
+    if on_hint:
+        for hint in hints_for(snapshot.graph, snapshot.catalogue, text, infer=infer, is_empty=is_empty):
+            on_hint(str(hint))
+
+
+def standard_sparql(
+    store: PathLike, query: str | PathLike, parameters: Parameters | None = None, *, infer: bool = False
+) -> str:
+    """Return the query as any other SPARQL endpoint can take it: with prefixes, element numbers and parameters.
+
+    Inference and `m2r:matches` are written out, for the properties and the entities that the store has now.
+    """
     with reading(store) as snapshot:
         text = prepared(query_text(query), parameters or {}, snapshot.catalogue)
+        if infer or syntax.asks_for_inference(text):
+            text = with_inference(snapshot.graph, text)
     listed = syntax.tokens(text)
     used = {token.text.partition(":")[0] for token in listed if token.kind == "name"}
     used -= syntax.declared_prefixes(listed).keys()

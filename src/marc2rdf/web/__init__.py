@@ -2,5 +2,6 @@
 
 Read `server.py` first, then `context.py`, which has what every request can reach. Four modules hold
 the routes, each in a blueprint of its own name: `pages`, `query_page`, `endpoint` and `reconciliation`.
-`entity_page.py` decides what an entity's page shows. Queries run in other processes (`query_pool.py`).
+`entity_page.py` decides what an entity's page shows, and `charts.py` how an answer can be drawn.
+Queries run in other processes (`query_pool.py`).
 """

@@ -1,6 +1,6 @@
 """/sparql: the SPARQL 1.1 Protocol, for queries only."""
 
-from flask import Blueprint, Response, redirect, request, url_for
+from flask import Blueprint, Response, abort, redirect, request, url_for
 from werkzeug.wrappers import Response as AnyResponse
 
 from marc2rdf.rdf import serializers
@@ -41,8 +41,21 @@ def plain_text(status: int, message: str | bytes) -> Response:
     )
 
 
-def run(text: str, parameters: dict[str, str], table_format: str, graph_format: str) -> Reply:
-    """Run a query in a query process, on the graphs that the request names. Its form decides which format is used."""
+def is_on(switch: str) -> bool:
+    """Whether the request has `true` for a switch. A value that means neither yes nor no is refused."""
+    value = request.values.get(switch, "false").lower()
+    if value not in ("true", "1", "false", "0"):
+        abort(plain_text(400, f"{switch} must be true or false."))
+    return value in ("true", "1")
+
+
+def run(
+    text: str, parameters: dict[str, str], table_format: str, graph_format: str, *, was_empty: bool = False
+) -> Reply:
+    """Run a query in a query process, with the graphs and the switches that the request names.
+
+    The query's form decides which format is used.
+    """
     pool = site().pool
     job = Job(
         text,
@@ -52,6 +65,9 @@ def run(text: str, parameters: dict[str, str], table_format: str, graph_format: 
         default_graphs=request.values.getlist("default-graph-uri"),
         named_graphs=request.values.getlist("named-graph-uri"),
         max_bytes=int(pool.limits.result_mb * 1e6),
+        infer=is_on("infer"),
+        labels=is_on("labels"),
+        was_empty=was_empty,
     )
     return pool.run(job)
 

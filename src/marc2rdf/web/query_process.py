@@ -12,16 +12,22 @@ from pyoxigraph import NamedNode, QueryBoolean, QueryResultsFormat, QuerySolutio
 
 from marc2rdf.conversion.jobs import follow_parent
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.rdf.terms import PREFIXES, Triple
+from marc2rdf.rdf.terms import Triple
 from marc2rdf.sparql import syntax
-from marc2rdf.sparql.evaluation import evaluate, syntax_error
-from marc2rdf.sparql.results import Answer, serialize, triple_lines
-from marc2rdf.sparql.text import prepared
+from marc2rdf.sparql.checking import calls_service, check_syntax
+from marc2rdf.sparql.evaluation import evaluate
+from marc2rdf.sparql.hints import hints_for
+from marc2rdf.sparql.labels import with_labels
+from marc2rdf.sparql.results import Answer, is_nothing, serialize, triple_lines, value_of
+from marc2rdf.sparql.text import with_parameters
+from marc2rdf.sparql.word_search import with_matches_listed
 from marc2rdf.store.snapshot import Snapshot
 from marc2rdf.web.current_store import CurrentStore
 
 PAGE = "page"
 """In place of a format: the first rows as Python data, for the query page."""
+HINTS = "hints"
+"""In place of a format: no answer, but the hints on one, as Python data."""
 ROWS_ON_A_PAGE = 500
 
 _IDLE_SECONDS = 5
@@ -38,6 +44,10 @@ class Job(NamedTuple):
     default_graphs: list[str]
     named_graphs: list[str]
     max_bytes: int
+    infer: bool = False
+    labels: bool = False
+    was_empty: bool = False
+    """For hints: the answer said nothing."""
 
 
 class Reply(NamedTuple):
@@ -62,6 +72,7 @@ class Page(NamedTuple):
     has_more: bool
     truth: bool | None = None
     is_graph: bool = False
+    says_nothing: bool = False
 
 
 class _TooLargeError(Exception):
@@ -110,9 +121,16 @@ def answer_queries(connection: Connection, path: str) -> None:
 def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> Reply:
     output = _Capped(job.max_bytes)
     try:
-        text = syntax.with_letters_spelled_out(prepared(job.text, job.parameters, snapshot.catalogue))
+        catalogue = snapshot.catalogue
+        asked = syntax.with_letters_spelled_out(with_parameters(job.text, job.parameters, catalogue))
+        text = with_matches_listed(asked, catalogue)
         _refuse_service(text)
-        answer = evaluate(graph, text, **_dataset(job))
+        if job.table_format == HINTS:
+            hints = hints_for(graph, catalogue, asked, infer=job.infer, is_empty=job.was_empty, **_dataset(job))
+            return Reply(200, HINTS, pickle.dumps(hints))
+        answer = evaluate(graph, text, infer=job.infer, **_dataset(job))
+        if job.labels and isinstance(answer, QuerySolutions):
+            answer = with_labels(answer, graph)
         format = job.graph_format if isinstance(answer, QueryTriples) else job.table_format
         if not format:
             return Reply.failure(406, "None of the accepted media types can hold this kind of result.")
@@ -136,17 +154,13 @@ def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> Reply:
 
 
 def _refuse_service(text: str) -> None:
-    disarmed = syntax.without_service(text)
-    if disarmed != text:
-        try:
-            pyoxigraph.Store().query(disarmed, prefixes=PREFIXES)
-        except SyntaxError as error:
-            if any(token.kind in ("word", "name") and "service" in token.text.lower() for token in syntax.tokens(text)):
-                raise Marc2RdfError("SERVICE is not allowed here: this endpoint makes no requests to others") from None
-            raise syntax_error(text, error) from None
+    if calls_service(text):
+        if not any(token.kind in ("word", "name") and "service" in token.text.lower() for token in syntax.tokens(text)):
+            check_syntax(text)
+        raise Marc2RdfError("SERVICE is not allowed here: this endpoint makes no requests to others")
 
 
-def _dataset(job: Job) -> dict[str, list[NamedNode]]:
+def _dataset(job: Job) -> dict[str, Any]:
     if not (job.default_graphs or job.named_graphs):
         return {}
     try:
@@ -160,11 +174,15 @@ def _dataset(job: Job) -> dict[str, list[NamedNode]]:
 
 def _page(answer: Answer) -> Page:
     if isinstance(answer, QueryBoolean):
-        return Page([], [], False, truth=bool(answer))
+        return Page([], [], False, truth=bool(answer), says_nothing=not answer)
     if isinstance(answer, QuerySolutions):
         names = [variable.value for variable in answer.variables]
-        rows = [["" if term is None else str(term) for term in row] for row in islice(answer, ROWS_ON_A_PAGE + 1)]
+        solutions = list(islice(answer, ROWS_ON_A_PAGE + 1))
+        rows = [["" if term is None else str(term) for term in row] for row in solutions]
+        says_nothing = is_nothing([list(map(value_of, row)) for row in solutions[:2]])
     else:
         names = ["subject", "property", "value"]
         rows = [list(Triple.of_line(line)) for line in triple_lines(islice(answer, ROWS_ON_A_PAGE + 1))]
-    return Page(names, rows[:ROWS_ON_A_PAGE], len(rows) > ROWS_ON_A_PAGE, is_graph=isinstance(answer, QueryTriples))
+        says_nothing = not rows
+    has_more, is_graph = len(rows) > ROWS_ON_A_PAGE, isinstance(answer, QueryTriples)
+    return Page(names, rows[:ROWS_ON_A_PAGE], has_more, is_graph=is_graph, says_nothing=says_nothing)

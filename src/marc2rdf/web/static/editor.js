@@ -1,17 +1,16 @@
-// Line numbers and the completion of readable RDA names in the query editor.
-import { offerList } from "./offers.js";
+// The query editor. Without this script it is a plain text field, which works too.
+import { complete } from "./complete.js";
+import { explainTerms } from "./explain.js";
+import { highlight } from "./highlight.js";
 
 const editor = document.querySelector("textarea[data-names]");
 const LONGEST_ADDRESS = 6000;
 
-function typedName() {
-  return /\b[a-z][a-z0-9]*:\w*$/.exec(editor.value.slice(0, editor.selectionStart))?.[0];
-}
-
 function numberLines() {
   const count = editor.value.split("\n").length;
+  const numbers = document.querySelector(".editor .numbers");
   editor.rows = Math.max(count + 1, 8);
-  editor.previousElementSibling.replaceChildren(
+  numbers.replaceChildren(
     ...Array.from({ length: count }, (_, place) => Object.assign(document.createElement("span"), { textContent: place + 1 })),
   );
 }
@@ -24,21 +23,18 @@ function selectLine(number) {
 }
 
 if (editor) {
-  const names = fetch(editor.dataset.names).then((reply) => reply.json());
-  const { show, list } = offerList(editor, (offer) => {
-    editor.setRangeText(`${offer.label} `, editor.selectionStart - typedName().length, editor.selectionStart, "end");
-  });
-  editor.addEventListener("input", async () => {
+  const copy = document.querySelector(".editor .coloured code");
+  let terms = highlight(copy, editor.value);
+  const followScrolling = () => { copy.style.marginLeft = `${-editor.scrollLeft}px`; };
+  editor.classList.add("over-copy");
+  editor.addEventListener("scroll", followScrolling);
+  editor.addEventListener("input", () => {
     numberLines();
-    const all = await names;
-    const typed = typedName()?.toLowerCase();
-    if (!typed) return show([]);
-    const [prefix, part] = typed.split(":");
-    const fitting = all.filter(([name]) => name.startsWith(`${prefix}:`) && name.toLowerCase().includes(part));
-    fitting.sort(([a], [b]) => b.toLowerCase().startsWith(typed) - a.toLowerCase().startsWith(typed));
-    list.style.top = `${editor.value.slice(0, editor.selectionStart).split("\n").length * 1.5 + 0.5}rem`;
-    show(fitting.slice(0, 8).map(([label, kind]) => ({ label, kind })), fitting[0]?.[0].toLowerCase() === typed ? -1 : 0);
+    terms = highlight(copy, editor.value);
+    followScrolling();
   });
+  complete(editor);
+  explainTerms(editor, () => terms);
   editor.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) editor.form.requestSubmit();
   });
