@@ -33,12 +33,15 @@ def replace_file(new: Path, path: Path) -> None:
     if not OPEN_FILES_ARE_LOCKED:  # On Windows a file has the permissions of the folder that it was made in.
         with suppress(OSError):  # There may be no old file, and some disks know no permissions.
             shutil.copymode(path, new)
-    for pause in (0, *PAUSES):
-        time.sleep(pause)
+    for pause in PAUSES:
         with suppress(PermissionError):
             new.replace(path)
             return
-    raise _locked(path)
+        time.sleep(pause)
+    try:
+        new.replace(path)
+    except PermissionError:
+        raise _locked(path) from None
 
 
 def _locked(path: Path) -> Marc2RdfError:
