@@ -52,7 +52,7 @@
     <subfield code="4">aus</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(ČSFD), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority audiovizuálních děl</subfield>
   </datafield>
 </record>
 <record>
@@ -97,7 +97,7 @@
     <subfield code="7">aun20211097615</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(ČSFD), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority audiovizuálních děl</subfield>
   </datafield>
 </record>
 <record>
@@ -141,7 +141,7 @@
     <subfield code="0">o</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(ČSFD), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority audiovizuálních děl</subfield>
   </datafield>
 </record>
 <record>
@@ -171,7 +171,7 @@
     <subfield code="a">biografické filmy</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(ČSFD), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority audiovizuálních děl</subfield>
   </datafield>
 </record>
 <record>
@@ -199,7 +199,7 @@
     <subfield code="a">hrané filmy</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(ČSFD), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority audiovizuálních děl</subfield>
   </datafield>
   <datafield tag="680" ind1=" " ind2=" ">
     <subfield code="i">Nezaměňovat s:</subfield>
@@ -239,7 +239,7 @@
     <subfield code="0">o</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(ČSFD), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority audiovizuálních děl</subfield>
   </datafield>
 </record>
 <record>
@@ -281,7 +281,7 @@
     <subfield code="7">unn2012702112</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(ČSFD), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority audiovizuálních děl</subfield>
   </datafield>
 </record>
 <record>
@@ -333,7 +333,7 @@
     <subfield code="4">pro</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority audiovizuálních děl</subfield>
   </datafield>
 </record>
 <record>
@@ -373,7 +373,7 @@
     <subfield code="7">jn20000728564</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority audiovizuálních děl</subfield>
   </datafield>
 </record>
 <record>
@@ -404,7 +404,7 @@
     <subfield code="0">o</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority audiovizuálních děl</subfield>
   </datafield>
 </record>
 </collection>

@@ -42,7 +42,7 @@
     <subfield code="7">unn20191046777</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority pro rukopisy</subfield>
   </datafield>
   <datafield tag="678" ind1=" " ind2=" ">
     <subfield code="a">Latinská evangelia s bohatou výzdobou, opsaná kolem roku 800.</subfield>
@@ -74,7 +74,7 @@
     <subfield code="7">unn2006374795</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority pro rukopisy</subfield>
   </datafield>
   <datafield tag="680" ind1=" " ind2=" ">
     <subfield code="i">Záhlaví pro text díla. Samotný rukopis má záhlaví Book of Kells.</subfield>
@@ -98,7 +98,7 @@
     <subfield code="7">aun2012715868</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority pro rukopisy</subfield>
   </datafield>
   <datafield tag="680" ind1=" " ind2=" ">
     <subfield code="i">Záhlaví pro text díla. Každý z jeho rukopisů má své vlastní.</subfield>
@@ -133,7 +133,7 @@
     <subfield code="0">o</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority pro rukopisy</subfield>
   </datafield>
   <datafield tag="680" ind1=" " ind2=" ">
     <subfield code="i">Popisuje rukopis jako objekt. Pro text díla použijte záhlaví: Liberi, Fiore dei, asi 1350-asi 1420. Fior di battaglia.</subfield>
@@ -161,7 +161,7 @@
     <subfield code="0">o</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority pro rukopisy</subfield>
   </datafield>
   <datafield tag="680" ind1=" " ind2=" ">
     <subfield code="i">Popisuje rukopis jako objekt. Pro text díla použijte záhlaví: Liberi, Fiore dei, asi 1350-asi 1420. Fior di battaglia.</subfield>
@@ -189,7 +189,7 @@
     <subfield code="0">o</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority pro rukopisy</subfield>
   </datafield>
   <datafield tag="680" ind1=" " ind2=" ">
     <subfield code="i">Popisuje rukopis jako objekt. Pro text díla použijte záhlaví: Liberi, Fiore dei, asi 1350-asi 1420. Fior di battaglia.</subfield>
@@ -213,7 +213,7 @@
     <subfield code="7">ko20181017466</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority pro rukopisy</subfield>
   </datafield>
 </record>
 <record>
@@ -232,7 +232,7 @@
     <subfield code="7">unn2012687449</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority pro rukopisy</subfield>
   </datafield>
   <datafield tag="680" ind1=" " ind2=" ">
     <subfield code="i">Jedno záhlaví pro rukopis jako objekt i pro jeho text.</subfield>
@@ -270,7 +270,7 @@
     <subfield code="0">o</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(Wikipedie), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority pro rukopisy</subfield>
   </datafield>
 </record>
 </collection>

@@ -134,7 +134,7 @@
     <subfield code="4">pro</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(i-divadlo.cz), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority inscenací</subfield>
   </datafield>
 </record>
 <record>
@@ -190,7 +190,7 @@
     <subfield code="4">pro</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(i-divadlo.cz), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority inscenací</subfield>
   </datafield>
 </record>
 <record>
@@ -240,7 +240,7 @@
     <subfield code="4">pro</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(i-divadlo.cz), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority inscenací</subfield>
   </datafield>
 </record>
 <record>
@@ -286,7 +286,7 @@
     <subfield code="4">pro</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(i-divadlo.cz), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority inscenací</subfield>
   </datafield>
 </record>
 <record>
@@ -339,7 +339,7 @@
     <subfield code="4">pro</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(i-divadlo.cz), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority inscenací</subfield>
   </datafield>
 </record>
 <record>
@@ -377,7 +377,7 @@
     <subfield code="4">pro</subfield>
   </datafield>
   <datafield tag="670" ind1=" " ind2=" ">
-    <subfield code="a">www(i-divadlo.cz), cit. 5. 1. 2026</subfield>
+    <subfield code="a">NK ČR: Názvové autority inscenací</subfield>
   </datafield>
 </record>
 </collection>

@@ -91,7 +91,7 @@
     <subfield code="9">3</subfield>
   </datafield>
   <datafield tag="080" ind1=" " ind2=" ">
-    <subfield code="a">792</subfield>
+    <subfield code="a">792(049.32)</subfield>
     <subfield code="2">MRF</subfield>
   </datafield>
   <datafield tag="245" ind1="0" ind2="0">
@@ -151,7 +151,7 @@
     <subfield code="9">3</subfield>
   </datafield>
   <datafield tag="080" ind1=" " ind2=" ">
-    <subfield code="a">792</subfield>
+    <subfield code="a">792(049.32)</subfield>
     <subfield code="2">MRF</subfield>
   </datafield>
   <datafield tag="245" ind1="0" ind2="0">
@@ -215,7 +215,7 @@
     <subfield code="9">3</subfield>
   </datafield>
   <datafield tag="080" ind1=" " ind2=" ">
-    <subfield code="a">792</subfield>
+    <subfield code="a">792(048.8)</subfield>
     <subfield code="2">MRF</subfield>
   </datafield>
   <datafield tag="245" ind1="0" ind2="0">
