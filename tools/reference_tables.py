@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from marc2rdf.checks import terms
+from marc2rdf.checks.check import Fault
 from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.profiles.choice import ProfileChoice
 from marc2rdf.profiles.profile import profiles_for
@@ -27,6 +29,16 @@ only for records with that profile, and takes the place of an unmarked row with 
 
 A field or subfield that is not listed is **not mapped**. It is kept and comes back in MARC,
 but queries do not see it. The summary of each run counts such fields.
+"""
+RULES_START = """# The rules of `validate`
+
+You want to know what a code in a report means, or how much of a cataloguing document is checked for you.
+For each document, this page lists what is checked, and then what needs a person.
+`marc2rdf validate --list` prints the codes too.
+
+In a real message, the record's own values stand in place of `…`. Only Czech records get the `cz-` rules.
+Where the column `fix` says yes, [`marc2rdf fix`](fixing.md) corrects those cases that have one right answer.
+[Checking records](validation.md) shows how to run the rules, and how to change them.
 """
 # The fields that MARC 21 defines and that real files often have.
 USUAL_TAGS = {
@@ -65,13 +77,25 @@ def mapping_section(section):
 
 
 def rules_page():
-    yield "# The rules of `validate`\n"
-    yield "A report names a rule by its code, and you can look the code up here or with `marc2rdf validate --list`."
-    yield "In a real message, the record's own values stand in place of `…`. Only Czech records get the `cz-` rules."
-    yield "[Checking records](validation.md) shows how to run the rules, and how to change them.\n"
-    yield "| Code | Severity | Message |\n|---|---|---|"
-    for rule in sorted(rules(), key=lambda rule: rule.code.startswith("cz-")):
-        yield f"| `{rule.code}` | {rule.severity} | {rule.message(('…', '…', '…'), 'en')} |".replace("$", "\\$")
+    yield RULES_START
+    for name, document in terms.table("documents").items():
+        yield f"## {document['about']}\n"
+        if name == "marc21":
+            yield "These rules hold for every record.\n"
+        else:
+            yield f"The document is {document['en']}. Its sections are named as it has them, in Czech.\n"
+        yield "| Code | Severity | `fix` | Section | Message |\n|---|---|---|---|---|"
+        for rule in rules():
+            if name in rule.sources:
+                fix = "" if rule.fix == "no" else rule.fix
+                messages = "<br>".join(rule.message(Fault("…", "…", "…", case=case), "en") for case in rule.cases)
+                row = f"| `{rule.code}` | {rule.severity} | {fix} | {rule.sources[name]} | {messages} |"
+                yield row.replace("$", "\\$")
+        yield "\nThese things need a person:\n"
+        yield from (f"- {text}".replace("$", "\\$") for text in document["for_a_person"])
+        yield ""
+    yield "## The graph\n"
+    yield "With `--shapes`, the error `shape` reports what breaks the [SHACL shapes](validation.md#checking-the-graph)."
 
 
 def pages():

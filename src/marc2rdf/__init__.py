@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from marc2rdf.exchange.harvest import harvest
     from marc2rdf.exchange.publication import publish
     from marc2rdf.exchange.push import push
+    from marc2rdf.quality.fixing import fix
     from marc2rdf.quality.round_trip import verify
     from marc2rdf.quality.validation import validate
     from marc2rdf.sparql.shipped_queries import queries
@@ -35,6 +36,7 @@ _MODULES = {
     "exchange.push": ("push",),
     "conversion.converter": ("convert", "to_graph"),
     "conversion.summary": ("Problem", "Summary"),
+    "quality.fixing": ("fix",),
     "quality.round_trip": ("verify",),
     "quality.validation": ("validate",),
     "store.export": ("export", "export_graph"),
@@ -55,6 +57,7 @@ __all__ = [
     "convert",
     "export",
     "export_graph",
+    "fix",
     "harvest",
     "info",
     "load",

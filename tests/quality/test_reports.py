@@ -55,3 +55,14 @@ def test_a_store_gives_the_findings_of_its_files(examples_store):
         for source in (examples_store, EXAMPLES)
     )
     assert from_store == from_files != []
+
+
+def test_html_shows_the_record_with_the_field_marked_and_the_correction():
+    records = given([record("a", "130 _0 $aHra$7a", "667 __ $aTajné", "856 40 $uhttp://a.cz/")])
+    data = io.BytesIO()
+    marc2rdf.validate(records).write(data, format="html")
+    page = lxml.html.fromstring(data.getvalue())
+    assert page.xpath("//mark/text()") == ["008 (missing)", "856 40 $uhttp://a.cz/"]
+    assert page.xpath("//ins/text()") == ["+ 856 42 $uhttp://a.cz/"]
+    assert "130 _0 $aHra$7a" in page.text_content()
+    assert "Tajné" not in page.text_content()

@@ -1,25 +1,22 @@
 """Checks as a profile states them, and what they find."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from string import Formatter
 from typing import NamedTuple
 
-from marc2rdf.mapping import model
-from marc2rdf.mapping.bibliographic import title_parts, title_text
-from marc2rdf.mapping.headings.heading import HEADING_TAGS, name_and_qualifiers
-from marc2rdf.mapping.mapper import Mapped
+from marc2rdf.checks import terms
+from marc2rdf.checks.mending import Mend, as_diff
+from marc2rdf.checks.subject import SCOPES, Subject, conditions
 from marc2rdf.marc.record import Field
-from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings
+
+__all__ = ["LANGUAGES", "SEVERITIES", "Check", "Fault", "Finding", "Subject", "Test"]
 
 SEVERITIES = ("error", "warning", "info")
 LANGUAGES = ("en", "cs")
-_STAGED = re.compile(r"\binsc\w*n\w?ce\b")
-_BROADCAST = re.compile("televizní|rozhlasov")
-SCOPES = ("any", "authority", "bibliographic", "title", "production", "article", "rda", "full")
+_FIXES = ("no", "yes", "on request")
+_LONGEST_VALUE = 200
 
 
 @dataclass(frozen=True)
@@ -34,68 +31,26 @@ class Finding:
     heading: str
     field: str
     message: str
+    source: str = ""
+    """The document and the section that the rule rests on."""
+    fixable: bool = False
+    fix_command: str = ""
+    """`fix`, or `fix --only CODE` for a correction that is made on request only."""
+    correction: str = ""
+    """The fields that `fix` would take out (-) and put in (+)."""
 
 
 class Fault(NamedTuple):
-    """What a check has seen. Its parts fill {tag}, {found} and {expected} in the rule's message."""
+    """What a check has seen. Its first three parts fill {tag}, {found} and {expected} in the rule's message."""
 
     tag: str
     found: str = ""
     expected: str = ""
-
-
-class Subject:
-    """A record under examination."""
-
-    def __init__(self, mapped: Mapped) -> None:
-        self.mapped = mapped
-        self.record = mapped.record
-        self.conventions: Conventions = mapped.profile.conventions
-        self.heading = mapped.description.heading
-        self.kind = mapped.description.kind
-
-    @cached_property
-    def main(self) -> Field | None:
-        """The record's 1XX field, if it has one."""
-        return next((field for field in self.record.fields if field.tag in HEADING_TAGS), None)
-
-    @cached_property
-    def label(self) -> str:
-        """The heading or title by which a report names the record."""
-        if self.heading:
-            return self.heading.label
-        title = self.record.field("245")
-        return title_text(title_parts(title, self.conventions)) if title else ""
-
-    @cached_property
-    def qualifiers(self) -> list[str]:
-        """The parts of the qualifier of a title's heading, such as its form and year."""
-        if not self.heading or self.heading.tag != "130":
-            return []
-        _, qualifiers = name_and_qualifiers(self.heading, self.conventions)
-        return qualifiers
-
-    @cached_property
-    def scopes(self) -> set[str]:
-        """Those of `SCOPES` that the record belongs to. A rule applies if the record is in all that it names."""
-        record = self.record
-        is_title = self.kind in model.TITLES and self.heading and (self.heading.tag == "130" or self.kind == "item")
-        forms = [*self.qualifiers, *[form for field in record.tagged("380") for form in field.values("a")]]
-        holds = {
-            "any": True,
-            "authority": record.is_authority,
-            "bibliographic": not record.is_authority,
-            "title": is_title,
-            "production": is_title and any(map(_STAGED.search, forms)) and not any(map(_BROADCAST.match, forms)),
-            "article": not record.is_authority and record.leader[7] in "ab",  # A part of a monograph or of a serial.
-            "rda": any("rda" in field.values("e") for field in record.tagged("040")),
-            "full": record.leader[17] in " 14",  # The encoding level is full or core.
-        }
-        return {scope for scope, is_met in holds.items() if is_met}
-
-    def fields(self, tags: re.Pattern[str]) -> Iterator[Field]:
-        """Yield the data fields whose tags match."""
-        return (field for field in self.record.fields if field.data is None and tags.fullmatch(field.tag))
+    field: Field | None = None
+    """The field at fault, unless the fault is that one is missing."""
+    mend: Mend = ()
+    case: str = ""
+    """The name of the rule's message for this case, where the usual advice would be wrong."""
 
 
 Test = Callable[[Subject], Iterable[Fault]]
@@ -109,31 +64,92 @@ class Check:
         self.severity = settings.required("severity")
         self.is_off = settings.get("off", False)
         self.scopes = set(settings.texts("records") or ["any"])
-        self._messages = {"en": settings.required("en")}
-        self._messages["cs"] = settings.get("cs", self._messages["en"])
         self.type = settings.get("type", self.code)
+        self.fix = settings.get("fix", "no")
+        """Whether `fix` applies the rule's corrections: "no", "yes" or "on request"."""
+        cases = settings.inner("cases")
+        self._messages = {"": _messages_in(settings)} | {name: _messages_in(cases.inner(name)) for name in cases.table}
+        self.cases = list(self._messages)
+        """The names of the rule's messages. That of the usual one is empty."""
+        self.sources = _sources_in(settings)
+        """For each document that the rule rests on, the section."""
         for what, value, allowed in (
             ("severity", self.severity, SEVERITIES),
             ("type", self.type, tests),
+            ("fix", self.fix, _FIXES),
             *[("records", one, SCOPES) for one in self.scopes],
         ):
             if value not in allowed:
                 settings.fail(f"'{what}' is '{value}', but must be one of {', '.join(allowed)}")
-        self._refuse_unknown_placeholders(settings)
         make = tests[self.type]
-        self.test = make(settings) if make else None
+        self.test = _narrowed(make(settings), settings) if make else None
         """None for a check that looks across records."""
         settings.finish()
 
-    def _refuse_unknown_placeholders(self, settings: Settings) -> None:
-        try:
-            names = {name for text in self._messages.values() for _, name, _, _ in Formatter().parse(text)}
-        except ValueError:
-            names = {"?"}
-        if names - {None, "tag", "found", "expected"}:
-            settings.fail("a message may hold only {tag}, {found} and {expected}")
-
-    def message(self, fault: tuple[str, str, str], language: str) -> str:
+    def message(self, fault: Fault | tuple[str, str, str], language: str) -> str:
         """Return the rule's message for a `Fault`, or for any three texts in its order. Long values are cut short."""
-        tag, found, expected = fault
-        return self._messages[language].format(tag=tag, found=found[:200], expected=expected[:200])
+        fault = Fault(*fault)
+        text = self._messages.get(fault.case, self._messages[""])[language]
+        return text.format(tag=fault.tag, found=_cut(fault.found), expected=_cut(fault.expected))
+
+    def source(self, scopes: Collection[str], language: str) -> str:
+        """Return the document and section that the rule rests on, for a record that is in these scopes."""
+        fitting = [name for name in self.sources if name in scopes] or list(self.sources)
+        if not fitting:
+            return ""
+        document = terms.table("documents").get(fitting[0])
+        section = self.sources[fitting[0]]
+        return f"{document[language]}: {section}" if document else section
+
+    def finding(self, fault: Fault, scopes: Collection[str], language: str, *place: str) -> Finding:
+        """Return a fault as a report shows it. `place` is the file, the record's 001 and its heading."""
+        file, record, heading = place
+        command = {"yes": "fix", "on request": f"fix --only {self.code}"}.get(self.fix, "") if fault.mend else ""
+        return Finding(
+            *(self.code, self.severity, file, record, heading, fault.tag, self.message(fault, language)),
+            source=self.source(scopes, language),
+            fixable=bool(command),
+            fix_command=command,
+            correction=as_diff(fault.mend) if command else "",
+        )
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"
+
+
+def _messages_in(settings: Settings) -> dict[str, str]:
+    english = settings.required("en")
+    messages = {"en": english, "cs": settings.get("cs", english)}
+    try:
+        names = {name for text in messages.values() for _, name, _, _ in Formatter().parse(text)}
+    except ValueError:
+        names = {"?"}
+    if names - {None, "tag", "found", "expected"}:
+        settings.fail("a message may hold only {tag}, {found} and {expected}")
+    return messages
+
+
+def _sources_in(settings: Settings) -> dict[str, str]:
+    if isinstance(settings.table.get("source"), str):
+        return {"": settings.get("source", "")}
+    sources = settings.text_table("source")
+    if not sources.keys() <= terms.table("documents").keys():
+        settings.fail(f"'source' is a text, or a table with keys among {', '.join(terms.table('documents'))}")
+    return sources
+
+
+def _narrowed(test: Test, settings: Settings) -> Test:
+    """Apply the keys that narrow a rule of any type: `only_if` and `except_if` to records, and `where` to fields."""
+    needed, excuses = conditions(settings, "only_if"), conditions(settings, "except_if")
+    where = settings.pattern("where") if "where" in settings.table else None
+    if not (needed or excuses or where):
+        return test
+
+    def narrowed(subject: Subject) -> Iterable[Fault]:
+        faults = [one for one in test(subject) if not where or (one.field and where.search(str(one.field)))]
+        if faults and all(holds(subject) for holds in needed) and not any(holds(subject) for holds in excuses):
+            return faults
+        return ()
+
+    return narrowed

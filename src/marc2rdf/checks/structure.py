@@ -1,28 +1,21 @@
-"""Checks of MARC's structure. Most take their facts from the profile, so a library can add its own."""
+"""Checks of fields and subfields. They take their facts from the profile, so a library can add its own."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
-from datetime import date, datetime
 
 from marc2rdf.checks.check import Fault, Subject, Test
-from marc2rdf.mapping.rules.dates import edtf
+from marc2rdf.checks.mending import Change, Mend, inserting, reindicating, replacing, rewriting
+from marc2rdf.checks.subject import tags_in
+from marc2rdf.marc.record import Field
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import url
 
-_ONE_DATE = r"[~?%]?-?[\dX]{4}(?:-[\dX]{2}(?:-[\dX]{2})?)?[~?%]?"
-_EDTF = re.compile(rf"(?:{_ONE_DATE}|\.\.)?(?:/(?:{_ONE_DATE}|\.\.)?)?|[\[{{](?:{_ONE_DATE}|\.\.|, ?)+[\]}}]|Y-?\d+")
+_MAIN_ENTRIES = tags_in("100 110 111 130")
+_SCRIPT_LINK = re.compile(r"(?P<tag>\d{3})-(?P<number>\d{2,})")
 
 
-def _tags(settings: Settings, key: str = "fields") -> re.Pattern[str]:
-    """A list of tags, in which X is any digit."""
-    return re.compile(
-        "|".join(re.escape(tag).replace("X", r"\d") for text in settings.texts(key) for tag in text.split()) or "(?!)"
-    )
-
-
-def _by_section(settings: Settings) -> dict[bool, dict[str, str]]:
-    """Tables of authority and of bibliographic fields, by `is_authority`. A key may list several tags."""
+def by_section(settings: Settings) -> dict[bool, dict[str, str]]:
+    """Read the tables of authority and of bibliographic fields, by `is_authority`. A key may list several tags."""
     return {
         section == "authority": {
             tag: value for tags, value in settings.text_table(section).items() for tag in tags.split()
@@ -35,239 +28,273 @@ def required(settings: Settings) -> Test:
     """Check that fields are present.
 
     Each entry is a tag, or alternatives such as `072/080`. With `with`, they are required only beside one of those
-    fields.
+    fields, and the finding is on that field unless `on_missing` is true. With `matching`, only such a field counts.
     """
-    wanted = {
-        entry: re.compile(re.escape(entry).replace("/", "|").replace("X", r"\d"))
-        for text in settings.texts("fields")
-        for entry in text.split()
-    }
+    wanted = {entry: tags_in(entry.replace("/", " ")) for text in settings.texts("fields") for entry in text.split()}
     if not wanted:
         settings.fail("'fields' is missing")
-    trigger = _tags(settings, "with") if "with" in settings.table else None
-    controlled = settings.get("controlled_only", False)
+    trigger = tags_in(*settings.texts("with"))
+    controlled, on_missing = settings.get("controlled_only", False), settings.get("on_missing", False)
+    matching = settings.pattern("matching") if "matching" in settings.table else None
 
     def test(subject: Subject) -> Iterator[Fault]:
-        tags = {field.tag for field in subject.record.fields}
-        cause = ""
-        if trigger:
-            # A second indicator of 4 says that the term is from no thesaurus.
-            causes = [field.tag for field in subject.fields(trigger) if not controlled or field.indicators[1] != "4"]
+        # A second indicator of 4 says that the term is from no thesaurus.
+        causes = [field for field in subject.fields(trigger) if not controlled or field.indicators[1] != "4"]
+        if trigger and not causes:
+            return
+        for entry, tags in wanted.items():
+            if matching:
+                is_present = any(matching.search(str(field)) for field in subject.fields(tags))
+            else:
+                is_present = not tags.isdisjoint(subject.by_tag)
+            if is_present:
+                continue
             if not causes:
-                return
-            cause = causes[0]
-        for entry, pattern in wanted.items():
-            if not any(map(pattern.fullmatch, tags)):
-                yield Fault(cause or entry, expected=entry)
+                yield Fault(entry, expected=entry)
+            else:
+                cause, *_ = causes
+                yield Fault(entry if on_missing else cause.tag, f"{cause.tag} {cause.first('a')}", entry, cause)
 
     return test
 
 
+def forbidden(settings: Settings) -> Test:
+    """Report each of the listed fields. `where` narrows that to those that look a certain way."""
+    tags = tags_in(*settings.texts("fields"))
+    return lambda subject: [Fault(field.tag, str(field), field=field) for field in subject.fields(tags)]
+
+
 def repeated_field(settings: Settings) -> Test:
     """Check that the listed fields stand once at most, and that there is one 1XX at most."""
-    single = {True: _tags(settings, "authority"), False: _tags(settings, "bibliographic")}
+    single = {True: tags_in(*settings.texts("authority")), False: tags_in(*settings.texts("bibliographic"))}
+    counts_main_entries = settings.get("one_main_entry", True)
 
     def test(subject: Subject) -> Iterator[Fault]:
-        names = ["1XX" if field.tag in ("100", "110", "111", "130") else field.tag for field in subject.record.fields]
-        for tag, count in Counter(names).items():
-            if count > 1 and (tag == "1XX" or single[subject.record.is_authority].fullmatch(tag)):
-                yield Fault(tag, str(count))
+        tags = single[subject.record.is_authority]
+        groups = [fields for tag, fields in subject.by_tag.items() if len(fields) > 1 and tag in tags]
+        if counts_main_entries and len(main_entries := subject.fields(_MAIN_ENTRIES)) > 1:
+            groups.append(main_entries)
+        for first, *others in groups:
+            last, case = others[-1], ""
+            mend: Mend = ()
+            if set(others) == {first}:
+                case, mend = "equal", tuple(Change(other, None) for other in others)
+            elif last.data is not None:
+                case = "control"
+            elif last.tag in _MAIN_ENTRIES:
+                case = "main"
+            yield Fault(last.tag, str(len(others) + 1), "", last, mend, case)
 
     return test
 
 
 def repeated_subfield(settings: Settings) -> Test:
-    """Check that the listed subfields stand once at most in their field."""
-    tables = _by_section(settings)
+    """Check that the listed subfields stand once at most in their field. `repeatable` lists fields that may recur."""
+    tables = by_section(settings)
+    repeatable = tags_in(*settings.texts("repeatable"))
 
     def test(subject: Subject) -> Iterator[Fault]:
-        for field in subject.record.fields:
-            codes = [code for code, _ in field.subfields]
-            for code in tables[subject.record.is_authority].get(field.tag, ""):
-                if codes.count(code) > 1:
-                    yield Fault(field.tag, f"${code}")
+        table = tables[subject.record.is_authority]
+        for field, codes in subject.shapes:
+            if field.tag not in table or len(set(codes)) == len(codes):
+                continue
+            for code in table[field.tag]:
+                if codes.count(code) < 2:
+                    continue
+                if len(set(field.values(code))) == 1:
+                    first = codes.index(code)
+                    kept = [one for index, one in enumerate(field.subfields) if codes[index] != code or index == first]
+                    yield Fault(field.tag, f"${code}", "", field, replacing(field, kept), "equal")
+                else:
+                    may_recur = field.tag in repeatable and code in "at"
+                    yield Fault(field.tag, f"${code}", "", field, case="repeatable" if may_recur else "")
 
     return test
 
 
 def missing_subfield(settings: Settings) -> Test:
-    """Check that fields have the listed subfields. `unless` names subfields that excuse a missing one."""
-    tables = _by_section(settings)
-    unless = settings.get("unless", "")
-    second = settings.get("second_indicator", "")
+    """Check that fields have the listed subfields. `unless` names subfields that excuse a missing one.
+
+    `value` is the text of the missing subfield, where there is only one that it can have.
+    """
+    tables = by_section(settings)
+    tags = {is_authority: frozenset(table) for is_authority, table in tables.items()}
+    unless, second, value = (settings.get(key, "") for key in ("unless", "second_indicator", "value"))
 
     def test(subject: Subject) -> Iterator[Fault]:
-        for field in subject.record.fields:
-            if field.data is not None or field.values(unless):
+        is_authority = subject.record.is_authority
+        for field in subject.fields(tags[is_authority]):
+            if (unless and field.values(unless)) or (second and field.indicators[1] not in second):
                 continue
-            if second and field.indicators[1] not in second:
-                continue
-            for code in tables[subject.record.is_authority].get(field.tag, ""):
+            for code in tables[is_authority][field.tag]:
                 if not field.first(code).strip():
-                    yield Fault(field.tag, str(field), f"${code}")
+                    mend = inserting(field, (code, value)) if value and not field.values(code) else ()
+                    yield Fault(field.tag, str(field), f"${code}", field, mend)
 
     return test
+
+
+def undefined_subfield(settings: Settings) -> Test:
+    """Check that fields have none but the listed subfields, and those in `everywhere`.
+
+    `instead` gives, for a place such as `370$a`, the code that was meant.
+    """
+    tables = by_section(settings)
+    everywhere, instead = settings.get("everywhere", ""), settings.text_table("instead")
+    allowed = {key: {tag: codes + everywhere for tag, codes in table.items()} for key, table in tables.items()}
+
+    def test(subject: Subject) -> Iterator[Fault]:
+        table = allowed[subject.record.is_authority]
+        for field, codes in subject.shapes:
+            if field.tag not in table or not codes.strip(table[field.tag]):
+                continue
+            for index, (code, text) in enumerate(field.subfields):
+                if code in table[field.tag]:
+                    continue
+                if meant := instead.get(f"{field.tag}${code}"):
+                    mend = rewriting(field, index, text, meant)
+                    yield Fault(field.tag, f"${code} {text}", f"${meant}", field, mend, "instead")
+                else:
+                    listed = " ".join(f"${one}" for one in tables[subject.record.is_authority][field.tag])
+                    yield Fault(field.tag, f"${code} {text}", listed, field)
+
+    return test
+
+
+def subfield_order(settings: Settings) -> Test:
+    """Check that the listed subfields stand in the order in which they are listed."""
+    tables = by_section(settings)
+    has_periods = settings.get("periods", False)
+
+    def test(subject: Subject) -> Iterator[Fault]:
+        table = tables[subject.record.is_authority]
+        for field, codes in subject.shapes:
+            order = table.get(field.tag)
+            if not order:
+                continue
+            given = [code for code in codes if code in order]
+            right = sorted(given, key=order.index)
+            if given != right:
+                listed = " ".join(f"${code}" for code in dict.fromkeys(right))
+                yield Fault(field.tag, str(field), listed, field, _in_order(field, order, has_periods))
+
+    return test
+
+
+def _in_order(field: Field, order: str, has_periods: bool) -> Mend:
+    """With `has_periods`, the periods stay between the subfields while these move."""
+    subfields = list(field.subfields)
+    places = [index for index, (code, _) in enumerate(subfields) if code in order]
+    moved = sorted((subfields[place] for place in places), key=lambda subfield: order.index(subfield[0]))
+    for place, (code, text) in zip(places, moved, strict=True):
+        if has_periods and place != places[-1]:
+            text = text.removesuffix(".") + "."
+        elif has_periods and not re.search(r"\b(?:[IVXL]+|\w{1,3})\.$", text):  # "Otto III." keeps its own.
+            text = text.removesuffix(".")
+        subfields[place] = (code, text)
+    return replacing(field, subfields)
 
 
 def indicators(settings: Settings) -> Test:
     """Check that both indicators have one of the values listed for their field."""
-    tables = _by_section(settings)
-    for table in tables.values():
-        if any(len(allowed.split()) != 2 for allowed in table.values()):
-            settings.fail("give the first indicator's values, a space, and the second's; _ is a blank")
+    tables = by_section(settings)
+    if any(len(allowed.split()) != 2 for table in tables.values() for allowed in table.values()):
+        settings.fail("give the first indicator's values, a space, and the second's; _ is a blank")
+    pairs = {key: {tag: _pairs(allowed) for tag, allowed in table.items()} for key, table in tables.items()}
+    tags = {is_authority: frozenset(table) for is_authority, table in tables.items()}
 
     def test(subject: Subject) -> Iterator[Fault]:
-        for field in subject.record.fields:
-            allowed = tables[subject.record.is_authority].get(field.tag) if field.data is None else None
-            found = field.indicators.replace(" ", "_")
-            if allowed and any(sign not in values for sign, values in zip(found, allowed.split(), strict=True)):
-                yield Fault(field.tag, found, " + ".join("/".join(values) for values in allowed.split()))
+        is_authority = subject.record.is_authority
+        for field in subject.fields(tags[is_authority]):
+            if field.indicators in pairs[is_authority][field.tag]:
+                continue
+            found, allowed = field.indicators.replace(" ", "_"), tables[is_authority][field.tag].split()
+            # A wrong indicator can be put right only where a single value is allowed.
+            right = "".join(sign if sign in values else values for sign, values in zip(found, allowed, strict=True))
+            mend = reindicating(field, right.replace("_", " ")) if len(right) == 2 else ()
+            yield Fault(field.tag, found, " + ".join("/".join(values) for values in allowed), field, mend)
 
     return test
+
+
+def _pairs(allowed: str) -> set[str]:
+    firsts, seconds = (values + " " if "_" in values else values for values in allowed.split())
+    return {first + second for first in firsts for second in seconds}
 
 
 def subfield(settings: Settings) -> Test:
-    """Check that a subfield matches the pattern `must`, and does not match `must_not`."""
-    tags, codes = _tags(settings), settings.required("subfields")
+    """Check that a subfield matches the pattern `must`, and does not match `must_not`.
+
+    The correction is `rewrite`, a pattern and its replacement, or `move_to`, the code that the subfield should have.
+    """
+    tags, codes = tags_in(*settings.texts("fields")), settings.required("subfields")
     must = settings.pattern("must") if "must" in settings.table else None
-    must_not = settings.pattern("must_not")
+    must_not, move_to, rewrite = settings.pattern("must_not"), settings.get("move_to", ""), settings.texts("rewrite")
+    try:
+        old, new = rewrite or ("(?!)", "")
+        re.sub(old, new, "")
+    except (ValueError, re.error):
+        settings.fail("'rewrite' is a list of two texts: a regular expression and its replacement")
+
+    def is_wrong(value: str) -> bool:
+        return bool(must_not.search(value) or (must and not must.search(value)))
 
     def test(subject: Subject) -> Iterator[Fault]:
         for field in subject.fields(tags):
-            for code, value in field.subfields:
-                if code in codes and (must_not.search(value) or (must and not must.search(value))):
-                    yield Fault(field.tag, value, f"${code}")
-
-    return test
-
-
-def fixed_length(settings: Settings) -> Test:
-    """Check that control fields have the lengths listed for them."""
-    lengths = settings.inner("lengths")
-    wanted = {tag: lengths.get(tag, 0) for tag in lengths.table}
-
-    def test(subject: Subject) -> Iterator[Fault]:
-        for field in subject.record.tagged(*wanted):
-            if len(field.data or "") != wanted[field.tag]:
-                yield Fault(field.tag, str(len(field.data or "")), str(wanted[field.tag]))
-
-    return test
-
-
-def fixed_codes(settings: Settings) -> Test:
-    """Check that positions in the leader and in control fields hold one of the codes listed for them."""
-    tables = _by_section(settings)
-    if not all(re.fullmatch(r"\w{3}/\d\d", place) for table in tables.values() for place in table):
-        settings.fail("a position is written LDR/05 or 008/09")
-
-    def test(subject: Subject) -> Iterator[Fault]:
-        record = subject.record
-        for place, allowed in tables[record.is_authority].items():
-            tag, _, digits = place.partition("/")
-            data = record.leader if tag == "LDR" else record.control(tag)
-            if tag == "008" and len(data) != 40:
-                continue  # Its positions have shifted, and the check of lengths says so.
-            position = int(digits)
-            # Library systems write a blank in several ways.
-            code = re.sub("[ ^#-]", "_", data[position : position + 1])
-            if code and code not in allowed:
-                yield Fault(place, code, " ".join(allowed))
-
-    return test
-
-
-def _is_real(text: str) -> bool:
-    """Whether each whole date in an EDTF text is on the calendar."""
-    for year, month, day in re.findall(r"([\dX]{4})-(\d\d)(?:-(\d\d))?", text):
-        # An unknown or Julian year may have had a 29 February, so a leap year stands in for it.
-        is_gregorian = year.isdigit() and int(year) > 1582
-        # EDTF writes seasons, quarters and the like as the months 21 to 41.
-        is_season = 21 <= int(month) <= 41 and not day
-        try:
-            date(int(year) if is_gregorian else 2000, 1 if is_season else int(month), int(day or 1))
-        except ValueError:
-            return False
-    return True
-
-
-def dates(settings: Settings) -> Test:
-    """Check that the dates in 005, 008/00-05 and an authority's 046 are well formed and on the calendar."""
-
-    def test(subject: Subject) -> Iterator[Fault]:
-        record = subject.record
-        for tag, length, layout in (("005", 14, "%Y%m%d%H%M%S"), ("008", 6, "%y%m%d")):
-            text = record.control(tag)[:length]
-            try:
-                if text:
-                    datetime.strptime(text if len(text) == length else "", layout)
-            except ValueError:
-                yield Fault(tag, text, "yyyymmddhhmmss.f" if tag == "005" else "yymmdd")
-        if not record.is_authority:
-            return
-        for field in record.tagged("046"):
-            for value in field.values("fgklopqrst"):
-                if not (_EDTF.fullmatch(edtf(value)) and _is_real(edtf(value))):
-                    yield Fault("046", value, "yyyy, yyyy-mm-dd")
-
-    return test
-
-
-def date_order(settings: Settings) -> Test:
-    """Check that no span of time ends before it begins."""
-
-    def year_and_day(text: str) -> tuple[int, ...]:
-        match = re.fullmatch(r"(-?\d{4})(?:-(\d\d)(?:-(\d\d))?)?[~?%]?", edtf(text))
-        return tuple(int(part) for part in match.groups() if part) if match else ()
-
-    def test(subject: Subject) -> Iterator[Fault]:
-        record = subject.record
-        pairs = [
-            (field.tag, field.first(first), field.first(second))
-            for field in record.tagged("046")
-            for first, second in ("fg", "kl", "kr", "op", "qr", "st")
-        ]
-        pairs += [
-            (field.tag, field.first("s"), field.first("t"))
-            for field in record.tagged("368", "370", "372", "373", "374")
-            if len(field.values("st")) == 2
-        ]
-        fixed = record.control("008")
-        if not record.is_authority:
-            # 008/06 says whether the two dates that follow it are a span.
-            is_span = len(fixed) == 40 and fixed[6] in "dikmq"
-            pairs = [("008", fixed[7:11], fixed[11:15])] if is_span else []
-        for tag, first, second in pairs:
-            start, end = year_and_day(first), year_and_day(second)
-            # They are compared only as far as both go, so 1990-05 is not after 1990.
-            if start[: len(end)] > end[: len(start)]:
-                yield Fault(tag, first, second)
+            for index, (code, value) in enumerate(field.subfields):
+                if code in codes and is_wrong(value):
+                    right = re.sub(old, new, value)
+                    mend = rewriting(field, index, right, move_to) if move_to or not is_wrong(right) else ()
+                    yield Fault(field.tag, value, f"${code}", field, mend)
 
     return test
 
 
 def urls(settings: Settings) -> Test:
     """Check that each $u of the listed fields is an address without spaces."""
-    tags = _tags(settings)
+    tags = tags_in(*settings.texts("fields"))
 
     def test(subject: Subject) -> Iterator[Fault]:
         for field in subject.fields(tags):
             for value in field.values("u"):
-                if not (url(value.strip()) or value.startswith("mailto:")) or " " in value.strip():
-                    yield Fault(field.tag, value)
+                if not is_address(value):
+                    yield Fault(field.tag, value, field=field)
+
+    return test
+
+
+def is_address(text: str) -> bool:
+    """Tell whether a text is one web or mail address, and nothing else."""
+    return bool(url(text.strip()) or text.startswith("mailto:")) and " " not in text.strip()
+
+
+def script_pairs(settings: Settings) -> Test:
+    """Check that each 880 and the field that its $6 names point to each other. The number 00 means no partner."""
+
+    def test(subject: Subject) -> Iterator[Fault]:
+        linked = [field for field, codes in subject.shapes if "6" in codes or field.tag == "880"]
+        links = [(field, _SCRIPT_LINK.match(field.first("6").strip())) for field in linked]
+        made = {(field.tag, link["tag"], int(link["number"])) for field, link in links if link}
+        for field, link in links:
+            if not link:
+                if field.tag == "880":
+                    yield Fault(field.tag, str(field), field=field, case="unlinked")
+            elif int(link["number"]) and (link["tag"], field.tag, int(link["number"])) not in made:
+                yield Fault(field.tag, link[0], f"{link['tag']} $6 {field.tag}-{link['number']}", field)
 
     return test
 
 
 TYPES = {
     "required": required,
+    "forbidden": forbidden,
     "repeated-field": repeated_field,
     "repeated-subfield": repeated_subfield,
     "missing-subfield": missing_subfield,
+    "undefined-subfield": undefined_subfield,
+    "subfield-order": subfield_order,
     "indicators": indicators,
     "subfield": subfield,
-    "fixed-length": fixed_length,
-    "fixed-code": fixed_codes,
-    "date": dates,
-    "date-order": date_order,
     "url": urls,
+    "script-pair": script_pairs,
 }

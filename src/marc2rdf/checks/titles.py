@@ -1,21 +1,12 @@
-"""Checks of title authorities: productions, audiovisual works and manuscripts."""
+"""Checks of a title authority's own id, its forms in 380, and the order of its variants."""
 
-import difflib
 import re
 from collections.abc import Iterator
-from datetime import date
 
 from marc2rdf.checks.check import Fault, Subject, Test
-from marc2rdf.mapping import model
-from marc2rdf.mapping.headings.heading import heading_of, split_qualifier
-from marc2rdf.mapping.rules.dates import certain_year, edtf
-from marc2rdf.mapping.rules.roles import roles_in
+from marc2rdf.checks.mending import Change, Mend, inserting, replacing, rewriting
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.rdf.vocabulary import ancestors
-
-_LINKS = re.compile(r"5\d\d")
-_TITLES = re.compile("[14]30")
 
 
 def heading_id(settings: Settings) -> Test:
@@ -24,186 +15,135 @@ def heading_id(settings: Settings) -> Test:
     def test(subject: Subject) -> Iterator[Fault]:
         number, main = subject.record.control("001").strip(), subject.main
         # Another library's copy of a record has that library's 001.
-        if (
-            main
-            and number
-            and subject.mapped.description.agency == subject.conventions.id_agency
-            and main.first("7").strip() != number
-        ):
-            yield Fault(main.tag, main.first("7") or "–", number)
+        if not (main and number and subject.mapped.description.agency == subject.conventions.id_agency):
+            return
+        if not main.values("7"):
+            yield Fault(main.tag, "–", number, main, inserting(main, ("7", number)), "missing")
+        elif main.first("7").strip() != number:
+            mend = rewriting(main, main.subfields.index(("7", main.first("7"))), number)
+            is_certain = len(subject.tagged("001")) == 1
+            yield Fault(main.tag, main.first("7") or "–", number, main, mend if is_certain else ())
 
     return test
 
 
-def _titles(subject: Subject) -> Iterator[tuple[Field, str]]:
-    return ((field, text.strip()) for field in subject.fields(_TITLES) for text in field.values("ap"))
-
-
-def qualifier_balance(settings: Settings) -> Test:
-    """Check that the parentheses in a title are in pairs."""
-
-    def test(subject: Subject) -> Iterator[Fault]:
-        for field, text in _titles(subject):
-            rest = text
-            while (shorter := re.sub(r"\([^()]*\)", "", rest)) != rest:
-                rest = shorter
-            # "1) Overture" is a numbering.
-            if "(" in rest or ")" in re.sub(r"(?:^|\s)\w{1,2}\)\s|:-?\)", "", rest):
-                yield Fault(field.tag, text)
-
-    return test
-
-
-def qualifier_separator(settings: Settings) -> Test:
-    """Check that the parts of a qualifier are divided by a colon with a space on each side."""
-
-    def test(subject: Subject) -> Iterator[Fault]:
-        for field, text in _titles(subject):
-            opening = re.search(r" \(([^():;]+?)\s*([:;].*)\)?$", text)
-            if opening and subject.conventions.form.fullmatch(opening[1]):
-                # A later colon may belong to a name, unless a year follows it.
-                start = opening.end(1)
-                right = text[:start] + re.sub(r"^\s*[:;]\s*|\s*:\s*(?=\d{4}\)$)", " : ", text[start:])
-                if right != re.sub(" +", " ", text):
-                    yield Fault(field.tag, text, right)
-
-    return test
-
-
-def qualifier_form(settings: Settings) -> Test:
-    """Check that the form in a qualifier is no misspelling of one of `forms`."""
-    known = settings.texts("forms")
-
-    def test(subject: Subject) -> Iterator[Fault]:
-        for field, text in _titles(subject):
-            for form in split_qualifier(text.rstrip("."), subject.conventions)[1][:1]:
-                # Only a near miss is a misspelling. Other qualifiers, such as a place, are allowed.
-                close = difflib.get_close_matches(form.lower(), known, 1, 0.8 if len(form) > 5 else 0.75)
-                if form not in known and close and not field.first("i").startswith("Preferovaný název LC"):
-                    yield Fault(field.tag, form, close[0])
-
-    return test
-
-
-def production_qualifier(settings: Settings) -> Test:
-    """Check that a production's qualifier names its form and at least one thing more."""
-
-    def test(subject: Subject) -> Iterator[Fault]:
-        form, *others = subject.qualifiers or [""]
-        if not (others and "insc" in form):
-            yield Fault("130", subject.label)
-
-    return test
+def _terms(subject: Subject) -> list[tuple[Field, int, str]]:
+    """Each term in 380, with its field and its place there."""
+    return [
+        (field, index, text.strip())
+        for field in subject.tagged("380")
+        for index, (code, text) in enumerate(field.subfields)
+        if code == "a"
+    ]
 
 
 def form_agreement(settings: Settings) -> Test:
-    """Check that 380 agrees with the form in the qualifier. `forms` gives a pattern for each form."""
-    table = settings.inner("forms")
+    """Check that 380 agrees with the form in the qualifier.
+
+    `forms` gives a pattern for each form, and `terms` what to write in 380 where that is not the form itself.
+    """
+    table, advised = settings.inner("forms"), settings.text_table("terms")
     agreeing = {form: table.pattern(form) for form in table.table}
 
     def test(subject: Subject) -> Iterator[Fault]:
-        forms = [form for field in subject.record.tagged("380") for form in field.values("a")]
-        pattern = agreeing.get("".join(subject.qualifiers[:1]))
-        if forms and pattern and not any(map(pattern.search, forms)):
-            yield Fault("380", ", ".join(forms), subject.qualifiers[0])
+        terms, form = subject.values("380", "a"), "".join(subject.qualifiers[:1])
+        if terms and form in agreeing and not any(map(agreeing[form].search, terms)):
+            yield Fault("380", ", ".join(terms), advised.get(form, form), subject.record.field("380"))
 
     return test
 
 
-def year_agreement(settings: Settings) -> Test:
-    """Check that the year in the qualifier lies within the dates in 046."""
+def form_plural(settings: Settings) -> Test:
+    """Check that the terms in 380 are in the plural, one to a subfield.
+
+    `plurals` has whole terms, and nouns that may follow adjectives. `endings` has the adjectives' endings.
+    """
+    plurals, endings = settings.text_table("plurals"), settings.text_table("endings")
+
+    def plural_of(term: str) -> str:
+        *adjectives, noun = term.split() or [""]
+        if term in plurals or noun not in plurals or not all(word[-1] in endings for word in adjectives):
+            return plurals.get(term, term)
+        return " ".join([*[word[:-1] + endings[word[-1]] for word in adjectives], plurals[noun]])
 
     def test(subject: Subject) -> Iterator[Fault]:
-        years = [int(part) for part in subject.qualifiers if re.fullmatch(r"[0-9]{4}", part)]
-        start, end = (certain_year(edtf(subject.record.value("046", code))) for code in "kl")
-        if years and start is not None and not start <= years[0] <= (end or start):
-            yield Fault("046", str(start), str(years[0]))
+        for field, index, term in _terms(subject):
+            pieces = re.split("[,;] ", term)
+            if len(pieces) > 1 and all(piece.rpartition(" ")[2] in plurals.values() for piece in pieces):
+                subfields = list(field.subfields)
+                subfields[index : index + 1] = [("a", piece) for piece in pieces]
+                yield Fault("380", term, "", field, replacing(field, subfields), "several")
+            elif (right := plural_of(term)) != term:
+                is_there = right in subject.values("380", "a")
+                yield Fault("380", term, right, field, () if is_there else rewriting(field, index, right))
 
     return test
 
 
-def role_agreement(settings: Settings) -> Test:
-    """Check that a link's phrase in $i and its codes in $4 name the same role."""
+def basic_form_first(settings: Settings) -> Test:
+    """Check that 380 begins with a basic kind of work, as the pattern `basic` has them."""
+    basic = settings.pattern("basic")
 
     def test(subject: Subject) -> Iterator[Fault]:
-        roles = subject.conventions.roles
-        for field in subject.fields(_LINKS):
-            phrase, codes = field.first("i").strip(" :"), [code.strip() for code in field.values("4")]
-            by_phrase = roles.for_phrase(phrase) if phrase else ()
-            by_code = [broader for code in codes for prop in roles.for_code(code) for broader in ancestors(prop)]
-            if by_phrase and codes and not set(by_phrase) & set(by_code):
-                yield Fault(field.tag, f"{phrase} / {' '.join(codes)}", roles.main_code(by_phrase[0]) or "–")
+        terms = _terms(subject)
+        if not terms:
+            return
+        first_field, first_index, first = terms[0]
+        if basic.match(first):
+            return
+        found = [(field, index, term) for field, index, term in terms if basic.fullmatch(term)]
+        if not found:
+            yield Fault("380", first, "", first_field, case="none")
+            return
+        field, index, term = found[0]
+        mend: Mend = ()
+        if len(found) == 1 and field is first_field:
+            subfields = list(field.subfields)
+            subfields.insert(first_index, subfields.pop(index))
+            mend = replacing(field, subfields)
+        elif len(found) == 1 and field.first("a").strip() == term:
+            mend = _moved_first(field, subject.tagged("380"))
+        yield Fault("380", first, term, first_field, mend)
 
     return test
 
 
-def role_present(settings: Settings) -> Test:
-    """Check that some link has one of the listed roles."""
-    wanted = set(settings.properties())
+def _moved_first(field: Field, among: list[Field]) -> Mend:
+    before = among[: among.index(field)]
+    return tuple(map(Change, [*before, field], [field, *before]))
+
+
+def variant_order(settings: Settings) -> Test:
+    """Check that a 430 whose $i matches `first` opens the variants, if there is one."""
+    leading = settings.pattern("first")
 
     def test(subject: Subject) -> Iterator[Fault]:
-        roles = subject.conventions.roles
-        for field in subject.fields(_LINKS):
-            stated = [
-                *roles.for_phrase(field.first("i")),
-                *[prop for code in field.values("4") for prop in roles.for_code(code)],
-            ]
-            if wanted.intersection(stated):
-                return
-        yield Fault("500")
+        variants = subject.tagged("430")
+        found = [field for field in variants if leading.match(field.first("i"))]
+        if found and found[0] is not variants[0]:
+            # A first variant without a phrase may be of that kind too.
+            mend = _moved_first(found[0], variants) if variants[0].first("i") else ()
+            yield Fault("430", found[0].first("a"), "", found[0], mend)
 
     return test
 
 
-def source_is_work(settings: Settings) -> Test:
-    """Check that a link with one of the listed roles leads to a title, and not to its author alone."""
-    wanted = set(settings.properties())
+def variant_repeats_heading(settings: Settings) -> Test:
+    """Check that no 430 is the heading itself."""
 
     def test(subject: Subject) -> Iterator[Fault]:
-        for field in subject.fields(_LINKS):
-            heading = heading_of(field, subject.conventions)
-            is_source = any(wanted.intersection(role.properties) for role in roles_in(field, subject.conventions))
-            if is_source and heading and heading.kind not in model.TITLES:
-                yield Fault(field.tag, heading.label)
+        for field in subject.tagged("430"):
+            if subject.main and not field.first("i") and field.values("anpls") == subject.main.values("anplskt"):
+                yield Fault("430", field.first("a"), field=field)
 
     return test
-
-
-def citation_date(settings: Settings) -> Test:
-    """Check that a web source in 670 says when it was seen, as in "cit. 5. 3. 2020"."""
-
-    def test(subject: Subject) -> Iterator[Fault]:
-        for field in subject.record.tagged("670"):
-            text = field.first("a").strip()
-            is_on_web = text.startswith("www") or re.search(r", cit\b", text)
-            if is_on_web and not _has_likely_date(text):
-                yield Fault("670", text)
-
-    return test
-
-
-def _has_likely_date(citation: str) -> bool:
-    match = re.search(r", cit\. (\d{1,2})\. ?(\d{1,2})\. ?(\d{4})\b", citation)
-    if not match:
-        return False
-    day, month, year = map(int, match.groups())
-    try:
-        date(year, month, day)
-    except ValueError:
-        return False
-    return 1990 < year <= date.today().year
 
 
 TYPES = {
     "heading-id": heading_id,
-    "qualifier-parentheses": qualifier_balance,
-    "qualifier-separator": qualifier_separator,
-    "qualifier-form": qualifier_form,
-    "production-qualifier": production_qualifier,
     "form-agreement": form_agreement,
-    "year-agreement": year_agreement,
-    "role-agreement": role_agreement,
-    "role-present": role_present,
-    "source-is-work": source_is_work,
-    "citation-date": citation_date,
+    "form-plural": form_plural,
+    "basic-form-first": basic_form_first,
+    "variant-order": variant_order,
+    "variant-repeats-heading": variant_repeats_heading,
 }

@@ -6,12 +6,17 @@ import json
 from collections import Counter
 from dataclasses import asdict, astuple, fields
 from itertools import groupby
+from typing import NamedTuple
 
 import jinja2
 
 from marc2rdf.checks.check import SEVERITIES, Finding
 from marc2rdf.conversion.summary import printable
 from marc2rdf.files.outputs import spreadsheet_cell
+from marc2rdf.mapping.mapper import with_leader
+from marc2rdf.marc import compact
+from marc2rdf.marc.record import Field
+from marc2rdf.marc.text import cleaned_record
 
 FORMATS = {"text": ("txt",), "json": (), "csv": (), "html": ("htm",)}
 
@@ -33,6 +38,11 @@ _WORDS = {
         "field": "Field",
         "message": "What to mend",
         "more": "… and {} more; CSV and JSON list them all",
+        "source": "See",
+        "fixable": "Of the errors and warnings, marc2rdf fix can correct {}.",
+        "correction": "The correction by",
+        "show": "Show the record",
+        "missing": "missing",
     },
     "cs": {
         "title": "Kontrola záznamů",
@@ -50,8 +60,33 @@ _WORDS = {
         "field": "Pole",
         "message": "Co opravit",
         "more": "… a další ({}); všechny jsou v CSV a JSON",
+        "source": "Viz",
+        "fixable": "Počet chyb a varování, které opraví marc2rdf fix: {}.",
+        "correction": "Oprava příkazem",
+        "show": "Zobrazit záznam",
+        "missing": "chybí",
     },
 }
+
+
+class Excerpt(NamedTuple):
+    """The record that a finding is about, for the HTML report."""
+
+    source: str
+    private_tags: frozenset[str]
+    """A report is passed on, so these fields are left out unless the finding is about them."""
+    marked: list[Field]
+
+
+class _Line(NamedTuple):
+    text: str
+    is_marked: bool
+
+
+def fixable_total(findings: list[Finding], language: str) -> str:
+    """Return a sentence on how many findings `fix` corrects unasked, or "" if there are none."""
+    count = sum(finding.fix_command == "fix" and finding.severity != "info" for finding in findings)
+    return _WORDS[language]["fixable"].format(count) if count else ""
 
 
 def totals(findings: list[Finding], records: int, language: str) -> str:
@@ -62,14 +97,16 @@ def totals(findings: list[Finding], records: int, language: str) -> str:
     )
 
 
-def report(findings: list[Finding], records: int, language: str, format: str) -> bytes:
+def report(
+    findings: list[Finding], records: int, language: str, format: str, excerpts: dict[Finding, Excerpt]
+) -> bytes:
     """Return the report in one of `FORMATS`. The findings must be sorted by severity and rule."""
     if format == "json":
         return _json(findings, records)
     if format == "csv":
         return _csv(findings, language)
     if format == "html":
-        return _html(findings, records, language)
+        return _html(findings, records, language, excerpts)
     return _text(findings, _WORDS[language])
 
 
@@ -92,14 +129,34 @@ def _csv(findings: list[Finding], language: str) -> bytes:
     # Czech Excel divides columns at semicolons.
     writer = csv.writer(text, delimiter=";" if language == "cs" else ",")
     writer.writerow(one.name for one in fields(Finding))
-    writer.writerows(map(spreadsheet_cell, astuple(finding)) for finding in findings)
+    writer.writerows([spreadsheet_cell(str(cell)) for cell in astuple(finding)] for finding in findings)
     return text.getvalue().encode("utf-8-sig", "replace")
 
 
-def _html(findings: list[Finding], records: int, language: str) -> bytes:
+def _lines(finding: Finding, excerpt: Excerpt | None, missing: str) -> list[_Line]:
+    """A record's fields, with those at fault marked. A field that is missing is shown in its place."""
+    if not excerpt:
+        return []
+    tag = finding.field[:3]
+    shown = with_leader(cleaned_record(compact.parse(excerpt.source)))
+    marked = excerpt.marked or [field for field in shown if field.tag == tag]
+    shown = [field for field in shown if field.tag not in excerpt.private_tags or field in marked]
+    lines = [_Line(str(field), field in marked) for field in shown]
+    if tag.isdigit() and not any(field.tag == tag for field in marked):
+        place = max((index for index, field in enumerate(shown) if field.tag <= tag), default=0)
+        lines.insert(place + 1, _Line(f"{finding.field} ({missing})", True))
+    return lines
+
+
+def _html(findings: list[Finding], records: int, language: str, excerpts: dict[Finding, Excerpt]) -> bytes:
     templates = jinja2.Environment(loader=jinja2.PackageLoader("marc2rdf.quality"), autoescape=True, trim_blocks=True)
     page = templates.get_template("report.html").render(
-        groups=_by_rule(findings), words=_WORDS[language], language=language, totals=totals(findings, records, language)
+        groups=_by_rule(findings),
+        words=_WORDS[language],
+        language=language,
+        totals=totals(findings, records, language),
+        fixable=fixable_total(findings, language),
+        lines_of=lambda finding: _lines(finding, excerpts.get(finding), _WORDS[language]["missing"]),
     )
     return page.encode("utf-8", "replace")
 
@@ -110,11 +167,19 @@ def _text(findings: list[Finding], words: dict[str, str]) -> bytes:
         first = group[0]
         shown = group[:_INFO_SHOWN] if first.severity == "info" else group
         lines.append(f"{first.code}: {words[first.severity]} ({len(group)})")
-        lines += [printable(f"  {_place(one, words)}: {one.message}") for one in shown]
+        for source in dict.fromkeys(one.source for one in shown):
+            lines += [_as_line(one, words) for one in shown if one.source == source]
+            if source:
+                lines.append(printable(f"  {words['source']} {source}"))
         if len(shown) < len(group):
-            lines.append(f"  {words['more'].format(len(group) - len(shown))}")
+            lines.insert(-1 if shown[-1].source else len(lines), f"  {words['more'].format(len(group) - len(shown))}")
         lines.append("")
     return "\n".join(lines or [words["none"], ""]).encode()
+
+
+def _as_line(finding: Finding, words: dict[str, str]) -> str:
+    command = f" [{finding.fix_command}]" if finding.fixable else ""
+    return printable(f"  {_place(finding, words)}: {finding.message}{command}")
 
 
 def _place(finding: Finding, words: dict[str, str]) -> str:

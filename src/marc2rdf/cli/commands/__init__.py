@@ -10,6 +10,7 @@ which is imported on first use, and imports anything else from other packages in
 from marc2rdf.cli.commands import (
     convert,
     export,
+    fix,
     harvest,
     info,
     load,
@@ -28,6 +29,7 @@ from marc2rdf.cli.commands import (
 COMMANDS = [
     convert.convert,
     export.export,
+    fix.fix,
     harvest.harvest,
     info.info,
     load.load,

@@ -39,7 +39,7 @@ def validate(
       marc2rdf validate aut.xml --lang cs -o report.html
     """
     from marc2rdf.files.guard import refuse_overwriting
-    from marc2rdf.quality.reports import totals
+    from marc2rdf.quality.reports import fixable_total, totals
 
     if list_rules:
         _print_rules(given["profile"], given["language"])
@@ -52,6 +52,8 @@ def validate(
         result = marc2rdf.validate(sources, skip=skipped_codes, progress=progress, **given)
     result.write(output, format=format)
     say(totals(result.findings, result.records, result.language))
+    if fixable := fixable_total(result.findings, result.language):
+        say(fixable)
     return 1 if result.counts["error"] else 0
 
 

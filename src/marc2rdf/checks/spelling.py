@@ -1,0 +1,43 @@
+"""Telling a slip of the keyboard from another word."""
+
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+
+def misspelt(text: str, known: Iterable[str]) -> str:
+    """Return the one known term that a text is a typo of, or "" if there is none or several.
+
+    A typo differs in case or accents, and by at most one letter in each word.
+    So `operní` is no typo of `operetní`, however alike the two look.
+    """
+    plain = plain_letters(text)
+    near = [term for term in known if plain_letters(term) == plain]
+    near = near or [term for term in known if _is_slip(plain, plain_letters(term))]
+    return near[0] if len(near) == 1 and near[0] != text else ""
+
+
+@lru_cache(maxsize=10_000)
+def plain_letters(text: str) -> str:
+    """Return a text in small letters without accents."""
+    letters = unicodedata.normalize("NFD", " ".join(text.lower().split()))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def _is_slip(text: str, term: str) -> bool:
+    words, right_words = text.split(), term.split()
+    if len(words) != len(right_words):
+        return _differs_by_one(text, term)
+    # In a short word, one letter makes another word: "of" and "on".
+    pairs = zip(words, right_words, strict=True)
+    return all(word == right or (len(right) > 3 and _differs_by_one(word, right)) for word, right in pairs)
+
+
+def _differs_by_one(text: str, term: str) -> bool:
+    """Whether one letter is added, dropped, replaced or swapped with the next."""
+    if abs(len(text) - len(term)) > 1:
+        return False
+    while text and term and text[0] == term[0]:
+        text, term = text[1:], term[1:]
+    is_swapped = text[:2] == term[:2][::-1] and text[2:] == term[2:]
+    return text[1:] in (term, term[1:]) or text == term[1:] or is_swapped
