@@ -4,12 +4,12 @@ from datetime import timedelta
 from email.utils import formatdate
 
 import pytest
-from oai_repository import DAYS, SECONDS, envelope, living_repository
 
 import marc2rdf
 
 from helpers import exported, lines_of, ntriples, record, returned, shared
 from mock_server import mock_server
+from oai_repository import DAYS, SECONDS, envelope, living_repository
 
 
 def oai_error(code):

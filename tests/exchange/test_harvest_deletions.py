@@ -5,11 +5,11 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from oai_repository import living_repository
 
 import marc2rdf
 
 from helpers import CZ, PROLOGUE, ROOT, given, record, replace, returned
+from oai_repository import living_repository
 
 
 @pytest.fixture

@@ -4,12 +4,12 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 from lxml import etree
-from oai_repository import DAYS, SECONDS, marcxml
 
 import marc2rdf
 
 from helpers import record, returned
 from mock_server import mock_server
+from oai_repository import DAYS, SECONDS, marcxml
 
 oai_repo = pytest.importorskip("oai_repo")
 MARC = "http://www.loc.gov/MARC21/slim"

@@ -74,7 +74,9 @@ def verify(sources: Sources, *, via: str = "turtle", **options: Unpack[ReadOptio
     setup = setup_of(options)
     via = format_for(None, via, serializers.FORMATS, "turtle")
     reading = Reading(sources, setup, options)
-    back = ReadOptions(base=setup.base, profile=options.get("profile"), jobs=options.get("jobs"))
+    back = ReadOptions(
+        base=setup.base, profile=options.get("profile"), agency=options.get("agency"), jobs=options.get("jobs")
+    )
     with (
         tempfile.TemporaryDirectory() as folder,
         Spool[Batch]() as spool,
