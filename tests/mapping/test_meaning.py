@@ -51,6 +51,7 @@ def test_any_date_of_a_work_is_a_range(lines, years):
         ("cz", ["130 _0 $aA (televizní inscenace)"], "televisionProgramme"),
         ("cz", ["130 _0 $aA", "380 __ $ahrané filmy"], "film"),
         ("cz", ["130 _0 $aA (rozhlasový seriál)"], "radioProgramme"),
+        ("cz", ["130 _0 $aA (podcast)", "380 __ $arozhlasové pořady"], "podcast"),
         ("lc", ["130 _0 $aA (Motion picture : 1927)"], "film"),
         ("lc", ["130 _0 $aA", "380 __ $aAnimated film music"], None),
         ("lc", ["100 1_ $aA, B.$tSongs", "380 __ $aMotion picture music"], None),
@@ -94,3 +95,36 @@ def test_only_an_analytical_740_is_contained():
 def test_punctuation_and_invisible_signs_do_not_keep_a_link_from_its_record(one, other):
     found = graph(record("1", f"150 __ $a{one}"), record("2", "150 __ $aX", f"550 __ $a{other}"))
     assert found.has("a:2 skos:related a:1")
+
+
+def test_the_bounds_of_two_areas_are_never_mixed():
+    areas = ["034 __ $dW0172000$eW0083900$fN0274000$gN0203600", "034 __ $dW0170600$eW0084000$fN0274000$gN0204600"]
+    found = graph(record("1", "151 __ $aSahara", *areas, origin="lc"))
+    assert found.values("?place m2r:west ?x") + found.values("?place m2r:south ?x") == ["-17.333333", "20.6"]
+
+
+@pytest.mark.parametrize(
+    ("origin", "heading", "places"),
+    [
+        ("cz", "151 __ $aLvov (Ukrajina)", ["Ukrajina"]),
+        ("cz", "151 __ $aKrkonoše (Česko a Polsko)", []),
+        ("lc", "151 __ $aBaton Rouge (La.)", ["Louisiana"]),
+        ("lc", "151 __ $aDurban (South Africa)", ["South Africa"]),
+        ("lc", "151 __ $aBrno (Czech Republic)", ["Czech Republic"]),
+        ("lc", "151 __ $aCongo (Democratic Republic)", []),
+        ("lc", "151 __ $aKorea (South)", []),
+        ("lc", "111 2_ $aSeminar$d(2011 :$cUniversidade do Porto)", []),
+        ("lc", "111 2_ $aSeminar$d(2011 :$cOnline)", []),
+        ("gnd", "151 __ $aHalle$gSaale", []),
+    ],
+)
+def test_a_qualifier_gives_a_place_only_if_it_is_one(origin, heading, places):
+    pattern = "?s m2r:record ?record ; rdap:P70032|rdaa:P50024 ?place . ?place rdfs:label ?x"
+    assert graph(record("1", heading, origin=origin)).values(pattern) == places
+
+
+def test_a_recordings_sound_is_no_illustration():
+    found = graph(record("1", "245 00 $aJazz", "300 __ $a1 sound disc :$bdigital, stereo"))
+    assert found.has(
+        "?s m2r:otherPhysicalDetails 'digital, stereo' FILTER NOT EXISTS { ?s rdam:illustrativeContent ?x }"
+    )

@@ -52,6 +52,8 @@ LIFE_DATES = (named("rdaa:P50121"), named("rdaa:P50120"))
 END_DATES = (named("m2r:terminationDate"), named("rdaa:P50038"))
 DATES_OF_OTHERS = (named("m2r:dateOfAggregatedContent"),)
 """Dates that are not the entity's own, but those of what it contains."""
+DERIVED = (SORT, THEATRE, EARLIEST_YEAR, LATEST_YEAR, *LIFE_YEARS)
+"""What `derived` draws from a heading or a date, and no rule writes."""
 MODIFIED = named("dcterms:modified")
 RECORD_KIND = named("m2r:kindOfRecord")
 IS_UNDIFFERENTIATED = named("m2r:isUndifferentiated")

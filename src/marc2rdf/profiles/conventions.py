@@ -52,6 +52,8 @@ class Conventions:
         )
         self.date_qualifier = re.compile(rf"(?:{date_words}|[\d\s.,?/–-])*+", re.I)
         self.not_a_place = settings.pattern("not_a_place")
+        self.place_names = settings.text_table("place_names")
+        self.names_wider_place = settings.get("qualifier_names_wider_place", True)
         self.names_theatre = settings.get("qualifier_names_theatre", False)
         self._sorts = _sorts(settings.inner("kinds"))
         self._sorts_by_leader = _sorts(settings.inner("kinds_by_leader"))

@@ -81,13 +81,11 @@ class Profile:
         return self._match[key].fullmatch(value) is not None
 
 
-def _extended(old: object, new: object) -> object:
-    """A convention that is a list or a table adds to the inherited one. Any other replaces it."""
+def _extended(old: Any, new: Any) -> Any:
+    """A list adds to the inherited one, in a table too. Any other value replaces it."""
     if isinstance(old, dict) and isinstance(new, dict):
-        return old | new
-    if isinstance(old, list) and isinstance(new, list):
-        return old + new
-    return new
+        return old | {key: _extended(old.get(key), value) for key, value in new.items()}
+    return old + new if isinstance(old, list) and isinstance(new, list) else new
 
 
 def _shipped_names(section: str) -> set[str]:

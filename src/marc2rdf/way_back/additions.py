@@ -12,7 +12,7 @@ from typing import NamedTuple
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
 from marc2rdf.mapping import model
-from marc2rdf.mapping.iris import id_of, owner
+from marc2rdf.mapping.iris import fragment, id_of, owner
 from marc2rdf.mapping.rules.dates import edtf
 from marc2rdf.mapping.view import plain
 from marc2rdf.marc.text import folded
@@ -93,7 +93,8 @@ def additions_to(entity: str, graph: EditedGraph, edits: Edits) -> Iterator[Addi
 
 
 def _nodes_described_with(entity: str, graph: EditedGraph) -> list[str]:
-    nodes, seen = [entity], {entity}
+    nodes = [entity, fragment(entity, "expression")]  # A work does not lead to the #expression of its performers.
+    seen = set(nodes)
     for node in nodes:
         for prop, values in graph.said(node).items():
             for value in values:

@@ -200,8 +200,8 @@ class EditRun:
         for triple in map(Triple.of_line, sorted(self._catalogue.triples.present({one.line for one in removed}))):
             if owner(triple.subject) not in self._refused and not self._is_only_retagged(triple):
                 message = (
-                    f"MARC cannot drop {describe(triple)}, since it follows from the heading or from a note; "
-                    "change the rdfs:label or the note instead"
+                    f"MARC cannot drop {describe(triple)}, since it follows from the heading or from another field; "
+                    "change the rdfs:label or that field's statement instead"
                 )
                 self._refuse(triple.subject, RecordError(NOT_HELD, message))
 
@@ -217,7 +217,14 @@ class EditRun:
         places = {(one.subject, part) for one in removed for part in (one.predicate, one.object)}
         for triple in list(self._edits.listed(added=True, only_open=True)):
             replaces = (triple.subject, triple.predicate) in places or (triple.subject, triple.object) in places
-            if replaces and owner(triple.subject) not in self._refused:
+            if owner(triple.subject) in self._refused:
+                continue
+            if triple.predicate in model.DERIVED:
+                message = (
+                    f"{describe(triple)} would have to follow from the heading, a form or a date; edit that instead"
+                )
+                self._refuse(triple.subject, RecordError(NOT_HELD, message))
+            elif replaces:
                 message = (
                     f"MARC has no place for {describe(triple)}, so what it replaces would just be lost; "
                     "check that the property fits the value and its class"

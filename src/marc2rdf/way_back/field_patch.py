@@ -175,6 +175,8 @@ class FieldPatch:
         source = self._texts[index]
         if source.startswith(old):
             return new if split_separator(new)[1] else with_mark(new, source.removeprefix(old))
+        if source.isdigit() and source == old.replace("-", "") != old and new.replace("-", "").isdigit():
+            return new.replace("-", "")  # A date as 046 has it without $2.
         matcher = SequenceMatcher(None, old.split(), new.split(), autojunk=False)
         changes = [opcode for opcode in matcher.get_opcodes() if opcode[0] != "equal"]
         if len(changes) != 1:

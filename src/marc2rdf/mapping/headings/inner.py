@@ -40,7 +40,7 @@ def contained(heading: Heading, conventions: Conventions) -> list[Inner]:
         ]
         found = [(model.SUPERIOR, _superior(heading, conventions))]
         found += [(model.PLACE_OF_CONFERENCE, place) for place in places]
-    elif heading.kind == "place":
+    elif heading.kind == "place" and conventions.names_wider_place:
         qualified = _QUALIFIED_PLACE.fullmatch(heading.label)
         found = [(model.PART_OF_PLACE, _place(qualified["wider"], conventions) if qualified else None)]
     else:
@@ -70,9 +70,9 @@ def _place(text: str, conventions: Conventions) -> Heading | None:
     while name.count(")") > name.count("("):
         name = name.rpartition(")")[0].strip()
     name = name.removeprefix("(")
-    if not name or name[0].islower() or re.search(r"\d", name) or conventions.not_a_place.search(name):
+    if not name or name[0].islower() or re.search(r"\d", name) or conventions.not_a_place.fullmatch(name):
         return None
-    return make_heading("151", "  ", [("a", name)], conventions)
+    return make_heading("151", "  ", [("a", conventions.place_names.get(name, name))], conventions)
 
 
 def with_inner(outer: Heading, inner: Inner, new: Heading, conventions: Conventions) -> Heading:

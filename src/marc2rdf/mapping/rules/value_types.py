@@ -88,6 +88,7 @@ VALUE_TYPES = {
     "url": ValueType(lambda text, out: url(text), lambda value, view: text_of(value) if url(text_of(value)) else None),
     "language": ValueType(lambda text, out: out.conventions.languages.coded(text), _write_language),
     "area": ValueType(_read_area, _write_area),
+    "padded-lccn": ValueType(lambda text, out: quoted(text), lambda value, view: padded_lccn(plain(value))),
     "lccn": ValueType(_read_lccn, _write_lccn),
 }
 

@@ -47,6 +47,8 @@ class _Value:
         self.trim = settings.get("trim", "")
         self.tagged = settings.get("tagged", "")
         self.same_as = settings.properties("same_as", required=False)
+        self.unless = settings.pattern("unless") if "unless" in settings.table else None
+        """Text that it fits gets the property `otherwise`."""
         self.each = settings.pattern("each") if "each" in settings.table else None
         self.qualifier = settings.properties("qualifier", required=False)
         if self.trim not in ("", "marks", "period") or self.tagged not in ("", "also", "only"):
@@ -165,7 +167,7 @@ class ValuesRule(Rule):
         if rule.tagged or (rule.pattern and not rule.pattern.match(text)):
             details += ((model.MARC_TAG, quoted(tag)),)
         if rule.type:
-            value = rule.type.read(text, out)
+            value = None if rule.unless and rule.unless.search(text) else rule.type.read(text, out)
             if value and rule.same_as and (same := out.conventions.identifiers.same_as_page(value, out.kind)):
                 out.state(rule.same_as, same)
             if not out.state(rule.properties if value else rule.otherwise, value or quoted(text), details):
