@@ -211,6 +211,19 @@ def test_a_record_that_is_deleted_here_gets_alephs_mark(tmp_path):
     assert re.findall(r"(\d+) DEL   L \$\$aY", as_aleph(store)[0]) == ["000482113", "900000001"]
 
 
+def test_a_record_without_001_has_one_id_with_its_number_and_without(tmp_path):
+    text = FILE.replace("000482113 001   L jk01\n", "")
+    store = loaded(tmp_path, [with_slip(one, None) for one in read(text.encode())], text)
+    assert as_aleph(store) == (text, {})
+
+
+def test_a_record_that_is_brought_back_loses_alephs_mark(tmp_path):
+    store = loaded(tmp_path, FILE.replace("CAT   L $$aEVA$$c20200101", "DEL   L $$aY"))
+    assert marc2rdf.update(store, PROLOGUE + "DELETE DATA { a:jk01 owl:deprecated true }").problems == []
+    assert marc2rdf.info(store).deleted == 1
+    assert " DEL " not in as_aleph(store)[0]
+
+
 def test_a_deletion_without_001_is_kept_and_warned_of(tmp_path):
     text = "".join(f"00000000{n} LDR   L 00000nz^^a2200000n^^4500\n00000000{n} DEL   L $$aY\n" for n in (1, 2))
     summary = marc2rdf.load(tmp_path / "store", saved(tmp_path, text))

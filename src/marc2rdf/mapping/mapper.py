@@ -15,6 +15,7 @@ from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.marc import compact
 from marc2rdf.marc.formats.plain import PlainRecord
 from marc2rdf.marc.record import Field, Record
+from marc2rdf.marc.system_numbers import identifying_text
 from marc2rdf.marc.text import cleaned_record, digest, has_invisible_signs
 from marc2rdf.profiles.profile import Profile, Profiles
 from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, LABEL, TRUE, TYPE, Triple, quoted, text_of
@@ -79,7 +80,8 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     agency = agency or profiles.choice.agency
     if not agency:
         agency = _agency_without_003(record, profile, library, cites_itself=bool(own_id) and number in ("", own_id))
-    iri = record_iri(base, "auth" if is_authority else "bib", agency, number or own_id or f"x-{digest(source)}")
+    local_id = number or own_id or f"x-{digest(identifying_text(original, source))}"
+    iri = record_iri(base, "auth" if is_authority else "bib", agency, local_id)
 
     heading = heading_of(main, conventions) if main else None
     if is_authority and not heading and not record.is_deleted:

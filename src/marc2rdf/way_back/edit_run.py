@@ -21,7 +21,7 @@ from marc2rdf.mapping.entry import map_source
 from marc2rdf.mapping.iris import name_of, owner
 from marc2rdf.mapping.mapper import Mapped, map_record
 from marc2rdf.marc import compact
-from marc2rdf.marc.record import Record
+from marc2rdf.marc.record import Record, without_deletion_marks
 from marc2rdf.rdf.terms import Triple, is_literal, text_of
 from marc2rdf.way_back import safeguards
 from marc2rdf.way_back.additions import Addition, Returned, additions_to, describe, mark_headings_held
@@ -141,7 +141,8 @@ class EditRun:
         status = "c"
         if is_withdrawn:
             status = old.leader[5] if old.is_deleted else "d"  # "s" and "x" say more than "d".
-        mapped = self._mapped(stamped(with_identity(revised.record, old_mapped), status, self._now))
+        record = revised.record if is_withdrawn else without_deletion_marks(revised.record)
+        mapped = self._mapped(stamped(with_identity(record, old_mapped), status, self._now))
         if mapped.description.iri != kept.iri:
             raise RecordError(NOT_HELD, "the edit would give the record another IRI", "040")
         safeguards.check_subfields(revised)
