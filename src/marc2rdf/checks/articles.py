@@ -120,8 +120,10 @@ def title_punctuation(settings: Settings) -> Test:
                 # A period may end an abbreviation, so it stays. A slash before $b may mean that $b should be $c.
                 is_certain = len(fitting) == 1 and (following == "c" or not text.endswith(("/", ":", "=", ";")))
                 is_certain = is_certain or (len(fitting) == 1 and text.endswith(fitting[0].strip()))
-                listed = " ".join(f"'{mark}'" for mark in fitting)
-                yield Fault("245", f"${following}", listed, field, rewriting(field, index, right) if is_certain else ())
+                listed = ", ".join(f"'{mark}'" for mark in fitting)
+                case = "" if len(fitting) == 1 else "choice"
+                mend = rewriting(field, index, right) if is_certain else ()
+                yield Fault("245", f"${following}", listed, field, mend, case)
 
     return test
 

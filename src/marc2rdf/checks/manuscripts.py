@@ -32,7 +32,9 @@ def shelf_heading(settings: Settings) -> Test:
                 continue
             if "k" not in codes:
                 if "n" in codes:
-                    mend = inserting(field, ("k", f"{word}."), after="ab") if not set("cd") & set(codes) else ()
+                    # With a date or a place, $n numbers a meeting. And the word may stand in another subfield.
+                    is_certain = set("cd").isdisjoint(codes) and not any(map(_has_shelf_word, field.values("abnp")))
+                    mend = inserting(field, ("k", f"{word}."), after="ab") if is_certain else ()
                     yield Fault(field.tag, "", word, field, mend, "no_word")
                 elif field.tag == "110":
                     yield Fault(field.tag, "", word, field, case="no_word")
@@ -47,6 +49,10 @@ def shelf_heading(settings: Settings) -> Test:
                 yield Fault(field.tag, "", str(right), field, replacing(field, right.subfields), "periods")
 
     return test
+
+
+def _has_shelf_word(text: str) -> bool:
+    return any(map(words("shelf_word").match, text.split()))
 
 
 def _with_periods(field: Field) -> Field:
@@ -131,9 +137,9 @@ def usage_note(settings: Settings) -> Test:
 
 
 def text_link(settings: Settings) -> Test:
-    """Check that the heading which a 680 names is in a 5XX too, where that or the record's own matches `sacred`.
+    """Check that the heading which a 680 names is in a 5XX too, if it is an object's, or matches `sacred`.
 
-    The work of a known author needs no 5XX, but one that is there must have the title.
+    An object needs no 5XX to the work of a known author, but one that is there must have the title.
     """
     sacred = settings.pattern("sacred")
 
@@ -145,7 +151,7 @@ def text_link(settings: Settings) -> Test:
             untitled = [one for one in links if folded(named).startswith(folded(_label(one, subject)) + " ")]
             if untitled:
                 yield Fault(untitled[0].tag, _label(untitled[0], subject), named.rstrip("."), untitled[0], case="title")
-            elif not links and (sacred.match(named) or sacred.match(subject.label)):
+            elif not links and (sacred.match(named) or subject.is_text_of_manuscript):
                 is_liturgical = not subject.is_text_of_manuscript and words("church").match(named)
                 yield Fault("510" if is_liturgical else "530", "", named.rstrip("."))
 

@@ -38,6 +38,7 @@ def closed(text: str) -> str:
     return text + ")" if has_form and not inner_is_open and not text.endswith(".") else text
 
 
+@lru_cache(maxsize=1000)
 def separated(text: str, conventions: Conventions) -> str:
     """Put the qualifier in parentheses after a space, with " : " between its parts."""
     form = f"(?i:{form_words().pattern})"
@@ -81,6 +82,7 @@ class Arranged(NamedTuple):
     """False if a second pair of parentheses may instead belong to the name before it."""
 
 
+@lru_cache(maxsize=1000)
 def arranged(text: str) -> Arranged:
     """Put the form first. A production's year comes last, and an audiovisual work's comes second."""
     given = last_group(text)

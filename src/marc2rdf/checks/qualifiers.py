@@ -151,7 +151,8 @@ def qualifier_present(settings: Settings) -> Test:
     def test(subject: Subject) -> Iterator[Fault]:
         form, *_ = subject.qualifiers or [""]
         if not _is_meant_as_form(form):
-            yield Fault("130", subject.label, field=subject.main)
+            is_inside = re.search(rf"(?i)\((?:{form_words().pattern})\b", subject.record.value("130", "a"))
+            yield Fault("130", subject.label, field=subject.main, case="inside" if is_inside else "")
 
     return test
 
@@ -171,6 +172,9 @@ def production_qualifier(settings: Settings) -> Test:
             yield Fault("130", names[0], field=subject.main, case="stage")
         elif re.search(r", \d{4}-", names[0]) and "(" not in names[0]:
             yield Fault("130", names[0], field=subject.main, case="long_name")
+        premiere = subject.record.value("046", "k")[:4]
+        if premiere and len(others) == 1 and others[0].endswith(f" {premiere}"):
+            yield Fault("130", premiere, field=subject.main, case="joined")
         for date in others:
             if date not in names and not YEAR.fullmatch(date):
                 yield Fault("130", date, field=subject.main, case="date")

@@ -121,19 +121,40 @@ def role_complete(settings: Settings) -> Test:
     return test
 
 
+def role_wording(settings: Settings) -> Test:
+    """Check that a role has the phrase that `phrases` gives for its code. `instead` lists sure synonyms of each."""
+    phrases, table = settings.text_table("phrases"), settings.inner("instead")
+    synonyms = {synonym: right for right in table.table for synonym in table.texts(right)}
+
+    def test(subject: Subject) -> Iterator[Fault]:
+        for field in subject.fields(_LINKS):
+            phrase, by_code = _phrase(field), phrases.get(" ".join(_codes(field)), "")
+            if phrase in synonyms:
+                mend = rewriting(field, _place_of(field, "i"), f"{synonyms[phrase]}:")
+                yield Fault(field.tag, phrase, synonyms[phrase], field, mend)
+            elif phrase and by_code and not subject.conventions.roles.for_phrase(phrase):
+                if not misspelt(phrase, [by_code]):
+                    yield Fault(field.tag, phrase, by_code, field)
+
+    return test
+
+
+@lru_cache(maxsize=2000)
+def _disagree(phrase: str, codes: tuple[str, ...], roles: Roles) -> bool:
+    by_phrase = roles.for_phrase(phrase)
+    by_code = [broader for code in codes for prop in roles.for_code(code) for broader in ancestors(prop)]
+    return bool(by_phrase) and set(by_phrase).isdisjoint(by_code)
+
+
 def role_agreement(settings: Settings) -> Test:
     """Check that a link's phrase in $i and its codes in $4 name the same role."""
 
     def test(subject: Subject) -> Iterator[Fault]:
         roles = subject.conventions.roles
         for field in subject.fields(_LINKS):
-            phrase, codes = _phrase(field), _codes(field)
-            if not (phrase and codes):
-                continue
-            by_phrase = roles.for_phrase(phrase)
-            by_code = [broader for code in codes for prop in roles.for_code(code) for broader in ancestors(prop)]
-            if by_phrase and not set(by_phrase) & set(by_code):
-                right = roles.main_code(by_phrase[0])
+            phrase, codes = _phrase(field), tuple(_codes(field))
+            if phrase and codes and _disagree(phrase, codes, roles):
+                right = roles.main_code(roles.for_phrase(phrase)[0])
                 case = "" if right and not right.startswith("w:") else "codeless"
                 yield Fault(field.tag, f"{phrase} / {' '.join(codes)}", right or "–", field, case=case)
 
@@ -164,6 +185,8 @@ def source_is_work(settings: Settings) -> Test:
 
     def test(subject: Subject) -> Iterator[Fault]:
         for field in subject.fields(_LINKS):
+            if field.tag == "530" or field.first("t"):
+                continue
             if not any(wanted.intersection(role.properties) for role in roles_in(field, subject.conventions)):
                 continue
             heading = heading_of(field, subject.conventions)
@@ -177,6 +200,7 @@ TYPES = {
     "phrase-spelling": phrase_spelling,
     "role-control": role_control,
     "role-complete": role_complete,
+    "role-wording": role_wording,
     "role-agreement": role_agreement,
     "role-present": role_present,
     "source-is-work": source_is_work,

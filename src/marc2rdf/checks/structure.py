@@ -38,15 +38,16 @@ def required(settings: Settings) -> Test:
     matching = settings.pattern("matching") if "matching" in settings.table else None
 
     def test(subject: Subject) -> Iterator[Fault]:
-        # A second indicator of 4 says that the term is from no thesaurus.
-        causes = [field for field in subject.fields(trigger) if not controlled or field.indicators[1] != "4"]
+        causes = subject.fields(trigger) if trigger else []
+        if controlled:  # A second indicator of 4 says that the term is from no thesaurus.
+            causes = [field for field in causes if field.indicators[1] != "4"]
         if trigger and not causes:
             return
         for entry, tags in wanted.items():
             if matching:
                 is_present = any(matching.search(str(field)) for field in subject.fields(tags))
             else:
-                is_present = not tags.isdisjoint(subject.by_tag)
+                is_present = not tags.isdisjoint(subject.tags)
             if is_present:
                 continue
             if not causes:

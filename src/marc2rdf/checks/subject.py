@@ -44,12 +44,15 @@ class Subject:
         self.by_tag: dict[str, list[Field]] = {}
         for field in self.record.fields:
             self.by_tag.setdefault(field.tag, []).append(field)
+        self.tags = frozenset(self.by_tag)
 
     def fields(self, tags: frozenset[str]) -> list[Field]:
         """Return the data fields that have one of these tags, in the record's order."""
-        if tags.isdisjoint(self.by_tag):
+        present = tags & self.tags
+        if not present:
             return []
-        return [field for field in self.record.fields if field.tag in tags and field.data is None]
+        among = self.by_tag[min(present)] if len(present) == 1 else self.record.fields
+        return [field for field in among if field.tag in present and field.data is None]
 
     def tagged(self, tag: str) -> list[Field]:
         """Return the fields with one tag. The leader is the control field LDR."""

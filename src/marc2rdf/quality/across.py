@@ -1,6 +1,7 @@
 """Checks that compare records: what each record brings to the comparison, and the clashes that come of it."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from marc2rdf.catalogue.comparisons import Clash, Comparisons, Derivation, EntityFacts, Facts, LinkFacts, VariantFacts
 from marc2rdf.checks.check import Subject
@@ -22,6 +23,7 @@ _NAMING_MODES = (Mode.EXACT, Mode.LOOSE, Mode.PROSE)
 _KINDS_OF_WORK = frozenset(["production", "audiovisual", "manuscript"])
 _USES = {"1": 14, "7": 14, "6": 15, "8": 16}
 """For a block of bibliographic fields, the position in an authority's 008 that allows a heading there."""
+_cited = lru_cache(maxsize=5000)(from_marc_key)
 _COMPARISONS = {
     "duplicate-heading": Comparisons.duplicate_headings,
     "variant-is-heading": Comparisons.variants_that_are_headings,
@@ -89,16 +91,18 @@ def _stems(subject: Subject) -> list[str]:
 
 
 def _links_in(field: Field, position: int, subject: Subject) -> Iterator[LinkFacts]:
+    rules = [rule for rule in rules_for(subject.mapped, field) if rule.writes_headings]
+    if not rules:
+        return
     said = subject.mapped.description.blank_copy()
     said.identity = NO_REFERENCE
-    for rule in rules_for(subject.mapped, field):
-        if rule.writes_headings:
-            rule.forward(field, said)
+    for rule in rules:
+        rule.forward(field, said)
     if said.identity:
         said.links.append(Link((), said.identity))
     for properties, packed in dict.fromkeys((link.properties, link.target) for link in said.links):
         ref = Reference.unpack(packed)
-        cited = from_marc_key(ref.marc_key, subject.conventions)
+        cited = _cited(ref.marc_key, subject.conventions)
         if not cited or ref.mode not in _NAMING_MODES:
             continue
         # A subdivision or a host is linked from the field too, but is not used as its heading.
