@@ -12,6 +12,8 @@ from marc2rdf.checks.terms import form_words, words
 from marc2rdf.profiles.conventions import Conventions
 
 YEAR = re.compile("[0-9]{4}")
+_USUAL = re.compile(r"[^()\[]+(?: \((?P<form>[^():;,]+)(?: : [^():;,]+)*\))?")
+"""Most titles look so, and need no closer look at their punctuation."""
 
 
 class Qualified(NamedTuple):
@@ -41,6 +43,9 @@ def closed(text: str) -> str:
 @lru_cache(maxsize=1000)
 def separated(text: str, conventions: Conventions) -> str:
     """Put the qualifier in parentheses after a space, with " : " between its parts."""
+    usual = _USUAL.fullmatch(text)
+    if usual and (not usual["form"] or form_words().fullmatch(usual["form"])):
+        return text
     form = f"(?i:{form_words().pattern})"
     text = re.sub(rf"\s*\[({form}(?: : [^\[\]]*)?)\]$", r" (\1)", text)
     text = re.sub(rf"(?<=\S)\((?={form}\b)", " (", text)

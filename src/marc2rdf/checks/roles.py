@@ -132,8 +132,9 @@ def role_wording(settings: Settings) -> Test:
             if phrase in synonyms:
                 mend = rewriting(field, _place_of(field, "i"), f"{synonyms[phrase]}:")
                 yield Fault(field.tag, phrase, synonyms[phrase], field, mend)
-            elif phrase and by_code and not subject.conventions.roles.for_phrase(phrase):
-                if not misspelt(phrase, [by_code]):
+            elif by_code and phrase not in ("", by_code):
+                is_known = subject.conventions.roles.for_phrase(phrase) or misspelt(phrase, [by_code])
+                if not is_known:
                     yield Fault(field.tag, phrase, by_code, field)
 
     return test

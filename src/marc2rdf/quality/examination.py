@@ -1,8 +1,8 @@
 """Running the checks over many records: first each by itself, in workers, and then all against each other."""
 
 import difflib
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 from marc2rdf.catalogue.comparisons import Clash, Comparisons, Facts
 from marc2rdf.catalogue.database import temporary_database
@@ -10,15 +10,18 @@ from marc2rdf.catalogue.scratch import Winners
 from marc2rdf.checks.check import Check, Fault, Subject
 from marc2rdf.checks.registry import checks_of, faults_in
 from marc2rdf.conversion.map_stage import Batch, number_in, parsed
-from marc2rdf.errors import Marc2RdfError, as_record_error
+from marc2rdf.errors import Marc2RdfError, RecordError, as_record_error
 from marc2rdf.mapping.entry import Rank
 from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
 from marc2rdf.marc.formats import marcxml
+from marc2rdf.marc.record import Record
 from marc2rdf.marc.text import cleaned_field
 from marc2rdf.profiles.choice import SHIPPED
 from marc2rdf.profiles.profile import Profile, Profiles
 from marc2rdf.quality import across, link_corrections
+
+T = TypeVar("T")
 
 
 class Rules:
@@ -72,27 +75,49 @@ class Examined(NamedTuple):
 
 def examine_batch(batch: Batch) -> tuple[list[Examined], list[bytes]]:
     """Run the checks of single records, in a worker. Also return the bytes of the records that cannot be read."""
-    found, rejected = [], []
-    for position, raw in enumerate(batch.records, batch.first):
-        record = None
-        try:
-            record = parsed(raw, batch.layout, lambda *warning: None)
-            subject = Subject(map_record(record, batch.setup.profiles, batch.setup.base))
-            faults, facts = [(check.code, fault) for check, fault in faults_in(subject)], across.facts_of(subject)
-        except Exception as failure:
-            error = as_record_error(failure)
-            if isinstance(raw, bytes):
-                if marcxml.deleted_identifier(raw):
-                    continue  # OAI-PMH's notice of a deletion holds no record.
-                rejected.append(raw)
-            place = Place(batch.layout.file, number_in(raw) or f"#{position}")
-            fault = Fault(error.field, str(error), case=error.kind.replace(" ", "_"))
-            found.append(Examined(place, [("unreadable", fault)], compact.write(record)[0] if record else ""))
-            continue
-        mapped, stamp = subject.mapped, subject.record.control("005").strip()
-        place = Place(batch.layout.file, facts.entity.control_number or f"#{position}", subject.label)
-        found.append(Examined(place, faults, mapped.source, mapped.profile.name, subject.scopes, stamp, facts))
-    return found, rejected
+    found: dict[int, Examined] = {}
+    rejected: dict[int, bytes] = {}
+    records: dict[int, Record] = {}
+
+    def passing(step: Callable[[Any], T], given: Mapping[int, Any]) -> dict[int, T]:
+        results = {}
+        for position, value in given.items():
+            try:
+                results[position] = step(value)
+            except Exception as failure:
+                raw = batch.records[position - batch.first]
+                if isinstance(raw, bytes):
+                    if marcxml.deleted_identifier(raw):
+                        continue  # OAI-PMH's notice of a deletion holds no record.
+                    rejected[position] = raw
+                place = Place(batch.layout.file, number_in(raw) or f"#{position}")
+                found[position] = _unreadable(place, as_record_error(failure), records.get(position))
+        return results
+
+    # Each step runs over the whole batch before the next, which is kinder to the processor's caches.
+    profiles, base = batch.setup.profiles, batch.setup.base
+    raws = dict(enumerate(batch.records, batch.first))
+    records |= passing(lambda raw: parsed(raw, batch.layout, lambda *warning: None), raws)
+    subjects = passing(lambda record: Subject(map_record(record, profiles, base)), records)
+    faults = passing(faults_in, subjects)
+    for position, facts in passing(across.facts_of, {one: subjects[one] for one in faults}).items():
+        subject = subjects[position]
+        found[position] = Examined(
+            place=Place(batch.layout.file, facts.entity.control_number or f"#{position}", subject.label),
+            faults=[(check.code, fault) for check, fault in faults[position]],
+            source=subject.mapped.source,
+            profile=subject.mapped.profile.name,
+            scopes=subject.scopes,
+            stamp=subject.record.control("005").strip(),
+            facts=facts,
+        )
+    return [found[position] for position in sorted(found)], [rejected[position] for position in sorted(rejected)]
+
+
+def _unreadable(place: Place, error: RecordError, record: Record | None) -> Examined:
+    fault = Fault(error.field, str(error), case=error.kind.replace(" ", "_"))
+    source, _ = compact.write(record) if record else ("", False)
+    return Examined(place, [("unreadable", fault)], source)
 
 
 class Examination:
