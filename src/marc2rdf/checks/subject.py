@@ -15,7 +15,7 @@ from marc2rdf.marc.text import folded
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings
 
-_EITHER = ("production/audiovisual", "production/audiovisual/manuscript")
+_EITHER = ("title/manuscript", "production/audiovisual", "production/audiovisual/manuscript")
 SCOPES = (
     *("any", "authority", "bibliographic", "title", "production", "audiovisual", "manuscript"),
     *_EITHER,
@@ -146,9 +146,10 @@ class Subject:
         found = {"any", self.mapped.section}
         if record.is_authority:
             if kind := self._kind_of_work():
-                found |= {"title", kind, *[scope for scope in _EITHER if kind in scope]}
-            elif self.kind in model.TITLES and self.heading and self.heading.tag == "130":
+                found.add(kind)
+            if self.kind == "item" or (self.kind in model.TITLES and self.main and self.main.tag == "130"):
                 found.add("title")
+            found |= {scope for scope in _EITHER if not found.isdisjoint(scope.split("/"))}
         elif record.leader[7] in "ab":  # A part of a monograph or of a serial.
             found.add("article")
         if "rda" in self.values("040", "e"):
