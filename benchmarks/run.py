@@ -10,6 +10,7 @@ from pathlib import Path
 
 import corpus
 import psutil
+import query_speed
 import site_load
 from measuring import MARC2RDF, cost, median_seconds, python, report
 
@@ -123,6 +124,7 @@ def measure(work, templates, small, large):
     )
     marc2rdf("load", large_store, "--examples")
     site_load.growth(small_store, large_store)
+    query_speed.measure(large_store)
 
 
 def main():

@@ -18,19 +18,23 @@ MOST_CITED = """SELECT ?target { ?any ?link ?target . ?target m2r:record ?record
 GROUP BY ?target ORDER BY DESC(COUNT(*)) LIMIT 1"""
 ABOUT_ONE_ENTITY = {
     "based-on": "work=ex020",
+    "colleagues": "person=jn19990009872",
     "contents": "journal=1234-5679",
     "describe": "entity=ex020",
     "editions": "work=ex020",
+    "films-and-stagings": "work=ex020",
     "manuscripts": "repository=Brooklyn Museum",
     "manuscripts-of": "text=aun2012715868",
     "pseudonyms": "person=ex024",
     "repertoire": "theatre=Divadlo Na Fidlovačce",
+    "seasons": "theatre=Národní divadlo v Praze",
     "stagings": "play=ex020",
     "translations": "work=ex020",
     "variants": "entity=unn20221147192",
     "works-by": "agent=ex023",
     "written-about": "subject=unn20231194412",
     "written-about-adaptations": "work=ex020",
+    "written-about-stagings": "play=ex020",
 }
 
 

@@ -1,12 +1,14 @@
 import csv
 import io
 import json
+import re
 
 import pytest
 import rdflib
 from lxml import etree
 
 import marc2rdf
+from marc2rdf.rdf.terms import PREFIXES
 
 from helpers import CZ, given, record
 
@@ -18,6 +20,7 @@ KRUG = "Kleist, Heinrich von, 1777-1811. Zerbrochne Krug"
 ULLMANN = "Ullmann, Viktor, 1898-1944. Zerbrochene Krug"
 BNF = "Bibliothèque nationale de France"
 TRINITY = "Trinity College (Dublin, Irsko). Library"
+GETTY = (15, "Benátky, Itálie", "J. Paul Getty Museum", "Fior di battaglia (J. Paul Getty Museum)")
 # Columns of IRIs are left out.
 ANSWERS = [
     ("based-on", {"work": "ex020"}, [(JUG, None), (OPERA_JUG, None), (ULLMANN, None)]),
@@ -126,6 +129,22 @@ ANSWERS = [
             ("director", f"{FRAILTY} (inscenace : Národní divadlo v Praze)", 2017),
         ],
     ),
+    ("works-by", {"agent": "Rosák, Jan"}, [("moderator", "Šťastnou cestu (rozhlasový pořad)", 2011)]),
+    ("works-by", {"agent": "Brooklyn Museum"}, [("custodian", "Papyrus of Sobekmose", None)]),
+    (
+        "colleagues",
+        {"person": "Kachyňa, Karel"},
+        [("Dvořák, František A., 1908-1972", 1), ("Kalčík, Rudolf, 1923-1980", 1)],
+    ),
+    ("films-and-stagings", {"work": "ex020"}, [("stage production", JUG, None), ("stage production", OPERA_JUG, None)]),
+    ("manuscripts-by-century", {"century": 15}, [GETTY]),
+    ("manuscripts-by-century", {"place": "Itálie"}, [GETTY]),
+    (
+        "manuscripts-by-century",
+        {"repository": "Trinity College (Dublin, Irsko)"},
+        [(None, None, TRINITY, "Book of Kells")],
+    ),
+    ("written-about-stagings", {"play": "ex020"}, [(JUG, "Soudce Adam v Brně", "Ukázková revue", 2023)]),
     ("written-about", {"subject": "unn20231194412"}, [("Flétna ve Stavovském", "Ukázková revue", 2015)]),
     ("written-about", {"subject": "Book of Kells"}, [("Barvy Knihy z Kellsu", "Ukázková revue", 2015)]),
     (
@@ -145,22 +164,104 @@ def test_shipped_query_gives_its_answer(examples_store, name, parameters, expect
     assert rows(marc2rdf.query(examples_store, name, parameters)) == expected
 
 
+SPRING, AUTUMN = (f"Mlýn (inscenace : Divadlo Na Hrázi : {year})" for year in (2011, 2012))
+PLAY = "Vrána, Kryštof. Mlýn"
+MORE_ANSWERS = [
+    ("restaged", {}, [(PLAY, 2)]),
+    (
+        "seasons",
+        {"theatre": "d1"},
+        [
+            ("2010/2011", "Mlýn", None),
+            ("2012/2013", "Mlýn", "Divadlo Na Hrázi. Malá scéna"),
+            ("2014", "Host", "Divadlo Na Hrázi. Malá scéna"),
+        ],
+    ),
+    (
+        "stagings",
+        {"play": "w1"},
+        [
+            (SPRING, "Divadlo Na Hrázi", 2011, "Kos, Ivan, 1961-"),
+            (AUTUMN, "Divadlo Na Hrázi. Malá scéna", 2012, "Kos, Ivan, 1961-"),
+        ],
+    ),
+    ("colleagues", {"person": "p2"}, [("Kos, Ivan, 1961-", 2), ("Holub, Josef, 1970-", 1)]),
+    ("works-by", {"agent": "p2"}, [("conductor", SPRING, 2011), ("conductor", AUTUMN, 2012)]),
+    ("works-by", {"agent": "p3"}, [("actor", SPRING, 2011), ("related person", PLAY, None)]),
+    (
+        "born-in",
+        {"decade": 1960, "region": "Česko"},
+        [("Kos, Ivan, 1961-", 1961, "Telč (Česko)"), ("Drozd, Petr, 1969-", 1969, "Líšeň, Brno, Česko")],
+    ),
+    ("born-in", {"decade": 1960, "region": "Brno, Česko"}, [("Drozd, Petr, 1969-", 1969, "Líšeň, Brno, Česko")]),
+    ("born-in", {"decade": 1970, "region": "Vysočina"}, [("Holub, Josef, 1970-", 1970, "Telč (Česko)")]),
+    ("changed-since", {"since": "2024-03-02"}, [("2024-03-02T00:00:00", "Divadlo Na Hrázi")]),
+    ("changed-since", {"since": "2024-03-03"}, []),
+    ("written-about", {"subject": "p1"}, [("Mlýn s doslovem", None, None)]),
+    ("written-about", {"subject": "mlýny"}, [("Staré mlýny", None, None)]),
+    ("editions", {"work": "w1"}, [(None, "Mlýn", None, None), (None, "Mlýn s doslovem", None, None)]),
+]
+
+
+@pytest.fixture(scope="module")
+def theatre_store(tmp_path_factory):
+    team = [
+        "500 1_ $aKos, Ivan$7p1$4drt",
+        "500 1_ $aDrozd, Petr$7p2$4cnd",
+        "500 1_ $iPředloha:$aVrána, Kryštof.$tMlýn$7w1",
+    ]
+    stage = "510 2_ $aDivadlo Na Hrázi.$bMalá scéna$4pro"
+    edition = ["100 1_ $aVrána, Kryštof", "240 10 $aMlýn$7w1"]
+    records = [
+        record("w1", "100 1_ $aVrána, Kryštof.$tMlýn"),
+        record("s1", f"130 _0 $a{SPRING}", "046 __ $k2011-07-31$2edtf", *team, "500 1_ $aHolub, Josef$7p3$4act"),
+        record("s2", f"130 _0 $a{AUTUMN}", "046 __ $k20120801", *team, stage),
+        record("s3", "130 _0 $aHost (inscenace : Jiné divadlo : 2014)", stage),
+        record("f1", "130 _0 $aMlýn (film)", team[-1]),
+        record("d1", "110 2_ $aDivadlo Na Hrázi", stamp="20240302000000.0"),
+        record("p1", "100 1_ $aKos, Ivan,$d1961-", "370 __ $aTelč, Česko"),
+        record("p2", "100 1_ $aDrozd, Petr,$d1969-", "370 __ $aLíšeň, Brno, Česko"),
+        record("p3", "100 1_ $aHolub, Josef,$d1970-", "370 __ $aTelč, Česko", "500 1_ $aVrána, Kryštof.$tMlýn$7w1"),
+        record("g1", "151 __ $aTelč (Česko)", "551 __ $wg$aVysočina"),
+        record("t1", "150 __ $amlýny$xdějiny"),
+        record("t2", "150 __ $amlýny na kávu$xdějiny"),
+        record("b1", "245 10 $aStaré mlýny", "650 07 $amlýny$xdějiny$7t1$2czenas"),
+        record("b2", "245 10 $aMlýnky", "650 07 $amlýny na kávu$xdějiny$7t2$2czenas"),
+        record("e1", *edition, "245 10 $aMlýn"),
+        record("e2", *edition, "245 10 $aMlýn s doslovem", "600 17 $aKos, Ivan$7p1$2czenas"),
+    ]
+    path = tmp_path_factory.mktemp("theatre") / "store"
+    marc2rdf.load(path, given(records))
+    return path
+
+
+@pytest.mark.parametrize(("name", "parameters", "expected"), MORE_ANSWERS)
+def test_shipped_query_on_a_small_theatre(theatre_store, name, parameters, expected):
+    assert rows(marc2rdf.query(theatre_store, name, parameters)) == expected
+
+
+@pytest.mark.parametrize(("name", "parameters"), {name: parameters for name, parameters, _ in MORE_ANSWERS}.items())
+def test_a_shipped_query_can_be_shown_and_asked_again(theatre_store, name, parameters):
+    standard = re.sub("# @param.*", "", marc2rdf.standard_sparql(theatre_store, name, parameters))
+    assert "LATERAL" not in standard
+    assert list(marc2rdf.query(theatre_store, standard)) == list(marc2rdf.query(theatre_store, name, parameters))
+
+
 def test_every_shipped_query_has_an_answer_here():
-    assert {name for name, _, _ in ANSWERS} | {"describe", "missing-targets"} == set(marc2rdf.queries())
+    assert {name for name, _, _ in ANSWERS + MORE_ANSWERS} | {"describe", "missing-targets"} == set(marc2rdf.queries())
 
 
 def test_missing_targets(examples_store):
     found = rows(marc2rdf.query(examples_store, "missing-targets"))
-    assert found[:2] == [(BNF, "corporate body", 2), ("Špinar, Daniela, 1979-", "person", 2)]
-    first_words = (
-        "420PEOPLE Bible Bible. Brooklyn Clemens, David, Divadlo Divadlo Drda, Dvořák, Františák, Godzilla Godzilla "
-        "J. Kachyňa, Kalčík, Kazantzakis, Kazantzakis, Kroupa, Liberi, Macías, Macías, Mahenovo Matěj, Mozart, Moša, "
-        "Městské Naharin, Národní Národní Pierpont Post Rocc, Rosák, Scorsese, Trinity Tylovo Ullmann, Český Šimák, "
-        "Špinar,"
-    )
-    assert [(heading.split()[0], count) for heading, _, count in found[2:]] == [
-        (word, 1) for word in first_words.split()
-    ]
+    assert found[:2] == [("Národní divadlo v Praze", "corporate body", 3), (BNF, "corporate body", 2)]
+    assert found == sorted(found, key=lambda row: (-row[2], row[0]))
+    assert ("Rosák, Jan, 1947-", "person", 1) in found  # He is a performer, whom the work repeats as "related".
+    graph = marc2rdf.export_graph(examples_store, public=True)
+    recorded = set(graph.subjects(rdflib.URIRef(PREFIXES["m2r"] + "record")))
+    cited = {one for one in graph.objects() if one not in recorded and "#" not in one}
+    classes = [rdflib.URIRef(f"{PREFIXES['rdac']}C1000{number}") for number in (1, 3, 4, 5, 6, 8)]
+    expected = [graph.value(one, rdflib.RDFS.label) for one in cited if graph.value(one, rdflib.RDF.type) in classes]
+    assert sorted(heading for heading, _, _ in found) == sorted(map(str, expected))
 
 
 def test_describe_gives_the_entity_and_the_labels_of_its_targets(examples_store):
@@ -192,6 +293,9 @@ def test_a_parameter_stays_text(examples_store, text):
         ("stagings", {"pley": "x"}, "no parameter 'pley'"),
         ("stagings", {"play": "Zauberfl"}, "Did you mean"),
         ("films", {"year": "loni"}, "must be a year"),
+        ("changed-since", {"since": "1. 1. 2020"}, "must be a date such as"),
+        ("manuscripts-by-century", {"century": "XIV"}, "must be a whole number"),
+        ("born-in", {"decade": 1960, "region": "Atlantida"}, "no place has"),
         ("stagigns", {}, "Did you mean stagings"),
         ("SELECT * { ?w rdaw:directorAgnt ?p }", {}, "rdaw:directorAgent"),
         ("SELECT * {\n?w ?p }", {}, "line 2"),

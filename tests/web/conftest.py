@@ -26,6 +26,11 @@ def site_store(examples_store, tmp_path_factory):
         record("gone", "130 _0 $aZrušené", status="d"),
         record("jan1", "100 1_ $aNovák, Jan,$d1901-1950"),
         record("jan2", "100 1_ $aNovák, Jan,$d1953-"),
+        record("staged", "130 _0 $aMlýn (inscenace : Divadlo Na Hrázi : 2011)", "500 1_ $aDrozd, Petr$7drozd$4cnd"),
+        record("shared", "100 1_ $aBerg, B.", "008 991231n|_acannaabn__________|a_aba______"),
+        record("norrland", "151 __ $aNorrland"),
+        record("laws", "110 1_ $aNorrland$4enj", "245 10 $aHarbour laws"),
+        record("mills", "245 10 $aMills", "650 07 $amlýny$zNorrland$2czenas"),
         record("a/b č", "130 _0 $aLomítko"),
         *[record(f"film{n}", f"130 _0 $aDíl {n:03}", "500 1_ $iRežie:$aNovák, Jan,$d1953-$7jan2") for n in range(60)],
     ]

@@ -6,6 +6,7 @@ import rdflib
 import requests
 
 import marc2rdf
+from marc2rdf.web.words import phrase
 
 from helpers import CZ, PRIVATE_MARKS, field, given, read, record, serving
 
@@ -113,3 +114,30 @@ def test_a_base_with_a_path(store):
     marc2rdf.rebuild(store, base="https://example.com/data/")
     with serving(store) as site:
         assert "/data/auth/cz-prnk/jo20000080458" in page(f"{site}/data{FLUTE}").xpath("//@href")
+
+
+@pytest.mark.parametrize(
+    ("path", "language", "shown", "hidden"),
+    [
+        (
+            "staged",
+            "en",
+            ["stage production", "Conductor Drozd, Petr", "Theatre Divadlo Na Hrázi"],
+            ["Related", "year"],
+        ),
+        ("staged", "cs", ["divadelní inscenace", "Dirigent Drozd, Petr", "Poslední změna: 2020-01-01"], ["m2r:"]),
+        ("drozd", "en", ["Conductor of Mlýn"], ["Related"]),
+        ("shared", "cs", ["Toto jméno má více osob", "Záznam vytvořen: 1999-12-31"], ["true"]),
+        ("norrland", "en", ["Harbour laws", "Written about it Mills"], ["Subdivision", "Related"]),
+    ],
+)
+def test_a_page_says_what_a_statement_means_and_hides_its_echoes(site, path, language, shown, hidden):
+    text = " ".join(" ".join(page(f"{site}/auth/cz-prnk/{path}?lang={language}").xpath("//main//text()")).split())
+    assert [words for words in shown if words not in text.replace(" :", ":")] == []
+    assert [words for words in hidden if words in text] == []
+
+
+def test_every_shipped_query_has_a_czech_form():
+    texts = [query.description for query in marc2rdf.queries().values()]
+    texts += [one.description for query in marc2rdf.queries().values() for one in query.parameters]
+    assert [text for text in texts if phrase(text, "cs") == text] == []

@@ -25,6 +25,7 @@ def reconcile(site, query):
         ({"query": "Downton Abbey"}, [("unn20201090997", False), ("unn2012702112", False)]),
         ({"query": "Downton Abbey", "properties": [{"pid": "year", "v": 2010}]}, [("unn2012702112", True)]),
         ({"query": "Book of Kells", "type": "item"}, [("unn2006374795", True)]),
+        ({"query": "Berg, B."}, [("shared", False)]),
         ({"query": "ex023"}, [("ex023", True)]),
         ({"query": "nikdo takový"}, []),
     ],

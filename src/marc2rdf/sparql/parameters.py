@@ -2,20 +2,25 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
 
 import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.ids import as_iri, entities_with_id
 from marc2rdf.catalogue.search import find
+from marc2rdf.catalogue.words import kind_facet, searchable
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import isbn_key, issn_key
 from marc2rdf.mapping.iris import heading_iri
 from marc2rdf.marc.text import cleaned, key_of
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import LABEL, PREFIXES, integer, literal
+from marc2rdf.rdf.terms import LABEL, PREFIXES, integer, literal, named
 from marc2rdf.sparql.shipped_queries import Parameter, parameters_in
+
+_OTHER_SUBJECTS = ("work", "expression", "item", "place", "timespan", "concept")
 
 
 def terms_for(query: str, given: Mapping[str, object], catalogue: Catalogue) -> dict[str, list[str]]:
@@ -58,10 +63,23 @@ def _declared(text: str, parameter: Parameter, catalogue: Catalogue) -> list[str
     text = cleaned(text).strip()
     if parameter.type == "text":
         return [literal(text)]
+    if parameter.type == "date":
+        return [_date(text, parameter)]
+    if parameter.type == "number":
+        if not re.fullmatch(r"-?[0-9]{1,18}", text):
+            raise Marc2RdfError(f"{parameter.name} must be a whole number, not '{text}'")
+        return [integer(int(text))]
     if parameter.type == "year":
         if not re.fullmatch(r"-?[0-9]{1,4}", text):
             raise Marc2RdfError(f"{parameter.name} must be a year, not '{text}'")
         return [integer(int(text))]
+    if parameter.type == "area":
+        return _places_in(text, catalogue) or _declared(text, replace(parameter, type="place"), catalogue)
+    if parameter.type == "subject":
+        subdivided = _subdivided(text, catalogue)
+        if subdivided:
+            return [*entities_named(text, [*model.AGENTS, *_OTHER_SUBJECTS], catalogue), *subdivided]
+        parameter = replace(parameter, type="|".join(["agent", *_OTHER_SUBJECTS]))
     kinds = [one for name in parameter.type.split("|") for one in (model.AGENTS if name == "agent" else (name,))]
     if "text" in kinds:
         # The name may stand in the graph as plain text too, as a theatre's does in a qualifier.
@@ -73,6 +91,37 @@ def _declared(text: str, parameter: Parameter, catalogue: Catalogue) -> list[str
     close = [f"'{hit.label}'" for hit in find(catalogue, text, kinds=kinds)[:3]]
     hint = f" Did you mean {' or '.join(close)}?" if close else ""
     raise Marc2RdfError(f"no {' or '.join(parameter.type.split('|'))} has the id, heading or name '{text}'.{hint}")
+
+
+def _places_in(text: str, catalogue: Catalogue) -> list[str]:
+    """Return a place, and those whose headings end with it: 370 has "Brno, Česko", with no link to Česko."""
+    found = entities_named(text, ["place"], catalogue)
+    labels = [place.label for place in map(catalogue.words.get, found) if place]
+    for words in filter(None, dict.fromkeys(map(searchable, labels or [text]))):
+        for place in catalogue.words.matching(beginnings=words.split(), facets=[[kind_facet("place")]]):
+            name, _, _ = place.label.partition(" : ")  # After the colon comes a type, such as "okres".
+            if any(searchable(name[cut.end() :]) == words for cut in re.finditer(r", | \(", name)):
+                found.append(place.iri)
+    return list(dict.fromkeys(found))
+
+
+def _subdivided(text: str, catalogue: Catalogue) -> list[str]:
+    """Return the concepts whose headings go on from a term: a book on "Mills--History" links only to that."""
+    terms = map(catalogue.words.get, entities_named(text, ["concept"], catalogue))
+    found = []
+    for words in filter(None, dict.fromkeys([searchable(text), *(term.heading for term in terms if term)])):
+        for concept in catalogue.words.matching(beginnings=words.split(), facets=[[kind_facet("concept")]]):
+            if any(searchable(concept.label[: cut.start()]) == words for cut in re.finditer("--", concept.label)):
+                found.append(concept.iri)
+    return found
+
+
+def _date(text: str, parameter: Parameter) -> str:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise Marc2RdfError(f"{parameter.name} must be a date such as 2024-12-31, not '{text}'") from None
+    return f"{literal(day.isoformat())}^^{named('xsd:date')}"
 
 
 def entities_named(text: str, kinds: list[str], catalogue: Catalogue) -> list[str]:

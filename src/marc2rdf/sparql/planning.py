@@ -63,8 +63,11 @@ def needs_planning(query: Query) -> bool:
     paths = [path for one in elements if isinstance(one, Pattern) for path in tree.subpaths(one.verb)]
     if any(isinstance(path, Negated) for path in paths):
         return False  # How often Oxigraph gives a row of `!a` depends on the plan.
-    has_long_list = any(isinstance(one, Values) and len(one.rows) > _FEW_ROWS for one in elements)
-    return has_long_list or any(isinstance(path, Alternative) for path in paths)
+    tables = [one for one in elements if isinstance(one, Values)]
+    in_patterns = may_bind(*(one for one in elements if isinstance(one, Pattern)))
+    # Oxigraph joins a parameter that only a filter names last, and so filters only after all lookups.
+    has_awkward_table = any(len(one.rows) > _FEW_ROWS or not may_bind(one) & in_patterns for one in tables)
+    return has_awkward_table or any(isinstance(path, Alternative) for path in paths)
 
 
 def planned(query: Query, probes: Probes) -> Query:
@@ -147,7 +150,9 @@ class _Planner:
         scope = outer.after(*done)
         while waiting:
             linked = [one for one in waiting if may_bind(one) & scope.possible]
-            if not linked and done:
+            # After parameters that have one value each, all is asked just once, and their filters can apply early.
+            is_one_row = all(isinstance(one, Values) and len(one.rows) == 1 for one in done)
+            if not linked and not is_one_row:
                 apart: list[Element] = []
                 self._join(apart, waiting, outer, filters)
                 done.append(Union((Group(tuple(apart)),)))
@@ -156,9 +161,11 @@ class _Planner:
             waiting.remove(element)
             if not done:
                 done.append(self._within(element, outer))
+            elif is_one_row and isinstance(element, Values):
+                done.append(element)
             elif isinstance(element, Values):
                 done += [self._fence(), tree.select(element.variables, element)]
-            elif _can_follow(element, scope) and _reach(element, scope) != _Reach.NONE:
+            elif _can_follow(element, scope) and (is_one_row or _reach(element, scope) != _Reach.NONE):
                 done.append(Clause("LATERAL", Group((self._within(element, scope),))))
             else:
                 done += [self._fence(), self._within(element, outer)]

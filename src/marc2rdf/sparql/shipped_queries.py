@@ -15,7 +15,7 @@ class Parameter:
 
     name: str
     type: str
-    """`text`, `year`, or the kinds of entity that it may be, such as `work|item`."""
+    """`text`, `number`, `year`, `date`, `area`, `subject`, or kinds of entity, such as `work|item`."""
     is_optional: bool
     description: str
 

@@ -2,14 +2,15 @@
 
 import re
 import textwrap
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice
 
-from pyoxigraph import DefaultGraph, NamedNode
+from pyoxigraph import DefaultGraph, NamedNode, Quad
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.iris import owner
+from marc2rdf.mapping.iris import fragment, government_of, owner
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, TYPE, is_literal, named, text_of
 from marc2rdf.web.context import graph, language
@@ -32,6 +33,8 @@ _HIDDEN |= _named(
     "m2r:startYear m2r:endYear m2r:terminationYear m2r:issueYear m2r:qualifier m2r:sortTitle "
     "m2r:dateType m2r:isLocalTerm owl:deprecated"
 )
+# The years as numbers repeat a date or the heading. The rest is shown above the sections.
+_HIDDEN |= {model.EARLIEST_YEAR, model.LATEST_YEAR, *model.LIFE_YEARS, model.SORT, model.IS_UNDIFFERENTIATED}
 _NAMES = _named("m2r:variant m2r:equivalent m2r:otherScript")
 _SUMMARIES = _named(
     "rdaw:historyOfWork rdae:noteOnExpression rdai:noteOnItem rdaa:biographicalInformation rdaa:corporateHistory "
@@ -39,19 +42,23 @@ _SUMMARIES = _named(
 )
 _NOTES = _named(
     "m2r:source m2r:sourceWithoutData skos:scopeNote skos:historyNote skos:changeNote m2r:deletionNote "
-    "m2r:seeAlsoNote m2r:associatedTitle m2r:holding"
+    "m2r:seeAlsoNote m2r:associatedTitle m2r:holding m2r:relatedTitle m2r:subjectSeeNote "
+    "m2r:subjectSeeAlsoNote m2r:numberingPeculiarities m2r:numberingExample"
 )
 _CODES = _named(
     "m2r:typeOfRecord m2r:bibliographicLevel m2r:physicalCategory m2r:illustrations m2r:feature "
     "m2r:literaryForm m2r:biography m2r:udc "
     "m2r:geographicArea m2r:localAreaCode m2r:periodCode m2r:classification rdam:mediaType "
-    "rdam:carrierType rdae:contentType"
+    "rdam:carrierType rdae:contentType skos:inScheme m2r:entityType m2r:localCode m2r:lcCallNumber "
+    "m2r:deweyCallNumber m2r:seriesAnalysis m2r:seriesTracing m2r:seriesClassification"
 )
 _ASIDES = tuple(
     map(named, ("m2r:designator", "m2r:remark", "m2r:linkText", "m2r:subjectString", "m2r:caption", "m2r:seriesNumber"))
 )
 _FROM, _UNTIL = named("m2r:from"), named("m2r:until")
 _SUBJECT = named("rdaw:P10256")
+_RELATED_AGENT = model.related("work", "person")
+_CREATED = named("dcterms:created")
 _HOST, _YEAR, _PLACE_IN_HOST = named("rdam:P30020"), named("m2r:startYear"), named("m2r:placeInHost")
 
 
@@ -71,6 +78,12 @@ class EntityPage:
 
     label: str
     kind: str
+    sorts: list[str] = field(default_factory=list)
+    """What sort of thing it is, such as a film, in the page's language."""
+    is_shared_name: bool = False
+    created: str = ""
+    modified: str = ""
+    """The days on which its record was made and last changed."""
     summaries: list[Shown] = field(default_factory=list)
     attributes: dict[str, Row] = field(default_factory=dict)
     names: list[Shown] = field(default_factory=list)
@@ -84,11 +97,17 @@ class EntityPage:
 def page_of(entity: str) -> EntityPage:
     """Gather what is said of an entity and what links to it, sorted into the page's sections."""
     page = EntityPage(first_text(entity, LABEL), kind_of(entity))
+    page.sorts = [shown(sort).text for sort in said(entity).get(model.SORT, [])]
+    page.is_shared_name = model.IS_UNDIFFERENTIATED in said(entity)
+    for record in said(entity).get(model.RECORD, []):
+        page.created = first_text(record, _CREATED)
+        page.modified, _, _ = first_text(record, model.MODIFIED).partition("T")
     for part in _parts_of(entity):
-        for prop, values in said(part).items():
+        for prop, stated in said(part).items():
+            values = [value for value in stated if not _is_echo(part, prop, value)]
             # A record's own work and manifestation repeat its heading.
             repeats_heading = part != entity and re.search("preferred|Qualifier", vocabulary.readable(prop))
-            if prop not in _HIDDEN and not repeats_heading:
+            if values and prop not in _HIDDEN and not repeats_heading:
                 _add_outgoing(page, entity, prop, values)
     for prop, sources in _incoming(entity).items():
         if prop not in model.CARRIES and prop != model.TARGET:
@@ -99,16 +118,26 @@ def page_of(entity: str) -> EntityPage:
 
 
 def _parts_of(entity: str) -> list[str]:
-    """Return the entity, and the works, expressions and manifestations of its own record that it carries."""
+    """Return the entity, and the works, expressions and manifestations that come from its own record."""
     parts = [entity]
+    if kind_of(entity) == "work" and said(fragment(entity, "expression")):
+        parts.append(fragment(entity, "expression"))  # It has a production's performers.
     for part in parts:
         carried = [node for prop in model.CARRIES for node in said(part).get(prop, [])]
         parts += [node for node in carried if owner(node) == entity and node not in parts]
     return parts
 
 
+def _is_echo(work: str, prop: str, agent: str) -> bool:
+    """Whether a work only repeats, as "related", someone whose role is stated of its own expression."""
+    if prop != _RELATED_AGENT or owner(work) != work:
+        return False
+    return any(agent in values for values in said(fragment(work, "expression")).values())
+
+
 def _add_incoming(page: EntityPage, entity: str, prop: str, sources: list[str]) -> None:
-    if _SUBJECT in vocabulary.ancestors(prop) and any("/bib/" in source for source in sources[:PREVIEW]):
+    is_about = _SUBJECT in vocabulary.ancestors(prop) or prop in (model.SUBDIVISION, model.WHOLE_SUBJECT)
+    if is_about and any("/bib/" in source for source in sources[:PREVIEW]):
         rows, name = page.written_about, ""
     else:
         rows, name = page.incoming, property_name(prop, language(), inverse=True)
@@ -117,7 +146,7 @@ def _add_incoming(page: EntityPage, entity: str, prop: str, sources: list[str]) 
     citing = [one for one in listed(prop, entity, 0, PREVIEW + 1, sources) if one.href not in known]
     if citing:
         row = rows.setdefault(name, Row(name))
-        row.values += citing[:PREVIEW]
+        row.values += [one for one in citing[:PREVIEW] if one.href not in {value.href for value in row.values}]
         if len(citing) > PREVIEW:
             row.more = text_of(prop)
 
@@ -173,26 +202,33 @@ def _item(entity: str, prop: str, value: str) -> Shown:
 
 
 def _sources(prop: str, entity: str, start: int, stop: int) -> list[str]:
-    quads = graph().quads_for_pattern(None, NamedNode(text_of(prop)), NamedNode(text_of(entity)), DefaultGraph())
-    return [str(quad.subject) for quad in islice(quads, start, stop)]
+    return [str(quad.subject) for quad in islice(_links(entity, prop), start, stop)]
+
+
+def _links(entity: str, prop: str = "") -> Iterator[Quad]:
+    """Yield the statements that lead to an entity. A place's page is its government's too."""
+    targets = [entity]
+    if kind_of(entity) == "place" and owner(entity) == entity:
+        targets.append(government_of(entity))
+    verb = NamedNode(text_of(prop)) if prop else None
+    for target in targets:
+        quads = graph().quads_for_pattern(None, verb, NamedNode(text_of(target)), DefaultGraph())
+        yield from (quad for quad in quads if str(quad.subject) not in targets[1:])
 
 
 @cache
 def _links_to(kind: str) -> list[str]:
-    rdf_class = model.KINDS[kind].rdf_class
+    kinds = (kind, "body") if kind == "place" else (kind,)  # A government is a body.
+    ranges = {"", *(above for one in kinds for above in vocabulary.ancestors(model.KINDS[one].rdf_class))}
     return [
-        prop
-        for prop, term in vocabulary.terms().items()
-        if term.range in ("", *vocabulary.ancestors(rdf_class)) and prop == vocabulary.canonical(prop)
+        prop for prop, term in vocabulary.terms().items() if term.range in ranges and prop == vocabulary.canonical(prop)
     ]
 
 
 def _incoming(entity: str) -> dict[str, list[str]]:
     """By property, the first entities that link to this one."""
     found: dict[str, list[str]] = {}
-    quads = list(
-        islice(graph().quads_for_pattern(None, None, NamedNode(text_of(entity)), DefaultGraph()), _SORTED_UP_TO + 1)
-    )
+    quads = list(islice(_links(entity), _SORTED_UP_TO + 1))
     if len(quads) > _SORTED_UP_TO:
         # Asking for each property is quicker than going through all links to a heavily cited entity.
         candidates = dict.fromkeys([*_links_to(kind_of(entity)), *[str(quad.predicate) for quad in quads]])
@@ -213,7 +249,7 @@ def listed(prop: str, entity: str, start: int, count: int, first: list[str] | No
     if len(first) > _SORTED_UP_TO:
         sources = _sources(prop, entity, start, start + count)
     else:
-        others = [one for one in first if owner(one) != entity]
+        others = [one for one in first if owner(one) != entity and not _is_echo(one, prop, entity)]
         others.sort(key=lambda one: (_label_in_graph(one), one))
         sources = others[start : start + count]
     return list(
@@ -245,7 +281,8 @@ def _chain(entity: str) -> dict[str, Row]:
             break
         for prop in model.CARRIES:
             sources = _sources(prop, node, 0, PREVIEW + 1)
-            below += [one for one in sorted(sources)[:PREVIEW] if one not in below]
+            # A production's own expression is no step of its own: the page shows it as the production.
+            below += [one for one in sorted(sources)[:PREVIEW] if one not in below and owner(one) != entity]
             if len(sources) > PREVIEW and node == entity:
                 more[kind_of(sources[0])] = text_of(prop)
     if above == below == [entity]:

@@ -25,6 +25,7 @@ from marc2rdf.rdf.terms import (
     text_of,
 )
 from marc2rdf.web.context import href, language, snapshot
+from marc2rdf.web.words import sort_name
 
 
 class Shown(NamedTuple):
@@ -74,6 +75,10 @@ def shown(term: str, note: str = "") -> Shown:
     iri = text_of(term)
     if is_ours(term) and (label := first_text(term, LABEL)):
         return Shown(label, href(iri), kind_of(term), note)
+    if sort := sort_name(term, language()):
+        return Shown(sort, note=note)
+    if iri.startswith(schemes := f"{snapshot().setup.base}scheme/"):
+        return Shown(unquote(iri.removeprefix(schemes)), note=note)  # A thesaurus that has only a code.
     if term in vocabulary.terms() and iri.startswith((RDA, PREFIXES["m2r"])):
         return Shown(vocabulary.readable(term), None, note=note)
     return Shown(_name_of(term) or unquote(short(term).strip("<>"), errors="replace"), href(iri), note=note)

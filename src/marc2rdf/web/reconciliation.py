@@ -10,6 +10,7 @@ from flask import Blueprint, Response, abort, jsonify, render_template, request,
 from marc2rdf.catalogue.ids import entities_with_id
 from marc2rdf.catalogue.search import KINDS, Hit, find
 from marc2rdf.catalogue.words import searchable
+from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import id_of
 from marc2rdf.rdf.terms import LABEL, RDA, text_of
 from marc2rdf.web import entity_page
@@ -93,6 +94,8 @@ def _candidates(query: dict[str, Any]) -> list[dict[str, Any]]:
     wanted = searchable(text)
     has_one_exact = sum(hit.is_exact for hit in hits) == 1
     is_certain = has_one_exact and (bool(by_id) or not _is_ambiguous(wanted, hits))
+    if not by_id and any(hit.is_exact and model.IS_UNDIFFERENTIATED in said(f"<{hit.iri}>") for hit in hits):
+        is_certain = False  # The record stands for several people.
     if not hits and any(filters.values()):
         # What fits the name but not the other columns is offered, though never as a match.
         hits = _with_ids(find(catalogue, text, kinds=kinds))

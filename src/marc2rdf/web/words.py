@@ -5,10 +5,13 @@ import tomllib
 from functools import cache
 from importlib import resources
 
+import pyoxigraph
+
 from marc2rdf.profiles.choice import ProfileChoice
 from marc2rdf.profiles.profile import profiles_for
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import RDA, is_under, short
+from marc2rdf.rdf.terms import RDA, TYPE, Triple, is_under, named, short
+from marc2rdf.resources import shipped
 
 _COLUMNS = (("en", False), ("cs", False), ("en", True), ("cs", True))
 """The language of each of a property's names in words.toml, and whether it is the inverse."""
@@ -36,6 +39,20 @@ def kind_name(kind: str, language: str, *, plural: bool = False) -> str:
     if language == "cs":
         return czech_plural if plural else czech
     return english_plural if plural else english
+
+
+@cache
+def _sorts() -> set[str]:
+    said = map(Triple.of_statement, pyoxigraph.parse(path=shipped("ontology") / "marc2rdf.ttl"))
+    return {triple.subject for triple in said if (triple.predicate, triple.object) == (TYPE, named("m2r:Kind"))}
+
+
+def sort_name(term: str, language: str) -> str:
+    """Return the name of a value of `m2r:kind` in the page's language, or "" for any other term."""
+    if term not in _sorts():
+        return ""
+    known = vocabulary.terms()[term]
+    return known.czech_label if language == "cs" else known.label
 
 
 def _capital(text: str) -> str:

@@ -1,0 +1,130 @@
+"""The shipped queries beside a plain one, and inference beside queries that do the same by hand.
+
+Usage: python benchmarks/query_speed.py STORE, for a store that `run.py --keep` has made.
+"""
+
+import subprocess
+import sys
+import time
+from typing import NamedTuple
+
+import psutil
+from measuring import MARC2RDF, report
+from site_load import ABOUT_ONE_ENTITY, MOST_CITED
+
+import marc2rdf
+
+TURNS = 3
+PLAIN = "SELECT ?d ?w { ?x rdaw:directorAgent/rdfs:label ?d ; rdfs:label ?w }"
+ON_THE_WHOLE_STORE = [
+    ("films", "country=Česko", "genre=hrané filmy"),
+    ("films", "year=2019"),
+    ("manuscripts-by-century", "century=15", "place=Itálie"),
+    ("born-in", "decade=1960", "region=Česko"),
+    ("changed-since", "since=2020-12-12"),
+]
+STATED_BELOW = "SELECT ?role {{ ?role rdfs:subPropertyOf* {} FILTER EXISTS {{ [] ?role [] }} }}"
+
+
+class Turn(NamedTuple):
+    """One run of a query as a command, from its start to its last row."""
+
+    seconds: float
+    processor_seconds: float
+    rows: list[str]
+
+
+def run_once(store, *arguments):
+    """Run the query command. Its processor time says more than the clock does where the cores are shared."""
+
+    def used():
+        times = psutil.Process().cpu_times()
+        return times.children_user + times.children_system
+
+    began, used_before = time.perf_counter(), used()
+    command = [*MARC2RDF, "query", store, *arguments]
+    printed = subprocess.run(command, capture_output=True, check=True, encoding="utf-8").stdout
+    seconds = time.perf_counter() - began
+    # Windows and macOS do not add up the time of child processes.
+    return Turn(seconds, used() - used_before or seconds, sorted(printed.splitlines()[1:]))
+
+
+def best_turns(store, *queries):
+    """Return each query's best turn. They take turns, so that a slow moment of the machine costs them alike."""
+    turns = [[run_once(store, *arguments) for arguments in queries] for _ in range(TURNS)]
+    return [min(column, key=lambda turn: turn.processor_seconds) for column in zip(*turns, strict=True)]
+
+
+def compare(name, ours, theirs, at_most):
+    """Report the ratio of two turns' processor times."""
+    detail = "; ".join(
+        f"{turn.processor_seconds:.2f} s ({turn.seconds:.1f} s by the clock), {len(turn.rows):,} lines"
+        for turn in (ours, theirs)
+    )
+    report(name, ours.processor_seconds / theirs.processor_seconds, detail, at_most=at_most)
+
+
+def shipped(store):
+    """Time every shipped query, with its parameters and, if it needs none, without."""
+    cases = [*ABOUT_ONE_ENTITY.items(), *ON_THE_WHOLE_STORE]
+    cases += [(name,) for name, query in marc2rdf.queries().items() if all(one.is_optional for one in query.parameters)]
+    assert {name for name, *_ in cases} == set(marc2rdf.queries())
+    commands = [[name, *(f"--param={one}" for one in parameters)] for name, *parameters in sorted(cases)]
+    plain, *turns = best_turns(store, [PLAIN], *commands)
+    for case, turn in zip(sorted(cases), turns, strict=True):
+        compare(f"`{' '.join(case)}` ÷ the plain query", turn, plain, at_most=5)
+
+
+def by_hand(store):
+    """Return patterns for inference, each with one that names the stated terms in the best order that we found."""
+
+    def below(prop):
+        return [f"<{row['role']}>" for row in marc2rdf.query(store, STATED_BELOW.format(prop))]
+
+    creators = below("rdaw:creatorAgentOfWork")
+    directed = f"VALUES ?role {{ {' '.join(below('rdaw:directorAgent'))} }} ?a ?role ?b"
+    is_creator = f"FILTER(?role IN ({', '.join(creators)}))"
+    film = "?a m2r:kind m2r:film ."
+    cited = f"<{marc2rdf.query(store, MOST_CITED)[0]['target']}>"
+    return {
+        "an inverse": ("?a rdaw:expressionOfWork ?b", "?b rdae:workExpressed ?a"),
+        "a narrower form": ("?a rdaw:directorPerson ?b", f"{directed} LATERAL {{ ?b a rdac:Person }}"),
+        "a superclass": ("?a a rdac:CollectiveAgent", "VALUES ?class { rdac:CorporateBody rdac:Family } ?a a ?class"),
+        "a broad property": ("?a rdaw:creatorAgentOfWork ?b", f"VALUES ?role {{ {' '.join(creators)} }} ?a ?role ?b"),
+        "a join": (
+            f"?who rdfs:label ?b . ?who rdaa:creatorAgentOfWorkOf ?a . {film}",
+            f"{film} LATERAL {{ ?a ?role ?who {is_creator} }} LATERAL {{ ?who rdfs:label ?b }}",
+        ),
+        "OPTIONAL": (
+            f"{film} OPTIONAL {{ ?a rdaw:creatorAgentOfWork ?b }}",
+            f"{film} OPTIONAL {{ ?a ?role ?b {is_creator} }}",
+        ),
+        "NOT EXISTS": (
+            f"{film} FILTER NOT EXISTS {{ [] rdaa:creatorAgentOfWorkOf ?a }}",
+            f"{film} FILTER NOT EXISTS {{ ?a ?role [] {is_creator} }}",
+        ),
+        "one entity": (f"{cited} rdaa:creatorAgentOfWorkOf ?a", f"?a ?role {cited} {is_creator}"),
+    }
+
+
+def inferred(store):
+    """Time each pattern with `--infer` beside its equal by hand, and stop if their rows differ."""
+    for name, (meant, stated) in by_hand(store).items():
+        ours, theirs = best_turns(
+            store,
+            [f"SELECT ?a ?b {{ {meant} }}", "--infer", "--format=tsv"],
+            [f"SELECT DISTINCT ?a ?b {{ {stated} }}", "--format=tsv"],
+        )
+        if set(ours.rows) != set(theirs.rows):
+            sys.exit(f"With inference, {name} gives other rows than by hand.")
+        compare(f"`--infer` ÷ by hand, {name}", ours, theirs, at_most=3)
+
+
+def measure(store):
+    """Report all figures of queries on one store."""
+    shipped(store)
+    inferred(store)
+
+
+if __name__ == "__main__":
+    measure(sys.argv[1])
