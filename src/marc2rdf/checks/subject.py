@@ -27,8 +27,8 @@ _PLACE = re.compile(r"(?P<tag>\w{3})(?:\$(?P<codes>\w+)|/(?P<first>\d\d)(?:-(?P<
 def tags_in(*texts: str) -> frozenset[str]:
     """Return the tags that texts such as `100 6XX` list. X is any digit."""
     tags = {tag for text in texts for tag in text.split()}
-    for _ in range(3):
-        tags = {tag.replace("X", digit, 1) for tag in tags for digit in "0123456789"}
+    while open_tags := {tag for tag in tags if "X" in tag}:
+        tags = (tags - open_tags) | {tag.replace("X", digit, 1) for tag in open_tags for digit in "0123456789"}
     return frozenset(tags)
 
 

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from marc2rdf.catalogue.comparisons import Clash, Comparisons, Facts
@@ -18,7 +19,7 @@ from marc2rdf.marc.formats import marcxml
 from marc2rdf.marc.record import Record
 from marc2rdf.marc.text import cleaned_field
 from marc2rdf.profiles.choice import SHIPPED
-from marc2rdf.profiles.profile import Profile, Profiles
+from marc2rdf.profiles.profile import Profiles
 from marc2rdf.quality import across, link_corrections
 
 T = TypeVar("T")
@@ -32,24 +33,34 @@ class Rules:
         self.profile = profiles.named
         self.general = profiles.general.name
         self._skip, self.only = ({codes} if isinstance(codes, str) else set(codes) for codes in (skip, only))
-        self.known = [check for name in (*SHIPPED, self.general) for check in checks_of(profiles.named(name))]
-        codes = {check.code for check in self.known}
-        for code in sorted((self._skip | self.only) - codes):
-            close = difflib.get_close_matches(code, codes, 1)
-            raise Marc2RdfError(f"there is no rule '{code}'" + (f". Did you mean {close[0]}?" if close else ""))
-        self._by_code: dict[Profile, dict[str, Check]] = {}
+        self._by_code: dict[str, dict[str, Check]] = {}
+        self._by_type: dict[tuple[str, str], list[Check]] = {}
+        for code in sorted(self._skip | self.only):
+            codes = {check.code for check in self.known}
+            if code not in codes:
+                close = difflib.get_close_matches(code, codes, 1)
+                raise Marc2RdfError(f"there is no rule '{code}'" + (f". Did you mean {close[0]}?" if close else ""))
+        if profiles.choice.files:
+            self.known  # noqa: B018 - a user's change to any shipped profile is refused now, and not record by record.
+
+    @cached_property
+    def known(self) -> list[Check]:
+        """The rules of all profiles that a record may have."""
+        return [check for name in (*SHIPPED, self.general) for check in checks_of(self.profile(name))]
 
     def in_force(self, profile: str) -> dict[str, Check]:
         """Return a profile's rules by their codes, without those that are switched off or not asked for."""
-        named = self.profile(profile)
-        if named not in self._by_code:
-            wanted = [check for check in checks_of(named) if not self.only or check.code in self.only]
-            self._by_code[named] = {one.code: one for one in wanted if not one.is_off and one.code not in self._skip}
-        return self._by_code[named]
+        if profile not in self._by_code:
+            wanted = [check for check in checks_of(self.profile(profile)) if not self.only or check.code in self.only]
+            self._by_code[profile] = {one.code: one for one in wanted if not one.is_off and one.code not in self._skip}
+        return self._by_code[profile]
 
     def of_type(self, profile: str, check_type: str) -> list[Check]:
         """Return the rules in force that have this type."""
-        return [check for check in self.in_force(profile).values() if check.type == check_type]
+        if (profile, check_type) not in self._by_type:
+            checks = self.in_force(profile).values()
+            self._by_type[profile, check_type] = [check for check in checks if check.type == check_type]
+        return self._by_type[profile, check_type]
 
 
 class Place(NamedTuple):

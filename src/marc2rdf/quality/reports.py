@@ -8,8 +8,6 @@ from dataclasses import asdict, astuple, fields
 from itertools import groupby
 from typing import NamedTuple
 
-import jinja2
-
 from marc2rdf.checks.check import SEVERITIES, Finding
 from marc2rdf.conversion.summary import printable
 from marc2rdf.files.outputs import spreadsheet_cell
@@ -149,6 +147,8 @@ def _lines(finding: Finding, excerpt: Excerpt | None, missing: str) -> list[_Lin
 
 
 def _html(findings: list[Finding], records: int, language: str, excerpts: dict[Finding, Excerpt]) -> bytes:
+    import jinja2  # It is slow to import, and only this format needs it.
+
     templates = jinja2.Environment(loader=jinja2.PackageLoader("marc2rdf.quality"), autoescape=True, trim_blocks=True)
     page = templates.get_template("report.html").render(
         groups=_by_rule(findings),
