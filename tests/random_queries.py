@@ -216,7 +216,7 @@ class Queries:
         if not depth:
             return self.triples()
         inner = depth - 1
-        cells = " ".join(self.chance.choices([*self.entities, "UNDEF"], k=6))
+        cells = " ".join(self.chance.choices([*self.entities, "UNDEF"], k=self.chance.choice((1, 6, 6))))
         return self.pick(
             *(10, self.triples, 3, lambda: f"OPTIONAL {self.group(inner)}", 1, lambda: f"minus {self.group(inner)}"),
             *(2, lambda: f"{self.group(inner)} UNION {self.group(inner)}", 1, lambda: self.group(inner)),
@@ -228,6 +228,8 @@ class Queries:
     def group(self, depth):
         elements = [self.element(depth) for _ in range(self.chance.choice((0, 0, 1, 1, 2)))]
         elements.insert(self.chance.choice((0, 0, 0, len(elements))), self.triples())
+        if self.chance.random() < 0.1:  # As a parameter stands.
+            elements.insert(0, f"VALUES {self.variable()} {{ {self.chance.choice(self.entities)} }}")
         return "{ " + " # {\n".join(elements) + " }"
 
     def select(self, depth):

@@ -16,7 +16,7 @@ def small_store(tmp_path_factory):
         record("p", "100 1_ $aKachyňa, Karel,$d1924-2004", "046 __ $f1924", "678 0_ $aRežisér."),
         record("f", "130 _0 $aKrál Šumavy (film)", "046 __ $k1959", "500 1_ $iRežie:$aKachyňa, Karel$7p"),
         record("b", "100 1_ $aKalčík, Rudolf$4aut", "245 10 $aKrál Šumavy"),
-        record("o", "245 10 $a1984"),
+        record("o", "041 0_ $acze", "245 10 $a1984"),
     ]
     marc2rdf.load(path, given(records))
     return path
@@ -86,7 +86,12 @@ def test_a_query_that_misses_nothing_gets_no_hint(small_store, pattern):
             "rdam:expressionManifested/rdae:workExpressed/rdaw:authorAgent",
         ),
         ("?year rdat:dateOfBirthOf ?p", "This has an answer: ?p rdaa:dateOfBirth ?year"),
-        ("?w rdaw:praeses ?p", "No statement in this store has rdaw:praeses."),
+        ("?w rdaw:opusNumber ?n", "No statement in this store has rdaw:opusNumber."),
+        ("?p rdaa:filmDirectorPersonOf ?w", "With inference this has an answer: ?p rdaa:director"),
+        ("?w rdaw:composerPersonOfWork ?p", "With inference this has an answer: ?w rdaw:creatorPersonOfWork ?p"),
+        ('?w m2r:kind "Film"', "Write m2r:film, without quotes."),
+        ("?w a m2r:film", "This has an answer: ?w m2r:kind m2r:film"),
+        ('?e rdae:languageOfExpression "cze"', "Write lang:cze, without quotes."),
         (f"<{CZ}nobody> rdfs:label ?l", f"The store has no entity <{CZ}nobody>."),
         ("?w m2r:startYear ?year FILTER(?yaer > 1900)", "No pattern gives ?yaer a value."),
         ('SELECT (COUNT(*) AS ?n) { { SELECT ?w { ?w m2r:startYear "1959" } } }', "Write 1959"),

@@ -7,6 +7,7 @@ from itertools import chain, islice
 
 from marc2rdf.catalogue.search import find
 from marc2rdf.catalogue.words import searchable
+from marc2rdf.mapping import model
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import TYPE, is_iri, is_literal, is_under, language_of, literal, text_of
 from marc2rdf.sparql import hierarchy, tree
@@ -43,6 +44,8 @@ def likely_cause(before: list[Element], culprit: Element, group: Group, trials: 
             _in_value(before, culprit, trials),
             _unknown_entity(culprit, trials),
             _wrong_class(before, culprit, group, trials),
+            _kind_for_class(before, culprit, trials),
+            _too_narrow(before, culprit, trials),
             _never_stated(culprit, trials),
         )
     return next(causes, [])
@@ -65,6 +68,7 @@ def _respellings(term: str, samples: list[str], trials: Trials) -> Iterator[Resp
         yield Says.IS_NUMBER, text
     if re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
         yield from ((Says.IS_DATE, f"{literal(text + time)}^^xsd:{name}") for name, time in _DATE_TYPES)
+    yield from ((Says.IS_TERM, name) for name in _terms_named(text))
     languages = [language_of(one) for one in samples if is_literal(one)]
     if any(languages):
         for language in filter(None, dict.fromkeys([*languages, *_USUAL_LANGUAGES])):
@@ -72,6 +76,17 @@ def _respellings(term: str, samples: list[str], trials: Trials) -> Iterator[Resp
     if re.search(r"@[\w-]+$", term):
         yield Says.HAS_NO_LANGUAGE, literal(text)
     yield from ((Says.IS_SPELT_OTHERWISE, one) for one in islice(_spellings(text, samples, trials), _MOST_SPELLINGS))
+
+
+def _terms_named(text: str) -> Iterator[str]:
+    """Yield the language with this code, and our own terms, such as the kinds, that have this name."""
+    if re.fullmatch("[a-z]{3}", text):
+        yield f"lang:{text}"
+    words = searchable(text)
+    for term in vocabulary.terms().values():
+        prefix, _, local = term.alias.partition(":")
+        if prefix == "m2r" and words in map(searchable, (local, term.label, term.czech_label)):
+            yield term.alias
 
 
 def _spellings(text: str, samples: list[str], trials: Trials) -> Iterator[str]:
@@ -209,6 +224,30 @@ def _working_forms(before: list[Element], culprit: Pattern, prop: str, trials: T
 def _step(name: str) -> tree.Path:
     link = Link(vocabulary.resolve(name.removeprefix("^")))
     return tree.Inverse(link) if name.startswith("^") else link
+
+
+def _kind_for_class(before: list[Element], culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
+    as_kind = replace(culprit, verb=Link(model.SORT))
+    if culprit.verb == Link(TYPE) and is_iri(culprit.object) and trials.has_rows(*before, as_kind):
+        yield [Hint(Says.TRY_INSTEAD, {"better": shown(as_kind)})]
+
+
+def _too_narrow(before: list[Element], culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
+    """A heading's author is only a creator, and Czech records call a film's director just a director."""
+    inferring = trials.inferring()
+    if not isinstance(culprit.verb, Link) or hierarchy.may_have_text(culprit.verb.iri):
+        return
+    if inferring.has_rows(*before, culprit):
+        return
+    # RDA's inverse elements have a flatter hierarchy, so the way up is taken from the other end too.
+    terms = vocabulary.terms()
+    _, *broader = vocabulary.ancestors(culprit.verb.iri)
+    if culprit.verb.iri in terms and (inverse := terms[culprit.verb.iri].inverse):
+        broader += [terms[one].inverse for one in vocabulary.ancestors(inverse)[1:] if one in terms]
+    for prop in filter(None, dict.fromkeys(broader)):
+        form = replace(culprit, verb=Link(prop))
+        if "related" not in vocabulary.readable(prop) and inferring.has_rows(*before, form):
+            yield [Hint(Says.TRY_BROADER, {"better": shown(form)})]
 
 
 def _never_stated(culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:

@@ -36,11 +36,8 @@ class Rule(NamedTuple):
 
     @property
     def may_turn_text(self) -> bool:
-        """Whether it could make a text the subject. Names, dates and places of publication are stated as texts."""
-        term = vocabulary.terms().get(self.stated)
-        if not (self.is_inverse and term and is_under(self.stated, RDA)) or self.object_class:
-            return False
-        return term.range in _RANGES_OF_TEXTS and not term.domain == term.range == _PLACE
+        """Whether it could make a text the subject."""
+        return self.is_inverse and not self.object_class and may_have_text(self.stated)
 
     @property
     def always_holds(self) -> bool:
@@ -50,6 +47,14 @@ class Rule(NamedTuple):
     def turned(self) -> "Rule":
         """Return the rule with its two classes exchanged."""
         return self._replace(subject_class=self.object_class, object_class=self.subject_class)
+
+
+def may_have_text(prop: str) -> bool:
+    """Whether an RDA element's value may be a text here, as names, dates and places of publication are."""
+    term = vocabulary.terms().get(prop)
+    if not (term and is_under(prop, RDA)):
+        return False
+    return term.range in _RANGES_OF_TEXTS and not term.domain == term.range == _PLACE
 
 
 @cache

@@ -43,7 +43,7 @@ def hints_for(
             has_suggested_inference = bool(found)
             found += _why_empty(parsed.query.where, trials)
             if found and not (infer or has_suggested_inference):
-                found += _answer_with_inference(parsed.query.where, Trials(probes, catalogue, infer=True))
+                found += _answer_with_inference(parsed.query.where, trials.inferring())
     return found
 
 

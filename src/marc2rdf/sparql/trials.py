@@ -25,6 +25,10 @@ class Trials:
         self.catalogue = catalogue
         self._infer = infer
 
+    def inferring(self) -> "Trials":
+        """Return trials that have inference in any case."""
+        return Trials(self.probes, self.catalogue, infer=True)
+
     def has_rows(self, *elements: Element) -> bool:
         """Whether these elements together match anything."""
         return self.probes.matches(self._runnable(elements))
