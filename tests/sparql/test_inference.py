@@ -168,3 +168,14 @@ def test_what_the_parser_cannot_follow_is_refused_and_still_runs_without_inferen
 def test_a_mistake_keeps_its_line_with_inference(examples_store):
     with pytest.raises(marc2rdf.Marc2RdfError, match="line 3: not valid"):
         marc2rdf.query(examples_store, "SELECT * {\n?x a rdac:Agent\nFILTER(?x +) }", infer=True)
+
+
+def test_a_query_too_deep_to_plan_is_left_to_oxigraph(examples_store):
+    alternative = "?w rdaw:directorAgent|rdaw:authorAgent ?p"
+    assert count(examples_store, "{" * 200 + alternative + "}" * 200) == count(examples_store, alternative)
+
+
+def test_the_line_and_the_words_work_on_an_rdf_file(examples_store, tmp_path):
+    marc2rdf.export(examples_store, tmp_path / "graph.nt")
+    query = '# @infer\r\nSELECT ?work { [ m2r:matches "moravek" ] rdaa:directorPersonOf ?work }'
+    assert list(returned(tmp_path / "graph.nt", query=query)) == ["unn20231194412"]

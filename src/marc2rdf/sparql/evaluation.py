@@ -50,12 +50,12 @@ def with_inference(graph: pyoxigraph.Store, text: str) -> str:
 def _in_quick_order(graph: pyoxigraph.Store, text: str, dataset: dict[str, Any]) -> str:
     try:
         parsed = parse(text)
-    except NotUnderstoodError:
+        if not needs_planning(parsed.query):
+            return text
+        check_syntax(text)
+        return written(parsed, planned(parsed.query, Probes(graph, parsed, dataset)))
+    except (NotUnderstoodError, RecursionError):
         return text  # Oxigraph says what is wrong with it, or answers it by its own plan.
-    if not needs_planning(parsed.query):
-        return text
-    check_syntax(text)
-    return written(parsed, planned(parsed.query, Probes(graph, parsed, dataset)))
 
 
 @contextmanager

@@ -67,7 +67,8 @@ def needs_planning(query: Query) -> bool:
     in_patterns = may_bind(*(one for one in elements if isinstance(one, Pattern)))
     # Oxigraph joins a parameter that only a filter names last, and so filters only after all lookups.
     has_awkward_table = any(len(one.rows) > _FEW_ROWS or not may_bind(one) & in_patterns for one in tables)
-    return has_awkward_table or any(isinstance(path, Alternative) for path in paths)
+    has_union = any(isinstance(one, Union) and len(one.groups) > 1 for one in elements)
+    return has_awkward_table or has_union or any(isinstance(path, Alternative) for path in paths)
 
 
 def planned(query: Query, probes: Probes) -> Query:
