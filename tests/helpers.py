@@ -218,3 +218,9 @@ def swap(old, new):
 
 def replace(subject, prop, value):
     return f"DELETE {{ {subject} {prop} ?old }} INSERT {{ {subject} {prop} {value} }} WHERE {{ {subject} {prop} ?old }}"
+
+
+def state(store):
+    """A store's records with their marks, the graph that it exports, and the one that answers its queries."""
+    with reading_store(store) as snapshot:
+        return returned(store), exported(store), set(map(str, snapshot.graph))

@@ -155,8 +155,8 @@ class Editor:
         old = self._pick(
             lambda one: one.object in self.labels and "#" not in one.object if is_link else is_literal(one.object)
         )
-        if not old:
-            return None
+        if not old or (kind != "replace" and old.predicate == named("m2r:citation")):
+            return None  # A 670 has exactly one $a.
         if kind == "remove":
             return Edit(kind, f"DELETE DATA {{ {old.line} }}", self._text(old))
         if is_link:
@@ -219,7 +219,8 @@ def judge(edit, old, new):
     kept = [one for one in old.fields if one in new.fields]
     assert kept == [one for one in new.fields if one in kept][: len(kept)] or len(set(kept)) < len(kept), context
     if edit.kind == "add":
-        assert not lost, context
+        # A subfield that cannot repeat takes the new words after its own.
+        assert all(any(new[2].startswith(text) for new in gained) for _, _, text in lost), context
     elif edit.kind == "remove":
         assert all(code == "6" or words(text) <= words(" ".join(one[2] for one in lost)) for _, code, text in gained), (
             context
@@ -227,6 +228,7 @@ def judge(edit, old, new):
         for field in went:
             assert (
                 field.data is not None
+                or any(one.subfields == field.subfields for one in came)  # 245's indicator follows the main entry.
                 or field.first("6")
                 or words(edit.old) & words(" ".join(text for _, text in field.subfields))
             ), context

@@ -14,14 +14,17 @@ if TYPE_CHECKING:
     from marc2rdf.exchange.harvest import harvest
     from marc2rdf.exchange.publication import publish
     from marc2rdf.exchange.push import push
+    from marc2rdf.quality.doubles import duplicates
     from marc2rdf.quality.fixing import fix
     from marc2rdf.quality.round_trip import verify
     from marc2rdf.quality.validation import validate
-    from marc2rdf.sparql.shipped_queries import queries
+    from marc2rdf.sparql.shipped_queries import queries, updates
     from marc2rdf.store.export import export, export_graph
+    from marc2rdf.store.history import history, prune_history, undo
     from marc2rdf.store.info import info
     from marc2rdf.store.load import load, rebuild
     from marc2rdf.store.marc_export import to_marc, to_records
+    from marc2rdf.store.merge import merge
     from marc2rdf.store.query import query, standard_sparql, write_query
     from marc2rdf.store.search import search
     from marc2rdf.store.update import update
@@ -37,15 +40,18 @@ _MODULES = {
     "conversion.converter": ("convert", "to_graph"),
     "conversion.summary": ("Problem", "Summary"),
     "quality.fixing": ("fix",),
+    "quality.doubles": ("duplicates",),
     "quality.round_trip": ("verify",),
     "quality.validation": ("validate",),
     "store.export": ("export", "export_graph"),
+    "store.history": ("history", "prune_history", "undo"),
+    "store.merge": ("merge",),
     "store.info": ("info",),
     "store.load": ("load", "rebuild"),
     "store.query": ("query", "standard_sparql", "write_query"),
     "store.marc_export": ("to_marc", "to_records"),
     "store.search": ("search",),
-    "sparql.shipped_queries": ("queries",),
+    "sparql.shipped_queries": ("queries", "updates"),
     "store.update": ("update",),
     "web.server": ("serve",),
 }
@@ -55,12 +61,16 @@ __all__ = [
     "Problem",
     "Summary",
     "convert",
+    "duplicates",
     "export",
     "export_graph",
     "fix",
     "harvest",
+    "history",
     "info",
     "load",
+    "merge",
+    "prune_history",
     "publish",
     "push",
     "queries",
@@ -72,7 +82,9 @@ __all__ = [
     "to_graph",
     "to_marc",
     "to_records",
+    "undo",
     "update",
+    "updates",
     "validate",
     "verify",
     "write_query",

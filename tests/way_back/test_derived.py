@@ -7,6 +7,7 @@ import marc2rdf
 from helpers import PROLOGUE, given, record, returned
 
 CONDUCTOR = "500 1_ $wr$iDirigent:$aMalá, Eva$7p1$4cnd"
+IMPRINT = "264 _1 $aBrno :$bHost,$c[1977]"
 RECORDS = [
     record("s1", "046 __ $k2011", "130 _0 $aRusalka (operní inscenace : Divadlo Na kopci : 2011)$7s1", CONDUCTOR),
     record("s2", "130 _0 $aJiná (operní inscenace)$7s2"),
@@ -15,7 +16,7 @@ RECORDS = [
     record("p2", "100 1_ $aVelký, Jan,$d1960-$7p2"),
     record("w1", "100 1_ $aMalá, Eva.$tSůl$7w1"),
     record("e1", "100 1_ $aMalá, Eva$7p1$4aut", "240 10 $aSůl", "245 10 $aSůl", "655 _7 $ačítanky$2czenas"),
-    record("e2", "100 1_ $aMalá, Eva$7p1$4aut", "240 10 $aSůl", "245 10 $aSůl"),
+    record("e2", "100 1_ $aMalá, Eva$7p1$4aut", "240 10 $aSůl", "245 10 $aSůl", IMPRINT, f"008 {'200101s1977':40}"),
 ]
 EXPRESSION = "<https://example.org/auth/cz-prnk/s1#expression>"
 OTHER = "500 1_ $wr$iDirigent:$aVelký, Jan,$d1960-$7p2$4cnd"
@@ -70,6 +71,22 @@ def test_a_renamed_theatre_follows_into_the_qualifier(edit):
 
 def test_an_editions_genre_is_edited_in_that_edition_alone(edit):
     assert edit("DELETE WHERE { ?work rdaw:categoryOfWork ?genre }", "655") == {"e1": []}
+
+
+def test_a_whole_imprint_is_edited_in_the_part_that_differs(edit):
+    update = "DELETE WHERE { b:e2 rdam:P30111 ?old } ; INSERT DATA { b:e2 rdam:P30111 'Brno : Atlantis, [1977]' }"
+    assert edit(update, "264") == {"e2": ["264 _1 $aBrno :$bAtlantis,$c[1977]"]}
+
+
+@pytest.mark.parametrize(
+    ("update", "dates"),
+    [
+        ("DELETE DATA { b:e2 rdam:P30011 '1977' }", "nuuuuuuuu"),
+        ("DELETE DATA { b:e2 rdam:P30011 '1977' } ; INSERT DATA { b:e2 rdam:P30011 '1978' }", "s1978"),
+    ],
+)
+def test_the_dates_in_008_are_edited_in_place(edit, update, dates):
+    assert edit(update, "008")["e2"][0].replace("_", " ").strip() == f"008 200101{dates}"
 
 
 @pytest.mark.parametrize(

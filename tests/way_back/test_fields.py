@@ -93,7 +93,7 @@ CASES = {
         {"b2": (["100 1_ $aNovák, Jan$4aut"], ["100 1_ $aHaas, Hugo$7p1$4aut"])},
     ),
     "an edition's subject stays the edition's": (
-        replace("a:w1", "rdaw:subject", "a:g1"),
+        replace(B2_WORK.replace("b2", "b1"), "rdaw:subject", "a:g1"),
         {"b1": (["650 07 $aválka$7t1$2czenas"], ["651 _7 $aBrno$7g1$2czenas"])},
     ),
     "a person as any subject": (

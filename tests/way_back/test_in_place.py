@@ -152,7 +152,9 @@ CASES = {
         [
             lc("g", "151 __ $aNorrland"),
             lc("k", "110 1_ $aNorrland.$bParliament"),
-            book("110 1_ $aNorrland.", "650 _0 $aMills$zNorrland.", "651 _0 $aNorrland$xHistory."),
+            book(
+                "110 1_ $aNorrland.", "650 _0 $aMills$zNorrland.", "651 _0 $aNorrland$xHistory.", "710 2_ $aNorrland."
+            ),
         ],
         rename("lc:g", "Nordland"),
         {

@@ -77,6 +77,13 @@ class Catalogue:
         self._track(entry)
         return self.records.put(entry, old, serial, original)
 
+    def remove(self, old: KeptRecord) -> None:
+        """Take a record out, as if it had never been there. `flush` must follow, as after `put`."""
+        entry = map_source(old.source, self.setup).entry
+        self.names.remove(entry)
+        self._track(entry)
+        self.records.remove(old)
+
     def _track(self, entry: Entry) -> None:
         if not self.is_fresh:
             self.pending.records.add(entry.iri)

@@ -127,6 +127,10 @@ class Records:
         query = "REPLACE INTO record VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
         return self._database.execute(query, (number, *facts, serial, original, entry.source)).lastrowid or 0
 
+    def remove(self, old: KeptRecord) -> None:
+        """Take a record out of the table."""
+        self._database.execute("DELETE FROM record WHERE n = ?", (old.number,))
+
     def mark_edited(self, iri: str, original: str) -> None:
         """Note that a record was edited here, and what it was before."""
         self._database.execute("UPDATE record SET original = ? WHERE iri = ?", (original, iri))

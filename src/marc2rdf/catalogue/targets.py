@@ -219,6 +219,8 @@ class Targets:
         """Whether a link with this heading is one to the entity that has this mark, or none."""
         if self._namesake_mark(reference) != namesake:
             return False
+        if reference.is_jurisdiction and any(owner in self._records for owner in self.owners(reference)):
+            return False  # It names a government, and not the body that happens to be spelled like the place.
         return not reference.matches or bool(reference.id) or not self._by_outside_id(reference)
 
     def _government(self, place: str) -> Reference | None:

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
+import marc2rdf
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
@@ -47,6 +49,7 @@ rdf_format = click.option(
 )
 public = click.option("--public", is_flag=True, help="Leave out the source records, and with them the private notes.")
 overwrite = click.option("--overwrite", is_flag=True, help="Let incoming records replace those that were edited here.")
+dry_run = click.option("--dry-run", is_flag=True, help="Show how the MARC records would change, and change nothing.")
 retries = click.option(
     "--retries", type=click.IntRange(0), default=5, show_default=True, help="How often to repeat a request that fails."
 )
@@ -79,7 +82,7 @@ parameters = click.option(
     type=TEXT,
     callback=_pairs,
     metavar="NAME=VALUE",
-    help="A value for one of the query's variables.",
+    help="A value for one of its parameters or variables.",
 )
 
 
@@ -109,3 +112,22 @@ def text_or_stdin(given: str) -> str:
     if given == "-":
         return sys.stdin.buffer.read().decode("utf-8-sig", "replace")
     return given
+
+
+def listing(what: str) -> Callable[[Command], Command]:
+    """Make the --list option for the shipped "queries" or "updates"."""
+
+    def show(context: click.Context, option: click.Parameter, wanted: bool) -> None:
+        if not wanted:
+            return
+        for shipped in getattr(marc2rdf, what)().values():
+            click.echo(f"{shipped.name:27}{shipped.description}")
+            for parameter in shipped.parameters:
+                optional = " (optional)" if parameter.is_optional else ""
+                click.echo(f"{'':29}-p {parameter.name}=…  {parameter.description}{optional}")
+        context.exit()
+
+    # As an eager callback, it runs before click can miss the arguments.
+    return click.option(
+        "--list", is_flag=True, is_eager=True, expose_value=False, callback=show, help=f"List the shipped {what}."
+    )

@@ -11,6 +11,7 @@ import click
 if TYPE_CHECKING:
     from marc2rdf.conversion.options import Progress
     from marc2rdf.conversion.summary import Problem, Summary
+    from marc2rdf.store.editing import Update
 
 _WARNINGS_SHOWN = 3
 _ERRORS_SHOWN = 20
@@ -106,6 +107,24 @@ def print_summary(summary: "Summary") -> None:
         f"{counted(summary.read, 'record')} read: {summary.converted:,} converted, {summary.superseded:,} "
         f"superseded, {summary.rejected:,} rejected"
     )
+
+
+def print_edit(done: "Update", *, dry_run: bool, start: str = "") -> None:
+    """Print what an update, a merge or an undo did, and on a dry run each record's changes."""
+    if dry_run:
+        for iri, diff in done.diffs.items():
+            click.echo(f"{iri}\n{diff}\n")
+    # The user must decide on each clash, so none is left out.
+    clashes = [problem for problem in done.problems if problem.kind == "facts clash"]
+    print_problems([problem for problem in done.problems if problem.kind != "facts clash"])
+    for clash in clashes:
+        say(f"Warning: {clash}")
+    if done.findings:
+        say(f"Warning: cataloguing rules that the records now break ({len(done.findings):,})")
+    for finding in done.findings[:_ERRORS_SHOWN]:
+        say(f"  record {finding.record}, field {finding.field}: {finding.message} [{finding.code}]")
+    verb = "would change; nothing was written" if dry_run else "changed"
+    say(f"{start}{counted(len(done.diffs), 'record')} {verb}")
 
 
 def _say_line(name: str, text: str) -> None:

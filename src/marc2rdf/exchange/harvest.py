@@ -93,7 +93,7 @@ def harvest(
         with closing(lock):
             state = _download(client, url, arguments, pages, options.get("progress"))
             with writing(store, setup) as transaction:
-                prepare(transaction, options)
+                prepare(transaction, options, "harvest")
                 loading = _Loading(transaction, url, pages, len(state.pages), options, overwrite)
                 summary = loading.run(is_first=not watermark)
                 if cause := _why_watermark_stays(state, start, watermark):

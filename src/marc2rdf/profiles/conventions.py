@@ -60,6 +60,8 @@ class Conventions:
         self.own_thesauri = settings.get("own_thesauri", "").split()
         self.thesauri_with_plain_iris = settings.texts("thesauri_with_plain_iris")
         self._thesaurus_iris = settings.text_table("thesaurus_iris")
+        self.single_valued = frozenset(settings.properties("single_valued", required=False))
+        self.kinds_under_title = settings.texts("kinds_under_title")
         self.also_cited_by = settings.get("also_cited_by", "")
         self.role_iri = settings.get("role_iri", "")
         self.role_iri_names = settings.text_table("role_iri_names")

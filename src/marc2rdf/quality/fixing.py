@@ -100,7 +100,7 @@ def _fix_store(
             raise Marc2RdfError(f"--{name} is for files, and {os.fspath(store)} is a store")
     with stores.writing(store) as transaction, Workers(options.get("jobs"), options.get("scheduler")) as workers:
         rules = _rules(Rules(transaction.catalogue.setup.profiles, skip=skip, only=only))
-        prepare(transaction, options)
+        prepare(transaction, options, "fix")
         catalogue = transaction.catalogue
         corrector = Corrector(catalogue, rules, workers)
         corrector.run()

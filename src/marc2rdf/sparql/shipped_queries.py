@@ -31,9 +31,9 @@ class NamedQuery:
 
 
 @cache
-def _by_name() -> dict[str, NamedQuery]:
+def _by_name(pattern: str) -> dict[str, NamedQuery]:
     found = {}
-    for path in sorted(shipped("queries").glob("*.rq")):
+    for path in sorted(shipped("queries").glob(pattern)):
         text = path.read_text("utf-8")
         found[path.stem] = NamedQuery(path.stem, text.partition("\n")[0].lstrip("# "), parameters_in(text), text)
     return found
@@ -49,4 +49,9 @@ def parameters_in(text: str) -> tuple[Parameter, ...]:
 
 def queries() -> dict[str, NamedQuery]:
     """Return the shipped queries by name."""
-    return dict(_by_name())
+    return dict(_by_name("*.rq"))
+
+
+def updates() -> dict[str, NamedQuery]:
+    """Return the shipped updates by name."""
+    return dict(_by_name("updates/*.ru"))

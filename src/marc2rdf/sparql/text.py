@@ -25,7 +25,7 @@ def query_text(given: str | PathLike) -> str:
     return text_or_file(given, list(queries()))
 
 
-def text_or_file(given: str | PathLike, names: list[str]) -> str:
+def text_or_file(given: str | PathLike, names: list[str], command: str = "query") -> str:
     """Return a file's text, or the text itself if it looks like SPARQL. A refusal suggests one of `names`."""
     text = os.fspath(given)
     if os.path.isfile(text):  # noqa: PTH113 - unlike Path, it takes a text too long for a file name.
@@ -36,11 +36,9 @@ def text_or_file(given: str | PathLike, names: list[str]) -> str:
             raise Marc2RdfError(f"{text}: save the file as UTF-8") from None
     if isinstance(given, str) and re.search(r"(?i)[{<]|^\s*(describe|select|ask|clear|drop|load)\s", text):
         return text
-    if not names:
-        raise Marc2RdfError(f"'{text}' is neither a file nor SPARQL.")
     close = difflib.get_close_matches(text, names, 1)
-    hint = f"Did you mean {close[0]}?" if close else "query --list shows the names."
-    raise Marc2RdfError(f"'{text}' is neither a query name, a file nor SPARQL. {hint}")
+    hint = f"Did you mean {close[0]}?" if close else f"{command} --list shows the names."
+    raise Marc2RdfError(f"'{text}' is neither a shipped {command}'s name, a file nor SPARQL. {hint}")
 
 
 def prepared(text: str, parameters: Parameters, catalogue: Catalogue) -> str:

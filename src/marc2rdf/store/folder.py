@@ -16,7 +16,7 @@ from marc2rdf.files.paths import PathLike
 from marc2rdf.files.replacing import replace_file
 from marc2rdf.store import locks
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Folder:
@@ -47,10 +47,7 @@ class Folder:
             if self.is_vacant:
                 raise Marc2RdfError(f"{self.path}: there is no such store; load makes one")
             raise Marc2RdfError(f"{self.path}: this is not a marc2rdf store, and is left as it is")
-        try:
-            version = int(json.loads((self.path / STORE_MARKER).read_bytes())["format"])
-        except (ValueError, KeyError, TypeError):
-            raise Marc2RdfError(f"{self.path}: {STORE_MARKER} is damaged; restore the store from a backup") from None
+        version = self.format_version()
         if version > FORMAT_VERSION:
             raise Marc2RdfError(
                 f"{self.path}: the store has format {version}, so it needs a newer marc2rdf; it is left as it is"
@@ -60,6 +57,18 @@ class Folder:
                 f"{self.path}: {self.records.name} is missing, and with it the store's records; "
                 "restore the store from a backup, or load into a new folder"
             )
+
+    def format_version(self) -> int:
+        """Return the format that the store's marker names."""
+        try:
+            return int(json.loads((self.path / STORE_MARKER).read_bytes())["format"])
+        except (ValueError, KeyError, TypeError):
+            raise Marc2RdfError(f"{self.path}: {STORE_MARKER} is damaged; restore the store from a backup") from None
+
+    def upgrade(self) -> None:
+        """Mark a store of format 1 as one of format 2, whose only new tables are made when they are first needed."""
+        if self.format_version() < FORMAT_VERSION:
+            self.mark()
 
     def _has_lost_its_records(self) -> bool:
         """A first load makes its partial records before any graph, and removes them after it."""

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from marc2rdf.files.paths import PathLike
-from marc2rdf.store.folder import FORMAT_VERSION
 from marc2rdf.store.snapshot import Snapshot, reading
 
 
@@ -36,7 +35,7 @@ def info_of(snapshot: Snapshot) -> Info:
     records = snapshot.catalogue.records.counts()
     entities, triples = snapshot.catalogue.triples.count_entities_and_triples()
     return Info(
-        format_version=FORMAT_VERSION,
+        format_version=snapshot.folder.format_version(),
         base=snapshot.setup.base,
         profile=snapshot.setup.choice.name or "auto",
         modified=snapshot.settings.modified,

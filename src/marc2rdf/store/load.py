@@ -29,15 +29,15 @@ def load(store: PathLike, sources: Sources, *, overwrite: bool = False, **option
     """
     wanted = setup_of(options)
     with writing(store, wanted) as transaction:
-        prepare(transaction, options)
+        prepare(transaction, options, "load")
         reading = Reading(sources, transaction.catalogue.setup, options)
         with reading.side_files():
             take(transaction, reading, reading.batches(), options, overwrite=overwrite)
     return reading.summary
 
 
-def prepare(transaction: Transaction, options: ReadOptions) -> None:
-    """Refuse a second base or profile. If marc2rdf's own mapping has changed, apply it first."""
+def prepare(transaction: Transaction, options: ReadOptions, command: str) -> None:
+    """Refuse a second base or profile, apply our own mapping if it has changed, and begin the write's history."""
     setup, wanted = transaction.catalogue.setup, setup_of(options)
     if options.get("base") and wanted.base != setup.base:
         raise Marc2RdfError(f"the store's base is {setup.base}; to change it, use rebuild --base")
@@ -53,6 +53,7 @@ def prepare(transaction: Transaction, options: ReadOptions) -> None:
         raise Marc2RdfError(f"the store's profile is {kept}; to change it, use rebuild --profile")
     if transaction.settings.get("mapping") not in (None, setup.profiles.fingerprint):
         _remap(transaction, setup, options)
+    transaction.history.begin(command, keeps_versions=transaction.generation > 0)
 
 
 def take(
@@ -74,12 +75,13 @@ def take(
         intake.take(batches, on_entry)
         reading.refuse_if_nothing()
         for cut in settle(catalogue, intake.linked_blocks(progress)):
-            reading.summary.note(_warning_of(cut, catalogue.setup.base))
+            reading.summary.note(warning_of(cut, catalogue.setup.base))
     if progress:
         progress("storing", 0, None)
 
 
-def _warning_of(cut: CutLink, base: str) -> Problem:
+def warning_of(cut: CutLink, base: str) -> Problem:
+    """Return the warning for a link that a namesake has cut."""
     namesakes = ", ".join(sorted(name_of(iri, base) for iri in cut.namesakes)[:10])
     message = (
         f"its link to '{cut.label}' led to {name_of(cut.old_target, base)}; several entities now have that "
@@ -105,6 +107,7 @@ def rebuild(
         choice = wanted.choice if profile else old.choice
         choice = choice._replace(agency=wanted.choice.agency if agency else old.choice.agency)
         setup = Setup(wanted.base if base else old.base, choice)
+        transaction.history.begin("rebuild", keeps_versions=False)
         return _remap(transaction, setup, options)
 
 
@@ -126,8 +129,11 @@ def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summ
             if setup.choice.agency != old_agency and "\n003=" not in kept.source:
                 moved = map_source(kept.source, old_base_setup).entry.iri
                 catalogue.move_record(kept.iri, moved)
+                transaction.history.rename(kept.iri, moved)
     catalogue.triples.move_extra_to_base(old_base, setup.base)
     catalogue.harvested.move_to_base(old_base, setup.base)
+    if setup.base != old_base:
+        transaction.history.rename(f"<{old_base}", f"<{setup.base}")
     transaction.graph()
     reading.summary.changes.clear()
     return reading.summary

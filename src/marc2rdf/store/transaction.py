@@ -16,6 +16,7 @@ from pyoxigraph import RdfFormat
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.database import Database, begin_writing, check_sqlite, commit, connect
+from marc2rdf.catalogue.history import History
 from marc2rdf.catalogue.settings import StoreSettings
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.guard import STORE_MARKER
@@ -41,6 +42,7 @@ class Transaction:
         else:
             self.catalogue = Catalogue(database, StoreSettings(database).setup)
         self.settings = StoreSettings(database)
+        self.history = History(database)
         self.generation = self.settings.generation
         self.is_abandoned = False
         """If it is set, the write ends without a commit."""
@@ -100,6 +102,8 @@ class Transaction:
     def commit(self) -> None:
         """Finish the next graph, and then switch the records and the graph's number at once."""
         self.update_graph()
+        if self.history.current:
+            self.history.end(even_if_idle=self._graph is not None)
         if self._graph is not None:
             self._graph.flush()
             self.release_graph()
@@ -107,6 +111,8 @@ class Transaction:
             self.settings.set("generation", str(self.generation + 1))
             self.settings.set("modified", f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}")
         self.settings.keep_setup(self.catalogue.setup)
+        # The marker goes first, so that no earlier release writes to a store that has a history.
+        self.folder.upgrade()
         commit(self.catalogue.database)
 
     def release_graph(self) -> None:

@@ -1,73 +1,85 @@
 """SPARQL Update on a store. The edits go into the records, and the graph is made from those again."""
 
-import difflib
-from dataclasses import dataclass
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import cast
 
 import pyoxigraph
 
+from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
-from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
-from marc2rdf.mapping.iris import name_of
+from marc2rdf.files.tables import read_table
 from marc2rdf.mapping.source_records import PRIVATE
-from marc2rdf.marc import compact
-from marc2rdf.rdf.terms import PREFIXES, Triple, text_of
+from marc2rdf.rdf.terms import PREFIXES, Triple
 from marc2rdf.sparql import syntax
-from marc2rdf.sparql.evaluation import evaluate, syntax_error
-from marc2rdf.sparql.text import spelled_out, text_or_file
-from marc2rdf.store.load import prepare
-from marc2rdf.store.transaction import Transaction, writing
-from marc2rdf.way_back.additions import describe
-from marc2rdf.way_back.edit_run import EditRun
+from marc2rdf.sparql.checking import syntax_error
+from marc2rdf.sparql.evaluation import evaluate
+from marc2rdf.sparql.shipped_queries import parameters_in, updates
+from marc2rdf.sparql.text import Parameters, spelled_out, text_or_file
+from marc2rdf.sparql.update_parameters import ParameterError, update_terms
+from marc2rdf.store.editing import Editing, Update, editing
+from marc2rdf.store.transaction import Transaction
+
+Terms = Mapping[str, list[str]]
 
 
-@dataclass(frozen=True)
-class Update:
-    """What an update did, or on a dry run would do."""
+def update(
+    store: PathLike,
+    update: str | PathLike,
+    parameters: Parameters | None = None,
+    *,
+    rows: PathLike | None = None,
+    strict: bool = False,
+    dry_run: bool = False,
+) -> Update:
+    """Apply a SPARQL Update, given as text, as a file or by a shipped one's name. It is all or nothing.
 
-    inserted: int
-    deleted: int
-    diffs: dict[str, str]
-    """For each changed record's IRI, its fields that went (-) and came (+)."""
-    problems: list[Problem]
-    """Warnings, such as of statements that MARC has no place for, and of fields that kept an old heading."""
-
-
-def update(store: PathLike, update: str | PathLike, *, dry_run: bool = False) -> Update:
-    """Apply a SPARQL Update, given as text or as a file. It is all or nothing.
-
-    Raises Marc2RdfError, and changes nothing, if the edits contradict each other, or if a record
-    cannot follow them without changing in some other way too.
+    With `rows`, a CSV or XLSX file whose header names the parameters, it runs once for each row.
+    Raises Marc2RdfError, and changes nothing, if the edits contradict each other, if a record cannot follow
+    them without changing in some other way too, or with `strict` if they break a cataloguing rule.
     """
-    text = text_or_file(update, [])
-    with writing(store) as transaction:
-        steps = _steps(spelled_out(text, transaction.catalogue))
-        prepare(transaction, {})
-        catalogue, edits = transaction.catalogue, Edits(transaction.catalogue.database)
-        for step in steps:
-            _apply(step, transaction, edits)
-        inserted, deleted = (list(edits.listed(added=added)) for added in (True, False))
-        outcome = EditRun(catalogue, edits, from_file=False).run()
-        if outcome.refusals:
-            more = [f"and {len(outcome.refusals) - 10} more"] if len(outcome.refusals) > 10 else []
-            raise Marc2RdfError(
-                "\n  ".join(["the update is refused, and nothing is changed:", *map(str, outcome.refusals[:10]), *more])
-            )
-        catalogue.triples.add_extra(outcome.unheld)
-        problems = list(outcome.warnings)
-        for triple in outcome.unheld:
-            message = f"MARC has no place for {describe(triple)}; it is kept in the graph only"
-            problems.append(Problem("edit not held", message, record=name_of(triple.subject, catalogue.setup.base)))
-        catalogue.touched_lines.update(triple.line for triple in inserted + deleted)
-        diffs = {
-            text_of(iri): _diff(old, kept.source)
-            for iri, old in outcome.revised.items()
-            if (kept := catalogue.records.get(iri))
-        }
-        transaction.is_abandoned = dry_run or not (inserted or deleted)
-        return Update(len(inserted), len(deleted), diffs, problems)
+    shipped = updates().get(update) if isinstance(update, str) else None
+    text = shipped.text if shipped else text_or_file(update, list(updates()), "update")
+    name = "" if text == os.fspath(update) else Path(update).name
+    with editing(store, "update", dry_run=dry_run, detail=name) as edit:
+        steps = _steps(spelled_out(text, edit.catalogue))
+        edits = Edits(edit.catalogue.database)
+        for place, terms in _runs(text, parameters or {}, rows, edit):
+            changes = [_apply(step, terms, edit.transaction, edits) for step in steps]
+            if terms and not any(changes):
+                edit.problems.append(Problem("nothing to change", "the update changes nothing here", place))
+        edit.apply(edits)
+        return edit.result(strict=strict)
+
+
+def _runs(text: str, given: Parameters, rows: PathLike | None, edit: Editing) -> list[tuple[str, Terms]]:
+    """The terms for each run of the update, with the row that they come from. Every faulty row is named at once."""
+    declared = parameters_in(text)
+    given = {name.lstrip("?$"): value for name, value in given.items()}
+    table = read_table(rows) if rows is not None else None
+    variables = (token.text[1:] for token in syntax.tokens(text) if token.kind == "variable")
+    known = [one.name for one in declared] or list(dict.fromkeys(variables))
+    for name in [*given, *(table.columns if table else [])]:
+        if name not in known:
+            raise Marc2RdfError(f"the update has no parameter '{name}'; it has {', '.join(known) or 'none'}")
+    runs, faults = [], []
+    for place, values in (
+        [(f"{table.name}, row {row.number}", row.cells) for row in table.rows] if table else [("", {})]
+    ):
+        try:
+            # An undeclared variable that stayed unbound would match everything.
+            if table and not declared and (empty := set(table.columns) - values.keys() - given.keys()):
+                raise ParameterError(min(empty), "the cell is empty")
+            runs.append((place, update_terms(declared, {**given, **values}, edit.catalogue)))
+        except ParameterError as error:
+            faults.append(f"{place}, column {error}" if place else f"-p {error}")
+    if faults:
+        raise edit.refusal(faults)
+    return list(runs)
 
 
 def _steps(text: str) -> list[syntax.Operation]:
@@ -80,37 +92,37 @@ def _steps(text: str) -> list[syntax.Operation]:
     return steps
 
 
-def _apply(step: syntax.Operation, transaction: Transaction, edits: Edits) -> None:
+def _apply(step: syntax.Operation, terms: Terms, transaction: Transaction, edits: Edits) -> bool:
+    """Run one step on the graph, and note its edits. Returns whether there were any."""
     graph = transaction.graph()
-    base = transaction.catalogue.setup.base
-
-    def named(term: object) -> object:
-        is_blank = isinstance(term, pyoxigraph.BlankNode)
-        return pyoxigraph.NamedNode(f"{base}.well-known/genid/{str(term)[2:]}") if is_blank else term
-
-    def quads(query: str | None) -> list[pyoxigraph.Quad]:
-        answer = evaluate(graph, query) if query else ()
-        return [pyoxigraph.Quad(named(one.subject), one.predicate, named(one.object)) for one in answer]  # type: ignore[union-attr, arg-type]
-
-    deletes, inserts = quads(step.deletes), quads(step.inserts)
-    for quad in deletes:
-        if quad in graph:
-            graph.remove(quad)
-            edits.toggle(Triple.of_statement(quad), added=False)
+    deletes, inserts = (list(_quads(query, terms, graph, transaction.catalogue)) for query in step)
+    present = [quad for quad in dict.fromkeys(deletes) if quad in graph]
+    for quad in present:
+        graph.remove(quad)
+        edits.toggle(Triple.of_statement(quad), added=False)
+    changed = set(present)
     for quad in dict.fromkeys(inserts):
         if str(quad.predicate) in PRIVATE:
             raise Marc2RdfError("source records cannot be edited with SPARQL; edit the statements, or load the record")
-        if quad not in graph:
-            graph.add(quad)
-            # Oxigraph rewrites numbers and dates, so it is asked how it has stored them.
-            edits.toggle(Triple.of_statement(next(graph.quads_for_pattern(*quad))), added=True)
-        else:
+        if quad in graph:
             edits.note_restated(Triple.of_statement(quad))
+            continue
+        graph.add(quad)
+        changed ^= {quad}
+        # Oxigraph rewrites numbers and dates, so it is asked how it has stored them.
+        edits.toggle(Triple.of_statement(next(graph.quads_for_pattern(*quad))), added=True)
+    return bool(changed)
 
 
-def _diff(old: KeptRecord | None, new: str) -> str:
-    before, after = (
-        str(compact.parse(text)).split("\n") if text else [] for text in (old.source if old else None, new)
-    )
-    lines = list(difflib.unified_diff(before, after, n=0, lineterm=""))[2:]
-    return "\n".join(f"{line[0]} {line[1:]}" for line in lines if line[0] != "@")
+def _quads(query: str | None, terms: Terms, graph: pyoxigraph.Store, catalogue: Catalogue) -> Iterator[pyoxigraph.Quad]:
+    def named(term: object) -> object:
+        is_blank = isinstance(term, pyoxigraph.BlankNode)
+        return pyoxigraph.NamedNode(f"{catalogue.setup.base}.well-known/genid/{str(term)[2:]}") if is_blank else term
+
+    if not query:
+        return
+    # A step need not use every parameter.
+    used = {token.text[1:] for token in syntax.tokens(query) if token.kind == "variable"} if terms else set()
+    answer = evaluate(graph, syntax.with_values(query, {name: terms[name] for name in terms if name in used}))
+    for one in cast(pyoxigraph.QueryTriples, answer):
+        yield pyoxigraph.Quad(named(one.subject), one.predicate, named(one.object))  # type: ignore[arg-type]

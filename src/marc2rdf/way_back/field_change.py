@@ -59,7 +59,7 @@ def as_one_field(written: list[Written]) -> Field:
     subfields = list(first.subfields)
     for other in others:
         subfields += [one for one in other.subfields if folded_subfield(one) not in map(folded_subfield, subfields)]
-    return first.having(subfields)
+    return first._replace(subfields=tuple(subfields))
 
 
 def folded_subfield(subfield: Subfield) -> Subfield:

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from marc2rdf.mapping import model
+from marc2rdf.mapping.derived import sort_by_heading
 from marc2rdf.mapping.headings.from_text import from_label
 from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.headings.joins import joined
@@ -16,6 +17,7 @@ from marc2rdf.way_back.heading_edits import texts_of
 AUTHORS = tuple(map(named, ("rdaw:P10065", "rdaw:P10061", "rdaw:P10053")))
 """The roles whose agent opens a work's heading: creator, author and composer."""
 
+_FORM = named("rdaw:P10004")
 _BIRTH_AND_DEATH = (named("rdaa:P50121"), named("rdaa:P50120"))
 _OTHER_NAMES = (LABEL, named("skos:prefLabel"), named("dcterms:title"), "<http://xmlns.com/foaf/0.1/name>")
 _ACCESS_POINT, _PREFERRED_NAME, _ANY_NAME = range(3)
@@ -72,12 +74,22 @@ def composed_heading(node: str, kind: str, graph: Graph, conventions: Convention
         return None
     text = name.text if name.is_access_point else _with_additions(name.text, kind, said)
     authors = {one for prop in AUTHORS for one in said.get(prop, [])}
-    if kind == "work" and len(authors) == 1:
+    if (
+        kind == "work"
+        and len(authors) == 1
+        and _sort_of(text, said, graph, conventions) not in conventions.kinds_under_title
+    ):
         author = graph.heading(authors.pop(), conventions, "person")
         if author and author.kind in model.AGENTS and (not name.is_access_point or text.startswith(author.label)):
             title = text.removeprefix(author.label).lstrip(". ") or text
             return joined(author, list(author.subfields), [("t", title)], conventions)
     return from_label(text, kind, conventions)
+
+
+def _sort_of(title: str, said: Said, graph: Graph, conventions: Conventions) -> str:
+    """What sort of work it is: by its qualifier, or else by its forms."""
+    forms = [plain(one) if is_literal(one) else best_name(one, graph).text for one in said.get(_FORM, [])]
+    return sort_by_heading(from_label(title, "work", conventions), conventions) or conventions.sort_of(forms)
 
 
 def _with_additions(name: str, kind: str, said: Said) -> str:

@@ -29,12 +29,18 @@ SIDE_EFFECT = "edit has side effects"
 
 def check_structure(old: Mapped | None, new: Mapped) -> None:
     """Refuse a record that breaks a rule of MARC's structure which it did not break before."""
+    if _has_title_without_name(new) and not (old and _has_title_without_name(old)):
+        raise RecordError("edit breaks MARC", "the edit would leave a 240 without the 1XX whose work it names", "240")
     had = Counter((check.code, fault.tag) for check, fault in structural_faults(old)) if old else Counter()
     for check, fault in structural_faults(new):
         had[check.code, fault.tag] -= 1
         if had[check.code, fault.tag] < 0:
             message = f"the edit would break MARC 21's rule '{check.code}': {check.message(fault, 'en')}"
             raise RecordError("edit breaks MARC", message, fault.tag)
+
+
+def _has_title_without_name(mapped: Mapped) -> bool:
+    return bool(mapped.record.field("240")) and not mapped.record.tagged("100", "110", "111")
 
 
 def check_subfields(revised: Revised) -> None:

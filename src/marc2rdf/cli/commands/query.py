@@ -7,18 +7,6 @@ from marc2rdf.cli import options
 from marc2rdf.cli.printing import say
 
 
-def _list_queries(context: click.Context, option: click.Parameter, wanted: bool) -> None:
-    """Answer --list. As a callback, it runs before click can miss STORE and QUERY."""
-    if not wanted:
-        return
-    for shipped in marc2rdf.queries().values():
-        click.echo(f"{shipped.name:27}{shipped.description}")
-        for parameter in shipped.parameters:
-            optional = " (optional)" if parameter.is_optional else ""
-            click.echo(f"{'':29}-p {parameter.name}=…  {parameter.description}{optional}")
-    context.exit()
-
-
 @click.command()
 @click.argument("store")
 @click.argument("text", metavar="QUERY", type=options.TEXT)
@@ -36,9 +24,7 @@ def _list_queries(context: click.Context, option: click.Parameter, wanted: bool)
 @click.option(
     "--show", is_flag=True, help="Print the query as standard SPARQL, for another endpoint, and do not run it."
 )
-@click.option(
-    "--list", is_flag=True, is_eager=True, expose_value=False, callback=_list_queries, help="List the shipped queries."
-)
+@options.listing("queries")
 def query(
     store: str,
     text: str,

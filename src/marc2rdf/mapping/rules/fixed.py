@@ -25,6 +25,7 @@ _MATERIALS = {
     "any": "..",
 }
 """Leader/06-07 for each kind of material. They decide what 008/18-34 mean."""
+_NO_DATES = UNSET * 6 + "nuuuuuuuu"
 _IN_008 = ((model.MARC_TAG, quoted("008")),)
 
 
@@ -159,7 +160,8 @@ class PublicationDatesRule(Rule):
             else:
                 kind = "s"
             text = f"{kind}{first}{last:4}".replace("X", "u")
-            yield Written(self._property, "", self.name, control_field("008", UNSET * 6 + text), covers=tuple(covers))
+            field = control_field("008", UNSET * 6 + text)
+            yield Written(self._property, "", self.name, field, covers=tuple(covers), when_gone=_NO_DATES)
             return
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:

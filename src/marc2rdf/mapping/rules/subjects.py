@@ -88,11 +88,13 @@ class SubjectRule(EntryBase):
         )
 
     def align(self, before: View, after: View) -> None:
-        """A subdivision follows the heading that it links to."""
+        """A subdivision follows its link, to a renamed heading or to another entity."""
         for node in before.values(before.entity, model.RELATIONSHIP):
             parts = old_parts = self._subdivisions(node, after)
-            for target in before.values(node, model.SUBDIVISION):
-                old, new = before.heading(target), after.heading(target)
+            was, now = (set(view.values(node, model.SUBDIVISION)) for view in (before, after))
+            heirs = dict(zip(was - now, now - was, strict=True)) if len(was - now) == len(now - was) == 1 else {}
+            for target in sorted(was):
+                old, new = before.heading(target), after.heading(heirs.get(target, target))
                 if old and new and old != new:
                     parts = [(code, _followed(text, old, new)) for code, text in parts]
             if parts != old_parts:

@@ -27,6 +27,7 @@ from marc2rdf.rdf.terms import is_literal, quoted, text_of
 
 _ID_CODES = "0179"
 _QUALIFIED = re.compile(r"(?P<number>[\dXx][\dXx -]*[\dXx]) *(?P<qualifier>[(\[a-zA-Z].*)")
+_ISBD_MARK = re.compile(" [:;] ")
 _LEADING_CODES = "3i"
 
 
@@ -239,6 +240,19 @@ class ValuesRule(Rule):
             if rule.same_as:
                 found = [self._covering_page(written, rule, view) for written in found]
             yield from in_field_order(found)
+
+    def align(self, before: View, after: View) -> None:
+        """An edit within one part of a whole imprint is an edit to that part. Several imprints may share parts."""
+        wholes = list(before.stated(self._statement)) if self._statement else []
+        if len(wholes) != 1 or (heir := after.successor(wholes[0])) == wholes[0]:
+            return
+        old, new = plain(wholes[0].value), plain(heir.value)
+        for part in [one for rule in self._values.values() for one in before.stated(rule.properties)]:
+            start, found, end = old.partition(plain(part.value)) if is_literal(part.value) else ("", "", "")
+            is_inside = found and new.startswith(start) and new[len(start) :].endswith(end)
+            if is_inside and (text := new[len(start) : len(new) - len(end)].strip()) and not _ISBD_MARK.search(text):
+                after.swap(after.entity, part, quoted(text))
+                return
 
     @staticmethod
     def _covering_page(written: Written, rule: _Value, view: View) -> Written:

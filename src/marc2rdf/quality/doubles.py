@@ -1,0 +1,106 @@
+"""Listing the pairs of authority records that may be for one entity."""
+
+import codecs
+import csv
+import io
+import json
+from contextlib import closing
+from dataclasses import asdict, dataclass
+
+from marc2rdf.catalogue.neighbours import Neighbours
+from marc2rdf.conversion.jobs import Workers
+from marc2rdf.conversion.map_stage import Batch, batches_of
+from marc2rdf.conversion.options import Progress
+from marc2rdf.errors import Marc2RdfError
+from marc2rdf.files.guard import refuse_overwriting
+from marc2rdf.files.outputs import Output, format_for, spreadsheet_cell, writing
+from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping.mapper import map_record
+from marc2rdf.marc import compact
+from marc2rdf.quality.likeness import Traits, are_near, reasons_for, sort_keys, traits_of
+from marc2rdf.rdf.terms import text_of
+from marc2rdf.sparql.results import table
+from marc2rdf.store.snapshot import reading
+
+_FORMATS = {"table": ("txt",), "csv": (), "json": ()}
+_KINDS = ("work", "expression", "item", "person", "family", "body", "place", "timespan", "concept")
+_REACH = 5
+"""With how many of its neighbours in each sorted list a record is compared."""
+_FOR_EACH_FURTHER_REASON = 4
+
+
+@dataclass(frozen=True)
+class Duplicate:
+    """Two records that may be for one entity. The fuller one is proposed as the winner."""
+
+    score: int
+    """From 0 to 100. It ranks the pairs, and is no probability."""
+    reasons: list[str]
+    kind: str
+    loser: str
+    loser_heading: str
+    winner: str
+    winner_heading: str
+
+
+def duplicates(
+    store: PathLike,
+    output: Output | None = None,
+    *,
+    kind: str | None = None,
+    format: str | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> list[Duplicate]:
+    """Return the likely pairs in a store, the likeliest first, and write them to `output` if that is given."""
+    if kind not in (None, *_KINDS):
+        raise Marc2RdfError(f"there is no class '{kind}' of authority records; there are {', '.join(_KINDS)}")
+    format = format_for(output, format, _FORMATS, "table")
+    refuse_overwriting([output])
+    with reading(store) as snapshot, Workers(jobs) as workers, closing(Neighbours[Traits]()) as neighbours:
+        records, done = snapshot.catalogue.records, 0
+        sources = (kept.source for kept in records.listed())
+        for batch in workers.map(_traits_in, batches_of(sources, snapshot.setup, "")):
+            for traits in batch:
+                if traits and kind in (None, traits.kind):
+                    neighbours.add(traits, sort_keys(traits))
+            done += len(batch)
+            if progress:
+                progress("reading", done, records.last_number())
+        found = [pair for one, other in neighbours.pairs(_REACH, are_near) if (pair := _judged(one, other))]
+    found.sort(key=lambda pair: (-pair.score, pair.winner_heading, pair.winner, pair.loser))
+    if output is not None:
+        with writing(output) as file:
+            file.write(_written(found, format))
+    return found
+
+
+def _traits_in(batch: Batch) -> list[Traits | None]:
+    setup = batch.setup
+    records = (compact.parse(str(source)) for source in batch.records)
+    return [traits_of(map_record(one, setup.profiles, setup.base)) if one.is_authority else None for one in records]
+
+
+def _judged(one: Traits, other: Traits) -> Duplicate | None:
+    reasons = reasons_for(one, other)
+    if not reasons:
+        return None
+    score = min(100, reasons[0].score + _FOR_EACH_FURTHER_REASON * (len(reasons) - 1))
+    loser, winner = (one, other) if one.size < other.size else (other, one)
+    texts = [reason.text for reason in reasons]
+    return Duplicate(score, texts, one.kind, text_of(loser.iri), loser.label, text_of(winner.iri), winner.label)
+
+
+def _written(pairs: list[Duplicate], format: str) -> bytes:
+    if format == "json":
+        return json.dumps(list(map(asdict, pairs)), ensure_ascii=False, indent=2).encode() + b"\n"
+    names = ["score", "loser heading", "winner heading", "reasons", "class", "loser", "winner"]
+    rows = [
+        [str(one.score), one.loser_heading, one.winner_heading, "; ".join(one.reasons), one.kind, one.loser, one.winner]
+        for one in pairs
+    ]
+    if format == "table":
+        return table(names, rows).encode() if rows else b""
+    text = io.StringIO()
+    csv.writer(text).writerows([names, *([spreadsheet_cell(cell) for cell in row] for row in rows)])
+    return codecs.BOM_UTF8 + text.getvalue().encode()  # Without the mark, Excel misreads accents.
