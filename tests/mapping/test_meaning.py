@@ -107,6 +107,8 @@ def test_the_bounds_of_two_areas_are_never_mixed():
     ("origin", "heading", "places"),
     [
         ("cz", "151 __ $aLvov (Ukrajina)", ["Ukrajina"]),
+        ("cz", "151 __ $aŽižkov, Praha, Česko", ["Praha, Česko"]),
+        ("lc", "151 __ $aMexico, Gulf of", []),
         ("cz", "151 __ $aKrkonoše (Česko a Polsko)", []),
         ("lc", "151 __ $aBaton Rouge (La.)", ["Louisiana"]),
         ("lc", "151 __ $aDurban (South Africa)", ["South Africa"]),

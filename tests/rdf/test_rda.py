@@ -52,7 +52,7 @@ def test_each_term_in_mappings_ontology_and_queries_is_published(registry):
         if row["*status"] == "Published"
         for name in (curie, row.get("lexicalAlias_en", "").removesuffix(".en"))
     }
-    files = [path for folder in ("mappings", "ontology", "queries") for path in (ROOT / folder).iterdir()]
+    files = [path for folder in ("mappings", "ontology", "queries") for path in (ROOT / folder).rglob("*.*")]
     used = {name for path in files for name in re.findall(r"\brda\w:\w+", path.read_text("utf-8"))}
     assert len(used) > 1000
     assert used - published == set()
@@ -132,7 +132,7 @@ def test_each_term_of_ours_has_both_labels_and_is_used():
     used = {name for path in files for name in re.findall(r"m2r:\w+", path.read_text("utf-8"))}
     conventions = tomllib.loads((ROOT / "mappings/marc21.toml").read_text("utf-8"))["conventions"]
     kinds = {f"m2r:{name}" for name in ["Kind", "manuscript", *conventions["kinds"], *conventions["kinds_by_leader"]]}
-    assert set(ours) == used | kinds
+    assert set(ours) == (used | kinds) - {"m2r:matches"}  # That one is written in queries, and is never stated.
     assert named("rdaa:P50316") in vocabulary.ancestors(named("m2r:alternateIdentity"))
 
 

@@ -5,7 +5,6 @@ from itertools import islice
 
 import pyoxigraph
 import pytest
-from random_queries import Queries, closure_of, in_oxigraph, random_graph, rows_of
 
 import marc2rdf
 from marc2rdf.rdf.terms import PREFIXES
@@ -15,6 +14,7 @@ from marc2rdf.sparql.parser import parse
 from marc2rdf.sparql.writer import written
 
 from helpers import CZ, given, record, returned, run
+from random_queries import Queries, closure_of, in_oxigraph, random_graph, rows_of
 
 QUERIES = 200
 MOST_ROWS = 3000

@@ -31,3 +31,12 @@ def test_a_store_opens_answers_and_takes_changes(sample, tmp_path):
     marc2rdf.load(tmp_path, given([record("new", "130 _0 $aNová")]))
     assert returned(tmp_path, changed=True) == {"ex004": records_of(sample)["ex004"]}
     assert marc2rdf.info(tmp_path).records == len(records_of(sample)) + 1
+
+
+def test_its_history_is_read_and_its_edit_undone_if_it_has_one(sample, tmp_path):
+    shutil.unpack_archive(sample / "store.zip", tmp_path)
+    has_history = sample.name != "format-1"
+    assert [write.command for write in marc2rdf.history(tmp_path)] == (["load", "update"] if has_history else [])
+    if has_history:
+        marc2rdf.undo(tmp_path)
+        assert returned(tmp_path, changed=True) == {}

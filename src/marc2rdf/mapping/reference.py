@@ -126,7 +126,8 @@ def is_packed(text: str) -> bool:
 
 def may_imply_others(packed: PackedRef) -> bool:
     """Whether describing or finding the target may need other references. This is quicker than unpacking."""
-    is_simple = "\tconcept\t" in packed or "\tperson\t" in packed or ("\tplace\t" in packed and "(" not in packed)
+    is_bare_place = "\tplace\t" in packed and "(" not in packed and "," not in packed
+    is_simple = is_bare_place or "\tconcept\t" in packed or "\tperson\t" in packed
     return not is_simple or "\t<" in packed
 
 

@@ -54,6 +54,7 @@ class Conventions:
         self.not_a_place = settings.pattern("not_a_place")
         self.place_names = settings.text_table("place_names")
         self.names_wider_place = settings.get("qualifier_names_wider_place", True)
+        self.comma_names_wider_place = settings.get("comma_names_wider_place", False)
         self.names_theatre = settings.get("qualifier_names_theatre", False)
         self._sorts = _sorts(settings.inner("kinds"))
         self._sorts_by_leader = _sorts(settings.inner("kinds_by_leader"))

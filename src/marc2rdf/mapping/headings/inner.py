@@ -13,6 +13,7 @@ from marc2rdf.profiles.conventions import Conventions
 _SUBORDINATE_UNIT = {"110": "b", "111": "e"}
 _IN_A_QUALIFIER = (model.THEATRE, model.PLACE_OF_CONFERENCE, model.PART_OF_PLACE)
 _QUALIFIED_PLACE = re.compile(r"(?P<name>[^()]+) \((?P<wider>[^():]+)(?: :[^()]*)?\)")
+_PLACE_WITH_COMMA = re.compile(r"[^(),]+, (?P<wider>[^():]+)")
 
 
 class Inner(NamedTuple):
@@ -42,6 +43,8 @@ def contained(heading: Heading, conventions: Conventions) -> list[Inner]:
         found += [(model.PLACE_OF_CONFERENCE, place) for place in places]
     elif heading.kind == "place" and conventions.names_wider_place:
         qualified = _QUALIFIED_PLACE.fullmatch(heading.label)
+        if not qualified and conventions.comma_names_wider_place:
+            qualified = _PLACE_WITH_COMMA.fullmatch(heading.label)
         found = [(model.PART_OF_PLACE, _place(qualified["wider"], conventions) if qualified else None)]
     else:
         return []
