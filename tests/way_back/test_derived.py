@@ -4,7 +4,7 @@ import pytest
 
 import marc2rdf
 
-from helpers import PROLOGUE, given, record, returned
+from helpers import PROLOGUE, given, ntriples, record, returned
 
 CONDUCTOR = "500 1_ $wr$iDirigent:$aMalá, Eva$7p1$4cnd"
 IMPRINT = "264 _1 $aBrno :$bHost,$c[1977]"
@@ -101,3 +101,10 @@ def test_the_dates_in_008_are_edited_in_place(edit, update, dates):
 def test_what_follows_from_a_heading_cannot_be_edited_apart_from_it(edit, update):
     with pytest.raises(marc2rdf.Marc2RdfError):
         edit(update, "130")
+
+
+def test_a_link_that_an_earlier_release_left_at_a_bare_heading_is_no_edit(tmp_path):
+    law = record("b", "245 00 $aKniha", "710 12 $aČesko.$tZákon$7k1")
+    without_place, place = ntriples(law, public=False), ntriples(record("g", "151 __ $aČesko$7g"), public=False)
+    (tmp_path / "old.nt").write_bytes(without_place + place)
+    assert marc2rdf.to_marc(tmp_path / "old.nt", tmp_path / "back.xml", changed=True).problems == []

@@ -42,6 +42,7 @@ _FROM_CITATION |= {
     model.EARLIEST_YEAR,
     model.LATEST_YEAR,
     model.IN_SCHEME,
+    model.IS_LOCAL,
     model.related("body", "place"),
 }
 _ANY_VALUE = ""

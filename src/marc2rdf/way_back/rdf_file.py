@@ -21,12 +21,12 @@ from marc2rdf.conversion.options import ReadOptions, setup_of
 from marc2rdf.conversion.summary import Problem, Summary
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model, source_records
-from marc2rdf.mapping.iris import base_of, id_of, name_of, owner
+from marc2rdf.mapping.iris import base_of, id_of, name_of, owner, parts_of_heading_iri
 from marc2rdf.mapping.source_records import CHECKSUMS, EDITED, FORMAT_VERSION, SOURCE, VERSION, checksum
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record
 from marc2rdf.marc.text import cleaned
-from marc2rdf.rdf.terms import Triple, text_of
+from marc2rdf.rdf.terms import LABEL, Triple, text_of
 from marc2rdf.way_back.additions import describe
 from marc2rdf.way_back.control_fields import stamped
 from marc2rdf.way_back.edit_run import EditRun
@@ -116,9 +116,26 @@ class RdfFile:
                 triples.replace_lines(entity, described)
                 added, removed = list(given), []
             else:
-                added, removed = _edits_to_cited(added, removed, own)
+                added, removed = _edits_to_cited(self._not_merely_relinked(added, removed), removed, own)
         self._edits.note(map(Triple.of_line, added), added=True)
         self._edits.note(map(Triple.of_line, removed), added=False)
+
+    def _not_merely_relinked(self, added: list[str], removed: list[str]) -> list[str]:
+        """An earlier release may have linked to a bare heading where this one finds an entity of that heading."""
+        found = {
+            (prop, label)
+            for _, prop, target in map(Triple.of_line, removed)
+            for name, label in self.catalogue.triples.about(target)
+            if name == LABEL
+        }
+
+        def is_old_link(link: Triple) -> bool:
+            if not parts_of_heading_iri(link.object, self.catalogue.setup.base):
+                return False
+            said = map(Triple.of_line, self.statements.lines_of(link.object))
+            return any(prop == LABEL and (link.predicate, label) in found for _, prop, label in said)
+
+        return [line for line in added if not (found and is_old_link(Triple.of_line(line)))]
 
     def _not_from_editions(self, entity: str, lines: list[str]) -> list[str]:
         """A file of an earlier release has more that editions said of their work. Their checksums know it."""
