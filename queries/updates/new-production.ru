@@ -24,5 +24,8 @@ WHERE {
     BIND(COALESCE(?form, "divadelní inscenace") AS ?kind)
     BIND(STR(?premiere) AS ?date)
     # A qualifier has no brackets inside it.
-    BIND(CONCAT(?title, " (", ?kind, " : ", REPLACE(?name, " \\(.*", ""), ")") AS ?heading)
+    BIND(CONCAT(?title, " (", ?kind, " : ", REPLACE(?name, " \\(.*", "")) AS ?start)
+    # The year goes in the heading only if the theatre has staged the title before.
+    BIND(CONCAT(?start, ")") AS ?short)
+    BIND(IF(EXISTS { ?namesake rdfs:label ?short ; m2r:record [] }, CONCAT(?start, " : ", ?date, ")"), ?short) AS ?heading)
 }

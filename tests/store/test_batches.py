@@ -128,3 +128,18 @@ def test_an_empty_cell_never_leaves_an_undeclared_variable_to_match_everything(s
     (tmp_path / "rows.csv").write_text("work,who\n,urn:x\n", "utf-8")
     with pytest.raises(marc2rdf.Marc2RdfError, match="row 2, column work"):
         marc2rdf.update(store, "DELETE WHERE { ?work rdaw:directorAgent ?who }", rows=tmp_path / "rows.csv")
+
+
+def test_rows_that_contradict_each_other_are_refused(store, tmp_path):
+    (tmp_path / "rows.csv").write_text(f"production;date\n{FLUTE};2020\n{FLUTE};2021\n", "utf-8")
+    with pytest.raises(marc2rdf.Marc2RdfError, match=r"row 3 takes back a change of .*row 2"):
+        marc2rdf.update(store, "end-run", rows=tmp_path / "rows.csv")
+
+
+def test_a_second_staging_gets_its_year_and_a_taken_heading_is_found(store):
+    parameters = NEW["new-production"][0] | {"source": "Program"}
+    marc2rdf.update(store, "new-production", parameters)
+    second = marc2rdf.update(store, "new-production", parameters | {"premiere": 2022})
+    assert any("Stavovské divadlo : 2022)" in line for line in changes(second))
+    with pytest.raises(marc2rdf.Marc2RdfError, match="duplicate-heading"):
+        marc2rdf.update(store, "new-production", parameters | {"premiere": 2022}, strict=True)

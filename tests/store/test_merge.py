@@ -86,6 +86,25 @@ CITING = {
     ),
     "as a parent": (BODIES, record("c", "110 2_ $aStaré divadlo.$bBalet"), "1", ["110 2_ $aNové divadlo.$bBalet"]),
     "as a subdivision": (PLACES, book("650 07 $atanec$zZlín$2czenas"), "6", ["650 07 $atanec$zGottwaldov$2czenas"]),
+    "in a variant title": (
+        PEOPLE,
+        record("c", f"100 1_ $a{LOSER}$tSůl$7c", f"400 1_ $a{LOSER}$tSalt$0o"),
+        "4",
+        [f"400 1_ $a{WINNER}$tSalt$0o"],
+    ),
+    "as an edition's work": (
+        [record("p1", "100 1_ $aMalá, Eva.$tSůl$7p1"), record("p2", "100 1_ $aMalá, Eva.$tSoli$7p2")],
+        book("100 1_ $aMalá, Eva$4aut", "240 10 $aSůl$7p1"),
+        ("1", "240"),
+        ["100 1_ $aMalá, Eva$4aut", "240 10 $aSoli$7p2"],
+    ),
+    "as an edition's work by someone else": (
+        [record("p1", "100 1_ $aMalá, Eva.$tSůl$7p1"), record("p2", "100 1_ $aVelký, Jan.$tSoli$7p2")],
+        book("100 1_ $aMalá, Eva$4aut", "240 10 $aSůl$7p1"),
+        ("1", "240"),
+        ["100 1_ $aVelký, Jan$4aut", "240 10 $aSoli$7p2"],
+    ),
+    "above a government's office": (PLACES, record("c", "110 1_ $aZlín.$bÚřad"), "1", ["110 1_ $aGottwaldov.$bÚřad"]),
     "as a government": (PLACES, book("710 1_ $aZlín$7p1$4aut"), "7", ["710 1_ $aGottwaldov$7p2$4aut"]),
 }
 
@@ -95,6 +114,8 @@ def test_a_field_that_cited_the_loser_cites_the_winner_once(filled, pair, citing
     store = filled(*pair, citing)
     marc2rdf.merge(store, "p1", "p2")
     assert fields(store, "c", start) == wanted
+    assert len(returned(store)["c"].fields) <= len(citing.fields)
+    assert set(returned(store)) == {"p1", "p2", "c"}
 
 
 @pytest.mark.parametrize(

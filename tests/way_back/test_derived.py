@@ -108,3 +108,16 @@ def test_a_link_that_an_earlier_release_left_at_a_bare_heading_is_no_edit(tmp_pa
     without_place, place = ntriples(law, public=False), ntriples(record("g", "151 __ $aČesko$7g"), public=False)
     (tmp_path / "old.nt").write_bytes(without_place + place)
     assert marc2rdf.to_marc(tmp_path / "old.nt", tmp_path / "back.xml", changed=True).problems == []
+
+
+def test_a_work_is_not_renamed_to_another_author_behind_its_editions(edit):
+    with pytest.raises(marc2rdf.Marc2RdfError, match="main entry stays"):
+        edit("DELETE WHERE { a:w1 rdfs:label ?old } ; INSERT DATA { a:w1 rdfs:label 'Velký, Jan, 1960- Sůl' }", "100")
+
+
+def test_a_language_is_corrected_to_the_one_that_the_expressions_record_has(tmp_path):
+    book = record("b", f"008 {'200101s1977':35}cze  ", "130 0_ $aEdda.$lAnglicky$7e", "245 10 $aEdda")
+    marc2rdf.load(tmp_path, given([record("e", "130 _0 $aEdda.$lAnglicky$7e"), book]))
+    update = "DELETE DATA { a:e rdae:P20006 lang:cze } ; INSERT DATA { a:e rdae:P20006 lang:eng }"
+    marc2rdf.update(tmp_path, PROLOGUE + update)
+    assert returned(tmp_path)["b"].control("008")[35:38] == "eng"

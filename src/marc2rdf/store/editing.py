@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
 from marc2rdf.catalogue.history import Version
-from marc2rdf.checks.check import Finding
-from marc2rdf.checks.registry import faults_in
+from marc2rdf.checks.check import Fault, Finding
+from marc2rdf.checks.registry import checks_of, faults_in
 from marc2rdf.checks.subject import Subject
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
@@ -81,8 +82,7 @@ class Editing:
         """End the editing. With `strict`, raises Marc2RdfError if it has added an error or a warning to a record."""
         history = self.transaction.history
         versions = [one for one in history.versions_by(history.current) if one.before != one.after]
-        setup = self.catalogue.setup
-        findings = [finding for one in versions if is_judged for finding in _added_findings(one, setup)]
+        findings = [finding for one in versions if is_judged for finding in _added_findings(one, self.catalogue)]
         if strict and findings:
             raise self.refusal(
                 f"record {one.record}, field {one.field}: {one.message} [{one.code}]" for one in findings
@@ -110,7 +110,9 @@ def diff_of(version: Version) -> str:
     return "\n".join(f"{line[0]} {line[1:]}" for line in lines if not line.startswith("@"))
 
 
-def _added_findings(version: Version, setup: Setup) -> Iterator[Finding]:
+def _added_findings(version: Version, catalogue: Catalogue) -> Iterator[Finding]:
+    setup = catalogue.setup
+    yield from _taken_heading(version, catalogue)
     after = _findings_in(version.after.source, setup)
     # An edit may reword an old fault, so findings are told apart by rule and tag alone.
     had = Counter((one.code, one.field) for one in _findings_in(version.before.source, setup)) if after else Counter()
@@ -120,10 +122,32 @@ def _added_findings(version: Version, setup: Setup) -> Iterator[Finding]:
             yield finding
 
 
+def _subject(source: str, setup: Setup) -> Subject:
+    return Subject(map_record(compact.parse(source), setup.profiles, setup.base))
+
+
+def _place(subject: Subject) -> tuple[str, str, str]:
+    return "", subject.record.control("001").strip(), subject.label
+
+
+def _taken_heading(version: Version, catalogue: Catalogue) -> Iterator[Finding]:
+    """Of the rules that compare records, this is the one that edits often break."""
+    new = _subject(version.after.source, catalogue.setup) if version.after.source else None
+    if not (new and new.heading) or new.record.is_deleted:
+        return
+    owners = catalogue.names.records_with_heading(new.heading.key)
+    thesaurus = new.mapped.description.thesaurus
+    others = [one.iri for one in owners if one.iri != version.iri and one[1:] == (new.kind, new.heading.tag, thesaurus)]
+    old = _subject(version.before.source, catalogue.setup).heading if others and version.before.source else None
+    if others and not (old and old.key == new.heading.key):
+        fault = Fault(new.heading.tag, new.label, name_of(others[0], catalogue.setup.base))
+        checks = [one for one in checks_of(new.mapped.profile) if one.type == "duplicate-heading" and not one.is_off]
+        yield from (check.finding(fault, new.scopes, "en", *_place(new)) for check in checks)
+
+
 def _findings_in(source: str | None, setup: Setup) -> list[Finding]:
     if not source:
         return []
-    subject = Subject(map_record(compact.parse(source), setup.profiles, setup.base))
-    place = "", subject.record.control("001").strip(), subject.label
+    subject = _subject(source, setup)
     serious = [(check, fault) for check, fault in faults_in(subject) if check.severity != "info"]
-    return [check.finding(fault, subject.scopes, "en", *place) for check, fault in serious]
+    return [check.finding(fault, subject.scopes, "en", *_place(subject)) for check, fault in serious]

@@ -48,9 +48,15 @@ def update(
     with editing(store, "update", dry_run=dry_run, detail=name) as edit:
         steps = _steps(spelled_out(text, edit.catalogue))
         edits = Edits(edit.catalogue.database)
+        changed_by: dict[pyoxigraph.Quad, str] = {}
         for place, terms in _runs(text, parameters or {}, rows, edit):
-            changes = [_apply(step, terms, edit.transaction, edits) for step in steps]
-            if terms and not any(changes):
+            changed: set[pyoxigraph.Quad] = set()
+            for step in steps:
+                changed ^= _apply(step, terms, edit.transaction, edits)
+            if undone := sorted({changed_by[quad] for quad in changed if quad in changed_by}):
+                raise edit.refusal([f"{place} takes back a change of {undone[0]}; keep one of the two rows"])
+            changed_by |= dict.fromkeys(changed, place)
+            if terms and not changed:
                 edit.problems.append(Problem("nothing to change", "the update changes nothing here", place))
         edit.apply(edits)
         return edit.result(strict=strict)
@@ -92,8 +98,8 @@ def _steps(text: str) -> list[syntax.Operation]:
     return steps
 
 
-def _apply(step: syntax.Operation, terms: Terms, transaction: Transaction, edits: Edits) -> bool:
-    """Run one step on the graph, and note its edits. Returns whether there were any."""
+def _apply(step: syntax.Operation, terms: Terms, transaction: Transaction, edits: Edits) -> set[pyoxigraph.Quad]:
+    """Run one step on the graph, and note its edits. Returns the statements that came or went."""
     graph = transaction.graph()
     deletes, inserts = (list(_quads(query, terms, graph, transaction.catalogue)) for query in step)
     present = [quad for quad in dict.fromkeys(deletes) if quad in graph]
@@ -111,7 +117,7 @@ def _apply(step: syntax.Operation, terms: Terms, transaction: Transaction, edits
         changed ^= {quad}
         # Oxigraph rewrites numbers and dates, so it is asked how it has stored them.
         edits.toggle(Triple.of_statement(next(graph.quads_for_pattern(*quad))), added=True)
-    return bool(changed)
+    return changed
 
 
 def _quads(query: str | None, terms: Terms, graph: pyoxigraph.Store, catalogue: Catalogue) -> Iterator[pyoxigraph.Quad]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
 from marc2rdf.mapping import model
-from marc2rdf.mapping.iris import government_of, owner
+from marc2rdf.mapping.iris import government_of, is_government, owner
 from marc2rdf.marc import compact
 from marc2rdf.marc.text import cleaned_record
 from marc2rdf.way_back.catalogue_graphs import EditedGraph
@@ -60,7 +60,7 @@ def _needs_a_record(node: str, edits: Edits, graph: EditedGraph, *, from_file: b
         return True
     if graph.kind(node) in (None, "record", "unknown") or model.MARC_KEY in graph.kept.said(node):
         return False
-    if model.MARC_KEY in said and (from_file or owner(node) != node):
+    if model.MARC_KEY in said and (from_file or owner(node) != node or is_government(node)):
         return False  # It is one of our entities that are only cited.
     linked_from = [one for one in edits.pointing_at(node) if one != node]
     for other in linked_from:

@@ -1,10 +1,11 @@
 """Completing an edit: the graph says many things twice, and a user changes one of the two."""
 
+from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
-from marc2rdf.mapping.headings.heading import from_marc_key
+from marc2rdf.mapping.headings.heading import NAME_TAGS, from_marc_key, name_part
 from marc2rdf.mapping.mapper import Mapped, rules_for
 from marc2rdf.mapping.rulebook import rulebook_of
-from marc2rdf.mapping.view import Statement, View, plain
+from marc2rdf.mapping.view import Statement, View, embodied, plain
 from marc2rdf.marc.record import Field
 from marc2rdf.rdf.terms import is_literal, quoted, suffix_of
 from marc2rdf.way_back.graph_state import GraphState
@@ -23,12 +24,37 @@ def align(before: View, after: View, mapped: Mapped, graph: GraphState) -> dict[
     after.successors = find_successors(before, after, restated)
     if before.kind == "item":
         _align_shelf(before, after, graph)
+    elif before.kind == "manifestation":
+        _align_main_entry(before, after)
     for rule in rulebook_of(mapped.profile)[mapped.section].rules:
         rule.align(before, after)
     if graph.renames.all and mapped.record.is_authority:
         for field in mapped.record.tagged(*after.conventions.quoting_notes):
             _align_quotes(field, after, mapped, graph)
     return hand_down_relationships(before, after)
+
+
+def _align_main_entry(before: View, after: View) -> None:
+    """A 240 names its work together with the 1XX, so the 1XX must stay the name in that work's heading."""
+    (_, old_work), (_, new_work) = (embodied(view.graph, view.entity) for view in (before, after))
+    headings = before.heading(old_work), after.heading(new_work)
+    old_name, new_name = (name_part(one, before.conventions) if one else None for one in headings)
+    if not (old_name and new_name) or old_name.key == new_name.key:
+        return
+    nodes = [one for one in before.values(before.entity, model.RELATIONSHIP) if before.tag_of(one) in NAME_TAGS]
+    for role in [statement for node in nodes for statement in before.qualified_by(node)]:
+        was, now = before.heading(role.value), after.heading(after.successor(role).value)
+        if not (was and now and was.key == old_name.key == now.key):
+            continue
+        creators = after.graph.said(new_work).get(model.CREATOR, [])
+        heir = next((one for one in creators if (name := after.heading(one)) and name.key == new_name.key), None)
+        if heir is None:
+            message = (
+                f"its work would be by '{new_name.label}', while its main entry stays '{was.label}'; "
+                "replace the work's rdaw:creatorAgentOfWork instead"
+            )
+            raise RecordError("contradictory edit", message, "240")
+        after.swap(after.subject_of(role.prop), role, heir)
 
 
 def _align_shelf(before: View, after: View, graph: GraphState) -> None:

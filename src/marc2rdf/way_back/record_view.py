@@ -18,6 +18,9 @@ from marc2rdf.rdf.terms import Triple
 from marc2rdf.way_back.foreign_headings import is_naming
 from marc2rdf.way_back.graph_state import GraphState
 
+_FROM_HEADING = (model.CREATOR, model.PART_OF_WORK, model.THEATRE)
+"""To replace one of these is to change a work's heading, and adds nothing to an edition."""
+
 
 def nodes_of(entity: str, graph: GraphState) -> dict[str, str]:
     """Return the nodes that an entity's record describes, by kind, the entity first."""
@@ -43,8 +46,10 @@ def view_of(graph: GraphState, nodes: dict[str, str], conventions: Conventions) 
         said = graph.said(view.entity)
         view.own[view.entity] = {prop: [one for one in said[prop] if (prop, one) not in claimed] for prop in said}
     if view.kind == "manifestation":
+        earlier = shared_nodes(View(graph.before, nodes, conventions, {})) if graph.before else {}
         for own, shared in shared_nodes(view).items():
-            said, share = graph.said(own), _own_share(shared, view, graph)
+            # What an edition said of its work, such as its author, it goes on saying when it is linked to another.
+            said, share = graph.said(own), _own_share(earlier.get(own, shared), view, graph)
             view.own[own] = {
                 prop: list(dict.fromkeys(said.get(prop, []) + share.get(prop, []))) for prop in said | share
             }
@@ -70,11 +75,12 @@ def _own_share(node: str, view: View, graph: GraphState) -> Said:
         takes_new = bool(was) and (replaces or model.RECORD not in said) and not is_naming(prop)
         if prop in model.CARRIES:
             continue
-        share[prop] = [
-            value
-            for value in values
-            if view.relationships(prop, value) or (takes_new and value not in was.get(prop, []))
-        ]
+        new = [value for value in values if value not in was.get(prop, [])]
+        if replaces:  # The new value may have been there already, from the authority record.
+            new += [one.value for one in graph.restated(node) if one.prop == prop]
+        elif prop in _FROM_HEADING and not set(was.get(prop, [])) <= set(values):
+            new = []
+        share[prop] = [value for value in values if view.relationships(prop, value) or (takes_new and value in new)]
     return share
 
 

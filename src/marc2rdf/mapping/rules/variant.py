@@ -7,7 +7,8 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.headings.from_text import from_label, respelled, title_from_prose
-from marc2rdf.mapping.headings.heading import NAME_CODES, SUBDIVISIONS, Heading, from_marc_key, heading_of
+from marc2rdf.mapping.headings.heading import NAME_CODES, SUBDIVISIONS, Heading, from_marc_key, heading_of, name_part
+from marc2rdf.mapping.headings.joins import with_contained
 from marc2rdf.mapping.rules.base import Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
 from marc2rdf.mapping.view import Statement, View, plain
@@ -163,7 +164,20 @@ class VariantRule(Rule):
         # An earlier form of the heading is history, and stays as it was.
         is_earlier_form = _EARLIER_FORM.match(after.first_text(node, _REFERENCE_CODE))
         followed = after.followed(old)
+        if followed == old:
+            followed = self._under_new_creator(old, before, after)
         return followed if followed != old and not is_earlier_form else None
+
+    @staticmethod
+    def _under_new_creator(variant: Heading, before: View, after: View) -> Heading:
+        """A title's variant follows when the work's own heading gets another creator."""
+        old, new = before.heading(before.entity), after.heading(after.entity)
+        if not (old and new) or old == new or variant.kind not in model.TITLES:
+            return variant
+        was, now, own = (name_part(one, after.conventions) for one in (old, new, variant))
+        if was and now and own and own.key == was.key != now.key:
+            return with_contained(variant, own, now, after.conventions)
+        return variant
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield "heading", (self._property, *([model.KINDS["work"].variant] if self._is_access_point else []))
