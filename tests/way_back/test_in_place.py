@@ -166,6 +166,11 @@ CASES = {
             ),
         },
     ),
+    "a cited title's count of nonfiling characters": (
+        [lc("w", "130 _0 $aThe mill"), book("730 4_ $aThe mill.")],
+        rename("lc:w", "A mill"),
+        {"w": (["130 _0 $aThe mill"], ["130 _0 $aA mill"]), "b": (["730 4_ $aThe mill."], ["730 2_ $aA mill."])},
+    ),
     "a subdivision only as that": (
         [
             lc("s", "180 __ $xPilotage"),
