@@ -27,6 +27,8 @@ def reconcile(site, query):
         ({"query": "Book of Kells", "type": "item"}, [("unn2006374795", True)]),
         ({"query": "Berg, B."}, [("shared", False)]),
         ({"query": "ex023"}, [("ex023", True)]),
+        ({"query": "1984"}, [("1984", False)]),
+        ({"query": "gone"}, [("gone", False)]),
         ({"query": "nikdo takový"}, []),
     ],
 )

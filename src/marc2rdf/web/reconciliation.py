@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -12,7 +13,7 @@ from marc2rdf.catalogue.search import KINDS, Hit, find
 from marc2rdf.catalogue.words import searchable
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import id_of
-from marc2rdf.rdf.terms import LABEL, RDA, text_of
+from marc2rdf.rdf.terms import DEPRECATED, LABEL, RDA, text_of
 from marc2rdf.web import entity_page
 from marc2rdf.web.context import site, snapshot
 from marc2rdf.web.nodes import first_text, kind_of, said
@@ -21,6 +22,8 @@ from marc2rdf.web.words import kind_name
 routes = Blueprint("reconciliation", __name__, url_prefix="/reconcile")
 
 _MOST_QUERIES = 100
+_TITLE_OR_ID = re.compile(r"[1-9]\d{0,3}")
+"""A short number, such as 1984, is more likely a title than a record's 001."""
 _PROPERTIES = {"year": "Year of origin, birth or death", "form": "Form or genre", "place": "Place"}
 _TYPES = [{"id": kind, "name": kind_name(kind, "en")} for kind in KINDS]
 
@@ -90,7 +93,13 @@ def _candidates(query: dict[str, Any]) -> list[dict[str, Any]]:
         return []
     filters = _filters(query)
     by_id = _by_id(text, kinds)
+    doubtful = set()
+    if _TITLE_OR_ID.fullmatch(text):
+        doubtful, by_id = {hit.iri for hit in by_id if hit.label != text}, []
     hits = _with_ids(by_id or find(catalogue, text, kinds=kinds, **filters))
+    # These are offered, but never as the match.
+    doubtful |= {hit.iri for hit in hits if DEPRECATED in said(f"<{hit.iri}>")}
+    hits = [replace(hit, is_exact=False) if hit.iri in doubtful else hit for hit in hits]
     wanted = searchable(text)
     has_one_exact = sum(hit.is_exact for hit in hits) == 1
     is_certain = has_one_exact and (bool(by_id) or not _is_ambiguous(wanted, hits))
