@@ -248,7 +248,8 @@ def test_a_shipped_query_can_be_shown_and_asked_again(theatre_store, name, param
 
 
 def test_every_shipped_query_has_an_answer_here():
-    assert {name for name, _, _ in ANSWERS + MORE_ANSWERS} | {"describe", "missing-targets"} == set(marc2rdf.queries())
+    tested_apart = {"describe", "missing-targets", "suggested-links"}
+    assert {name for name, _, _ in ANSWERS + MORE_ANSWERS} | tested_apart == set(marc2rdf.queries())
 
 
 def test_missing_targets(examples_store):
@@ -344,5 +345,5 @@ def test_a_profile_s_prefixes_need_no_declaring(tmp_path):
 
 def test_info_counts_what_export_writes(examples_store):
     info = marc2rdf.info(examples_store)
-    assert (info.records, info.deleted, info.edited, info.format_version) == (42, 1, 0, 1)
+    assert (info.records, info.deleted, info.edited, info.format_version) == (42, 1, 0, 2)
     assert info.triples == len(marc2rdf.export_graph(examples_store, public=True))

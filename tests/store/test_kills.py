@@ -11,7 +11,7 @@ import pytest
 
 import marc2rdf
 
-from helpers import PROLOGUE, as_oxigraph_has, exported, given, in_oxigraph, lines_of, ntriples, record
+from helpers import PROLOGUE, as_oxigraph_has, exported, given, in_oxigraph, lines_of, ntriples, record, returned
 
 KILLED = signal.SIGTERM if sys.platform == "win32" else -signal.SIGKILL
 LATER = "20210101000000.0"
@@ -121,7 +121,11 @@ def test_a_killed_write_counts_exactly_if_it_was_committed(command, phase, untou
     write_until(kill, command, store, argument)
     lines, generation = lines_of(ntriples(*STORED)), 1
     if kill.is_written:
-        edited = [record("a", "130 _0 $aHra"), record("b", "046 __ $k1999", "130 _0 $aKniha")]
+        stamps = {number: one.control("005") for number, one in returned(store).items()}  # The time of the edit.
+        edited = [
+            record("a", "130 _0 $aHra", stamp=stamps["a"]),
+            record("b", "046 __ $k1999", "130 _0 $aKniha", stamp=stamps["b"]),
+        ]
         records = {"load": STORED + INCOMING, "update": edited}[command]
         lines, generation = lines_of(ntriples(*records)), 2
     assert_holds(store, lines)
