@@ -84,7 +84,7 @@ def _csv(data: bytes, name: str) -> Iterator[list[str]]:
 def _in_code_page(data: bytes, delimiter: str, name: str) -> str:
     """Nothing in the file names its code page. A wrong guess would put wrong letters in records."""
     readings = {page: data.decode(page, "replace") for page in _CODE_PAGES.values()}
-    is_certain = len(set(readings.values())) == 1 or (delimiter == ";" and re.search("[ěřů]", readings["cp1250"]))
+    is_certain = len(set(readings.values())) == 1
     text = readings[_CODE_PAGES.get(delimiter, "cp1250")]
     is_usual = delimiter in _CODE_PAGES and not (delimiter == "," and re.search("[ěřů]", readings["cp1250"]))
     if "\ufffd" in text or not (is_certain or is_usual):

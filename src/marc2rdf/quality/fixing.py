@@ -1,6 +1,5 @@
 """Correcting what has one right answer, in a store or in a copy of MARC files."""
 
-import difflib
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -22,6 +21,7 @@ from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.paths import PathLike
 from marc2rdf.marc import compact
 from marc2rdf.marc import writer as marc_writing
+from marc2rdf.marc.differences import field_diff
 from marc2rdf.marc.formats import marcxml
 from marc2rdf.marc.record import LEADER_STATUS, Record
 from marc2rdf.quality.corrections import NOT_CORRECTED, Corrector
@@ -105,7 +105,7 @@ def _fix_store(
         corrector = Corrector(catalogue, rules, workers)
         corrector.run()
         diffs = {
-            text_of(iri): _diff(compact.parse(old.source), compact.parse(new.source))
+            text_of(iri): field_diff(compact.parse(old.source), compact.parse(new.source))
             for iri, old in corrector.before.items()
             if (new := catalogue.records.get(iri))
         }
@@ -133,7 +133,7 @@ def _fix_files(reading: Reading, rules: Rules, output: Output | None, format: st
             before = compact.parse(old.source)
             for kept in catalogue.records.listed([iri]):
                 corrected[old.source] = _unstamped(compact.parse(kept.source), before)
-                diffs[text_of(iri)] = _diff(before, corrected[old.source])
+                diffs[text_of(iri)] = field_diff(before, corrected[old.source])
         for problem in [*_left_alone(mapping), *corrector.problems]:
             reading.summary.note(problem)
         if output is not None:
@@ -201,8 +201,3 @@ def _write(records: Spool[_Read], corrected: dict[str, Record], output: Output, 
     for kind, message in writer.warnings():
         if kind != "not valid MARCXML":  # That is as the records came, and its advice is for to-marc.
             reading.summary.note(Problem(kind, message))
-
-
-def _diff(old: Record, new: Record) -> str:
-    _, _, *lines = [*difflib.unified_diff(str(old).split("\n"), str(new).split("\n"), n=0, lineterm=""), "@", "@"]
-    return "\n".join(f"{line[0]} {line[1:]}" for line in lines if line[0] != "@")

@@ -14,7 +14,7 @@ from marc2rdf.mapping.rules.dates import edtf
 from marc2rdf.marc.text import cleaned, key_of
 from marc2rdf.profiles.choice import SHIPPED
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import LABEL, PREFIXES, TYPE, literal, text_of
+from marc2rdf.rdf.terms import PREFIXES, TYPE, literal
 from marc2rdf.sparql.parameters import terms_for
 from marc2rdf.sparql.shipped_queries import Parameter
 
@@ -101,11 +101,6 @@ def one_entity(text: str, kinds: list[str], catalogue: Catalogue) -> str:
     hint = f". Did you mean {' or '.join(close)}?" if close else ""
     what = "entity" if kinds == ENTITY_KINDS else " or ".join(kinds)
     raise Marc2RdfError(f"no {what} has the id or the heading '{text}'{hint}")
-
-
-def label_of(entity: str, catalogue: Catalogue) -> str:
-    """Return an entity's heading."""
-    return next((text_of(value) for prop, value in catalogue.triples.about(entity) if prop == LABEL), "")
 
 
 def _role(text: str, others: list[str], catalogue: Catalogue) -> str:

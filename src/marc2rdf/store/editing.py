@@ -1,6 +1,5 @@
 """What `update`, `merge` and `undo` share: one write, and the account of what it did to the records."""
 
-import difflib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -19,6 +18,7 @@ from marc2rdf.mapping.iris import name_of
 from marc2rdf.mapping.mapper import map_record
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.marc import compact
+from marc2rdf.marc.differences import field_diff
 from marc2rdf.rdf.terms import text_of
 from marc2rdf.store.load import prepare
 from marc2rdf.store.transaction import Transaction, writing
@@ -104,10 +104,8 @@ def editing(store: PathLike, command: str, *, dry_run: bool, detail: str = "") -
 
 def diff_of(version: Version) -> str:
     """Return the fields that went (-) and came (+)."""
-    sources = version.before.source, version.after.source
-    before, after = (str(compact.parse(source)).split("\n") if source else [] for source in sources)
-    _, _, *lines = [*difflib.unified_diff(before, after, n=0, lineterm="")] or ["", ""]
-    return "\n".join(f"{line[0]} {line[1:]}" for line in lines if not line.startswith("@"))
+    before, after = (compact.parse(state.source) if state.source else None for state in (version.before, version.after))
+    return field_diff(before, after)
 
 
 def _added_findings(version: Version, catalogue: Catalogue) -> Iterator[Finding]:
