@@ -64,13 +64,21 @@ class Catalogue:
         create_tables(self.database, ";".join(_FOR_LINKING + _FOR_THE_GRAPH))
         return type(self)(self.database, setup, is_fresh=True)
 
-    def put(self, entry: Entry, old: KeptRecord | None, *, serial: int = 0, original: str | None = None) -> int:
-        """Add a record, or put it in the place of the old one. Returns its number.
+    def put(
+        self,
+        entry: Entry,
+        old: KeptRecord | None,
+        *,
+        serial: int = 0,
+        original: str | None = None,
+        old_entry: Entry | None = None,
+    ) -> int:
+        """Add a record, or put it in the place of the old one, whose entry the caller may have. Returns its number.
 
         `flush` must follow the last `put`, before any link is resolved.
         """
         if old:
-            old_entry = map_source(old.source, self.setup).entry
+            old_entry = old_entry or map_source(old.source, self.setup).entry
             self.names.remove(old_entry)
             self._track(old_entry)
         self.names.add(entry)

@@ -65,6 +65,10 @@ class Edits:
         """Return the subjects that were edited, in the order of their first edits."""
         return [subject for (subject,) in self._database.execute("SELECT s FROM edit GROUP BY s ORDER BY min(rowid)")]
 
+    def has_labels(self) -> bool:
+        """Whether any label was added or removed."""
+        return self._database.execute(f"SELECT 1 FROM edit WHERE p = '{LABEL}'").fetchone() is not None
+
     def pointing_at(self, node: str) -> list[str]:
         """Return the subjects that have got a link to this node."""
         query = """SELECT DISTINCT s FROM edit WHERE o = ? AND o NOT LIKE '"%' AND is_added"""

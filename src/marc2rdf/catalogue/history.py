@@ -94,8 +94,8 @@ class History:
     def end(self, *, even_if_idle: bool) -> None:
         """Complete the note of the current write. One that has changed nothing is forgotten."""
         execute = self._database.execute
-        unchanged = [(one.iri, one.write) for one in self.versions_by(self.current) if one.before == one.after]
-        self._database.executemany("DELETE FROM version WHERE iri = ? AND write = ?", unchanged)
+        now = "SELECT source, original FROM record WHERE iri = version.iri"
+        execute(f"DELETE FROM version WHERE write = ? AND (source, original) IS ({now})", (self.current,))
         query = "UPDATE write SET loaded = (SELECT count(*) FROM record WHERE n > ? AND original IS NULL) WHERE n = ?"
         execute(query, (self._last_old, self.current))
         write = self.write(self.current)

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 from marc2rdf.catalogue.database import Database
 from marc2rdf.mapping.entry import Entry, Rank
-from marc2rdf.marc import compact
-from marc2rdf.marc.text import folded, without_sorting_marks
 
 SCHEMA = """
 CREATE TABLE record (
@@ -22,10 +20,6 @@ MADE_HERE = ""
 
 _MOST_PATTERNS = 30
 _KEPT = "SELECT n, iri, stamp, is_deleted, serial, original, source FROM record"
-
-
-def _words(text: str) -> set[str]:
-    return set(folded(without_sorting_marks(text)).split())
 
 
 class KeptRecord(NamedTuple):
@@ -77,6 +71,12 @@ class Records:
         row = self._database.execute(f"{_KEPT} WHERE iri = ?", (iri,)).fetchone()
         return KeptRecord(*row) if row else None
 
+    def __getitem__(self, iri: str) -> KeptRecord:
+        kept = self.get(iri)
+        if kept is None:
+            raise KeyError(iri)
+        return kept
+
     def listed(self, iris: Iterable[str] | None = None, *, only_edited: bool = False) -> Iterator[KeptRecord]:
         """Yield the records of these entities in this order, or all records in the order of loading."""
         query = f"{_KEPT} WHERE {'original IS NOT NULL' if only_edited else '1'}"
@@ -86,21 +86,14 @@ class Records:
             yield from map(KeptRecord._make, self._database.execute(f"{query} AND iri = ?", (iri,)))
 
     def mentioning(self, labels: list[str]) -> Iterator[KeptRecord]:
-        """Yield the records that have all the words of one of these headings, wherever they stand."""
+        """Yield the records that may have one of these headings, wherever it stands, and some that have none."""
         if not labels:
             return
-        by_longest_word: dict[str, list[set[str]]] = {}
-        for label in labels:
-            words = _words(label)
-            by_longest_word.setdefault(max(words, key=len, default=""), []).append(words)
         # LIKE is many times faster than Python, but knows no case or composition beyond ASCII.
         fragments = [max(re.findall("[A-Za-z0-9]+", label), key=len, default="") for label in labels]
         patterns = [f"%{fragment}%" for fragment in fragments] if len(labels) <= _MOST_PATTERNS else ["%"]
         query = f"{_KEPT} WHERE {' OR '.join(['source LIKE ?'] * len(patterns))} ORDER BY n"
-        for kept in map(KeptRecord._make, self._database.execute(query, patterns)):
-            has = _words(compact.running_text(kept.source))
-            if any(words <= has for word in has.intersection(by_longest_word) for words in by_longest_word[word]):
-                yield kept
+        yield from map(KeptRecord._make, self._database.execute(query, patterns))
 
     def last_number(self) -> int:
         """Return the number of the newest record, or 0 if there is none."""

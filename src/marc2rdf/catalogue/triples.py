@@ -128,8 +128,12 @@ class Triples:
 
     def added_lines(self, subject: str) -> list[str]:
         """Return what bibliographic records and users say of a subject."""
-        query = "SELECT line FROM shared WHERE subject = ?1 UNION SELECT line FROM extra WHERE subject = ?1"
-        return [line for (line,) in self._database.execute(query, (subject,))]
+        query = "SELECT line FROM shared WHERE subject = ?1 UNION ALL SELECT line FROM extra WHERE subject = ?1"
+        return sorted({line for (line,) in self._database.execute(query, (subject,))})
+
+    def has_added_lines(self) -> bool:
+        """Whether `added_lines` gives anything for any subject."""
+        return self._database.execute("SELECT 1 FROM shared UNION ALL SELECT 1 FROM extra").fetchone() is not None
 
     def shared_by(self, iri: str) -> list[str]:
         """Return what a bibliographic record says of a work or expression that is not its own."""
@@ -164,7 +168,7 @@ class Triples:
     def blocks(self, *, public: bool) -> Iterator[bytes]:
         """Yield the whole graph, each triple once: records in the order of loading, then the rest by IRI."""
         execute = self._database.execute
-        has_added = execute("SELECT 1 FROM shared UNION ALL SELECT 1 FROM extra").fetchone()
+        has_added = self.has_added_lines()
         records = f"""SELECT iri, lines, {"NULL" if public else "CAST(source AS BLOB)"}, original IS NOT NULL
             FROM record CROSS JOIN node USING (iri) ORDER BY record.n"""
         others = "SELECT iri, lines, NULL, 0 FROM node WHERE iri NOT IN (SELECT iri FROM record) ORDER BY iri"

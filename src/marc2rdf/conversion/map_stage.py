@@ -65,7 +65,7 @@ def parsed(raw: RawRecord, layout: Layout, warn: Warn) -> Record:
     if isinstance(raw, bytes):
         return reader.parse(raw, layout, warn)
     if isinstance(raw, str):
-        return compact.parse(raw)
+        return compact.parse_for_mapping(raw)
     return checked(finish_record(raw.leader, raw.fields, warn), warn)
 
 

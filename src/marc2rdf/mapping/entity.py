@@ -29,22 +29,27 @@ def identify(out: Description, subject: str, kind: str, heading: Heading) -> Non
     )
 
 
-def describe(out: Description, heading: Heading, *, creator_id: str = "") -> None:
-    """Describe `out.entity`, whose kind may differ from its heading's if it is a manuscript."""
-    entity, kind, conventions = out.entity, model.KINDS[out.kind], out.conventions
-    out.heading = heading
+def state_names(out: Description, heading: Heading) -> None:
+    """State the ways in which `out.entity` has its heading. Its kind may differ from that's if it is a manuscript."""
+    entity, kind = out.entity, model.KINDS[out.kind]
     identify(out, entity, out.kind, heading)
     out.add(entity, kind.access_point, quoted(heading.label))
     if kind.name and (heading.kind != "item" or out.kind != "item"):
-        name, qualifiers = headings.name_and_qualifiers(heading, conventions)
+        name, qualifiers = headings.name_and_qualifiers(heading, out.conventions)
         if name:
             out.add(entity, kind.name, quoted(name))
         if out.kind in model.TITLES:
             _qualify(out, qualifiers)
-    if heading.kind == "item":
-        if out.kind == "item":
-            shelve(out, heading)
-    elif out.kind == "expression":
+    if heading.kind == out.kind == "item":
+        shelve(out, heading)
+
+
+def describe(out: Description, heading: Heading, *, creator_id: str = "") -> None:
+    """State all that a heading says of `out.entity`: its names, and its links to the headings inside."""
+    conventions = out.conventions
+    out.heading = heading
+    state_names(out, heading)
+    if out.kind == "expression" and heading.kind != "item":
         _describe_expression(out, heading)
     if len(heading.subfields) > MOST_PARTS and out.kind != "expression":
         message = f"the heading has over {MOST_PARTS} subfields, so it is not linked to the headings inside it"

@@ -99,6 +99,11 @@ def prepare_record(mapped: Mapped, position: int = 0) -> Prepared:
     return Prepared(entry, unlinked)
 
 
-def map_source(source: str, setup: Setup) -> Prepared:
+def mapped_source(source: str, setup: Setup) -> Mapped:
     """Map a kept source record again."""
-    return prepare_record(map_record(compact.parse(source), setup.profiles, setup.base))
+    return map_record(compact.parse_for_mapping(source), setup.profiles, setup.base)
+
+
+def map_source(source: str, setup: Setup) -> Prepared:
+    """Map a kept source record again, ready to be entered and linked."""
+    return prepare_record(mapped_source(source, setup))

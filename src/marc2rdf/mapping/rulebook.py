@@ -1,5 +1,6 @@
 """A profile's rules, built from its tables and arranged by tag."""
 
+from collections.abc import Iterable
 from functools import cache
 
 from marc2rdf.mapping.rules import TYPES
@@ -15,10 +16,14 @@ class Section:
         self.rules = rules
         """In the order in which they get to write a statement on the way back."""
         self.by_tag: dict[str, list[Rule]] = {}
+        self._by_property: dict[str, list[Rule]] = {}
         for rule in rules:
             rule.rules_for = self.rules_for
+            for prop in rule.stated_properties:
+                self._by_property.setdefault(prop, []).append(rule)
             for tag in rule.tags:
                 self.by_tag.setdefault(tag, []).append(rule)
+        self.stated_properties = frozenset(self._by_property)
         self.read_codes = {
             tag: frozenset("68").union(*(rule.reads for rule in rules)) for tag, rules in self.by_tag.items()
         }
@@ -27,6 +32,11 @@ class Section:
             tag for tag, rules in self.by_tag.items() if tag < "400" and all(one.reads_only_its_field for one in rules)
         }
         """Codes, dates and terms (0XX-3XX) recur from record to record, so what they give is worth remembering."""
+
+    def rules_writing(self, properties: Iterable[str]) -> list[Rule]:
+        """Return, in their order, the rules that may write a statement with one of these properties."""
+        wanted = {rule for prop in properties for rule in self._by_property.get(prop, ())}
+        return [rule for rule in self.rules if rule in wanted or not rule.stated_properties]
 
     def rules_for(self, field: Field, *, is_deleted: bool = False) -> list[Rule]:
         """Return a field's rules. One whose `when` fits takes the field for itself; else all without one apply."""

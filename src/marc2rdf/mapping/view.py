@@ -64,6 +64,9 @@ class View:
         """The same entity before the edits."""
         self.successors: dict[Statement, Statement] = {}
         """For each statement that an edit has replaced, the one that takes its place in the field."""
+        self.left_alone: frozenset[str] = frozenset()
+        """The properties whose fields an edit has no bearing on, and which no rule need write."""
+        self._relationships: dict[Statement, list[str]] | None = None
 
     @property
     def cataloguing_language(self) -> str:
@@ -81,7 +84,8 @@ class View:
 
     def texts(self, subject: str, prop: str) -> list[str]:
         """Return the same values as sorted texts, without blank nodes and empty texts."""
-        return sorted(text for value in self.values(subject, prop) if not is_blank(value) and (text := plain(value)))
+        values = self.values(subject, prop)
+        return sorted([text for value in values if not is_blank(value) and (text := plain(value))]) if values else []
 
     def first_text(self, subject: str, prop: str) -> str:
         """Return the first of `texts`, or "" if there is none."""
@@ -90,6 +94,8 @@ class View:
     def replace(self, subject: str, prop: str, values: list[str]) -> None:
         """Give a subject other values for a property, in this view only."""
         self.own[subject] = {**self.said(subject), prop: values}
+        if prop in (model.RELATIONSHIP, model.PROPERTY, model.TARGET):
+            self._relationships = None
 
     def successor(self, statement: Statement) -> Statement:
         """Return the statement that an edit has put in the place of this one, or else this one."""
@@ -141,11 +147,17 @@ class View:
 
     def relationships(self, prop: str, value: str) -> list[str]:
         """Return the nodes that say more about a statement."""
-        return [
-            node
-            for node in sorted(self.values(self.entity, model.RELATIONSHIP))
-            if prop in self.values(node, model.PROPERTY) and value in self.values(node, model.TARGET)
-        ]
+        return self.qualified.get(Statement(prop, value), [])
+
+    @property
+    def qualified(self) -> dict[Statement, list[str]]:
+        """The statements that the record says more about, each with the nodes that do."""
+        if self._relationships is None:
+            self._relationships = {}
+            for node in sorted(self.values(self.entity, model.RELATIONSHIP)):
+                for statement in self.qualified_by(node):
+                    self._relationships.setdefault(statement, []).append(node)
+        return self._relationships
 
     def tag_of(self, relationship: str) -> str:
         """Return the tag of the field that made a statement, where several can, or else ""."""

@@ -7,14 +7,17 @@ it survives every RDF syntax: `{24}` spells the character with that hexadecimal 
 
 import re
 import unicodedata
+from functools import lru_cache
 
-from marc2rdf.marc.formats.plain import PlainRecord
+from marc2rdf.marc.formats.plain import REMEMBERED, PlainRecord
 from marc2rdf.marc.record import LEADER_LENGTH, Field, Record, coded_subfields, control_field
 
 _NEEDS_CARE = re.compile("[\x00-\x1f\x7f{\ufffe\uffff]")
 _SPECIAL = re.compile("[\x00-\x1f\x7f{$\ufffe\uffff]|[^\x00-\u02ff]")
 """What may need escaping. Up to U+02FF, no letter is changed by NFC."""
 _ESCAPE = re.compile(r"\{(?P<number>[0-9A-F]+)\}")
+_SHORT = 60
+"""Fields that are shorter hold codes and terms, and recur from record to record."""
 
 
 def write(record: Record) -> tuple[str, bool]:
@@ -69,23 +72,40 @@ def _is_safe(special: str) -> bool:
 def parse(text: str) -> Record:
     """Read back what `write` wrote. Raises ValueError if the text is not in this notation."""
     leader, *lines = text.split("\n")
-    fields = []
-    for line in lines:
-        tag, separator, content = line[:3], line[3:4], line[4:]
-        if separator == "=":
-            fields.append(control_field(tag, _unescaped(content)))
-            continue
-        parts = content.split("$")
-        if "{" in content:
-            parts = [_unescaped(part) for part in parts]
-        indicators, *subfields = parts
-        if separator != " " or len(indicators) != 2 or not all(subfields):
-            raise ValueError(f"'{line[:40]}' is not a field")
-        fields.append(Field(tag, indicators, coded_subfields(subfields)))
+    fields = [_recurring_field(line) if len(line) < _SHORT else _field(line) for line in lines]
     leader = _unescaped(leader)
     if len(leader) != LEADER_LENGTH:
         raise ValueError("the leader is not 24 characters long")
     return Record(leader, fields)
+
+
+def parse_for_mapping(text: str) -> Record:
+    """Do what `parse` does, and spare the mapping from writing the text again. The record must not be changed."""
+    record = parse(text)
+    may_have_deletion_mark = "DEL" in text
+    if "{" in text or may_have_deletion_mark or not text.replace("\n", "").isprintable():
+        return record
+    if not unicodedata.is_normalized("NFC", text):
+        return record
+    plain = PlainRecord(*record)
+    plain.compact = text
+    return plain
+
+
+def _field(line: str) -> Field:
+    tag, separator, content = line[:3], line[3:4], line[4:]
+    if separator == "=":
+        return control_field(tag, _unescaped(content))
+    parts = content.split("$")
+    if "{" in content:
+        parts = [_unescaped(part) for part in parts]
+    indicators, *subfields = parts
+    if separator != " " or len(indicators) != 2 or not all(subfields):
+        raise ValueError(f"'{line[:40]}' is not a field")
+    return Field(tag, indicators, coded_subfields(subfields))
+
+
+_recurring_field = lru_cache(maxsize=REMEMBERED)(_field)
 
 
 def _unescaped(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from hashlib import blake2b
 
 from marc2rdf.marc.record import Field, Record
@@ -43,6 +44,8 @@ def has_invisible_signs(text: str) -> bool:
 
 def cleaned(text: str) -> str:
     """Return the text in NFC, on one line, without invisible signs, and fit for every RDF syntax."""
+    if text.isprintable():  # Nearly all is, and none of the signs below is.
+        return unicodedata.normalize("NFC", text)
     if has_invisible_signs(text):
         text = _NO_BREAK_SPACES.sub(" ", _DIRECTION_MARKS.sub("", text))
     return unicodedata.normalize("NFC", _CONTROLS.sub(" ", text))
@@ -85,6 +88,7 @@ def digest(text: str, size: int = 10) -> str:
     return blake2b(text.encode(), digest_size=size).hexdigest()
 
 
+@lru_cache(maxsize=5000)
 def key_of(label: str) -> str:
     """Return the key of a heading. Headings that differ only in case or punctuation have the same key."""
     return digest(folded(label))

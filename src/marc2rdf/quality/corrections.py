@@ -16,7 +16,6 @@ from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.checks.check import Check, Subject
 from marc2rdf.checks.mending import Mend, mended
 from marc2rdf.checks.registry import faults_in
-from marc2rdf.conversion.intake import same_content
 from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.ledger import settle
 from marc2rdf.conversion.map_stage import batches_of
@@ -24,7 +23,7 @@ from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import RecordError, as_record_error
 from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import ids_in
-from marc2rdf.mapping.entry import map_source
+from marc2rdf.mapping.entry import prepare_record
 from marc2rdf.mapping.headings.heading import Heading, heading_of
 from marc2rdf.mapping.iris import name_of
 from marc2rdf.mapping.mapper import Mapped, map_record, with_leader
@@ -37,6 +36,7 @@ from marc2rdf.rdf.terms import Triple, quoted
 from marc2rdf.way_back import safeguards
 from marc2rdf.way_back.control_fields import stamped
 from marc2rdf.way_back.edit_run import EditRun
+from marc2rdf.way_back.edited_records import put_edited
 
 NOT_CORRECTED = "not corrected"
 _MOST_ROUNDS = 10
@@ -118,14 +118,9 @@ class Corrector:
     def _mapped(self, record: Record) -> Mapped:
         return map_record(record, self._setup.profiles, self._setup.base)
 
-    def _kept(self, entity: str) -> KeptRecord:
-        kept = self._catalogue.records.get(entity)
-        assert kept is not None
-        return kept
-
     def _correct(self, entity: str, link_mends: list[tuple[str, Mend]]) -> _Rename | None:
         """Make all corrections in a record but those of its heading, and return the first of these."""
-        record = compact.parse(self._kept(entity).source)
+        record = compact.parse(self._catalogue.records[entity].source)
         counts: Counter[str] = Counter()
         for code, mend in link_mends:
             if _fits(mend, self._mapped(record)):
@@ -165,7 +160,7 @@ class Corrector:
 
     def _put(self, entity: str, record: Record) -> None:
         """Put a corrected record in the catalogue, stamped and marked as edited."""
-        old = self._kept(entity)
+        old = self._catalogue.records[entity]
         old_record = compact.parse(old.source)
         if record == old_record:
             return
@@ -173,10 +168,7 @@ class Corrector:
         if mapped.description.iri != entity:
             raise RecordError(NOT_CORRECTED, "the record has no 001, so any change would give it another IRI", "001")
         safeguards.check_structure(self._mapped(old_record), mapped)
-        source, original = mapped.source, old.as_loaded
-        is_undone = bool(original) and same_content(source, original)
-        entry = map_source(original if is_undone else source, self._setup).entry
-        self._catalogue.put(entry, old, original=None if is_undone else original)
+        put_edited(self._catalogue, prepare_record(mapped).entry, old)
         self.before.setdefault(entity, old)
 
     def _rename(self, renames: dict[str, _Rename]) -> set[str]:
@@ -204,7 +196,7 @@ class Corrector:
             if old:
                 self.before.setdefault(entity, old)
         for entity, rename in renames.items():
-            mapped = self._mapped(compact.parse(self._kept(entity).source))
+            mapped = self._mapped(compact.parse(self._catalogue.records[entity].source))
             if mapped.description.heading != rename.new:
                 self._leave_heading(entity, f"the heading could not become '{rename.new.label}'", rename.old.tag)
                 continue
@@ -228,7 +220,7 @@ class Corrector:
             name = name_of(entity, self._setup.base)
             if name not in refused or entity not in self._catalogue.records:
                 continue
-            record = compact.parse(self._kept(entity).source)
+            record = compact.parse(self._catalogue.records[entity].source)
             mapped = self._mapped(record)
             for field in mapped.record.fields:
                 cited, _ = ids_in(field.subfields, mapped.description)

@@ -77,7 +77,7 @@ def duplicates(
 
 def _traits_in(batch: Batch) -> list[Traits | None]:
     setup = batch.setup
-    records = (compact.parse(str(source)) for source in batch.records)
+    records = (compact.parse_for_mapping(str(source)) for source in batch.records)
     return [traits_of(map_record(one, setup.profiles, setup.base)) if one.is_authority else None for one in records]
 
 

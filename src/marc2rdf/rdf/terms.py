@@ -7,6 +7,7 @@ itself, because it runs for every triple and a call would cost more than the tes
 """
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 from urllib.parse import quote
@@ -171,3 +172,12 @@ def subject_of(line: str) -> str:
     """Return the subject of an N-Triples line."""
     subject, _, _ = line.partition(" ")
     return subject
+
+
+def by_subject(lines: Iterable[str]) -> dict[str, list[tuple[str, str]]]:
+    """Return the property and the value of each of our own N-Triples lines, by its subject."""
+    found: dict[str, list[tuple[str, str]]] = {}
+    for line in lines:
+        subject, predicate, rest = line.split(" ", 2)
+        found.setdefault(subject, []).append((predicate, rest.removesuffix(" .")))
+    return found

@@ -1,8 +1,10 @@
 """Running a query in Oxigraph: with inference if that is asked for, and in a quick order."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
+from uuid import uuid4
 
 import pyoxigraph
 
@@ -18,7 +20,7 @@ from marc2rdf.sparql.reader import NotUnderstoodError
 from marc2rdf.sparql.results import Answer
 from marc2rdf.sparql.writer import written
 
-__all__ = ["evaluate", "syntax_error", "with_inference"]
+__all__ = ["Repeated", "evaluate", "syntax_error", "with_inference"]
 
 
 def evaluate(graph: pyoxigraph.Store, text: str, *, infer: bool = False, **dataset: Any) -> Answer:
@@ -26,6 +28,32 @@ def evaluate(graph: pyoxigraph.Store, text: str, *, infer: bool = False, **datas
 
     Its default graph is the data with the ontology, unless FROM or `dataset` names another.
     """
+    runnable, dataset = _runnable(graph, text, infer, dataset)
+    with _explained(text):
+        return graph.query(runnable, prefixes=PREFIXES, **dataset)
+
+
+class Repeated:
+    """A query that is run many times, each time with one term for each of the same variables. It is planned once."""
+
+    def __init__(self, graph: pyoxigraph.Store, text: str, variables: Iterable[str]) -> None:
+        """Variables that the query does not have are passed over."""
+        used = {token.text[1:] for token in syntax.tokens(text) if token.kind == "variable"}
+        stand_in = f"urn:uuid:{uuid4()}"  # No user's text can hold it.
+        self._text = syntax.with_values(text, {name: [f"<{stand_in}/{name}>"] for name in variables if name in used})
+        self._runnable, self._dataset = _runnable(graph, self._text, False, {})
+        self._stand_ins = re.compile(rf"<{stand_in}/(?P<name>\w+)>")
+
+    def evaluate(self, graph: pyoxigraph.Store, terms: Mapping[str, str]) -> Answer:
+        """Run the query. The terms must be spelled as in N-Triples."""
+        runnable = self._stand_ins.sub(lambda match: terms[match["name"]], self._runnable)
+        with _explained(self._text):
+            _refuse_new_service(self._runnable, runnable)
+            return graph.query(runnable, prefixes=PREFIXES, **self._dataset)
+
+
+def _runnable(graph: pyoxigraph.Store, text: str, infer: bool, dataset: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    """Return the text that Oxigraph is to run, and the dataset for it."""
     if not dataset and not any(token.text.upper() == "FROM" for token in syntax.tokens(text)):
         dataset = WITH_ONTOLOGY
     with _explained(text):
@@ -35,9 +63,13 @@ def evaluate(graph: pyoxigraph.Store, text: str, *, infer: bool = False, **datas
             runnable = written(parsed, planned(inferred(parsed.query, probes), probes))
         else:
             runnable = _in_quick_order(graph, text, dataset)
-        if runnable != text and calls_service(runnable) and not calls_service(text):
-            raise SyntaxError("a text in it would be read as SERVICE")
-        return graph.query(runnable, prefixes=PREFIXES, **dataset)
+        _refuse_new_service(text, runnable)
+    return runnable, dataset
+
+
+def _refuse_new_service(text: str, rewritten: str) -> None:
+    if rewritten != text and calls_service(rewritten) and not calls_service(text):
+        raise SyntaxError("a text in it would be read as SERVICE")
 
 
 def with_inference(graph: pyoxigraph.Store, text: str) -> str:

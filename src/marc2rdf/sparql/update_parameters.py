@@ -30,12 +30,10 @@ class ParameterError(Marc2RdfError):
         super().__init__(f"{name}: {cause}")
 
 
-def update_terms(
-    declared: tuple[Parameter, ...], given: Mapping[str, object], catalogue: Catalogue
-) -> dict[str, list[str]]:
+def update_terms(declared: tuple[Parameter, ...], given: Mapping[str, object], catalogue: Catalogue) -> dict[str, str]:
     """Return the term for each given parameter. Raises ParameterError for one that is missing, unknown or ambiguous."""
     if not declared:
-        return terms_for("", given, catalogue)
+        return {name: term for name, (term,) in terms_for("", given, catalogue).items()}
     terms: dict[str, str] = {}
     # A role's property depends on the entities that it joins, so those come first.
     for parameter in sorted(declared, key=lambda one: one.type == "role"):
@@ -49,7 +47,7 @@ def update_terms(
                 terms[parameter.name] = _term(text, parameter, catalogue)
         except Marc2RdfError as error:
             raise ParameterError(parameter.name, str(error)) from None
-    return {name: [term] for name, term in terms.items()}
+    return terms
 
 
 def _term(text: str, parameter: Parameter, catalogue: Catalogue) -> str:

@@ -8,15 +8,15 @@ from dataclasses import dataclass, field
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
 from marc2rdf.catalogue.history import Version
+from marc2rdf.catalogue.names import Owner
 from marc2rdf.checks.check import Fault, Finding
 from marc2rdf.checks.registry import checks_of, faults_in
 from marc2rdf.checks.subject import Subject
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.iris import name_of
-from marc2rdf.mapping.mapper import map_record
-from marc2rdf.mapping.setup import Setup
 from marc2rdf.marc import compact
 from marc2rdf.marc.differences import field_diff
 from marc2rdf.rdf.terms import text_of
@@ -109,43 +109,40 @@ def diff_of(version: Version) -> str:
 
 
 def _added_findings(version: Version, catalogue: Catalogue) -> Iterator[Finding]:
-    setup = catalogue.setup
-    yield from _taken_heading(version, catalogue)
-    after = _findings_in(version.after.source, setup)
+    if not version.after.source:
+        return
+    new = Subject(mapped_source(version.after.source, catalogue.setup))
+    taken, found = list(_taken_heading(new, version.iri, catalogue)), _findings_in(new)
+    old = None
+    if (taken or found) and version.before.source:
+        old = Subject(mapped_source(version.before.source, catalogue.setup))
+    if not (old and old.heading and new.heading and old.heading.key == new.heading.key):
+        yield from taken
     # An edit may reword an old fault, so findings are told apart by rule and tag alone.
-    had = Counter((one.code, one.field) for one in _findings_in(version.before.source, setup)) if after else Counter()
-    for finding in after:
+    had = Counter((one.code, one.field) for one in _findings_in(old)) if old and found else Counter()
+    for finding in found:
         had[finding.code, finding.field] -= 1
         if had[finding.code, finding.field] < 0:
             yield finding
-
-
-def _subject(source: str, setup: Setup) -> Subject:
-    return Subject(map_record(compact.parse(source), setup.profiles, setup.base))
 
 
 def _place(subject: Subject) -> tuple[str, str, str]:
     return "", subject.record.control("001").strip(), subject.label
 
 
-def _taken_heading(version: Version, catalogue: Catalogue) -> Iterator[Finding]:
+def _taken_heading(subject: Subject, entity: str, catalogue: Catalogue) -> Iterator[Finding]:
     """Of the rules that compare records, this is the one that edits often break."""
-    new = _subject(version.after.source, catalogue.setup) if version.after.source else None
-    if not (new and new.heading) or new.record.is_deleted:
+    heading = subject.heading
+    if not heading or subject.record.is_deleted:
         return
-    owners = catalogue.names.records_with_heading(new.heading.key)
-    thesaurus = new.mapped.description.thesaurus
-    others = [one.iri for one in owners if one.iri != version.iri and one[1:] == (new.kind, new.heading.tag, thesaurus)]
-    old = _subject(version.before.source, catalogue.setup).heading if others and version.before.source else None
-    if others and not (old and old.key == new.heading.key):
-        fault = Fault(new.heading.tag, new.label, name_of(others[0], catalogue.setup.base))
-        checks = [one for one in checks_of(new.mapped.profile) if one.type == "duplicate-heading" and not one.is_off]
-        yield from (check.finding(fault, new.scopes, "en", *_place(new)) for check in checks)
+    own = Owner(entity, subject.kind, heading.tag, subject.mapped.description.thesaurus)
+    owners = catalogue.names.records_with_heading(heading.key)
+    if others := [one.iri for one in owners if one != own and one._replace(iri=entity) == own]:
+        fault = Fault(heading.tag, subject.label, name_of(others[0], catalogue.setup.base))
+        checks = [one for one in checks_of(subject.mapped.profile) if one.type == "duplicate-heading"]
+        yield from (one.finding(fault, subject.scopes, "en", *_place(subject)) for one in checks if not one.is_off)
 
 
-def _findings_in(source: str | None, setup: Setup) -> list[Finding]:
-    if not source:
-        return []
-    subject = _subject(source, setup)
+def _findings_in(subject: Subject) -> list[Finding]:
     serious = [(check, fault) for check, fault in faults_in(subject) if check.severity != "info"]
     return [check.finding(fault, subject.scopes, "en", *_place(subject)) for check, fault in serious]

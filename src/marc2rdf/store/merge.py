@@ -7,7 +7,6 @@ import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
-from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.conversion.ledger import block_from_scratch, settle
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
@@ -23,6 +22,7 @@ from marc2rdf.sparql.update_parameters import ENTITY_KINDS, kind_of, one_entity
 from marc2rdf.store.editing import Editing, Update, editing
 from marc2rdf.store.load import warning_of
 from marc2rdf.way_back.control_fields import stamped
+from marc2rdf.way_back.edited_records import put_edited
 from marc2rdf.way_back.merged_record import merged
 
 _COLUMNS = ("loser", "winner")
@@ -133,20 +133,13 @@ def _is_deleted(entity: str, catalogue: Catalogue) -> bool:
     return bool(kept and kept.is_deleted)
 
 
-def _kept(entity: str, catalogue: Catalogue) -> KeptRecord:
-    kept = catalogue.records.get(entity)
-    assert kept is not None
-    return kept
-
-
 def _record(entity: str, catalogue: Catalogue) -> Record:
-    return compact.parse(_kept(entity, catalogue).source)
+    return compact.parse(catalogue.records[entity].source)
 
 
 def _put(entity: str, record: Record, catalogue: Catalogue) -> None:
-    old = _kept(entity, catalogue)
     source, _ = compact.write(record)
-    catalogue.put(map_source(source, catalogue.setup).entry, old, original=old.as_loaded)
+    put_edited(catalogue, map_source(source, catalogue.setup).entry, catalogue.records[entity])
 
 
 def _relinking(loser: str, winner: str, edit: Editing) -> Edits:

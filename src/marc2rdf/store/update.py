@@ -3,11 +3,10 @@
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import pyoxigraph
 
-from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
@@ -17,14 +16,14 @@ from marc2rdf.mapping.source_records import PRIVATE
 from marc2rdf.rdf.terms import PREFIXES, Triple
 from marc2rdf.sparql import syntax
 from marc2rdf.sparql.checking import syntax_error
-from marc2rdf.sparql.evaluation import evaluate
+from marc2rdf.sparql.evaluation import Repeated
 from marc2rdf.sparql.shipped_queries import parameters_in, updates
 from marc2rdf.sparql.text import Parameters, spelled_out, text_or_file
 from marc2rdf.sparql.update_parameters import ParameterError, update_terms
 from marc2rdf.store.editing import Editing, Update, editing
 from marc2rdf.store.transaction import Transaction
 
-Terms = Mapping[str, list[str]]
+Terms = Mapping[str, str]
 
 
 def update(
@@ -47,18 +46,18 @@ def update(
     name = "" if text == os.fspath(update) else Path(update).name
     with editing(store, "update", dry_run=dry_run, detail=name) as edit:
         steps = _steps(spelled_out(text, edit.catalogue))
-        edits = Edits(edit.catalogue.database)
+        draft = _Draft(edit.transaction)
         changed_by: dict[pyoxigraph.Quad, str] = {}
         for place, terms in _runs(text, parameters or {}, rows, edit):
             changed: set[pyoxigraph.Quad] = set()
             for step in steps:
-                changed ^= _apply(step, terms, edit.transaction, edits)
+                changed ^= draft.apply(step, terms)
             if undone := sorted({changed_by[quad] for quad in changed if quad in changed_by}):
                 raise edit.refusal([f"{place} takes back a change of {undone[0]}; keep one of the two rows"])
             changed_by |= dict.fromkeys(changed, place)
             if terms and not changed:
                 edit.problems.append(Problem("nothing to change", "the update changes nothing here", place))
-        edit.apply(edits)
+        edit.apply(draft.edits)
         return edit.result(strict=strict)
 
 
@@ -98,37 +97,46 @@ def _steps(text: str) -> list[syntax.Operation]:
     return steps
 
 
-def _apply(step: syntax.Operation, terms: Terms, transaction: Transaction, edits: Edits) -> set[pyoxigraph.Quad]:
-    """Run one step on the graph, and note its edits. Returns the statements that came or went."""
-    graph = transaction.graph()
-    deletes, inserts = (list(_quads(query, terms, graph, transaction.catalogue)) for query in step)
-    present = [quad for quad in dict.fromkeys(deletes) if quad in graph]
-    for quad in present:
-        graph.remove(quad)
-        edits.toggle(Triple.of_statement(quad), added=False)
-    changed = set(present)
-    for quad in dict.fromkeys(inserts):
-        if str(quad.predicate) in PRIVATE:
-            raise Marc2RdfError("source records cannot be edited with SPARQL; edit the statements, or load the record")
-        if quad in graph:
-            edits.note_restated(Triple.of_statement(quad))
-            continue
-        graph.add(quad)
-        changed ^= {quad}
-        # Oxigraph rewrites numbers and dates, so it is asked how it has stored them.
-        edits.toggle(Triple.of_statement(next(graph.quads_for_pattern(*quad))), added=True)
-    return changed
+class _Draft:
+    """The store's next graph as the update leaves it, and the edits that it took."""
 
+    def __init__(self, transaction: Transaction) -> None:
+        self._transaction = transaction
+        self._base = transaction.catalogue.setup.base
+        self._queries: dict[tuple[str, ...], Repeated] = {}
+        self.edits = Edits(transaction.catalogue.database)
 
-def _quads(query: str | None, terms: Terms, graph: pyoxigraph.Store, catalogue: Catalogue) -> Iterator[pyoxigraph.Quad]:
-    def named(term: object) -> object:
-        is_blank = isinstance(term, pyoxigraph.BlankNode)
-        return pyoxigraph.NamedNode(f"{catalogue.setup.base}.well-known/genid/{str(term)[2:]}") if is_blank else term
+    def apply(self, step: syntax.Operation, terms: Terms) -> set[pyoxigraph.Quad]:
+        """Run one step on the graph, and note its edits. Returns the statements that came or went."""
+        graph, edits = self._transaction.graph(), self.edits
+        deletes, inserts = (list(self._quads(query, terms)) if query else [] for query in step)
+        present = [quad for quad in dict.fromkeys(deletes) if quad in graph]
+        for quad in present:
+            graph.remove(quad)
+            edits.toggle(Triple.of_statement(quad), added=False)
+        changed = set(present)
+        for quad in dict.fromkeys(inserts):
+            if str(quad.predicate) in PRIVATE:
+                raise Marc2RdfError(
+                    "source records cannot be edited with SPARQL; edit the statements, or load the record"
+                )
+            if quad in graph:
+                edits.note_restated(Triple.of_statement(quad))
+                continue
+            graph.add(quad)
+            changed ^= {quad}
+            # Oxigraph rewrites numbers and dates, so it is asked how it has stored them.
+            edits.toggle(Triple.of_statement(next(graph.quads_for_pattern(*quad))), added=True)
+        return changed
 
-    if not query:
-        return
-    # A step need not use every parameter.
-    used = {token.text[1:] for token in syntax.tokens(query) if token.kind == "variable"} if terms else set()
-    answer = evaluate(graph, syntax.with_values(query, {name: terms[name] for name in terms if name in used}))
-    for one in cast(pyoxigraph.QueryTriples, answer):
-        yield pyoxigraph.Quad(named(one.subject), one.predicate, named(one.object))  # type: ignore[arg-type]
+    def _quads(self, query: str, terms: Terms) -> Iterator[pyoxigraph.Quad]:
+        graph, key = self._transaction.graph(), (query, *terms)
+        if key not in self._queries:
+            self._queries[key] = Repeated(graph, query, terms)
+        for one in cast(pyoxigraph.QueryTriples, self._queries[key].evaluate(graph, terms)):
+            yield pyoxigraph.Quad(self._named(one.subject), one.predicate, self._named(one.object))
+
+    def _named(self, term: Any) -> Any:
+        if isinstance(term, pyoxigraph.BlankNode):
+            return pyoxigraph.NamedNode(f"{self._base}.well-known/genid/{term.value}")
+        return term

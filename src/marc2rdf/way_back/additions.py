@@ -4,15 +4,16 @@ Nodes are named by their content, and so are renamed by an edit. A statement the
 property and value alone, anywhere in the record or in an entity that only its links describe.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
+from marc2rdf.conversion.summary import Problem
 from marc2rdf.mapping import model
-from marc2rdf.mapping.iris import fragment, id_of, owner
+from marc2rdf.mapping.iris import fragment, id_of, name_of, owner
 from marc2rdf.mapping.rules.dates import edtf
 from marc2rdf.mapping.view import plain
 from marc2rdf.marc.text import folded
@@ -30,9 +31,8 @@ from marc2rdf.rdf.terms import (
     short,
     text_of,
 )
-from marc2rdf.way_back.catalogue_graphs import EditedGraph
 from marc2rdf.way_back.foreign_headings import is_naming
-from marc2rdf.way_back.graph_state import as_mapped
+from marc2rdf.way_back.graph_state import GraphState, as_mapped
 
 _FROM_HEADING = {model.FORM_QUALIFIER, model.QUALIFIER, model.VERSION, model.SHELFMARK, model.LANGUAGE_NAME}
 _FROM_CITATION = {model.CREATOR, model.PART_OF_WORK, model.WORK_EXPRESSED, model.CUSTODIAN, model.LANGUAGE, EXACT_MATCH}
@@ -66,10 +66,10 @@ def describe(triple: Triple) -> str:
     return f"{vocabulary.readable(triple.predicate)} {value}"
 
 
-def mark_headings_held(graph: EditedGraph, edits: Edits) -> None:
+def mark_headings_held(new_subjects: Iterable[str], graph: GraphState, edits: Edits) -> None:
     """A new entity's class and names go into its heading, and are stated anew from that."""
-    for subject in edits.subjects():
-        if graph.kept.said(subject) or not graph.kind(subject):
+    for subject in new_subjects:
+        if not graph.kind(subject):
             continue
         is_cited = model.MARC_KEY in graph.said(subject) and model.RECORD not in graph.said(subject)
         if is_cited or graph.heading(subject, graph.conventions):
@@ -82,10 +82,10 @@ def mark_headings_held(graph: EditedGraph, edits: Edits) -> None:
             )
 
 
-def additions_to(entity: str, graph: EditedGraph, edits: Edits) -> Iterator[Addition]:
+def additions_to(entity: str, graph: GraphState, edits: Edits) -> Iterator[Addition]:
     """Yield the added statements that an entity's record should come to make."""
     for node in _nodes_described_with(entity, graph):
-        for triple in edits.open_additions(node):
+        for triple in edits.open_additions(node) if graph.is_edited(node) else ():
             prop = as_mapped(triple.predicate)
             forms = list(product(_properties_for(prop), _values_for(prop, triple.object, entity, graph)))
             if node != entity and is_naming(prop) and not id_of(node, graph.base):
@@ -93,7 +93,7 @@ def additions_to(entity: str, graph: EditedGraph, edits: Edits) -> Iterator[Addi
             yield Addition(triple, forms)
 
 
-def _nodes_described_with(entity: str, graph: EditedGraph) -> list[str]:
+def _nodes_described_with(entity: str, graph: GraphState) -> list[str]:
     nodes = [entity, fragment(entity, "expression")]  # A work does not lead to the #expression of its performers.
     seen = set(nodes)
     for node in nodes:
@@ -113,7 +113,7 @@ def _properties_for(prop: str) -> list[str]:
     return [one for one in vocabulary.ancestors(prop) if model.is_general(one)][:_BROADER_RELATED]
 
 
-def _values_for(prop: str, value: str, entity: str, graph: EditedGraph) -> list[str]:
+def _values_for(prop: str, value: str, entity: str, graph: GraphState) -> list[str]:
     """A node without an id comes back under another IRI: with its heading, if it has one."""
     if is_literal(value) or prop == TYPE or id_of(value, graph.base) or not graph.said(value):
         return [_comparable(value)]
@@ -131,7 +131,32 @@ def _comparable(value: str) -> str:
     return folded(text_of(value))
 
 
-class Returned:
+class Returns:
+    """Which additions have come back, now that the changed records are in the catalogue. It marks those as held."""
+
+    def __init__(self, catalogue: Catalogue, edits: Edits) -> None:
+        self._catalogue = catalogue
+        self._edits = edits
+        self.warnings: list[Problem] = []
+
+    def check(self, entity: str, additions: list[Addition]) -> bool:
+        """Look for additions in what an entity's record says, and return whether it has them all."""
+        # Most come back as they were written, and need no search for their other forms.
+        present = self._catalogue.triples.present({addition.triple.line for addition in additions})
+        self._edits.mark_held(map(Triple.of_line, present))
+        others = [addition for addition in additions if addition.triple.line not in present]
+        if not others:
+            return True
+        returned = _Returned(entity, self._catalogue)
+        held = list(filter(returned.holds, others))
+        self._edits.mark_held(addition.triple for addition in held)
+        for addition in filter(returned.lost_language, held):
+            message = f"MARC cannot keep the language of {describe(addition.triple)}; the text is kept without it"
+            self.warnings.append(Problem("language not kept", message, "", name_of(entity, self._catalogue.setup.base)))
+        return len(held) == len(others)
+
+
+class _Returned:
     """What a record says now that it has been converted again."""
 
     def __init__(self, entity: str, catalogue: Catalogue) -> None:

@@ -6,30 +6,34 @@ what was removed must be gone, and all else must have stayed.
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import compress
 from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
-from marc2rdf.catalogue.records import MADE_HERE, KeptRecord
-from marc2rdf.conversion.intake import same_content
+from marc2rdf.catalogue.records import KeptRecord
+from marc2rdf.catalogue.triples import PackedBlock
 from marc2rdf.conversion.ledger import CutLink, settle
 from marc2rdf.conversion.spool import Spool
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import RecordError, as_record_error
 from marc2rdf.mapping import model
-from marc2rdf.mapping.entry import map_source
+from marc2rdf.mapping.entry import Entry, map_source, mapped_source, prepare_record
 from marc2rdf.mapping.iris import name_of, owner
+from marc2rdf.mapping.linker import Unlinked, link
 from marc2rdf.mapping.mapper import Mapped, map_record
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record, without_deletion_marks
 from marc2rdf.rdf.terms import Triple, is_literal, text_of
 from marc2rdf.way_back import safeguards
-from marc2rdf.way_back.additions import Addition, Returned, additions_to, describe, mark_headings_held
+from marc2rdf.way_back.additions import Addition, Returns, additions_to, describe, mark_headings_held
 from marc2rdf.way_back.affected import affected_records
 from marc2rdf.way_back.catalogue_graphs import EditedGraph, KeptGraph
 from marc2rdf.way_back.control_fields import stamped, with_identity
+from marc2rdf.way_back.edited_records import put_edited
 from marc2rdf.way_back.leftovers import leftovers
-from marc2rdf.way_back.new_record import build
+from marc2rdf.way_back.new_record import build, would_replace
+from marc2rdf.way_back.reach import says_the_same
 from marc2rdf.way_back.revision import revise
 from marc2rdf.way_back.safeguards import SIDE_EFFECT, Expectation
 
@@ -52,12 +56,18 @@ class EditOutcome:
     """What the user should look at, such as the uses of an old heading that could not follow."""
 
 
-class _Plan(NamedTuple):
-    """What is to become of one record. All are planned before any is changed, since each reads the others."""
+class _Replacement(NamedTuple):
+    """A record that is to be put in the catalogue. All are planned before any is put, since each reads the others."""
 
     entity: str
-    source: str | None
-    """The new record, or None if it stays as it is."""
+    entry: Entry
+    old_entry: Entry | None
+
+
+class _Check(NamedTuple):
+    """What an entity's record must say once all records are put."""
+
+    entity: str
     expectation: Expectation | None
     additions: list[Addition]
 
@@ -81,25 +91,26 @@ class EditRun:
     def run(self) -> EditOutcome:
         """Change the catalogue's records and triples, and return what was done and what was not."""
         catalogue, graph, outcome = self._catalogue, self._graph, self._outcome
-        causes = affected_records(catalogue, self._edits, graph, from_file=self._from_file)
+        causes = affected_records(catalogue, graph, from_file=self._from_file)
         removed = [one for one in self._edits.listed(added=False) if not graph.is_withdrawn(owner(one.subject))]
         replaced = set(removed).difference(catalogue.triples.extra())
-        mark_headings_held(graph, self._edits)
-        with Spool[_Plan]() as plans:
+        mark_headings_held([one for one in graph.edited if not graph.kept.said(one)], graph, self._edits)
+        with Spool[_Replacement]() as replacements, Spool[Unlinked]() as to_link, Spool[_Check]() as checks:
             for entity in causes:
                 try:
-                    plans.add(self._plan(entity))
+                    self._plan(entity, replacements, to_link, checks)
                 except Exception as error:
                     self._refuse(entity, as_record_error(error))
             for node, contradiction in graph.contradictions.items():
                 self._refuse(node, contradiction)
-            for plan in plans:
-                self._apply(plan)
+            is_put = [self._put(replacement) for replacement in replacements]
             catalogue.triples.remove_extra(self._edits.listed(added=False))
-            self._check_links(settle(catalogue))
-            converted = KeptGraph(catalogue)
-            for plan in plans:
-                self._check_record(plan, converted)
+            blocks = (link(unlinked, catalogue.targets.resolve) for unlinked in compress(to_link, is_put))
+            self._check_links(settle(catalogue, map(PackedBlock.of, blocks)))
+            converted, returns = KeptGraph(catalogue), Returns(catalogue, self._edits)
+            for check in checks:
+                self._check_record(check, converted, returns)
+            outcome.warnings += returns.warnings
         self._check_removals(removed)
         self._check_replacements(replaced)
         if self._from_file:
@@ -112,14 +123,18 @@ class EditRun:
             self._warn("heading not followed", entity, message, tag)
         return outcome
 
-    def _plan(self, entity: str) -> _Plan:
+    def _plan(
+        self, entity: str, replacements: Spool[_Replacement], to_link: Spool[Unlinked], checks: Spool[_Check]
+    ) -> None:
         kept = self._catalogue.records.get(entity)
-        mapped, expectation = self._revised(kept) if kept else (self._built(entity), None)
-        if mapped and not mapped.description.identity:
-            # Most additions are plain triples of the new record, and need no further check.
-            self._edits.mark_held(mapped.description.real_triples())
+        old = mapped_source(kept.source, self._setup) if kept else None
+        new, expectation = self._revised(old) if old else (self._built(entity), None)
         additions = list(additions_to(entity, self._graph, self._edits))
-        return _Plan(entity, mapped.source if mapped else None, expectation, additions)
+        if new:
+            entry, unlinked = prepare_record(new)
+            replacements.add(_Replacement(entity, entry, prepare_record(old).entry if old else None))
+            to_link.add(unlinked)
+        checks.add(_Check(entity, expectation, additions))
 
     def _mapped(self, record: Record) -> Mapped:
         return map_record(record, self._setup.profiles, self._setup.base)
@@ -131,43 +146,40 @@ class EditRun:
             safeguards.check_structure(None, mapped)
         return mapped
 
-    def _revised(self, kept: KeptRecord) -> tuple[Mapped | None, Expectation | None]:
-        old = compact.parse(kept.source)
-        old_mapped = self._mapped(old)
-        revised = revise(old, old_mapped, self._graph, self._catalogue.targets.resolve)
-        is_withdrawn = self._graph.is_withdrawn(kept.iri)
-        if revised.record == old and is_withdrawn == old.is_deleted:
+    def _revised(self, old: Mapped, *, is_whole: bool = False) -> tuple[Mapped | None, Expectation | None]:
+        entity, source = old.description.iri, compact.parse(old.source)
+        is_withdrawn = self._graph.is_withdrawn(entity)
+        is_live = not (is_withdrawn or source.is_deleted)
+        revised = revise(source, old, self._graph, self._catalogue.targets.resolve, is_whole=is_whole or not is_live)
+        if revised.record == source and is_withdrawn == source.is_deleted:
             return None, None
         status = "c"
         if is_withdrawn:
-            status = old.leader[5] if old.is_deleted else "d"  # "s" and "x" say more than "d".
+            status = source.leader[5] if source.is_deleted else "d"  # "s" and "x" say more than "d".
         record = revised.record if is_withdrawn else without_deletion_marks(revised.record)
-        mapped = self._mapped(stamped(with_identity(record, old_mapped), status, self._now))
-        if mapped.description.iri != kept.iri:
+        new = self._mapped(stamped(with_identity(record, old), status, self._now))
+        if not says_the_same(old.description, new.description, revised.after.left_alone):
+            return self._revised(old, is_whole=True)
+        if new.description.iri != entity:
             raise RecordError(NOT_HELD, "the edit would give the record another IRI", "040")
         safeguards.check_subfields(revised)
-        safeguards.check_structure(old_mapped, mapped)
+        safeguards.check_structure(old, new)
         for message in revised.warnings:
-            self._warn("other script", kept.iri, message, "880")
+            self._warn("other script", entity, message, "880")
         # A deleted record gives hardly any statements, so there is nothing to compare.
-        return mapped, None if is_withdrawn or old.is_deleted else safeguards.expectation_of(revised)
+        return new, safeguards.expectation_of(revised, new) if is_live else None
 
-    def _apply(self, plan: _Plan) -> None:
-        if plan.source is None:
-            return
-        entry = map_source(plan.source, self._setup).entry
+    def _put(self, replacement: _Replacement) -> bool:
+        """Returns whether the catalogue now has just this record."""
+        entity, entry, old_entry = replacement
         old = self._catalogue.records.get(entry.iri)
-        if entry.iri != plan.entity:
+        if entry.iri != entity:
             if old:
-                message = f"its record would replace that of {text_of(entry.iri)}; to edit that entity, use that IRI"
-                self._refuse(plan.entity, RecordError(SIDE_EFFECT, message, "001"))
-                return
-            self._outcome.moved[plan.entity] = entry.iri
-        original: str | None = old.as_loaded if old else MADE_HERE
-        if original and same_content(plan.source, original):
-            entry, original = map_source(original, self._setup).entry, None  # The edits have been undone.
-        self._catalogue.put(entry, old, original=original)
+                self._refuse(entity, would_replace(entry.iri))
+                return False
+            self._outcome.moved[entity] = entry.iri
         self._outcome.revised[entry.iri] = old
+        return put_edited(self._catalogue, entry, old, old_entry)
 
     def _check_links(self, cut_links: list[CutLink]) -> None:
         for cut in cut_links:
@@ -178,22 +190,13 @@ class EditRun:
             self._refuse(cut.entity, RecordError(SIDE_EFFECT, message))
             self._refused.update(cut.namesakes)
 
-    def _check_record(self, plan: _Plan, converted: KeptGraph) -> None:
-        entity = self._outcome.moved.get(plan.entity, plan.entity)
-        held: list[Addition] = []
-        if plan.additions:
-            returned = Returned(entity, self._catalogue)
-            held = list(filter(returned.holds, plan.additions))
-            self._edits.mark_held(addition.triple for addition in held)
-            for addition in filter(returned.lost_language, held):
-                message = f"MARC cannot keep the language of {describe(addition.triple)}; the text is kept without it"
-                self._warn("language not kept", entity, message)
-        if plan.expectation and plan.source:
+    def _check_record(self, check: _Check, converted: KeptGraph, returns: Returns) -> None:
+        entity = self._outcome.moved.get(check.entity, check.entity)
+        all_held = returns.check(entity, check.additions)
+        if check.expectation:
             try:
-                mapped = self._mapped(compact.parse(plan.source))
-                safeguards.check_statements(
-                    plan.expectation, mapped, converted, all_held=len(held) == len(plan.additions)
-                )
+                profiles = self._setup.profiles
+                safeguards.check_statements(check.expectation, entity, converted, profiles, all_held=all_held)
             except RecordError as error:
                 self._refuse(entity, error)
 

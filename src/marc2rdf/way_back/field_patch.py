@@ -6,6 +6,7 @@ Nothing here knows the graph. `field_change.py` says what to take out and what t
 from collections import Counter
 from collections.abc import Callable
 from difflib import SequenceMatcher
+from functools import cached_property
 from itertools import zip_longest
 
 from marc2rdf.mapping.headings.articles import article_by_count, nonfiling_count, nonfiling_position
@@ -34,12 +35,24 @@ class FieldPatch:
         self._conventions = conventions
         self._is_authority = is_authority
         self._has_isbd = conventions.punctuated and not is_authority
-        self._slots: list[list[Subfield]] = [[subfield] for subfield in source.subfields]
-        self._codes = [code for code, _ in source.subfields]
-        self._texts = [cleaned(value).strip() for _, value in source.subfields]
-        """Each source subfield's text as the mapping read it."""
+        self._is_opened = False
         self._qualifying: set[int] | None = None
         """Once a value has been dropped: the subfields that only qualify values, such as $2."""
+
+    # Most fields of a record are never patched, so these are made only when they are needed.
+    @cached_property
+    def _slots(self) -> list[list[Subfield]]:
+        self._is_opened = True
+        return [[subfield] for subfield in self.source.subfields]
+
+    @cached_property
+    def _codes(self) -> list[str]:
+        return [code for code, _ in self.source.subfields]
+
+    @cached_property
+    def _texts(self) -> list[str]:
+        """Each source subfield's text as the mapping read it."""
+        return [cleaned(value).strip() for _, value in self.source.subfields]
 
     def places(self, piece: Piece, codes: str | frozenset[str]) -> list[int]:
         """Return where a piece has subfields with these codes."""
@@ -228,8 +241,8 @@ class FieldPatch:
 
     def result(self) -> Field | None:
         """Return the field as it is now, or None if no more is left than what qualified the values that went."""
-        if self._data is not None:
-            return Field(self.tag, self._indicators, (), self._data)
+        if not self._is_opened:
+            return Field(self.tag, self._indicators, self.source.subfields, self._data)
         if self._qualifying is not None:
             left = [code for index, slot in enumerate(self._slots) if index not in self._qualifying for code, _ in slot]
             if not any(map(str.isalpha, left)):

@@ -1,6 +1,7 @@
 """A heading for an entity that has no MARC key: one that an edit describes, or RDA that someone else wrote."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from marc2rdf.mapping import model
@@ -40,6 +41,7 @@ class Name(NamedTuple):
         return self.rank == _ACCESS_POINT
 
 
+@lru_cache(maxsize=5000)
 def _rank(prop: str) -> int | None:
     _, _, local_name = vocabulary.readable(prop).partition(":")
     ranks = (rank for rank, pattern in _APPELLATIONS.items() if pattern.match(local_name))

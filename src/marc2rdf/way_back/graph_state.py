@@ -8,28 +8,32 @@ from functools import lru_cache
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, make_heading, name_part, punctuated
-from marc2rdf.mapping.headings.inner import Inner, contained, with_inner
+from marc2rdf.mapping.headings.inner import INNER_PROPERTIES, Inner, contained, with_inner
 from marc2rdf.mapping.iris import id_of, place_of_government
+from marc2rdf.mapping.setup import Setup
 from marc2rdf.mapping.view import Said, Statement
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, TYPE, named
-from marc2rdf.way_back.foreign_headings import best_name, composed_heading
-from marc2rdf.way_back.heading_edits import Texts, edited, stated_by, texts_of
+from marc2rdf.way_back.foreign_headings import best_name, composed_heading, is_naming
+from marc2rdf.way_back.heading_edits import SPELLING, Texts, edited, names_of, stated_by, texts_of
 from marc2rdf.way_back.renames import Renames
 
 _BROADER_CLASSES = {named("rdac:C10002"): "person", named("rdac:C10011"): "body"}
 """What RDA's "agent" and "collective agent" most likely are."""
 _VARIANT_NAME = re.compile(":variant(?:Title|Name)Of(?!.*Of$)")
 _QUALIFIERS = (model.FORM_QUALIFIER, model.QUALIFIER)
-_MOST_REMEMBERED = 50_000
+_TO_INNER_HEADINGS = (*INNER_PROPERTIES, model.CUSTODIAN)
+_MOST_REMEMBERED = 20_000
 
 
 class GraphState(ABC):
     """A graph at one moment, with each entity's heading as that graph has it."""
 
-    def __init__(self, base: str, before: "GraphState | None" = None) -> None:
-        self.base = base
+    def __init__(self, setup: Setup, before: "GraphState | None" = None) -> None:
+        self.base = setup.base
+        self.conventions = setup.profiles.named("marc21").conventions
+        """For headings that are only compared, and go into no record."""
         self.before = before
         """The same graph without the edits, if this one has any."""
         self.renames = Renames([], self.heading)
@@ -50,28 +54,42 @@ class GraphState(ABC):
     def claimed(self, node: str) -> set[tuple[str, str]]:
         """Return the statements about a work or expression that are not its own record's."""
 
+    def pointing_at(self, node: str) -> list[str]:
+        """Return the subjects that link to a node, and did not in the graph `before`."""
+        return []
+
+    def is_edited(self, subject: str) -> bool:
+        """Whether anything may be said of a subject that the graph `before` does not say."""
+        return True
+
+    def may_differ(self, node: str) -> bool:
+        """Whether a field that names this node might be written otherwise than in the graph `before`."""
+        return True
+
     def restated(self, node: str) -> list[Statement]:
         """Return the statements that an edit inserted although they were there."""
         return []
 
     def said(self, subject: str) -> Said:
         """Return a subject's values, by the properties that the mapping uses."""
-        if subject not in self._said:
+        said = self._said.get(subject)
+        if said is None:
             if len(self._said) > _MOST_REMEMBERED:
                 self._said.clear()
-            said: Said = {}
-            for prop, value in dict.fromkeys((as_mapped(prop), value) for prop, value in self.fetch(subject)):
-                said.setdefault(prop, []).append(value)
-            self._said[subject] = said
-        return self._said[subject]
+            said = self._said[subject] = self._read(subject)
+        return said
+
+    def _read(self, subject: str) -> Said:
+        said: Said = {}
+        for prop, value in dict.fromkeys([(as_mapped(prop), value) for prop, value in self.fetch(subject)]):
+            said.setdefault(prop, []).append(value)
+        return said
 
     def kind(self, node: str) -> str | None:
         """Return an entity's kind. An edit to its class does not change that: only one to its heading can."""
         if self.before and (old := self.before.kind(node)):
             return old
-        classes = sorted(self.said(node).get(TYPE, []))
-        kinds = (table[one] for table in (model.KIND_OF_CLASS, _BROADER_CLASSES) for one in classes if one in table)
-        return next(kinds, None)
+        return _kind_of(*self.said(node).get(TYPE, ()))
 
     def is_found_by_heading(self, node: str) -> bool:
         """Whether its heading alone would lead a link to this entity."""
@@ -101,9 +119,9 @@ class GraphState(ABC):
             return None
         if kind == "manifestation":
             return self._title(node)
-        now = texts_of(self.said(node))
+        now = names_of(self.said(node))
         if self.before and (old := self.before.heading(node, conventions, kind)):
-            was = texts_of(self.before.said(node))
+            was = names_of(self.before.said(node))
         elif old := self._keyed(now, conventions):
             # With no earlier graph, an edit shows as a difference between the MARC key and the rest.
             was = _stated_by_key(old, kind, now, conventions)
@@ -179,12 +197,19 @@ class GraphState(ABC):
         return heading
 
 
+@lru_cache(maxsize=1000)
+def _kind_of(*classes: str) -> str | None:
+    tables = (model.KIND_OF_CLASS, _BROADER_CLASSES)
+    return next((table[one] for table in tables for one in sorted(classes) if one in table), None)
+
+
 def _stated_by_key(heading: Heading, kind: str, now: Texts, conventions: Conventions) -> Texts:
     was = stated_by(heading, kind, conventions) | {model.MARC_KEY: now[model.MARC_KEY][:1]}
     # The profile decides which qualifier is a form, and the graph may have been made with another.
     old, new = ({text for prop in _QUALIFIERS for text in texts.get(prop, [])} for texts in (was, now))
     if old == new:
-        was |= {prop: now.get(prop, []) for prop in _QUALIFIERS}
+        was = {prop: texts for prop, texts in was.items() if prop not in _QUALIFIERS}
+        was |= {prop: now[prop] for prop in _QUALIFIERS if prop in now}
     return was
 
 
@@ -195,3 +220,10 @@ def as_mapped(prop: str) -> str:
     term = vocabulary.terms().get(prop)
     kind = model.KIND_OF_CLASS.get(term.domain) if term and _VARIANT_NAME.search(term.alias) else None
     return model.KINDS[kind].variant if kind and kind != "manifestation" else prop
+
+
+@lru_cache(maxsize=5000)
+def bears_on_heading(prop: str) -> bool:
+    """Whether an edit to this property of an entity of ours can give it another heading."""
+    prop = as_mapped(prop)
+    return prop in SPELLING or prop in _TO_INNER_HEADINGS or is_naming(prop)

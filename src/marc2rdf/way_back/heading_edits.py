@@ -6,7 +6,7 @@ from typing import NoReturn
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.entity import describe
+from marc2rdf.mapping.entity import state_names
 from marc2rdf.mapping.headings import heading as headings
 from marc2rdf.mapping.headings.articles import article_by_count, nonfiling_count
 from marc2rdf.mapping.headings.from_text import respelled
@@ -19,20 +19,30 @@ from marc2rdf.rdf.vocabulary import readable
 
 Texts = dict[str, list[str]]
 
+SPELLING = frozenset([model.MARC_KEY, LABEL, model.SHELFMARK, model.FORM_QUALIFIER, model.QUALIFIER]).union(
+    *((kind.access_point, kind.name) for kind in model.KINDS.values())
+)
+"""The properties whose values spell a heading, or a part of one."""
+
 
 def texts_of(said: Said) -> Texts:
     """Return a subject's literals, as texts by property."""
     return {prop: [plain(value) for value in values if is_literal(value)] for prop, values in said.items()}
 
 
+def names_of(said: Said) -> Texts:
+    """Return those of a subject's texts that spell its heading, or a part of that."""
+    return texts_of({prop: values for prop, values in said.items() if prop in SPELLING})
+
+
 def stated_by(heading: Heading, kind: str, conventions: Conventions) -> Texts:
-    """Return the literals that a heading gives an entity of a kind."""
+    """Return the texts in which an entity of a kind has its heading."""
     out = Description({kind: "<>"}, conventions, "")
-    describe(out, heading)
+    state_names(out, heading)
     said: Said = {}
     for _, prop, value in map(Triple.of_line, out.lines):
         said.setdefault(prop, []).append(value)
-    return texts_of(said)
+    return names_of(said)
 
 
 def edited(old: Heading, kind: str, was: Texts, now: Texts, conventions: Conventions) -> Heading:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.mapping.cited_ids import ids_in
+from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.headings.heading import heading_of
-from marc2rdf.mapping.mapper import Mapped, map_record
-from marc2rdf.marc import compact
+from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.marc.record import Field
 from marc2rdf.marc.text import folded
 from marc2rdf.way_back.catalogue_graphs import KeptGraph
@@ -29,7 +29,9 @@ def leftovers(entities: list[str], renames: list[Rename], catalogue: Catalogue) 
     graph, setup = KeptGraph(catalogue), catalogue.setup
     old_headings = Renames(renames, graph.heading)
     for kept in catalogue.records.listed(entities):
-        mapped = map_record(compact.parse(kept.source), setup.profiles, setup.base)
+        if not old_headings.may_be_in(kept.source):
+            continue
+        mapped = mapped_source(kept.source, setup)
         for field, rename in dict.fromkeys(old_headings.uses_in(mapped.record, mapped.profile.conventions)):
             new = graph.heading(rename.entity, graph.conventions)
             # A new heading may hold the old one, as when it only gains a date.

@@ -13,13 +13,14 @@ from marc2rdf.marc.record import Field, Record, control_field, insert_in_tag_ord
 from marc2rdf.marc.text import digest
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.profile import Profile, Profiles
-from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, TRUE, is_blank, is_under, named, quoted
+from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, TRUE, is_blank, is_under, named, quoted, text_of
 from marc2rdf.way_back.control_fields import identity_fields, stamped
 from marc2rdf.way_back.field_patch import overlaid
 from marc2rdf.way_back.foreign_headings import AUTHORS
 from marc2rdf.way_back.graph_state import GraphState
 from marc2rdf.way_back.placement import add_field
-from marc2rdf.way_back.record_view import joined_fields, nodes_of, statements, view_of
+from marc2rdf.way_back.record_view import joined_fields, nodes_of, statements, view_of, writings
+from marc2rdf.way_back.safeguards import SIDE_EFFECT
 
 _PUBLISHED = named("rdam:P30011")
 # Positions in an authority record's 008.
@@ -57,6 +58,12 @@ def build(entity: str, graph: GraphState, profiles: Profiles, now: datetime) -> 
     return stamped(record, "d" if is_deleted else "n", now)
 
 
+def would_replace(iri: str) -> RecordError:
+    """Return the error for a new record that would get the IRI of another."""
+    message = f"its record would replace that of {text_of(iri)}; to edit that entity, use that IRI"
+    return RecordError(SIDE_EFFECT, message, "001")
+
+
 def _first_text(graph: GraphState, node: str, prop: str) -> str:
     return next(map(plain, graph.said(node).get(prop, [])), "")
 
@@ -74,7 +81,7 @@ def _add_authority_fields(fields: list[Field], view: View, profile: Profile, kno
         cites_itself = conventions.id_subfield == "7" and known.agency == conventions.id_agency
         own_id = [("7", known.number)] if cites_itself else []
         fields.append(Field(heading.tag, heading.indicators, (*heading.subfields, *own_id)))
-    written = [field for _, field in joined_fields(list(statements(view, profile, "authority")))]
+    written = [field for _, field in joined_fields(list(statements(view, writings(view, profile, "authority"))))]
     fixed = _authority_008(written, heading, conventions, now)
     for field in written:
         if field.data is None:
@@ -103,7 +110,7 @@ def _add_bibliographic_fields(fields: list[Field], view: View, profile: Profile,
     if not view.values(view.entity, model.MARC_KEY):
         _choose_fields(view)
     fixed = {"LDR": BIBLIOGRAPHIC_LEADER, "008": f"{now:%y%m%d}{view.conventions.new_record['bibliographic_008']}"}
-    for _, field in joined_fields(list(statements(view, profile, "bibliographic"))):
+    for _, field in joined_fields(list(statements(view, writings(view, profile, "bibliographic")))):
         if field.data is None:
             add_field(fields, field)
         else:

@@ -18,6 +18,8 @@ from marc2rdf.rdf.terms import Triple
 from marc2rdf.way_back.foreign_headings import is_naming
 from marc2rdf.way_back.graph_state import GraphState
 
+Writings = dict[Rule, list[Written]]
+
 _FROM_HEADING = (model.CREATOR, model.PART_OF_WORK, model.THEATRE)
 """To replace one of these is to change a work's heading, and adds nothing to an edition."""
 
@@ -84,9 +86,15 @@ def _own_share(node: str, view: View, graph: GraphState) -> Said:
     return share
 
 
-def statements(view: View, profile: Profile, section: str) -> Iterator[tuple[Rule, Written]]:
+def writings(view: View, profile: Profile, section: str) -> Writings:
+    """Return what each rule would write of a view, but for the rules that have nothing to do in it."""
+    present = {prop for subject in view.subjects for prop in view.said(subject)} - view.left_alone
+    return {rule: list(rule.backward(view)) for rule in rulebook_of(profile)[section].rules_writing(present)}
+
+
+def statements(view: View, by_rule: Writings) -> Iterator[tuple[Rule, Written]]:
     """Yield each statement that needs a field, once, as the first rule that can write it does."""
-    found = [(rule, written) for rule in rulebook_of(profile)[section].rules for written in rule.backward(view)]
+    found = [(rule, written) for rule, its_writings in by_rule.items() for written in its_writings]
     writers: dict[tuple[str, str, str], Rule | None] = {(*one, ""): None for one in _implied(view, found)}
     writers |= {(*one, ""): rule for rule, written in found for one in written.covers if not written.redundant}
     for rule, written in sorted(found, key=lambda pair: pair[1].last_resort):

@@ -5,14 +5,16 @@ as a government or a subdivision, and in notes that quote it. The graph has no l
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from marc2rdf.mapping.headings.heading import SUBDIVISIONS, Heading, heading_of, make_heading, part_of
 from marc2rdf.mapping.headings.joins import joined
 from marc2rdf.mapping.headings.quotes import Quote, quote_in
+from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field, Record, Subfield
-from marc2rdf.marc.text import folded, key_of
+from marc2rdf.marc.text import folded, key_of, without_sorting_marks
 from marc2rdf.profiles.conventions import Conventions
 
 _HEADING_ENDINGS = ("00", "10", "11", "30", "47", "48", "50", "51", "55", "62", "80", "81", "82", "85")
@@ -61,6 +63,17 @@ class Renames:
         for one in renames:
             first_word, _, _ = folded(one.old.label).partition(" ")
             self._by_first_word.setdefault(first_word, []).append(one)
+        old_words = [_words(one.old.label) for one in renames]
+        frequency = Counter(word for words in old_words for word in words)
+        self._words_by_rarest: dict[str, list[set[str]]] = {}
+        for words in old_words:
+            rarest = min(words, key=lambda word: (frequency[word], -len(word), word), default="")
+            self._words_by_rarest.setdefault(rarest, []).append(words)
+
+    def may_be_in(self, source: str) -> bool:
+        """Whether a source record has all the words of one of the old headings. That is quicker than `uses_in`."""
+        has = _words(compact.running_text(source))
+        return any(words <= has for word in has & self._words_by_rarest.keys() for words in self._words_by_rarest[word])
 
     def followed(self, heading: Heading, conventions: Conventions, may_follow: Callable[[str], bool]) -> Heading:
         """Return a heading with each renamed heading inside it replaced, where `may_follow` allows that entity."""
@@ -142,6 +155,10 @@ class Renames:
                 # The same words in a 1XX or 4XX are a name of that record's own entity.
                 if not (is_authority and field.tag[0] in "14") and (rename := self.whole(heading)):
                     yield field, rename
+
+
+def _words(text: str) -> set[str]:
+    return set(folded(without_sorting_marks(text)).split())
 
 
 def without_volume(heading: Heading, field: Field, conventions: Conventions) -> Heading:

@@ -24,7 +24,8 @@ from marc2rdf.way_back.field_change import Change, apply_change
 from marc2rdf.way_back.field_patch import FieldPatch
 from marc2rdf.way_back.graph_state import GraphState
 from marc2rdf.way_back.placement import add_field, join_existing, keep_scripts_paired
-from marc2rdf.way_back.record_view import joined_fields, nodes_of, shared_nodes, statements, view_of
+from marc2rdf.way_back.reach import spared_properties
+from marc2rdf.way_back.record_view import joined_fields, nodes_of, shared_nodes, statements, view_of, writings
 from marc2rdf.way_back.renames import is_heading_field, without_volume
 
 Key = tuple[str, str, str]
@@ -55,26 +56,37 @@ class Revised:
     warnings: list[str]
 
 
-def revise(source: Record, mapped: Mapped, graph: GraphState, resolve: Resolve) -> Revised:
-    """Apply the differences between a graph and its `before` to one record."""
-    return _Revision(source, mapped, graph, resolve).run()
+def revise(source: Record, mapped: Mapped, graph: GraphState, resolve: Resolve, *, is_whole: bool) -> Revised:
+    """Apply the differences between a graph and its `before` to one record.
+
+    Unless `is_whole`, the fields that the edits seem to spare are not looked at: see `reach.py`.
+    """
+    return _Revision(source, mapped, graph, resolve, is_whole=is_whole).run()
 
 
 class _Revision:
-    def __init__(self, source: Record, mapped: Mapped, graph: GraphState, resolve: Resolve) -> None:
+    def __init__(self, source: Record, mapped: Mapped, graph: GraphState, resolve: Resolve, *, is_whole: bool) -> None:
         assert graph.before is not None
         self._mapped = mapped
         self._graph = graph
         self._resolve = resolve
         self._conventions = conventions = mapped.profile.conventions
-        self._rules = rulebook_of(mapped.profile)[mapped.section].rules
+        section = rulebook_of(mapped.profile)[mapped.section]
         out = mapped.description
         nodes = out.real_nodes() if source.is_authority else nodes_of(out.iri, graph.before)
-        self._before = view_of(graph.before, nodes, conventions)
-        self._after = view_of(graph, nodes, conventions)
-        self._copies = align(self._before, self._after, mapped, graph)
-        self._was = {rule: {one.key: one for one in rule.backward(self._before)} for rule in self._rules}
-        self._now = {rule: {one.key: one for one in rule.backward(self._after)} for rule in self._rules}
+        self._before = before = view_of(graph.before, nodes, conventions)
+        self._after = after = view_of(graph, nodes, conventions)
+        self._copies = align(before, after, mapped, graph)
+        self._copied_nodes = set(self._copies.values())
+        if not is_whole:
+            before.left_alone = after.left_alone = spared_properties(before, after, graph, section)
+        self._old_writings = writings(before, mapped.profile, mapped.section)
+        self._new_writings = writings(after, mapped.profile, mapped.section)
+        rules = self._old_writings | self._new_writings
+        self._was = {rule: {one.key: one for one in self._old_writings.get(rule, [])} for rule in rules}
+        self._now = {rule: {one.key: one for one in self._new_writings.get(rule, [])} for rule in rules}
+        self._differing = {rule for rule in rules if self._was[rule] != self._now[rule]}
+        self._differing_tags = {tag for rule in self._differing for tag in rule.tags}
         self._fields = with_leader(mapped.record)
         self._patches = [FieldPatch(one, conventions, is_authority=source.is_authority) for one in with_leader(source)]
         self._placed: set[Key] = set()
@@ -100,8 +112,8 @@ class _Revision:
         return Revised(record, fates, self._before, self._after, in_old_fields, [one for _, one in added], warnings)
 
     def _changes_to(self, field: Field) -> Iterator[Change]:
-        for rule in rules_for(self._mapped, field):
-            if self._was[rule] == self._now[rule]:
+        for rule in rules_for(self._mapped, field) if field.tag in self._differing_tags else ():
+            if rule not in self._differing:
                 continue
             if field.data is not None:
                 # Each statement has its own positions in a control field.
@@ -171,12 +183,11 @@ class _Revision:
 
     def _statements_now(self) -> tuple[list[Written], list[tuple[Rule, Written]]]:
         """What the record should say now: with the fields that it has, and with new ones."""
-        profile, section = self._mapped.profile, self._mapped.section
-        has_field = self._placed | {one.key for _, one in statements(self._before, profile, section)}
+        has_field = self._placed | {one.key for _, one in statements(self._before, self._old_writings)}
         # What the old heading implied must not become a field when the new heading no longer implies it.
-        was_said = {key for writings in self._was.values() for key in writings}
+        was_said = {key for by_key in self._was.values() for key in by_key}
         in_old_fields, added = [], []
-        for rule, written in statements(self._after, profile, section):
+        for rule, written in statements(self._after, self._new_writings):
             if written.key in has_field:
                 in_old_fields.append(written)
             elif written.key not in was_said and not self._is_twin(rule, written):
@@ -185,7 +196,7 @@ class _Revision:
 
     def _is_twin(self, rule: Rule, written: Written) -> bool:
         """Whether a successor would only repeat a field that stays."""
-        is_copy = written.node in self._copies.values()
+        is_copy = written.node in self._copied_nodes
         staying = (one for one in self._was[rule].values() if one.key in self._now[rule] and not one.redundant)
         return is_copy and any(one.field == written.field for one in staying)
 

@@ -17,10 +17,11 @@ from marc2rdf.mapping.rules.dates import edtf
 from marc2rdf.mapping.view import View
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import cleaned, folded
+from marc2rdf.profiles.profile import Profiles
 from marc2rdf.rdf import vocabulary
 from marc2rdf.way_back.field_change import Change, Parts, as_one_field, subfields_in
 from marc2rdf.way_back.graph_state import GraphState
-from marc2rdf.way_back.record_view import nodes_of, statements, view_of
+from marc2rdf.way_back.record_view import nodes_of, statements, view_of, writings
 from marc2rdf.way_back.revision import FieldFate, Revised
 from marc2rdf.way_back.successors import family_of
 
@@ -31,8 +32,9 @@ def check_structure(old: Mapped | None, new: Mapped) -> None:
     """Refuse a record that breaks a rule of MARC's structure which it did not break before."""
     if _has_title_without_name(new) and not (old and _has_title_without_name(old)):
         raise RecordError("edit breaks MARC", "the edit would leave a 240 without the 1XX whose work it names", "240")
-    had = Counter((check.code, fault.tag) for check, fault in structural_faults(old)) if old else Counter()
-    for check, fault in structural_faults(new):
+    faults = list(structural_faults(new))
+    had = Counter((check.code, fault.tag) for check, fault in structural_faults(old)) if old and faults else Counter()
+    for check, fault in faults:
         had[check.code, fault.tag] -= 1
         if had[check.code, fault.tag] < 0:
             message = f"the edit would break MARC 21's rule '{check.code}': {check.message(fault, 'en')}"
@@ -94,14 +96,19 @@ def _losses_by(change: Change, codes: list[str], view: View) -> Counter[str]:
 
 
 class Claim(NamedTuple):
-    """A statement in terms that outlast a new conversion, which renames every node that is named by its content."""
+    """A statement, as the field that makes it."""
 
     prop: str
-    words: str
-    """Those of its field, without case, punctuation and order."""
     target: str
     """The IRI of a target that has an id, and else nothing."""
     field: Field
+
+    @property
+    def terms(self) -> tuple[str, str]:
+        """Its property and words in a form that outlasts a new conversion: without case, punctuation and order."""
+        # Ids, role codes and $6 are spelled by what else is in the store. The property and the target stand for them.
+        texts = [folded(edtf(text.strip(" .,:;"))) for code, text in self.field.subfields if code not in "01467"]
+        return self.prop, self.field.data or " ".join(sorted(" ".join(texts).split()))
 
 
 class Expectation(NamedTuple):
@@ -111,10 +118,14 @@ class Expectation(NamedTuple):
     """The class that its entity must still have, or "" if the edit may change that."""
     in_old_fields: list[Claim]
     in_new_fields: list[Claim]
+    left_alone: frozenset[str]
+    """The properties that the claims leave out, since the record is known to state them as it did."""
+    profile: str
+    section: str
 
 
-def expectation_of(revised: Revised) -> Expectation:
-    """Note what the edited graph says of a record, to be compared with what the new record gives."""
+def expectation_of(revised: Revised, mapped: Mapped) -> Expectation:
+    """Note what the edited graph says of a record, to be compared with what the new record, `mapped`, gives."""
     before, after = revised.before, revised.after
     # Only a MARC key can name another tag, and so another class.
     keeps_class = before.values(before.entity, model.MARC_KEY) == after.values(after.entity, model.MARC_KEY)
@@ -122,33 +133,41 @@ def expectation_of(revised: Revised) -> Expectation:
         kind=after.kind if keeps_class else "",
         in_old_fields=[_claim(written, after) for written in revised.in_old_fields],
         in_new_fields=[_claim(written, after) for written in revised.in_new_fields],
+        left_alone=after.left_alone,
+        profile=mapped.profile.name,
+        section=mapped.section,
     )
 
 
 def _claim(written: Written, view: View) -> Claim:
-    field = written.field
-    # Ids, role codes and $6 are spelled by what else is in the store. The property and the target stand for them.
-    texts = [folded(edtf(text.strip(" .,:;"))) for code, text in field.subfields if code not in "01467"]
-    words = field.data or " ".join(sorted(" ".join(texts).split()))
-    return Claim(family_of(written.prop), words, written.value if id_of(written.value, view.graph.base) else "", field)
+    return Claim(family_of(written.prop), written.value if id_of(written.value, view.graph.base) else "", written.field)
 
 
-def check_statements(expectation: Expectation, mapped: Mapped, graph: GraphState, *, all_held: bool) -> None:
+def check_statements(
+    expectation: Expectation, entity: str, graph: GraphState, profiles: Profiles, *, all_held: bool
+) -> None:
     """Refuse a record that, converted again, says less or more than the edited graph did.
 
     A new field may come back in other words, as long as each added statement has (`all_held`).
     """
-    view = view_of(graph, nodes_of(mapped.description.iri, graph), mapped.profile.conventions)
+    profile = profiles.named(expectation.profile)
+    view = view_of(graph, nodes_of(entity, graph), profile.conventions)
     if expectation.kind not in ("", view.kind):
         message = f"the edit would change the entity's class from {expectation.kind} to {view.kind}"
         raise RecordError(SIDE_EFFECT, message, "1XX")
+    view.left_alone = expectation.left_alone
+    claims = [_claim(written, view) for _, written in statements(view, writings(view, profile, expectation.section))]
+    if set(claims) != {*expectation.in_old_fields, *expectation.in_new_fields}:
+        _compare_by_words(expectation, claims, all_held=all_held)
+
+
+def _compare_by_words(expectation: Expectation, claims: list[Claim], *, all_held: bool) -> None:
     made: dict[tuple[str, str], list[Claim]] = {}
-    for _, written in statements(view, mapped.profile, mapped.section):
-        claim = _claim(written, view)
-        made.setdefault((claim.prop, claim.words), []).append(claim)
+    for claim in claims:
+        made.setdefault(claim.terms, []).append(claim)
 
     def matches(claim: Claim) -> list[Claim]:
-        return [one for one in made.get((claim.prop, claim.words), []) if claim.target in ("", one.target)]
+        return [one for one in made.get(claim.terms, []) if claim.target in ("", one.target)]
 
     for claim in expectation.in_old_fields:
         if not matches(claim):
@@ -157,7 +176,7 @@ def check_statements(expectation: Expectation, mapped: Mapped, graph: GraphState
             )
     expected = {one for claim in expectation.in_old_fields + expectation.in_new_fields for one in matches(claim)}
     reworded = sum(not matches(claim) for claim in expectation.in_new_fields) if all_held else 0
-    surplus = [claim for claims in made.values() for claim in claims if claim not in expected]
+    surplus = [claim for alike in made.values() for claim in alike if claim not in expected]
     if len(surplus) > reworded:
         raise RecordError(
             SIDE_EFFECT, f"after the edit the record would also say {_shown(surplus[0])}", surplus[0].field.tag

@@ -7,6 +7,7 @@ successor, if it has one, and the field that made the one is patched to make the
 
 from collections.abc import Callable, Iterator
 from difflib import SequenceMatcher
+from functools import cache
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import owner
@@ -31,6 +32,8 @@ def find_successors(before: View, after: View, restated: list[Statement]) -> dic
 
     `restated` were inserted though they were there already, as when two links are merged into one.
     """
+    if all(before.said(node) is after.said(node) for node in before.subjects):
+        return {}  # The record only cites what was edited.
     was, now = _statements(before), _statements(after)
     gone = sorted(was - now)
     new = sorted((now - was) | now.intersection(restated))
@@ -64,6 +67,7 @@ def _statements(view: View) -> set[Statement]:
     }
 
 
+@cache
 def family_of(prop: str) -> str:
     """Return one property for all that differ only by the class of their value, such as RDA's subject elements."""
     if _SUBJECT in vocabulary.ancestors(prop):
@@ -106,8 +110,10 @@ def hand_down_relationships(before: View, after: View) -> dict[tuple[str, Statem
     One relationship node may serve several statements, so the successor gets a copy. Returns, for a node
     and a replaced statement, that copy. Nodes whose statements are all gone are dropped.
     """
-    copies = {}
+    copies: dict[tuple[str, Statement], str] = {}
     nodes = after.values(after.entity, model.RELATIONSHIP)
+    if not nodes:
+        return {}
     for node in nodes:
         for old in before.qualified_by(node):
             heir = after.successors.get(old)

@@ -12,6 +12,8 @@ from marc2rdf.profiles.conventions import Conventions
 
 _SUBORDINATE_UNIT = {"110": "b", "111": "e"}
 _IN_A_QUALIFIER = (model.THEATRE, model.PLACE_OF_CONFERENCE, model.PART_OF_PLACE)
+INNER_PROPERTIES = (model.WORK_EXPRESSED, model.CREATOR, model.PART_OF_WORK, model.SUPERIOR, *_IN_A_QUALIFIER)
+"""The properties that lead to the headings inside a heading."""
 _QUALIFIED_PLACE = re.compile(r"(?P<name>[^()]+) \((?P<wider>[^():]+)(?: :[^()]*)?\)")
 _PLACE_WITH_COMMA = re.compile(r"[^(),]+, (?P<wider>[^():]+)")
 

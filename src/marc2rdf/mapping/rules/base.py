@@ -76,6 +76,8 @@ class Rule(ABC):
     """Whether it is worth remembering what a field gave, and safe to."""
     text_codes = ""
     """The subfields that are read as one text, if the field is a note."""
+    stated_properties: frozenset[str] = frozenset()
+    """If `backward` writes these and no others, it need not run where a record lacks them or an edit spares them."""
 
     def __init__(self, settings: Settings) -> None:
         self.name = settings.required("name")

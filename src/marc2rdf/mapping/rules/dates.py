@@ -100,6 +100,7 @@ class DatesRule(Rule):
         self._by_code = {code: date for date in self._dates for code in date.codes}
         self.subfield_order = "".join(self._by_code)
         self.reads |= {"2", *self._by_code}
+        self.stated_properties = frozenset(prop for date in self._dates for prop in date.properties + date.years)
 
     def forward(self, field: Field, out: Description) -> None:
         found: dict[_Date, dict[str, list[str]]] = {}
@@ -203,6 +204,7 @@ class SpanRule(Rule):
         self._years = settings.properties("years", required=False)
         self._exact = settings.get("exact", False)
         self.reads |= set("a4")
+        self.stated_properties = frozenset(self._start + self._end + self._years)
 
     def forward(self, field: Field, out: Description) -> None:
         start, _, end = (self._read(part) for part in field.first("a").partition("-"))

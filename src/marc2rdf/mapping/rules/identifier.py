@@ -19,6 +19,7 @@ class IdentifierRule(Rule):
         self._match = settings.properties()
         self._otherwise = settings.properties("otherwise")
         self.reads |= set("a012")
+        self.stated_properties = frozenset(self._match + self._otherwise)
 
     def forward(self, field: Field, out: Description) -> None:
         source = field.first("2").strip()

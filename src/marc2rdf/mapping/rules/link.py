@@ -1,6 +1,7 @@
 """Fields that name another entity by its heading, such as 5XX."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import ids_in
@@ -16,6 +17,7 @@ from marc2rdf.mapping.rules.roles import role_iris, role_subfields, roles_in, un
 from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import RDA, is_literal, is_under, named, quoted, text_of
@@ -39,12 +41,23 @@ def cited(field: Field, heading: Heading, out: Description, thesaurus: str = "")
     return reference_to(heading, out.conventions.name, id=id, mode=mode, matches=matches, thesaurus=thesaurus)
 
 
+@cache
 def range_kind(prop: str) -> str:
     """Return the likeliest kind of entity that a property points to, or "" if it points to none."""
     term = vocabulary.terms().get(prop)
     if not term or term.range in ("", model.NOMEN):
         return ""
     return model.KIND_OF_CLASS.get(term.range, "person")
+
+
+@cache
+def _is_rda_relationship(prop: str) -> bool:
+    return is_under(prop, RDA) and bool(range_kind(prop))
+
+
+@cache
+def _is_role(prop: str, conventions: Conventions) -> bool:
+    return bool(conventions.roles.for_property(prop)) or prop in model.EMBODIES or model.is_general(prop)
 
 
 def target_heading(prop: str, value: str, view: View) -> Heading | None:
@@ -107,9 +120,9 @@ class LinkRule(Rule):
         found = []
         for subject in view.subjects:
             for prop, values in view.said(subject).items():
-                is_role = view.conventions.roles.for_property(prop) or prop in model.EMBODIES or model.is_general(prop)
+                is_role = _is_role(prop, view.conventions)
                 # Any other RDA relationship can be a link too, unless another rule has a field for it.
-                if is_role or (is_under(prop, RDA) and range_kind(prop)):
+                if is_role or (_is_rda_relationship(prop) and prop not in view.left_alone):
                     for value in values:
                         found += [one._replace(last_resort=not is_role) for one in self._written(prop, value, view)]
         repeated = {echo.node for echo in echoes(view)}

@@ -48,6 +48,7 @@ class NoteRule(Rule):
         self._links_only_when_deleted = quotes.get("only_when_deleted", False)
         quotes.finish()
         self.reads |= {*self._codes, *self._details, *self._language, *("017" if self._link else "")}
+        self.stated_properties = frozenset(self._properties + self._link)
 
     def forward(self, field: Field, out: Description) -> None:
         text = " ".join([value.strip() for code, value in field.subfields if code in self._codes]).strip()
@@ -182,6 +183,7 @@ class GroupRule(Rule):
             settings.fail("'node' must be one word in small letters")
         self._parts = details_of(settings, "subfields", "note")
         self.reads |= set(self._parts)
+        self.stated_properties = frozenset(self._properties)
 
     def forward(self, field: Field, out: Description) -> None:
         parts = [f" {prop} {value} ." for prop, value in read_details(self._parts, field.subfields, out)]

@@ -98,6 +98,9 @@ class ValuesRule(Rule):
         self.subfield_order = "".join(self._values)
         self._reads_indicators = any(len(code) > 1 for code in self._details)
         self.reads |= {*self._values, *self._details, *(_ID_CODES if self._has_nodes else "")}
+        self.stated_properties = frozenset(self._statement).union(
+            *(value.properties + value.otherwise + value.same_as for value in self._values.values())
+        )
 
     def forward(self, field: Field, out: Description) -> None:
         values = self._values

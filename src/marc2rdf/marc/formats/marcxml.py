@@ -211,21 +211,25 @@ def _text(element: etree._Element) -> str:
 
 def write(record: Record) -> bytes:
     """Write one `record` element, to stand between HEADER and FOOTER. Raises RecordError at a control character."""
-    lines = ["<record>", f"  <leader>{_escaped(record.leader)}</leader>"]
-    for tag, indicators, subfields, data in record.fields:
-        if data is not None:
-            text = f'  <controlfield tag="{tag}">{_escaped(data)}</controlfield>'
-        else:
-            first, second = _escaped(indicators[0]), _escaped(indicators[1])
-            inner = "".join(
-                [f'    <subfield code="{_escaped(code)}">{_escaped(value)}</subfield>\n' for code, value in subfields]
-            )
-            text = f'  <datafield tag="{tag}" ind1="{first}" ind2="{second}">\n{inner}  </datafield>'
-        if control := _NOT_XML.search(text):
-            cause = f"MARCXML cannot hold the control character U+{ord(control.group()):04X}. Use --to json"
-            raise RecordError("does not fit the format", cause, tag)
-        lines.append(text)
-    return "\n".join([*lines, "</record>\n"]).encode()
+    lines = ["<record>", f"  <leader>{_escaped(record.leader)}</leader>", *map(_element, record.fields), "</record>\n"]
+    return "\n".join(lines).encode()
+
+
+@lru_cache(maxsize=plain.REMEMBERED)
+def _element(field: Field) -> str:
+    tag, indicators, subfields, data = field
+    if data is not None:
+        text = f'  <controlfield tag="{tag}">{_escaped(data)}</controlfield>'
+    else:
+        first, second = _escaped(indicators[0]), _escaped(indicators[1])
+        inner = "".join(
+            [f'    <subfield code="{_escaped(code)}">{_escaped(value)}</subfield>\n' for code, value in subfields]
+        )
+        text = f'  <datafield tag="{tag}" ind1="{first}" ind2="{second}">\n{inner}  </datafield>'
+    if control := _NOT_XML.search(text):
+        cause = f"MARCXML cannot hold the control character U+{ord(control.group()):04X}. Use --to json"
+        raise RecordError("does not fit the format", cause, tag)
+    return text
 
 
 def _escaped(text: str) -> str:
