@@ -40,16 +40,20 @@ class Catalogue:
         self.harvested = harvested.Harvested(database)
         self.is_fresh = is_fresh
         """While it is first filled nothing can be out of date, so changes are not tracked."""
+        self.is_searched = True
+        """Without it, the words of entities are not entered in the search index."""
         self.pending = Pending()
         self.touched_lines: set[str] = set()
         """The triples that may have come or gone since Oxigraph was last told."""
 
     @classmethod
-    def temporary(cls, setup: Setup, *, keeps_triples: bool) -> Self:
+    def temporary(cls, setup: Setup, *, keeps_triples: bool, is_searched: bool = False) -> Self:
         """Make an empty catalogue for one run. Linking alone needs no triples. The caller closes it."""
         database = temporary_database()
         create_tables(database, ";".join(_FOR_LINKING + _FOR_THE_GRAPH if keeps_triples else _FOR_LINKING))
-        return cls(database, setup, is_fresh=True)
+        catalogue = cls(database, setup, is_fresh=True)
+        catalogue.is_searched = is_searched
+        return catalogue
 
     @classmethod
     def for_new_store(cls, database: Database, setup: Setup) -> Self:

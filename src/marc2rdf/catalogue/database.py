@@ -11,6 +11,8 @@ Database = sqlite3.Connection
 
 _OLDEST_SQLITE = (3, 35)
 """It brought RETURNING."""
+_LARGE_PAGES = "PRAGMA page_size = 16384"
+"""A record or its triples take a quarter of SQLite's usual page, of which an eighth would so stay empty."""
 _ADVICE = "install a newer Python, such as one from python.org or conda, which bring their own SQLite"
 
 
@@ -43,11 +45,11 @@ def connect(path: Path, options: str, *, timeout: float = 30) -> Database:
     return sqlite3.connect(f"{address}?{options}", timeout, uri=True, isolation_level=None, check_same_thread=False)
 
 
-def temporary_database() -> Database:
-    """Open a database for one run. It is in memory while it is small, and on disk when it is not."""
+def temporary_database(*, megabytes: int = 200) -> Database:
+    """Open a database for one run. It is in memory up to so many megabytes, and on disk beyond them."""
     check_sqlite()
     database = sqlite3.connect("", isolation_level=None)
-    database.executescript("PRAGMA journal_mode = OFF; PRAGMA cache_size = -200000;")
+    database.executescript(f"{_LARGE_PAGES}; PRAGMA journal_mode = OFF; PRAGMA cache_size = -{megabytes}000;")
     database.execute("BEGIN")  # Without a transaction, each row would be one.
     return database
 
@@ -82,11 +84,12 @@ def end_reading(database: Database) -> None:
 
 def begin_writing(database: Database, *, is_new: bool) -> None:
     """Begin the one transaction of a write. Closing the database without `commit` takes it back."""
-    database.execute("PRAGMA cache_size = -400000")
     if is_new:
+        database.execute(_LARGE_PAGES)
         database.execute("PRAGMA journal_mode = OFF")  # A first load that fails is deleted whole.
     else:
         database.execute("PRAGMA journal_size_limit = 50000000")
+    database.execute("PRAGMA cache_size = -400000")
     database.execute("BEGIN IMMEDIATE")
 
 

@@ -127,3 +127,7 @@ class Records:
     def mark_edited(self, iri: str, original: str) -> None:
         """Note that a record was edited here, and what it was before."""
         self._database.execute("UPDATE record SET original = ? WHERE iri = ?", (original, iri))
+
+    def mark_all_made_here(self) -> None:
+        """Note that no record was loaded."""
+        self._database.execute("UPDATE record SET original = ?", (MADE_HERE,))

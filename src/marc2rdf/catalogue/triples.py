@@ -40,11 +40,11 @@ class PackedBlock(NamedTuple):
     findable: Findable | None
 
     @staticmethod
-    def of(block: Block) -> "PackedBlock":
-        """Compress a block's triples, and pick out its words to search."""
-        lines = block.lines
-        packed = zlib.compress(block.text, 1)
-        return PackedBlock(block.iri, packed, len(lines), block.shared, block.refs, findable(block.iri, lines))
+    def of(block: Block, *, is_searched: bool) -> "PackedBlock":
+        """Compress a block's triples, and pick out its words if the catalogue is to be searched."""
+        words = findable(block.iri, block.lines) if is_searched else None
+        size = block.text.count(b"\n") + 1 if block.text else 0
+        return PackedBlock(block.iri, zlib.compress(block.text, 1), size, block.shared, block.refs, words)
 
 
 class KeptBlock(NamedTuple):

@@ -34,6 +34,7 @@ agency = click.option(
 jobs = click.option(
     "--jobs", "-j", type=click.IntRange(0), default=0, metavar="N", help="Processes to use.  [default: all cores]"
 )
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Map the records on this Dask cluster.")
 output = click.option(
     "--output",
     "-o",
@@ -94,7 +95,7 @@ _READING = [
         "--encoding", metavar="NAME", help="A code page such as cp1250. UTF-8, UTF-16 and MARC-8 are recognised."
     ),
     jobs,
-    click.option("--scheduler", metavar="ADDRESS", help="Map the records on this Dask cluster."),
+    scheduler,
     click.option("--rejects", metavar="FILE", help="Keep the rejected records here, as they came."),
     click.option("--report", metavar="FILE", help="List every warning and error here."),
 ]

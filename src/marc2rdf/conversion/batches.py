@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import IO
 
 import pymarc
@@ -43,7 +42,7 @@ class Reading:
         self.inputs: list[PathLike] = [*names, *profile_files(options.get("profile"))]
         """The files that are read, as far as they are known before a generator has yielded them."""
         refuse_overwriting(self._outputs, self.inputs)
-        self._size = _total_size(names)
+        self._size = inputs.total_size(names)
         self._done = 0
         self._libraries: set[str] = set()
         self._rejects: _Rejects | None = None
@@ -156,13 +155,6 @@ class Reading:
             causes = [str(problem) for problem in summary.problems if problem.is_error]
             more = [f"and {summary.errors - 10} more"] if summary.errors > 10 else []
             raise Marc2RdfError("\n  ".join(["no record could be converted:", *causes[:10], *more]))
-
-
-def _total_size(names: list[str]) -> int | None:
-    """None unless all sources are files, whose size is known beforehand."""
-    if not names or any(inputs.is_url(name) or not Path(name).is_file() for name in names):
-        return None
-    return sum(Path(name).stat().st_size for name in names)
 
 
 class _Rejects:

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import islice
 from typing import TYPE_CHECKING, Unpack
@@ -18,6 +18,7 @@ from marc2rdf.conversion.map_stage import Batch
 from marc2rdf.conversion.options import ReadOptions, Sources, setup_of
 from marc2rdf.conversion.summary import Summary
 from marc2rdf.files.outputs import Output, format_for, writing
+from marc2rdf.mapping.entry import Entry
 from marc2rdf.mapping.linker import cited_block
 from marc2rdf.rdf import serializers
 
@@ -53,7 +54,13 @@ def to_graph(sources: Sources, *, public: bool = False, **options: Unpack[ReadOp
 
 
 def write_rdf(
-    reading: Reading, batches: Iterator[Batch], output: Output, format: str, public: bool, options: ReadOptions
+    reading: Reading,
+    batches: Iterator[Batch],
+    output: Output,
+    format: str,
+    public: bool,
+    options: ReadOptions,
+    on_entry: Callable[[str, Entry], None] | None = None,
 ) -> None:
     """Map and link batches of records, write their graph, and count it all in the reading's summary."""
     with (
@@ -63,7 +70,7 @@ def write_rdf(
         Workers(options.get("jobs"), options.get("scheduler")) as workers,
         Intake(catalogue, reading, workers) as intake,
     ):
-        intake.take(batches)
+        intake.take(batches, on_entry)
         reading.refuse_if_nothing()
         linked = intake.linked(format, public=public, progress=options.get("progress"))
         for data in serializers.document(_body(linked, catalogue, reading.summary, format), format):

@@ -202,7 +202,7 @@ class Intake:
             while works := {target.work for target in targets.values() if target.work} - targets.keys():
                 targets |= {work: resolve(work) for work in works}
             wanted = [index for index in batch.wanted if batch.first_serial + index not in self._superseded_serials]
-            yield LinkTask(batch.file, batch.payload, wanted, targets, format, public)
+            yield LinkTask(batch.file, batch.payload, wanted, targets, format, public, self._catalogue.is_searched)
 
     def __enter__(self) -> Self:
         return self

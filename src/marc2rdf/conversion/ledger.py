@@ -128,7 +128,7 @@ class _Ledger:
 
     def _remake(self, iri: str) -> None:
         if block := block_from_scratch(iri, self._catalogue):
-            self._store(PackedBlock.of(block))
+            self._store(PackedBlock.of(block, is_searched=self._catalogue.is_searched))
         else:
             self._remove(iri)
 

@@ -27,6 +27,7 @@ class LinkTask(NamedTuple):
     targets: dict[PackedRef, Target]
     format: str
     public: bool
+    is_searched: bool
 
 
 @dataclass
@@ -69,7 +70,7 @@ def link_batch(task: LinkTask) -> LinkedBatch:
         if tally.links[Outcome.AMBIGUOUS] > ambiguous_before:
             result.problems += _ambiguities(block, task, place)
         if task.format == STORED:
-            result.blocks.append(PackedBlock.of(block))
+            result.blocks.append(PackedBlock.of(block, is_searched=task.is_searched))
         else:
             result.shared += block.shared
             private = b"" if task.public else source_text(block.iri, source, block.text, block.shared)

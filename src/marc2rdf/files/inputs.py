@@ -74,6 +74,13 @@ def _files_in(folder: Path) -> list[str]:
     return files
 
 
+def total_size(names: list[str]) -> int | None:
+    """Return the bytes in some inputs, or None unless all are files, whose size is known beforehand."""
+    if not names or any(is_url(name) or not Path(name).is_file() for name in names):
+        return None
+    return sum(Path(name).stat().st_size for name in names)
+
+
 def streams(name: str, advance: Callable[[int], object] = lambda size: None) -> Iterator[Stream]:
     """Give the unpacked streams of one file or URL. `advance` is told the size of what is read."""
     read = _download if is_url(name) else _file

@@ -2,33 +2,35 @@
 
 import tempfile
 import unicodedata
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, Unpack
 
-from marc2rdf.catalogue.database import temporary_database
+from marc2rdf.catalogue.database import Database, temporary_database
 from marc2rdf.catalogue.scratch import Winners
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.converter import write_rdf
-from marc2rdf.conversion.map_stage import Batch, parsed
+from marc2rdf.conversion.jobs import Workers
+from marc2rdf.conversion.map_stage import BATCH_RECORDS, Batch, RawRecord, parsed
 from marc2rdf.conversion.options import ReadOptions, Sources, setup_of
-from marc2rdf.conversion.spool import Spool
 from marc2rdf.conversion.summary import Summary
-from marc2rdf.errors import as_record_error
 from marc2rdf.files.outputs import format_for
 from marc2rdf.mapping import model
-from marc2rdf.mapping.entry import Rank
-from marc2rdf.mapping.mapper import map_record
+from marc2rdf.mapping.entry import Entry
 from marc2rdf.marc import compact
-from marc2rdf.marc.record import Record
+from marc2rdf.marc.reader import Layout
+from marc2rdf.marc.record import Record, ignore_warning
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.terms import text_of
+from marc2rdf.way_back.file_records import FileRecords
 from marc2rdf.way_back.rdf_file import rdf_file
 
 _EXAMPLES = 5
+_OTHER_TITLE_TAGS = ("046", "670", "678", "680", "856")
 
 
 @dataclass
@@ -64,9 +66,48 @@ class RoundTrip:
 
 
 class _Original(NamedTuple):
+    """A record as it stands in its file, with what the conversion has made of it."""
+
+    raw: RawRecord
+    layout: Layout
     iri: str
-    record: Record
     kind: str
+    source: str
+
+
+class _Trip(NamedTuple):
+    """A record, and the source text of what came back from the full graph and from the public one."""
+
+    original: _Original
+    whole: str | None
+    rebuilt: str | None
+
+
+class _Originals:
+    """Keeps the records of a conversion as they were read. Of those with one id, the one that is converted stays."""
+
+    def __init__(self, database: Database) -> None:
+        self._winners: Winners[_Original] = Winners(database)
+        self._under_way: deque[Batch] = deque()
+
+    def noting(self, batches: Iterable[Batch]) -> Iterator[Batch]:
+        for batch in batches:
+            self._under_way.append(batch)
+            yield batch
+
+    def offer(self, file: str, entry: Entry) -> None:
+        """Entries come in the order of the batches."""
+        while True:
+            batch = self._under_way[0]
+            place = entry.position - batch.first
+            if batch.layout.file == file and 0 <= place < len(batch.records):
+                break
+            self._under_way.popleft()
+        original = _Original(batch.records[place], batch.layout, entry.iri, entry.kind, entry.source)
+        self._winners.offer(entry.iri, entry.rank, original)
+
+    def __iter__(self) -> Iterator[_Original]:
+        return (original for _, original in self._winners.numbered())
 
 
 def verify(sources: Sources, *, via: str = "turtle", **options: Unpack[ReadOptions]) -> RoundTrip:
@@ -74,44 +115,55 @@ def verify(sources: Sources, *, via: str = "turtle", **options: Unpack[ReadOptio
     setup = setup_of(options)
     via = format_for(None, via, serializers.FORMATS, "turtle")
     reading = Reading(sources, setup, options)
-    back = ReadOptions(
-        base=setup.base, profile=options.get("profile"), agency=options.get("agency"), jobs=options.get("jobs")
-    )
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Spool[Batch]() as spool,
-        closing(temporary_database()) as database,
-    ):
-        full, public = Path(folder) / "full", Path(folder) / "public"
-        write_rdf(reading, spool.copying(reading.batches()), full, via, False, options)
-        write_rdf(Reading([], setup, {}), iter(spool), public, via, True, options)
-        originals: Winners[_Original] = Winners(database)
-        for batch in spool:
-            for rank, original in _originals(batch):
-                originals.offer(original.iri, rank, original)
-        result = RoundTrip(reading.summary)
-        for path, compare in ((full, _compare_whole), (public, _compare_subfields)):
-            with rdf_file(str(path), back) as file:
-                for _, original in originals.numbered():
-                    kept = file.catalogue.records.get(original.iri)
-                    compare(result, *original, compact.parse(kept.source) if kept else None)
+    back = ReadOptions(base=setup.base, profile=options.get("profile"), progress=options.get("progress"))
+    result = RoundTrip(reading.summary)
+    with tempfile.TemporaryDirectory() as folder, closing(temporary_database(megabytes=50)) as database:
+        path, originals = Path(folder) / "graph", _Originals(database)
+        write_rdf(reading, originals.noting(reading.batches()), path, via, False, options, originals.offer)
+        with (
+            Workers(options.get("jobs"), options.get("scheduler")) as workers,
+            rdf_file(str(path), options.get("progress")) as file,
+        ):
+            path.unlink()
+            with file.records(back, workers) as whole:
+                returned = ((one, _source_in(whole, one.iri)) for one in originals)
+                altered = {one.iri: source for one, source in returned if source != one.source}
+            with file.records(back, workers, public=True) as public:
+                trips = (_Trip(one, altered.get(one.iri, one.source), _source_in(public, one.iri)) for one in originals)
+                for part in workers.map(_compared, iter(lambda: list(islice(trips, BATCH_RECORDS)), [])):
+                    _add(result, part)
     result.by_tag = dict(sorted(result.by_tag.items()))
     return result
 
 
-def _originals(batch: Batch) -> Iterator[tuple[Rank, _Original]]:
-    """Each record as it was read, with its rank among those of the same id."""
-    for raw in batch.records:
-        try:
-            record = parsed(raw, batch.layout, lambda *warning: None)
-            mapped = map_record(record, batch.setup.profiles, batch.setup.base)
-        except Exception as error:
-            as_record_error(error)  # The conversion has reported it.
-            continue
-        yield Rank.of(mapped), _Original(mapped.description.iri, record, mapped.description.kind)
+def _source_in(file: FileRecords, iri: str) -> str | None:
+    kept = file.catalogue.records.get(iri)
+    return kept.source if kept else None
 
 
-def _compare_whole(result: RoundTrip, iri: str, original: Record, kind: str, returned: Record | None) -> None:
+def _add(result: RoundTrip, part: RoundTrip) -> None:
+    """Add to a result what came back of later records."""
+    result.records += part.records
+    result.identical += part.identical
+    result.differences += part.differences
+    result.titles.add(part.titles)
+    for tag, counts in part.by_tag.items():
+        result.by_tag.setdefault(tag, Recovery()).add(counts)
+    for tag, examples in part.invented.items():
+        result.invented[tag] = [*result.invented.get(tag, []), *examples][:_EXAMPLES]
+
+
+def _compared(trips: list[_Trip]) -> RoundTrip:
+    """The stage that workers run."""
+    result = RoundTrip(Summary())
+    for original, whole, rebuilt in trips:
+        record = parsed(original.raw, original.layout, ignore_warning)
+        _compare_whole(result, original.iri, record, compact.parse(whole) if whole else None)
+        _compare_subfields(result, original.kind, record, compact.parse(rebuilt) if rebuilt else None)
+    return result
+
+
+def _compare_whole(result: RoundTrip, iri: str, original: Record, returned: Record | None) -> None:
     result.records += 1
     if returned == original:
         result.identical += 1
@@ -126,20 +178,23 @@ def _compare_whole(result: RoundTrip, iri: str, original: Record, kind: str, ret
 def _subfields(record: Record | None) -> Counter[tuple[str, str, str]]:
     fields = record.fields if record else []
     return Counter(
-        (one.tag, code, unicodedata.normalize("NFC", value)) for one in fields for code, value in one.subfields
+        [(one.tag, code, unicodedata.normalize("NFC", value)) for one in fields for code, value in one.subfields]
     )
 
 
-def _compare_subfields(result: RoundTrip, iri: str, original: Record, kind: str, returned: Record | None) -> None:
+def _compare_subfields(result: RoundTrip, kind: str, original: Record, returned: Record | None) -> None:
     before, after = _subfields(original), _subfields(returned)
-    for key in before | after:
+    by_tag: defaultdict[str, Recovery] = defaultdict(Recovery)
+    for key in {**before, **after}:
         tag, code, value = key
-        counts = Recovery(
-            original=before[key], recovered=min(before[key], after[key]), invented=max(after[key] - before[key], 0)
-        )
+        was, now = before[key], after[key]
+        counts = by_tag[tag]
+        counts.original += was
+        counts.recovered += min(was, now)
+        if now > was:
+            counts.invented += now - was
+            result.invented.setdefault(tag, []).append(f"{original.control('001').strip()}: ${code}{value}")
+    for tag, counts in by_tag.items():
         result.by_tag.setdefault(tag, Recovery()).add(counts)
-        in_scope = (tag[0] in "1345" and tag != "371") or tag in ("046", "670", "678", "680", "856")
-        if kind in model.TITLES and in_scope:
+        if kind in model.TITLES and ((tag[0] in "1345" and tag != "371") or tag in _OTHER_TITLE_TAGS):
             result.titles.add(counts)
-        if counts.invented and len(examples := result.invented.setdefault(tag, [])) < _EXAMPLES:
-            examples.append(f"{original.control('001').strip()}: ${code}{value}")

@@ -26,7 +26,7 @@ from marc2rdf.quality.examination import Examination, Rules, examine_batch
 from marc2rdf.rdf.serializers import rdflib_graph
 from marc2rdf.store.folder import Folder
 from marc2rdf.store.snapshot import reading as reading_store
-from marc2rdf.way_back.rdf_reader import triples_in
+from marc2rdf.way_back.rdf_reader import stretches_in
 
 _RDF_EXTENSIONS = (".ttl", ".nt", ".nq", ".jsonld", ".rdf")
 
@@ -152,7 +152,7 @@ def _examine(batches: Iterator[Batch], files: Reading, rules: Rules, options: Re
 def _against_shapes(
     batches: list[Batch], stores: list[PathLike], graphs: list[str], setup: Setup, rules: Rules, language: str
 ) -> Iterator[Finding]:
-    texts = {name: "\n".join(triple.line for triple in triples_in(name)).encode() for name in graphs}
+    texts = {name: "".join(stretches_in(name)).encode() for name in graphs}
     for store in stores:
         with reading_store(store) as snapshot:
             texts[os.fspath(store)] = b"\n".join(snapshot.catalogue.triples.blocks(public=True))

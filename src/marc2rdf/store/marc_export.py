@@ -13,6 +13,7 @@ import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.ids import entities_with_id
+from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.options import Progress, ReadOptions, refuse_unknown_keywords
 from marc2rdf.conversion.summary import Problem, Summary
 from marc2rdf.errors import Marc2RdfError, as_record_error
@@ -33,7 +34,8 @@ from marc2rdf.sparql.text import Parameters, prepared, query_text
 from marc2rdf.store.folder import Folder
 from marc2rdf.store.snapshot import reading
 from marc2rdf.way_back.additions import describe
-from marc2rdf.way_back.rdf_file import RdfFile, rdf_file
+from marc2rdf.way_back.file_records import FileRecords
+from marc2rdf.way_back.rdf_file import rdf_file
 
 
 class ReturnOptions(TypedDict, total=False):
@@ -50,6 +52,7 @@ class ReturnOptions(TypedDict, total=False):
     profile: PathLike | None
     """For an RDF file: the profile that it was converted with, or whose style new records get."""
     jobs: int | None
+    scheduler: str | None
     progress: Progress | None
 
 
@@ -129,13 +132,12 @@ def returned(source: PathLike, options: ReturnOptions) -> Iterator[_Returned]:
                     summary.note(Problem("edit not held", message, os.fspath(source), record, is_error=True))
             yield _Returned(_records(catalogue, wanted, options), summary)
         return
-    read = ReadOptions(
-        base=options.get("base"),
-        profile=options.get("profile"),
-        jobs=options.get("jobs"),
-        progress=options.get("progress"),
-    )
-    with rdf_file(os.fspath(source), read) as file:
+    read = ReadOptions(base=options.get("base"), profile=options.get("profile"), progress=options.get("progress"))
+    with (
+        Workers(options.get("jobs"), options.get("scheduler")) as workers,
+        rdf_file(os.fspath(source), options.get("progress")) as whole,
+        whole.records(read, workers, is_searched=bool(query)) as file,
+    ):
         if not file.catalogue.records.last_number():
             causes = [str(problem) for problem in file.summary.problems if problem.kind != "edit not held"][:10]
             raise Marc2RdfError(
@@ -147,11 +149,11 @@ def returned(source: PathLike, options: ReturnOptions) -> Iterator[_Returned]:
         yield _Returned(_records(file.catalogue, wanted, options), file.summary)
 
 
-def _found_in_file(file: RdfFile, query: str | PathLike, options: ReturnOptions) -> list[str]:
+def _found_in_file(file: FileRecords, query: str | PathLike, options: ReturnOptions) -> list[str]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         triples = Path(folder) / "triples.nt"
         with triples.open("w", encoding="utf-8") as copy:
-            copy.writelines(file.statements.as_ntriples())
+            copy.writelines(f"{text}\n" for _, text in file.statements.texts())
         graph = pyoxigraph.Store(str(Path(folder) / "graph"))
         graph.bulk_load(path=triples)
         load_ontology(graph)

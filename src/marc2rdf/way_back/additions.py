@@ -66,6 +66,13 @@ def describe(triple: Triple) -> str:
     return f"{vocabulary.readable(triple.predicate)} {value}"
 
 
+def why_not_held(triple: Triple) -> str:
+    """Return the message for an added statement that no record gives."""
+    if triple.predicate in model.DERIVED:
+        return f"{describe(triple)} would have to follow from the heading, a form or a date; edit that instead"
+    return f"MARC has no place for {describe(triple)}"
+
+
 def mark_headings_held(new_subjects: Iterable[str], graph: GraphState, edits: Edits) -> None:
     """A new entity's class and names go into its heading, and are stated anew from that."""
     for subject in new_subjects:

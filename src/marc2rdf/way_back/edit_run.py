@@ -26,7 +26,7 @@ from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record, without_deletion_marks
 from marc2rdf.rdf.terms import Triple, is_literal, text_of
 from marc2rdf.way_back import safeguards
-from marc2rdf.way_back.additions import Addition, Returns, additions_to, describe, mark_headings_held
+from marc2rdf.way_back.additions import Addition, Returns, additions_to, describe, mark_headings_held, why_not_held
 from marc2rdf.way_back.affected import affected_records
 from marc2rdf.way_back.catalogue_graphs import EditedGraph, KeptGraph
 from marc2rdf.way_back.control_fields import stamped, with_identity
@@ -106,7 +106,8 @@ class EditRun:
             is_put = [self._put(replacement) for replacement in replacements]
             catalogue.triples.remove_extra(self._edits.listed(added=False))
             blocks = (link(unlinked, catalogue.targets.resolve) for unlinked in compress(to_link, is_put))
-            self._check_links(settle(catalogue, map(PackedBlock.of, blocks)))
+            packed = (PackedBlock.of(block, is_searched=catalogue.is_searched) for block in blocks)
+            self._check_links(settle(catalogue, packed))
             converted, returns = KeptGraph(catalogue), Returns(catalogue, self._edits)
             for check in checks:
                 self._check_record(check, converted, returns)
@@ -224,10 +225,7 @@ class EditRun:
             if owner(triple.subject) in self._refused:
                 continue
             if triple.predicate in model.DERIVED:
-                message = (
-                    f"{describe(triple)} would have to follow from the heading, a form or a date; edit that instead"
-                )
-                self._refuse(triple.subject, RecordError(NOT_HELD, message))
+                self._refuse(triple.subject, RecordError(NOT_HELD, why_not_held(triple)))
             elif replaces:
                 message = (
                     f"MARC has no place for {describe(triple)}, so what it replaces would just be lost; "

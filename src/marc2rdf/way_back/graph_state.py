@@ -89,7 +89,7 @@ class GraphState(ABC):
         """Return an entity's kind. An edit to its class does not change that: only one to its heading can."""
         if self.before and (old := self.before.kind(node)):
             return old
-        return _kind_of(*self.said(node).get(TYPE, ()))
+        return kind_of_classes(*self.said(node).get(TYPE, ()))
 
     def is_found_by_heading(self, node: str) -> bool:
         """Whether its heading alone would lead a link to this entity."""
@@ -102,6 +102,10 @@ class GraphState(ABC):
     def set_renames(self, renames: Renames) -> None:
         """From now on, let headings follow these."""
         self.renames = renames
+        self.forget_headings()
+
+    def forget_headings(self) -> None:
+        """Work each heading out anew when it is next asked for."""
         self._headings.clear()
 
     def heading(self, node: str, conventions: Conventions, kind: str = "") -> Heading | None:
@@ -198,7 +202,8 @@ class GraphState(ABC):
 
 
 @lru_cache(maxsize=1000)
-def _kind_of(*classes: str) -> str | None:
+def kind_of_classes(*classes: str) -> str | None:
+    """Return the kind of an entity that has these classes, or None if they tell none."""
     tables = (model.KIND_OF_CLASS, _BROADER_CLASSES)
     return next((table[one] for table in tables for one in sorted(classes) if one in table), None)
 

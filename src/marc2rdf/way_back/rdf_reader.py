@@ -2,7 +2,9 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 import pyoxigraph
@@ -11,7 +13,10 @@ from pyoxigraph import RdfFormat
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files import inputs
 from marc2rdf.marc import encoding
-from marc2rdf.rdf.terms import Triple
+from marc2rdf.rdf.terms import DECIMAL, decimal
+
+_TRIPLES_AT_ONCE = 10_000
+_DECIMAL = re.compile(rf'> "(?P<number>[+-]?\d*\.?\d+)"\^\^{re.escape(DECIMAL)}')
 
 
 class _ChunkFile(io.RawIOBase):
@@ -31,10 +36,13 @@ class _ChunkFile(io.RawIOBase):
         return size
 
 
-def triples_in(name: str) -> Iterator[Triple]:
-    """The triples of an RDF file in any common syntax, told by its content."""
+def stretches_in(name: str, advance: Callable[[int], object] = lambda size: None) -> Iterator[str]:
+    """Yield the triples of an RDF file in any common syntax, told by its content, as stretches of our own N-Triples.
+
+    `advance` is told the size of what is read.
+    """
     for file in inputs.expand(name):
-        for stream in inputs.streams(file):
+        for stream in inputs.streams(file, advance):
             head, chunks = inputs.peek(stream.chunks)
             if wide := encoding.wide_codec(head):
                 head, chunks = inputs.peek(encoding.as_utf8(chunks, wide))
@@ -45,10 +53,21 @@ def triples_in(name: str) -> Iterator[Triple]:
                 parsed = pyoxigraph.parse(
                     data, _syntax(head), base_iri="urn:marc2rdf:relative/", rename_blank_nodes=True
                 )
-                yield from map(Triple.of_statement, parsed)
+                while quads := list(islice(parsed, _TRIPLES_AT_ONCE)):
+                    yield _ntriples(quads)
             except (SyntaxError, Marc2RdfError) as error:
                 cause = error.msg if isinstance(error, SyntaxError) else error
                 raise Marc2RdfError(f"{stream.name} cannot be read as RDF: {cause}") from None
+
+
+def _ntriples(quads: list[pyoxigraph.Quad]) -> str:
+    """Oxigraph spells triples several times faster than Python does."""
+    try:
+        data = pyoxigraph.serialize(quads, format=RdfFormat.N_TRIPLES)
+    except ValueError:  # Some are in a named graph.
+        data = pyoxigraph.serialize([quad.triple for quad in quads], format=RdfFormat.N_TRIPLES)
+    # Other tools write 17.0 for 17.
+    return _DECIMAL.sub(lambda match: f"> {decimal(Decimal(match['number']))}", (data or b"").decode())
 
 
 def _syntax(head: bytes) -> RdfFormat:

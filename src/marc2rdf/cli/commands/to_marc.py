@@ -26,6 +26,7 @@ from marc2rdf.cli.printing import counted, exit_code, print_problems, progress_b
 @options.base
 @options.profile
 @options.jobs
+@options.scheduler
 def to_marc(source: str, output: str, **given: Any) -> int:
     """Write MARC from a store or an RDF file.
 
