@@ -11,6 +11,8 @@ from marc2rdf.rdf.terms import subject_of
 
 Value = TypeVar("Value")
 
+_MOST_REMEMBERED = 100_000
+
 
 class Winners(Generic[Value]):
     """A value for each record. Of records with one id, only that of the one that would be converted stays."""
@@ -44,10 +46,16 @@ class Backlog:
         self._database = database
         schema = "CREATE TABLE cited (iri TEXT UNIQUE); CREATE TABLE shared (line TEXT PRIMARY KEY) WITHOUT ROWID"
         create_tables(database, schema)
+        self._recent: set[str] = set()
+        """Some of the cited entities. Most batches cite the same terms."""
 
     def add_cited(self, iris: Iterable[str]) -> None:
         """Note entities that have no record."""
-        self._database.executemany("INSERT OR IGNORE INTO cited VALUES (?)", zip(iris))
+        new = [iri for iri in iris if iri not in self._recent]
+        if len(self._recent) > _MOST_REMEMBERED:
+            self._recent.clear()
+        self._recent.update(new)
+        self._database.executemany("INSERT OR IGNORE INTO cited VALUES (?)", zip(new))
 
     def add_shared(self, lines: Iterable[str]) -> None:
         """Note what bibliographic records say of works that are not their own."""

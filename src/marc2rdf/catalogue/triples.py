@@ -28,6 +28,14 @@ CREATE TABLE shared (subject TEXT, line TEXT, node INTEGER, PRIMARY KEY (subject
 CREATE INDEX shared_by_node ON shared (node);
 CREATE TABLE IF NOT EXISTS extra (subject TEXT, line TEXT, PRIMARY KEY (subject, line)) WITHOUT ROWID"""
 
+# Each of a work's editions may repeat one statement, so this leaps from one distinct line to the next.
+_ADDED_LINES = """WITH RECURSIVE found (line) AS (
+    SELECT '' UNION ALL
+    SELECT (SELECT min(line) FROM shared WHERE subject = ?1 AND line > found.line) FROM found WHERE line NOT NULL
+) SELECT line FROM found UNION ALL SELECT line FROM extra WHERE subject = ?1"""
+_IS_ADDED = """SELECT 1 FROM shared WHERE subject = ?1 AND line = ?2
+    UNION ALL SELECT 1 FROM extra WHERE subject = ?1 AND line = ?2"""
+
 
 class PackedBlock(NamedTuple):
     """A block made ready for the catalogue. Workers do that, to spare the process that writes."""
@@ -65,6 +73,8 @@ class Triples:
 
     def __init__(self, database: Database) -> None:
         self._database = database
+        self.rewritten: set[str] = set()
+        """The entities whose triples `replace_lines` has made other than the mapping gives them."""
 
     def block_of(self, iri: str) -> KeptBlock | None:
         """Return an entity's block, or None if the graph has no such entity."""
@@ -90,6 +100,7 @@ class Triples:
 
     def replace_lines(self, iri: str, lines: list[str]) -> None:
         """Give an entity other triples, and leave its links as they are."""
+        self.rewritten.add(iri)
         packed = zlib.compress("\n".join(lines).encode())
         self._database.execute("UPDATE node SET lines = ? WHERE iri = ?", (packed, iri))
 
@@ -128,8 +139,7 @@ class Triples:
 
     def added_lines(self, subject: str) -> list[str]:
         """Return what bibliographic records and users say of a subject."""
-        query = "SELECT line FROM shared WHERE subject = ?1 UNION ALL SELECT line FROM extra WHERE subject = ?1"
-        return sorted({line for (line,) in self._database.execute(query, (subject,))})
+        return sorted({line for (line,) in self._database.execute(_ADDED_LINES, (subject,)) if line})
 
     def has_added_lines(self) -> bool:
         """Whether `added_lines` gives anything for any subject."""
@@ -147,9 +157,13 @@ class Triples:
 
     def present(self, lines: set[str]) -> set[str]:
         """Return those of the lines that are in the graph."""
-        found: set[str] = set()
-        for subject, group in groupby(sorted(lines), subject_of):
-            found.update(set(group).intersection(self.own_lines(owner(subject)) + self.added_lines(subject)))
+        by_owner: dict[str, set[str]] = {}
+        for line in lines:
+            by_owner.setdefault(owner(subject_of(line)), set()).add(line)
+        found = {line for entity, its in by_owner.items() for line in its.intersection(self.own_lines(entity))}
+        if self.has_added_lines():
+            execute = self._database.execute
+            found.update([line for line in lines - found if execute(_IS_ADDED, (subject_of(line), line)).fetchone()])
         return found
 
     def last_node(self) -> int:

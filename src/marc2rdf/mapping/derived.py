@@ -3,6 +3,8 @@
 These follow from other statements, or else from the heading. No rule writes them back as a field.
 """
 
+from functools import lru_cache
+
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.headings.heading import Heading, name_and_qualifiers
@@ -46,15 +48,25 @@ def state_derived(out: Description) -> None:
 
 def _state_life(out: Description) -> None:
     subfields = out.heading.subfields if out.heading else ()
-    dates = next((text for code, text in subfields if code == "d"), "")
-    from_heading = life_years(dates, out.conventions) if dates else Span()
+    in_heading = [text for code, text in subfields if code == "d"]
+    if in_heading or out.dates:
+        for prop, year in _life("".join(in_heading[:1]), tuple(out.dates), out.conventions):
+            out.add(out.entity, prop, year)
+
+
+@lru_cache(maxsize=5000)
+def _life(in_heading: str, dates: tuple[tuple[str, str], ...], conventions: Conventions) -> list[tuple[str, str]]:
+    """The years of birth and death, each after its property. Many people have the same."""
+    from_heading = life_years(in_heading, conventions) if in_heading else Span()
+    found = []
     for prop, date_prop, fallback in zip(model.LIFE_YEARS, model.LIFE_DATES, from_heading, strict=True):
-        years = {single_year(date) for stated, date in out.dates if stated == date_prop} - {None}
+        years = {single_year(date) for stated, date in dates if stated == date_prop} - {None}
         year = years.pop() if len(years) == 1 else fallback
         if year is not None and fallback is not None and year < 0:
             year = fallback  # Cataloguers differ on whether 046 counts a year 0.
         if year is not None:
-            out.add(out.entity, prop, integer(year))
+            found.append((prop, integer(year)))
+    return found
 
 
 def _is_event(heading: Heading) -> bool:

@@ -1,6 +1,7 @@
 """The statements that follow from a heading alone, whether or not the entity has a record."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 
 from marc2rdf.mapping import model
@@ -46,20 +47,27 @@ def state_names(out: Description, heading: Heading) -> None:
 
 def describe(out: Description, heading: Heading, *, creator_id: str = "") -> None:
     """State all that a heading says of `out.entity`: its names, and its links to the headings inside."""
-    conventions = out.conventions
     out.heading = heading
     state_names(out, heading)
     if out.kind == "expression" and heading.kind != "item":
         _describe_expression(out, heading)
-    if len(heading.subfields) > MOST_PARTS and out.kind != "expression":
+    if _has_too_many_parts(heading, out.kind):
         message = f"the heading has over {MOST_PARTS} subfields, so it is not linked to the headings inside it"
         out.warn("over a limit", heading.tag, message)
-    elif out.kind != "item":
-        for inner in contained(heading, conventions):
-            id = creator_id if inner.prop == model.CREATOR else ""
-            mode = Mode.PROSE if inner.is_in_qualifier else Mode.EXACT
-            ref = reference_to(inner.heading, conventions.name, id=id, mode=mode)
-            out.links.append(Link((inner.prop,), ref, subject_kind=out.kind))
+    out.links += _inner_links(heading, out.kind, out.conventions, creator_id)
+
+
+def _has_too_many_parts(heading: Heading, kind: str) -> bool:
+    return len(heading.subfields) > MOST_PARTS and kind != "expression"
+
+
+def _inner_links(heading: Heading, kind: str, conventions: Conventions, creator_id: str) -> Iterator[Link]:
+    if kind == "item" or _has_too_many_parts(heading, kind):
+        return
+    for inner in contained(heading, conventions):
+        id = creator_id if inner.prop == model.CREATOR else ""
+        mode = Mode.PROSE if inner.is_in_qualifier else Mode.EXACT
+        yield Link((inner.prop,), reference_to(inner.heading, conventions.name, id=id, mode=mode), subject_kind=kind)
 
 
 def _qualify(out: Description, qualifiers: list[str]) -> None:
@@ -140,7 +148,12 @@ def implied_refs(packed: PackedRef, conventions: Conventions) -> tuple[PackedRef
     ref = Reference.unpack(packed)
     if not ref.describes_its_target or ref.kind == "manifestation":
         return ()
-    inner = [link.target for link in describe_cited(ref.id or "<>", ref, conventions, "").links]
+    heading = headings.from_marc_key(ref.marc_key, conventions)
+    assert heading is not None
+    if ref.kind == "item":
+        inner = [link.target for link in describe_cited("<>", ref, conventions, "").links]
+    else:
+        inner = [link.target for link in _inner_links(heading, ref.kind, conventions, creator_id="")]
     found = [*inner, *[deeper for one in inner for deeper in implied_refs(one, conventions)]]
     if not ref.id:
         found += [Reference(match, ref.key, mode=Mode.MATCH).packed for match in ref.matches.split()]

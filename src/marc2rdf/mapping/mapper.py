@@ -228,8 +228,9 @@ def _apply_rules(mapped: Mapped, fields: list[Field]) -> None:
             out.links += said.links
             out.dates += said.dates
             out.unmapped += said.unmapped
-        elif len(rules) == 1 and not rules[0].when:  # The usual case, which needs no choosing.
-            rules[0].forward(field, out)
+        elif tag not in book.tags_with_conditions:  # The usual case, which needs no choosing.
+            for rule in rules:
+                rule.forward(field, out)
             _count_dropped(field, book.read_codes[tag], out)
         else:
             chosen = rules_for(mapped, field)

@@ -28,6 +28,7 @@ class Section:
             tag: frozenset("68").union(*(rule.reads for rule in rules)) for tag, rules in self.by_tag.items()
         }
         """The subfields that a tag's rules map. $6 and $8 only tie fields together."""
+        self.tags_with_conditions = {tag for rule in rules if rule.when for tag in rule.tags}
         self.recurring_tags = {
             tag for tag, rules in self.by_tag.items() if tag < "400" and all(one.reads_only_its_field for one in rules)
         }

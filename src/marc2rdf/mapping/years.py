@@ -1,6 +1,7 @@
 """Years as numbers, from dates that are seldom plain: EDTF in 046, and words in a heading."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from marc2rdf.profiles.conventions import Conventions
@@ -13,6 +14,8 @@ _EDTF = re.compile(r"[-\dX\[\]{},/.~?%: TZ]+")
 _YEAR = re.compile(r"(?<!\d)\d{3,4}(?!\d)")
 _SHORT_YEAR = re.compile(r"(?<!\d)\d{1,2}(?![\d.])")
 _NUMBER = re.compile(r"\d+")
+_REMEMBERED = 5000
+"""Many records have the same years."""
 
 
 class Span(NamedTuple):
@@ -27,6 +30,7 @@ def _historical(year: int) -> int:
     return year if year > 0 else year - 1
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def span_of_edtf(date: str) -> Span:
     """Return the years that an EDTF date or period may cover: 1300 and 1399 for `13XX`."""
     years: list[int] = []
@@ -48,6 +52,7 @@ def single_year(date: str) -> int | None:
     return earliest if earliest == latest else None
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def life_years(dates: str, conventions: Conventions) -> Span:
     """Return the years of birth and death in a name's $d. A period of activity gives neither."""
     dates = dates.strip(" ,.:()")

@@ -26,6 +26,9 @@ class KeptGraph(GraphState):
     def _read_block(self, entity: str) -> dict[str, list[tuple[str, str]]]:
         return by_subject(self._catalogue.triples.own_lines(entity))
 
+    def _is_as_converted(self, node: str) -> bool:
+        return node not in self._catalogue.triples.rewritten
+
     def _own(self, subject: str) -> list[tuple[str, str]]:
         return self._block(owner(subject)).get(subject, [])
 
@@ -80,13 +83,13 @@ class EditedGraph(GraphState):
     def is_edited(self, subject: str) -> bool:
         return subject in self.edited
 
-    def may_differ(self, node: str) -> bool:
-        return node in self.edited or (self._has_other_headings and self._is_cited_otherwise(node))
+    def may_differ(self, node: str, conventions: Conventions) -> bool:
+        return node in self.edited or (self._has_other_headings and self._is_cited_otherwise(node, conventions))
 
-    def _compare_citations(self, node: str) -> bool:
+    def _compare_citations(self, node: str, conventions: Conventions) -> bool:
         if self.kind(node) is None:
             return False  # It is an address, a code or a note's node.
-        was, now = ((one.heading(node, self.conventions), one.is_found_by_heading(node)) for one in (self.kept, self))
+        was, now = ((one.heading(node, conventions), one.is_found_by_heading(node)) for one in (self.kept, self))
         return was != now
 
     def _read(self, subject: str) -> Said:

@@ -11,10 +11,10 @@ from marc2rdf.mapping.headings.heading import Heading, from_marc_key, make_headi
 from marc2rdf.mapping.headings.inner import INNER_PROPERTIES, Inner, contained, with_inner
 from marc2rdf.mapping.iris import id_of, place_of_government
 from marc2rdf.mapping.setup import Setup
-from marc2rdf.mapping.view import Said, Statement
+from marc2rdf.mapping.view import Said, Statement, plain
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import LABEL, TYPE, named
+from marc2rdf.rdf.terms import LABEL, TYPE, is_literal, named
 from marc2rdf.way_back.foreign_headings import best_name, composed_heading, is_naming
 from marc2rdf.way_back.heading_edits import SPELLING, Texts, edited, names_of, stated_by, texts_of
 from marc2rdf.way_back.renames import Renames
@@ -62,7 +62,7 @@ class GraphState(ABC):
         """Whether anything may be said of a subject that the graph `before` does not say."""
         return True
 
-    def may_differ(self, node: str) -> bool:
+    def may_differ(self, node: str, conventions: Conventions) -> bool:
         """Whether a field that names this node might be written otherwise than in the graph `before`."""
         return True
 
@@ -123,22 +123,25 @@ class GraphState(ABC):
             return None
         if kind == "manifestation":
             return self._title(node)
-        now = names_of(self.said(node))
-        if self.before and (old := self.before.heading(node, conventions, kind)):
-            was = names_of(self.before.said(node))
-        elif old := self._keyed(now, conventions):
-            # With no earlier graph, an edit shows as a difference between the MARC key and the rest.
-            was = _stated_by_key(old, kind, now, conventions)
-        else:
+        said = self.said(node)
+        old = self.before.heading(node, conventions, kind) if self.before else None
+        earlier = self.before.said(node) if self.before and old else None
+        old = old or self._keyed(said, conventions)
+        if old is None:
             return composed_heading(node, kind, self, conventions)
         try:
-            new = edited(old, kind, was, now, conventions) if now and now != was else old
+            is_unchanged = said is earlier or (earlier is None and self._is_as_converted(node))
+            new = old if is_unchanged else _with_edits(old, kind, earlier, said, conventions)
         except RecordError as error:
             self.contradictions[node] = error
             return old
         if new == old:
             new = self.following_contained(node, old, conventions)
         return self.followed(new, conventions, node) if new == old else new
+
+    def _is_as_converted(self, node: str) -> bool:
+        """Whether a node's names are known to be just those that its MARC key gives."""
+        return False
 
     def followed(self, heading: Heading, conventions: Conventions, user: str) -> Heading:
         """Return a heading that is built on renamed ones as it should now be. `user` is the entity that has it."""
@@ -151,6 +154,8 @@ class GraphState(ABC):
 
     def _title(self, node: str) -> Heading | None:
         """A manifestation goes by its title proper, which its label repeats."""
+        if self.before and self.said(node) is self.before.said(node):
+            return self.before.heading(node, self.conventions, "manifestation")
         now = texts_of(self.said(node))
         was = texts_of(self.before.said(node)) if self.before else {}
         ways = (model.TITLE_PROPER, LABEL)
@@ -159,13 +164,15 @@ class GraphState(ABC):
             self.contradictions[node] = RecordError("contradictory edit", "it has two titles proper", "245")
             new = []
         stated = [text for texts in (now, was) for prop in ways for text in sorted(texts.get(prop, []))]
-        title = next(filter(None, [*new, *stated, best_name(node, self).text]), "")
+        title = next(filter(None, new + stated), "") or best_name(node, self).text
         return Heading("130", " 0", (("a", title),), "manifestation", title) if title else None
 
     @staticmethod
-    def _keyed(said: Texts, conventions: Conventions) -> Heading | None:
-        heading = next((from_marc_key(key, conventions) for key in said.get(model.MARC_KEY, [])), None)
-        labels = said.get(LABEL, [])
+    def _keyed(said: Said, conventions: Conventions) -> Heading | None:
+        keys, labels = (
+            [plain(one) for one in said.get(prop, []) if is_literal(one)] for prop in (model.MARC_KEY, LABEL)
+        )
+        heading = next((from_marc_key(key, conventions) for key in keys), None)
         if heading and heading.label not in labels:
             # A heading from GND needs punctuation in a record of another profile.
             subfields = punctuated(heading.tag, heading.subfields)
@@ -206,6 +213,13 @@ def kind_of_classes(*classes: str) -> str | None:
     """Return the kind of an entity that has these classes, or None if they tell none."""
     tables = (model.KIND_OF_CLASS, _BROADER_CLASSES)
     return next((table[one] for table in tables for one in sorted(classes) if one in table), None)
+
+
+def _with_edits(old: Heading, kind: str, earlier: Said | None, said: Said, conventions: Conventions) -> Heading:
+    """With no earlier graph, an edit shows as a difference between the MARC key and the rest."""
+    now = names_of(said)
+    was = _stated_by_key(old, kind, now, conventions) if earlier is None else names_of(earlier)
+    return edited(old, kind, was, now, conventions) if now and now != was else old
 
 
 def _stated_by_key(heading: Heading, kind: str, now: Texts, conventions: Conventions) -> Texts:

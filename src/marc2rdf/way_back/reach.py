@@ -16,22 +16,22 @@ from marc2rdf.way_back.graph_state import GraphState
 
 def spared_properties(before: View, after: View, graph: GraphState, section: Section) -> frozenset[str]:
     """Return the properties of the rules that would write the same for both views."""
-    reached = section.rules_writing(set(_touched_properties(before, after, graph)))
+    reached = section.rules_writing(set(_touched(section.stated_properties, before, after, graph)))
     return section.stated_properties.difference(*(rule.stated_properties for rule in reached))
 
 
-def _touched_properties(before: View, after: View, graph: GraphState) -> Iterator[str]:
+def _touched(properties: frozenset[str], before: View, after: View, graph: GraphState) -> Iterator[str]:
     def differs(value: str) -> bool:
-        return not is_literal(value) and (value in after.own or graph.may_differ(value))
+        return not is_literal(value) and (value in after.own or graph.may_differ(value, after.conventions))
 
     for subject in after.subjects:
         was, now = before.said(subject), after.said(subject)
-        for prop in was.keys() | now.keys():
+        for prop in properties.intersection(was | now):
             if was.get(prop) != now.get(prop) or any(map(differs, now[prop])):
                 yield prop
     for statement in before.qualified.keys() | after.qualified.keys():
         nodes = after.relationships(*statement)
-        if nodes != before.relationships(*statement) or any(map(differs, nodes)):
+        if statement.prop in properties and (nodes != before.relationships(*statement) or any(map(differs, nodes))):
             yield statement.prop
 
 

@@ -7,6 +7,7 @@ otherwise, the piece is patched by the difference. If they are gone, it goes. Wh
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from marc2rdf.mapping import linker
@@ -168,10 +169,9 @@ class _Revision:
 
     def _is_said_already(self, rule: Rule, heir: Written, field: Field, piece: Piece) -> bool:
         """When two links become one, the second field goes, unless it has something of its own."""
-        twins = [one for one in self._was[rule].values() if one.field == heir.field and not one.redundant]
         written_codes = {code for code, _ in heir.field.subfields} | set("017")
         has_more = any(field.subfields[index][0] not in written_codes for index in piece.own)
-        return any(one.key in self._now[rule] for one in twins) and not has_more
+        return (rule, heir.field) in self._staying_fields and not has_more
 
     def _staying_together(self, rule: Rule, heirs: list[Written | None], old: list[Written]) -> list[Written]:
         """A field names one entity. If only one of its roles goes to another, that gets a field of its own."""
@@ -196,11 +196,17 @@ class _Revision:
 
     def _is_twin(self, rule: Rule, written: Written) -> bool:
         """Whether a successor would only repeat a field that stays."""
-        is_copy = written.node in self._copied_nodes
-        staying = (one for one in self._was[rule].values() if one.key in self._now[rule] and not one.redundant)
-        return is_copy and any(one.field == written.field for one in staying)
+        return written.node in self._copied_nodes and (rule, written.field) in self._staying_fields
+
+    @cached_property
+    def _staying_fields(self) -> set[tuple[Rule, Field]]:
+        """How the rules wrote the statements that are still there."""
+        was = ((rule, one) for rule, by_key in self._was.items() for one in by_key.values())
+        return {(rule, one.field) for rule, one in was if one.key in self._now[rule] and not one.redundant}
 
     def _joins_existing(self, rule: Rule, new: Field) -> bool:
+        if new.data is None and not rule.adds_to_fields:
+            return False
         pairs = zip(self._patches, self._fields, strict=True)
         of_rule = {patch for patch, field in pairs if field.tag == new.tag and rule in rules_for(self._mapped, field)}
         return join_existing(new, rule, self._patches, of_rule)

@@ -39,7 +39,11 @@ def find_successors(before: View, after: View, restated: list[Statement]) -> dic
     new = sorted((now - was) | now.intersection(restated))
     if not (gone and new):
         return {}
-    successors = {old: heir for old, heir in _told_by_relationships(before, after) if old in gone and heir in now}
+    successors = {
+        old: heir
+        for old, heir in _told_by_relationships(before, after)
+        if old in was and old not in now and heir in now
+    }
     # First the same value in another role, then another value in the same role.
     sames: tuple[Callable[[Statement], str], ...] = (lambda one: one.value, lambda one: family_of(one.prop))
     for same in sames:

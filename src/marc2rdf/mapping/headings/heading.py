@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from marc2rdf.marc.record import Field, Subfield
@@ -22,6 +23,7 @@ _SUBDIVISION_CODES = frozenset(SUBDIVISIONS)
 _NAME_CODES = {"100": "ab", "110": "ab", "111": "ae"}
 _LEADING_ON = ",;:،؛，、；："
 """The marks that lead on to another subfield, in Latin, Arabic and East Asian script."""
+_START_OF_KEY = re.compile(r"\d{3}..\$")
 _MUSIC_NUMBER = re.compile(r"(?i)\(|(?:op|opus|bwv|kv?|hob|woo|rv|hwv|d|b|h)\b\.? ?\w*\d")
 
 
@@ -80,8 +82,8 @@ def as_key(tag_and_indicators: str, subfields: Iterable[Subfield]) -> str:
 
 def subfields_of_key(key: str) -> tuple[Subfield, ...]:
     """Return the subfields of a MARC key. A text that is no such key has none."""
-    parts = key[5:].split("$")[1:] if re.match(r"\d{3}..\$", key) else []
-    return tuple((part[0], part[1:].replace("{dollar}", "$")) for part in parts if part)
+    parts = key[5:].split("$")[1:] if _START_OF_KEY.match(key) else []
+    return tuple([(part[0], part[1:].replace("{dollar}", "$")) for part in parts if part])
 
 
 def field_of_key(key: str) -> Field:
@@ -89,6 +91,7 @@ def field_of_key(key: str) -> Field:
     return Field(tag=key[:3], indicators=key[3:5], subfields=subfields_of_key(key))
 
 
+@lru_cache(maxsize=5000)
 def from_marc_key(key: str, conventions: Conventions) -> Heading | None:
     """Return the heading that a MARC key spells, or None if it spells none."""
     return heading_of(field_of_key(key), conventions)

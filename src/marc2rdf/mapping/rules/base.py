@@ -133,6 +133,11 @@ class Rule(ABC):
         """Put single statements together as a cataloguer would."""
         return fields
 
+    @property
+    def adds_to_fields(self) -> bool:
+        """Whether `to_join` ever finds that new values belong in a field that is there."""
+        return not self.repeatable or self._is_one_field
+
     def to_join(self, new: Field, existing: Field) -> list[Subfield] | None:
         """Return the subfields that put a new field's values into one that is there, or None if they belong apart."""
         if not self.repeatable:

@@ -161,6 +161,10 @@ class DatesRule(Rule):
                         after.drop(after.subject_of(statement.prop), statement)
                         break
 
+    @property
+    def adds_to_fields(self) -> bool:
+        return True
+
     def to_join(self, new: Field, existing: Field) -> list[Subfield] | None:
         """A record's dates share one field, unless they differ in their source or in their notation."""
         dates = [(code, text) for code, text in new.subfields if code in self._by_code]

@@ -1,6 +1,7 @@
 """A bibliographic record's main, added and series entries: the names and titles in 1XX, 7XX and 8XX."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import entry_heading, is_collective
@@ -13,6 +14,7 @@ from marc2rdf.mapping.rules.roles import role_subfields, roles_in, unmistakable
 from marc2rdf.mapping.rules.value_types import read_details, write_details
 from marc2rdf.mapping.view import View
 from marc2rdf.marc.record import Field, Subfield
+from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import RDA, is_literal, is_under, quoted
 
@@ -62,11 +64,7 @@ class EntryRule(EntryBase):
             out.links.append(Link(properties, ref, (*details, *more), words))
 
     def _writes(self, prop: str, view: View) -> bool:
-        if prop in model.CARRIES:
-            return False
-        if view.conventions.roles.for_property(prop) or model.is_general(prop) or prop in self._properties:
-            return True
-        return is_under(prop, RDA) and range_kind(prop) in model.AGENTS
+        return prop not in model.CARRIES and (prop in self._properties or _fits_an_entry(prop, view.conventions))
 
     def backward(self, view: View) -> Iterator[Written]:
         """Write the links that came from this rule's fields. Added entries also take those that no field claims."""
@@ -139,6 +137,13 @@ class EntryRule(EntryBase):
         if statement.prop in self._contained:
             return first + _ANALYTICAL
         return first + (self.nonfiling(statement.heading) if tag == "830" else " ")
+
+
+@cache
+def _fits_an_entry(prop: str, conventions: Conventions) -> bool:
+    if conventions.roles.for_property(prop) or model.is_general(prop):
+        return True
+    return is_under(prop, RDA) and range_kind(prop) in model.AGENTS
 
 
 def _with_roles_of(field: Field, other: Field, term: str) -> Field:

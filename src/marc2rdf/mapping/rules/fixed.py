@@ -65,6 +65,7 @@ class PositionsRule(Rule):
         if material not in _MATERIALS:
             settings.fail(f"'material' must be one of {', '.join(_MATERIALS)}")
         self._material = re.compile(_MATERIALS[material])
+        self.stated_properties = frozenset(self._properties)
 
     def forward(self, field: Field, out: Description) -> None:
         text = _data(field)[self._start : self._end]
@@ -191,6 +192,7 @@ class TermRule(Rule):
             self._terms[term] = _Term(code, [name for name in names if name])
         self._by_text = {folded(text): term for term, (code, names) in self._terms.items() for text in (code, *names)}
         self.reads |= set("ab2")
+        self.stated_properties = frozenset(self._properties)
 
     def name_of(self, term: str, language: str) -> str:
         """Return a term's name in a language of cataloguing, or else in English. An unknown term has ""."""

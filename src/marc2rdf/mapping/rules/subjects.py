@@ -35,6 +35,7 @@ class SubjectRule(EntryBase):
         super().__init__(settings)
         self._vocabulary = settings.get("vocabulary", "")
         self.reads |= {"2", *SUBDIVISIONS}
+        self.stated_properties = frozenset(self._properties)
 
     def forward(self, field: Field, out: Description) -> None:
         conventions = out.conventions

@@ -127,30 +127,28 @@ class VariantRule(Rule):
         """An edit to a Nomen's label, string or key, or to its access point, is an edit to all of them."""
         prop = model.KINDS[after.kind].variant
         old_nodes = set(before.values(before.entity, self._property))
-        for node in after.values(after.entity, self._property):
+        nodes = after.values(after.entity, self._property)
+        outdated, current = set(), []
+        for node in nodes:
             old = self._heading(node, before) if node in old_nodes else None
             if old and (edited := self._edited(node, old, before, after)):
                 after.replace(node, model.MARC_KEY, [quoted(edited.marc_key())])
                 after.replace(node, model.NOMEN_STRING, [quoted(edited.label)])
-            new = self._heading(node, after)
-            if self._is_access_point and new and (not old or old.label != new.label):
-                if old and not self._has_twin(node, old, after):
-                    after.drop(after.entity, Statement(prop, quoted(old.label)))
-                after.replace(after.entity, prop, [*after.values(after.entity, prop), quoted(new.label)])
-        if self._is_access_point:
-            for node in old_nodes.difference(after.values(after.entity, self._property)):
-                old = self._heading(node, before)
-                if old and not self._has_twin(node, old, after):
-                    after.drop(after.entity, Statement(prop, quoted(old.label)))
-
-    def _has_twin(self, node: str, heading: Heading, view: View) -> bool:
-        """Whether another Nomen has the same words, and so still needs the access point."""
-        others = [other for other in view.values(view.entity, self._property) if other != node]
-        return any(view.first_text(other, model.NOMEN_STRING) == heading.label for other in others)
+            new = old if old and after.said(node) is before.said(node) else self._heading(node, after)
+            if new and (not old or old.label != new.label):
+                outdated.update([old.label] if old else [])
+                current.append(quoted(new.label))
+        outdated.update(old.label for node in old_nodes.difference(nodes) if (old := self._heading(node, before)))
+        if self._is_access_point and (outdated or current):
+            # Another Nomen may have the same words, and so still need the access point.
+            gone = set(map(quoted, outdated.difference(after.first_text(node, model.NOMEN_STRING) for node in nodes)))
+            after.replace(
+                after.entity, prop, [one for one in after.values(after.entity, prop) if one not in gone] + current
+            )
 
     def _edited(self, node: str, old: Heading, before: View, after: View) -> Heading | None:
         """Return a Nomen's new heading, whichever of the statements that spell it was edited."""
-        for name in (model.MARC_KEY, model.NOMEN_STRING, LABEL):
+        for name in (model.MARC_KEY, model.NOMEN_STRING, LABEL) if after.said(node) != before.said(node) else ():
             for text in sorted(set(after.texts(node, name)) - set(before.texts(node, name))):
                 if name == model.MARC_KEY:
                     return from_marc_key(text, after.conventions)

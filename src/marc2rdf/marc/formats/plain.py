@@ -61,8 +61,10 @@ def data_field(parts: tuple[str, ...]) -> PlainField:
     tag, indicators = parts[0], parts[1] + parts[2]
     count = (len(parts) - 3) // 2
     subfields: tuple[tuple[str, ...], ...]
-    if count == 1:  # The commonest case needs no pairing.
+    if count == 1:  # The commonest cases need no pairing.
         subfields = (parts[3:],)
+    elif count == 2:
+        subfields = (parts[3:5], parts[5:])
     else:
         codes, values = parts[3::2], parts[4::2]
         subfields = tuple(zip(codes, values))  # noqa: B905 - the lengths are equal, and a keyword takes time.
