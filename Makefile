@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark benchmark-quick
 
 demo: .venv/installed
 	$(BIN)/marc2rdf load demo-store --examples
@@ -17,6 +17,9 @@ lint: .venv/installed-dev
 
 benchmark: .venv/installed
 	$(BIN)/python benchmarks/run.py
+
+benchmark-quick: .venv/installed
+	$(BIN)/python benchmarks/run.py --quick
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -8,8 +8,7 @@ import sys
 import time
 from typing import NamedTuple
 
-import psutil
-from measuring import MARC2RDF, report
+from measuring import MARC2RDF, report, time_of_children
 from site_load import ABOUT_ONE_ENTITY, MOST_CITED
 
 import marc2rdf
@@ -35,18 +34,12 @@ class Turn(NamedTuple):
 
 
 def run_once(store, *arguments):
-    """Run the query command. Its processor time says more than the clock does where the cores are shared."""
-
-    def used():
-        times = psutil.Process().cpu_times()
-        return times.children_user + times.children_system
-
-    began, used_before = time.perf_counter(), used()
+    """Run the query command."""
+    began, used_before = time.perf_counter(), time_of_children()
     command = [*MARC2RDF, "query", store, *arguments]
     printed = subprocess.run(command, capture_output=True, check=True, encoding="utf-8").stdout
     seconds = time.perf_counter() - began
-    # Windows and macOS do not add up the time of child processes.
-    return Turn(seconds, used() - used_before or seconds, sorted(printed.splitlines()[1:]))
+    return Turn(seconds, time_of_children() - used_before or seconds, sorted(printed.splitlines()[1:]))
 
 
 def best_turns(store, *queries):

@@ -144,10 +144,15 @@ class Returns:
     def __init__(self, catalogue: Catalogue, edits: Edits) -> None:
         self._catalogue = catalogue
         self._edits = edits
+        self._held: set[Triple] = set()
+        """Additions that came back in another form. One to a cited entity is asked about for each citing record."""
         self.warnings: list[Problem] = []
 
     def check(self, entity: str, additions: list[Addition]) -> bool:
         """Look for additions in what an entity's record says, and return whether it has them all."""
+        additions = [addition for addition in additions if addition.triple not in self._held]
+        if not additions:
+            return True
         # Most come back as they were written, and need no search for their other forms.
         present = self._catalogue.triples.present({addition.triple.line for addition in additions})
         self._edits.mark_held(map(Triple.of_line, present))
@@ -157,6 +162,7 @@ class Returns:
         returned = _Returned(entity, self._catalogue)
         held = list(filter(returned.holds, others))
         self._edits.mark_held(addition.triple for addition in held)
+        self._held.update(one.triple for one in held if owner(one.triple.subject) != entity)
         for addition in filter(returned.lost_language, held):
             message = f"MARC cannot keep the language of {describe(addition.triple)}; the text is kept without it"
             self.warnings.append(Problem("language not kept", message, "", name_of(entity, self._catalogue.setup.base)))

@@ -36,7 +36,7 @@ def _spread(nodes: list[str], causes: dict[str, str], catalogue: Catalogue, grap
 def _using_old_headings(catalogue: Catalogue, graph: EditedGraph, known: Container[str]) -> Iterator[tuple[str, str]]:
     """No link leads to a heading that only begins with a renamed one, so the records' text is searched."""
     for kept in catalogue.records.mentioning([rename.old.label for rename in graph.renames.all]):
-        if kept.iri in known or not graph.renames.may_be_in(kept.source):
+        if kept.iri in known or not graph.renames.may_be_in(kept.source, graph.conventions):
             continue
         record = cleaned_record(compact.parse(kept.source))
         for _, rename in graph.renames.uses_in(record, graph.conventions):

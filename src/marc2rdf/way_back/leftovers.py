@@ -29,7 +29,7 @@ def leftovers(entities: list[str], renames: list[Rename], catalogue: Catalogue) 
     graph, setup = KeptGraph(catalogue), catalogue.setup
     old_headings = Renames(renames, graph.heading)
     for kept in catalogue.records.listed(entities):
-        if not old_headings.may_be_in(kept.source):
+        if not old_headings.may_be_in(kept.source, graph.conventions):
             continue
         mapped = mapped_source(kept.source, setup)
         for field, rename in dict.fromkeys(old_headings.uses_in(mapped.record, mapped.profile.conventions)):

@@ -7,6 +7,7 @@ as a government or a subdivision, and in notes that quote it. The graph has no l
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from marc2rdf.mapping.headings.heading import SUBDIVISIONS, Heading, heading_of, make_heading, part_of
@@ -70,9 +71,9 @@ class Renames:
             rarest = min(words, key=lambda word: (frequency[word], -len(word), word), default="")
             self._words_by_rarest.setdefault(rarest, []).append(words)
 
-    def may_be_in(self, source: str) -> bool:
-        """Whether a source record has all the words of one of the old headings. That is quicker than `uses_in`."""
-        has = _words(compact.running_text(source))
+    def may_be_in(self, source: str, conventions: Conventions) -> bool:
+        """Whether a source record has all the words of an old heading. That is much quicker than `uses_in`."""
+        has = _words(compact.running_text(" ".join(_fields_with_headings(conventions).findall(source))))
         return any(words <= has for word in has & self._words_by_rarest.keys() for words in self._words_by_rarest[word])
 
     def followed(self, heading: Heading, conventions: Conventions, may_follow: Callable[[str], bool]) -> Heading:
@@ -155,6 +156,13 @@ class Renames:
                 # The same words in a 1XX or 4XX are a name of that record's own entity.
                 if not (is_authority and field.tag[0] in "14") and (rename := self.whole(heading)):
                     yield field, rename
+
+
+@cache
+def _fields_with_headings(conventions: Conventions) -> re.Pattern[str]:
+    """Finds the text of those fields of a source record in which a heading may stand."""
+    tags = [*(f"[145678]{ending}" for ending in _HEADING_ENDINGS), *conventions.quoting_notes]
+    return re.compile(f"\n(?:{'|'.join(tags)}) ..(.*)")
 
 
 def _words(text: str) -> set[str]:
