@@ -1,5 +1,6 @@
 """The catalogue: all tables of one set of records, behind one object."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -22,7 +23,7 @@ class Pending:
 
     records: set[str] = field(default_factory=set)
     names: set[str] = field(default_factory=set)
-    """The ids and heading keys that those records have or cite, now or before."""
+    """The ids and heading keys that those records have or had, and those that they have begun or ceased to cite."""
 
 
 class Catalogue:
@@ -84,22 +85,27 @@ class Catalogue:
         if old:
             old_entry = old_entry or map_source(old.source, self.setup).entry
             self.names.remove(old_entry)
-            self._track(old_entry)
         self.names.add(entry)
-        self._track(entry)
+        self._track(old_entry, entry)
         return self.records.put(entry, old, serial, original)
 
     def remove(self, old: KeptRecord) -> None:
         """Take a record out, as if it had never been there. `flush` must follow, as after `put`."""
         entry = map_source(old.source, self.setup).entry
         self.names.remove(entry)
-        self._track(entry)
+        self._track(entry, None)
         self.records.remove(old)
 
-    def _track(self, entry: Entry) -> None:
-        if not self.is_fresh:
+    def _track(self, old: Entry | None, new: Entry | None) -> None:
+        """Note what may now lead elsewhere. A reference that a record goes on making changes nothing."""
+        if self.is_fresh:
+            return
+        for entry in filter(None, (old, new)):
             self.pending.records.add(entry.iri)
-            self.pending.names.update([entry.iri, *entry.names], *map(id_and_key, entry.refs))
+            self.pending.names.update([entry.iri, *entry.names])
+        was, now = (Counter(entry.refs if entry else ()) for entry in (old, new))
+        if was != now:
+            self.pending.names.update(*(id_and_key(ref) for ref in was | now if was[ref] != now[ref]))
 
     def move_record(self, old: str, new: str) -> None:
         """Let a record's OAI identifier and users' extra statements follow it to another IRI."""

@@ -106,6 +106,11 @@ class Names:
         rows = self._database.execute("SELECT iri, kind, tag FROM name WHERE key = ?", (key,))
         return [Owner(iri, kind, *tag_and_thesaurus.split(" ")) for iri, kind, tag_and_thesaurus in rows]
 
+    def has_heading(self, key: str) -> bool:
+        """Whether any record has a heading with this key, or any link has cited one."""
+        query = "SELECT 1 FROM name WHERE key = ?1 UNION ALL SELECT 1 FROM ref WHERE key = ?1"
+        return self._database.execute(query, (key,)).fetchone() is not None
+
     def ids_cited_with_heading(self, key: str) -> list[str]:
         """Return the ids that links give beside a heading with this key."""
         query = "SELECT DISTINCT id FROM ref WHERE key = ? AND id != '' AND uses > 0"

@@ -93,7 +93,8 @@ def print_summary(summary: "Summary") -> None:
     """Print what a conversion or a load did. A line that has nothing to say is left out."""
     print_problems(summary.problems, summary.problem_counts)
     if summary.entities:
-        cited = f"; {summary.cited_only:,} more are only cited" if summary.cited_only else ""
+        verb = "is" if summary.cited_only == 1 else "are"
+        cited = f"; {summary.cited_only:,} more {verb} only cited" if summary.cited_only else ""
         _say_line("Entities", listed(summary.entities) + cited)
     if summary.links:
         _say_line("Links", _links(summary.links))

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from typing import Any, Self, TypeVar
 
 from marc2rdf.errors import Marc2RdfError
@@ -29,6 +30,17 @@ _DONE_HERE_FIRST = 30
 def cores() -> int:
     """Return how many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """Keep Python from looking for cycles of objects often, while it works through many records."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_GC_THRESHOLD)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def follow_parent() -> None:
@@ -101,12 +113,12 @@ class Workers:
             raise
 
     def __enter__(self) -> Self:
-        self._gc_thresholds = gc.get_threshold()
-        gc.set_threshold(_GC_THRESHOLD)
+        self._collecting = seldom_collecting()
+        self._collecting.__enter__()
         return self
 
     def __exit__(self, *_: object) -> None:
-        gc.set_threshold(*self._gc_thresholds)
+        self._collecting.__exit__(None, None, None)
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
         if self._cluster:

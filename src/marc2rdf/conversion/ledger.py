@@ -4,7 +4,7 @@ A change to a record marks its ids and heading keys. Only links that use one of 
 again, and only blocks with a link that now leads elsewhere are written again.
 """
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue, Pending
@@ -135,14 +135,15 @@ class _Ledger:
     def _store(self, block: PackedBlock) -> None:
         catalogue = self._catalogue
         old = catalogue.triples.block_of(block.iri)
-        references = sorted(set(map(self._number, block.refs)))
+        made_before = old.references if old else ()
+        references = sorted({self._number(reference, made_before) for reference in block.refs})
         if not catalogue.is_fresh:
             self._touch(old.packed if old else b"", block.packed)
             catalogue.touched_lines.update(block.shared)
         if old:
             self._retire(block.iri, old, still_made=references)
         node = catalogue.triples.put_block(block, references, old)
-        self._links.add_citations(node, references)
+        self._links.add_citations(node, (number for number in references if number not in made_before))
         if block.findable:
             catalogue.words.add(node, block.findable)
 
@@ -163,13 +164,19 @@ class _Ledger:
         for reference in old.references.difference(still_made):
             self._stale_cited.update(dict.fromkeys(self._links.remove_citation(old.node, reference)))
 
-    def _number(self, reference: PackedRef) -> int:
-        """A reference's number. On first sight its target is noted, and is described if it has no record."""
+    def _number(self, reference: PackedRef, made_before: Container[int]) -> int:
+        """A reference's number. On first sight its target is noted, and is described if it has no record.
+
+        That has been done for the references that a block made before, and `_relink` keeps it true.
+        """
         number = self._numbers.get(reference)
         if number is None:
+            number = self._links.number_of(reference)
+            if number in made_before:
+                return number
             if len(self._numbers) > _MOST_REMEMBERED:
                 self._numbers.clear()
-            number = self._numbers[reference] = self._links.number_of(reference)
+            self._numbers[reference] = number
             target = self._catalogue.targets.resolve(reference)
             self._links.set_target(number, target)
             if target.needs_description:

@@ -14,6 +14,8 @@ from marc2rdf.mapping.setup import Setup
 from marc2rdf.mapping.shared_works import under_authority
 from marc2rdf.rdf.terms import Triple, quoted
 
+PlainUnlinked = tuple[Any, ...]
+
 _OF_SUBDIVISIONS = (model.SUBJECT_STRING, model.SUBDIVISION_CODES)
 
 
@@ -34,13 +36,13 @@ class Unlinked(NamedTuple):
         own_text = Unlinked.of(out.own_text) if out.own_text else None
         return Unlinked(out.iri, out.nodes, _joined(out.lines), out.links, out.identity, own_text)
 
-    def to_plain(self) -> tuple[Any, ...]:
+    def to_plain(self) -> PlainUnlinked:
         """Return the same as bare tuples, which `marshal` takes several times faster than `pickle` takes this."""
         own_text = self.own_text.to_plain() if self.own_text else None
         return self.iri, self.nodes, self.text, list(map(tuple, self.links)), self.identity, own_text
 
     @staticmethod
-    def from_plain(plain: tuple[Any, ...]) -> "Unlinked":
+    def from_plain(plain: PlainUnlinked) -> "Unlinked":
         """Undo `to_plain`."""
         iri, nodes, text, links, identity, plain_text = plain
         own_text = Unlinked.from_plain(plain_text) if plain_text else None

@@ -87,7 +87,8 @@ def one_entity(text: str, kinds: list[str], catalogue: Catalogue) -> str:
     """Return the one entity with this id or whole heading. A name or a variant is not enough to edit by."""
     base, key = catalogue.setup.base, key_of(text)
     found = [one for one in entities_with_id(text, catalogue) if kind_of(one, catalogue) in kinds]
-    found += [one for kind in kinds for one in catalogue.targets.with_heading(key, kind) if one not in found]
+    if catalogue.names.has_heading(key):
+        found += [one for kind in kinds for one in catalogue.targets.with_heading(key, kind) if one not in found]
     if not found:
         found = list(filter(catalogue.triples.has_entity, [heading_iri(base, kind, key) for kind in kinds]))
     if len(found) == 1:

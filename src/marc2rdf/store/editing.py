@@ -12,6 +12,7 @@ from marc2rdf.catalogue.names import Owner
 from marc2rdf.checks.check import Fault, Finding
 from marc2rdf.checks.registry import checks_of, faults_in
 from marc2rdf.checks.subject import Subject
+from marc2rdf.conversion.jobs import seldom_collecting
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
@@ -97,7 +98,7 @@ class Editing:
 @contextmanager
 def editing(store: PathLike, command: str, *, dry_run: bool, detail: str = "") -> Iterator[Editing]:
     """Begin a write. The history names it by the command, and by a detail such as the update's name."""
-    with writing(store) as transaction:
+    with writing(store) as transaction, seldom_collecting():
         prepare(transaction, {}, f"{command} {detail}".strip())
         yield Editing(transaction, command, dry_run=dry_run)
 

@@ -20,7 +20,7 @@ from marc2rdf.errors import RecordError, as_record_error
 from marc2rdf.mapping import model
 from marc2rdf.mapping.entry import Entry, map_source, mapped_source, prepare_record
 from marc2rdf.mapping.iris import name_of, owner
-from marc2rdf.mapping.linker import Unlinked, link
+from marc2rdf.mapping.linker import PlainUnlinked, Unlinked, link
 from marc2rdf.mapping.mapper import Mapped, map_record
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record, without_deletion_marks
@@ -95,7 +95,7 @@ class EditRun:
         removed = [one for one in self._edits.listed(added=False) if not graph.is_withdrawn(owner(one.subject))]
         replaced = set(removed).difference(catalogue.triples.extra())
         mark_headings_held([one for one in graph.edited if not graph.kept.said(one)], graph, self._edits)
-        with Spool[_Replacement]() as replacements, Spool[Unlinked]() as to_link, Spool[_Check]() as checks:
+        with Spool[_Replacement]() as replacements, Spool[PlainUnlinked]() as to_link, Spool[_Check]() as checks:
             for entity in causes:
                 try:
                     self._plan(entity, replacements, to_link, checks)
@@ -105,7 +105,7 @@ class EditRun:
                 self._refuse(node, contradiction)
             is_put = [self._put(replacement) for replacement in replacements]
             catalogue.triples.remove_extra(self._edits.listed(added=False))
-            blocks = (link(unlinked, catalogue.targets.resolve) for unlinked in compress(to_link, is_put))
+            blocks = (link(Unlinked.from_plain(one), catalogue.targets.resolve) for one in compress(to_link, is_put))
             packed = (PackedBlock.of(block, is_searched=catalogue.is_searched) for block in blocks)
             self._check_links(settle(catalogue, packed))
             converted, returns = KeptGraph(catalogue), Returns(catalogue, self._edits)
@@ -125,7 +125,7 @@ class EditRun:
         return outcome
 
     def _plan(
-        self, entity: str, replacements: Spool[_Replacement], to_link: Spool[Unlinked], checks: Spool[_Check]
+        self, entity: str, replacements: Spool[_Replacement], to_link: Spool[PlainUnlinked], checks: Spool[_Check]
     ) -> None:
         kept = self._catalogue.records.get(entity)
         old = mapped_source(kept.source, self._setup) if kept else None
@@ -134,7 +134,7 @@ class EditRun:
         if new:
             entry, unlinked = prepare_record(new)
             replacements.add(_Replacement(entity, entry, prepare_record(old).entry if old else None))
-            to_link.add(unlinked)
+            to_link.add(unlinked.to_plain())
         checks.add(_Check(entity, expectation, additions))
 
     def _mapped(self, record: Record) -> Mapped:
