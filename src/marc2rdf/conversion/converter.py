@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Unpack
 
 from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.naming import HeadingNames
 from marc2rdf.catalogue.scratch import Backlog
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.intake import Intake
@@ -20,6 +21,7 @@ from marc2rdf.conversion.summary import Summary
 from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.mapping.linker import cited_block
 from marc2rdf.rdf import serializers
+from marc2rdf.rdf.turtle import Naming
 
 if TYPE_CHECKING:
     import rdflib
@@ -66,12 +68,13 @@ def write_rdf(
         intake.take(batches)
         reading.refuse_if_nothing()
         linked = intake.linked(format, public=public, progress=options.get("progress"))
-        for data in serializers.document(_body(linked, catalogue, reading.summary, format), format):
+        naming = HeadingNames(catalogue).naming
+        for data in serializers.document(_body(linked, catalogue, reading.summary, format, naming), format, naming):
             file.write(data)
     reading.summary.changes.clear()  # There is no store to have changed.
 
 
-def _body(linked: Iterator[LinkedBatch], catalogue: Catalogue, summary: Summary, format: str) -> Iterator[bytes]:
+def _body(linked: Iterator[LinkedBatch], catalogue: Catalogue, summary: Summary, format: str, naming: Naming) -> Iterator[bytes]:
     """The records, then the entities that have none, then what editions say of the works that they share."""
     backlog = Backlog(catalogue.database)
     for batch in linked:
@@ -81,7 +84,7 @@ def _body(linked: Iterator[LinkedBatch], catalogue: Catalogue, summary: Summary,
     for blocks in (_cited_blocks(backlog, catalogue, summary), _shared_blocks(backlog, catalogue)):
         while some := list(islice(blocks, _BLOCKS_AT_ONCE)):
             summary.triples += sum(text.count(b"\n") + 1 for text in some if text)
-            yield serializers.serialized(some, format)
+            yield serializers.serialized(some, format, naming)
 
 
 def _cited_blocks(backlog: Backlog, catalogue: Catalogue, summary: Summary) -> Iterator[bytes]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, Self
 
 from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.naming import HeadingNames
 from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.catalogue.triples import PackedBlock
 from marc2rdf.conversion.batches import Reading
@@ -196,13 +197,15 @@ class Intake:
 
     def _link_tasks(self, format: str, public: bool) -> Iterator[LinkTask]:
         resolve = self._catalogue.targets.resolve
+        names = HeadingNames(self._catalogue) if format == "turtle" else None
         for batch in self._waiting:
             targets = {ref: resolve(ref) for ref in batch.refs}
             # A publication may name an expression, which names its work.
             while works := {target.work for target in targets.values() if target.work} - targets.keys():
                 targets |= {work: resolve(work) for work in works}
             wanted = [index for index in batch.wanted if batch.first_serial + index not in self._superseded_serials]
-            yield LinkTask(batch.file, batch.payload, wanted, targets, format, public)
+            naming = names.for_targets(targets) if names else None
+            yield LinkTask(batch.file, batch.payload, wanted, targets, format, public, naming)
 
     def __enter__(self) -> Self:
         return self

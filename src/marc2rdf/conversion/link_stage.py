@@ -12,6 +12,7 @@ from marc2rdf.mapping.linker import Block, Tally, Unlinked, link
 from marc2rdf.mapping.reference import NO_REFERENCE, Outcome, PackedRef, Reference, Target
 from marc2rdf.mapping.source_records import source_text
 from marc2rdf.rdf.serializers import serialized
+from marc2rdf.rdf.turtle import Naming
 
 STORED = "stored"
 """In place of an RDF syntax: blocks as a store keeps them."""
@@ -27,6 +28,7 @@ class LinkTask(NamedTuple):
     targets: dict[PackedRef, Target]
     format: str
     public: bool
+    naming: Naming | None = None
 
 
 @dataclass
@@ -76,7 +78,7 @@ def link_batch(task: LinkTask) -> LinkedBatch:
             texts.append(block.text + private)
     result.cited = sorted({targets[ref].iri for ref in used if targets[ref].needs_description})
     if texts:
-        result.text = serialized(texts, task.format)
+        result.text = serialized(texts, task.format, task.naming)
     return result
 
 

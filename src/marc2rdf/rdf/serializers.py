@@ -10,12 +10,13 @@ import json
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import INTEGER, PREFIXES, RDA, TRUE, TYPE, is_iri, is_under, short, suffix_of, text_of
+from marc2rdf.rdf.terms import PREFIXES, TYPE, is_iri, short, suffix_of, text_of
+from marc2rdf.rdf.turtle import Naming, Subjects, Turtle
 
 if TYPE_CHECKING:
     import rdflib
@@ -29,6 +30,7 @@ FORMATS = {
 }
 """Each format's name, with its other names and extensions."""
 
+_BLOCKS_AT_ONCE = 500
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -43,52 +45,13 @@ class Syntax(NamedTuple):
     footer: str = ""
 
 
-def _grouped(lines: Iterable[str]) -> dict[str, dict[str, list[str]]]:
+def grouped(lines: Iterable[str]) -> Subjects:
     """Return the values by subject and predicate, in the order of the lines."""
-    subjects: dict[str, dict[str, list[str]]] = {}
+    subjects: Subjects = {}
     for line in lines:
         subject, predicate, rest = line.split(" ", 2)  # Every triple passes here, so no Triple is made.
         subjects.setdefault(subject, {}).setdefault(predicate, []).append(rest.removesuffix(" ."))
     return subjects
-
-
-@cache
-def _turtle_predicate(predicate: str) -> tuple[str, str]:
-    """Return its prefixed name and, since nobody remembers P10066, a comment."""
-    if predicate == TYPE:
-        return "a", ""
-    term = vocabulary.terms().get(predicate)
-    if term and is_under(predicate, RDA):
-        return short(predicate), f"  # {term.label}"
-    return short(predicate), ""
-
-
-def _turtle_value(value: str) -> str:
-    if value[0] == "<":
-        return short(value)
-    if value[-1] != ">":  # It has no datatype.
-        return value
-    if value == TRUE or (value.endswith(INTEGER) and re.fullmatch(r"-?[1-9][0-9]*", text_of(value))):
-        return text_of(value)
-    text, _, datatype = value.rpartition("^^")
-    return f"{text}^^{short(datatype)}"
-
-
-def _turtle(lines: list[str]) -> str:
-    text = []
-    for subject, predicates in _grouped(lines).items():
-        text.append(f"\n{subject}\n")
-        for index, (predicate, values) in enumerate(predicates.items(), 1):
-            name, comment = _turtle_predicate(predicate)
-            if predicate == TYPE:
-                _, comment = _turtle_predicate(values[0])  # The class needs explaining, not "a".
-            end = " ." if index == len(predicates) else " ;"
-            first, *others = map(_turtle_value, values)
-            if others:
-                text.append(f"    {name} {first},{comment}\n        " + ",\n        ".join(others) + f"{end}\n")
-            else:
-                text.append(f"    {name} {first}{end}{comment}\n")
-    return "".join(text)
 
 
 def _json_name(term: str) -> str:
@@ -109,7 +72,7 @@ def _json_value(value: str) -> Any:
 
 def _jsonld(lines: list[str]) -> str:
     nodes = []
-    for subject, predicates in _grouped(lines).items():
+    for subject, predicates in grouped(lines).items():
         node: dict[str, Any] = {"@id": text_of(subject)}
         for predicate, values in predicates.items():
             if predicate == TYPE and all(map(is_iri, values)):
@@ -154,7 +117,7 @@ def _xml_attribute(suffix: str) -> str:
 
 def _rdfxml(lines: list[str]) -> str:
     text = []
-    for subject, predicates in _grouped(lines).items():
+    for subject, predicates in grouped(lines).items():
         text.append(f"<rdf:Description {_xml_node(subject, 'about')}>\n")
         for predicate, values in predicates.items():
             start, name = _xml_element(predicate)
@@ -173,10 +136,9 @@ def _rdfxml(lines: list[str]) -> str:
 
 
 _XML_NAMESPACES = "".join(f'\n  xmlns:{prefix}="{namespace}"' for prefix, namespace in PREFIXES.items())
-SYNTAXES = {
+_SYNTAXES = {
     "ntriples": Syntax(None),
     "nquads": Syntax(None),
-    "turtle": Syntax(_turtle, "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in PREFIXES.items())),
     "jsonld": Syntax(_jsonld, f'{{"@context": {json.dumps(PREFIXES, indent=1)},\n"@graph": [\n', ",\n", "\n]}\n"),
     "rdfxml": Syntax(
         _rdfxml, f'<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF{_XML_NAMESPACES}>\n', "", "</rdf:RDF>\n"
@@ -184,20 +146,27 @@ SYNTAXES = {
 }
 
 
-def serialized(blocks: Iterable[bytes], format: str) -> bytes:
+def _syntax(format: str, naming: Naming | None) -> Syntax:
+    if format != "turtle":
+        return _SYNTAXES[format]
+    turtle = Turtle(naming or Naming())
+    return Syntax(lambda lines: turtle.statements(grouped(lines)), turtle.header())
+
+
+def serialized(blocks: Iterable[bytes], format: str, naming: Naming | None = None) -> bytes:
     """Return blocks of N-Triples lines as a stretch of a document's body.
 
-    A block has no line end after its last line.
+    A block has no line end after its last line. Only Turtle uses the naming, which must be the whole document's.
     """
-    syntax = SYNTAXES[format]
+    syntax = _syntax(format, naming)
     if syntax.block is None:
         return b"\n".join([*filter(None, blocks), b""])
     return syntax.separator.join([syntax.block(text.decode().split("\n")) for text in blocks if text]).encode()
 
 
-def document(stretches: Iterable[bytes], format: str) -> Iterable[bytes]:
+def document(stretches: Iterable[bytes], format: str, naming: Naming | None = None) -> Iterable[bytes]:
     """Yield a whole document: the format's header, the stretches that `serialized` gave, and its footer."""
-    syntax = SYNTAXES[format]
+    syntax = _syntax(format, naming)
     yield syntax.header.encode()
     separator = b""
     for stretch in stretches:
@@ -208,9 +177,16 @@ def document(stretches: Iterable[bytes], format: str) -> Iterable[bytes]:
     yield syntax.footer.encode()
 
 
-def document_of(ntriples: bytes, format: str) -> Iterable[bytes]:
+def document_of_blocks(blocks: Iterable[bytes], format: str, naming: Naming | None = None) -> Iterable[bytes]:
+    """Yield a whole document for any number of blocks, of which only a few are in memory at once."""
+    rest = iter(blocks)
+    batches = iter(lambda: list(islice(rest, _BLOCKS_AT_ONCE)), [])
+    return document((serialized(batch, format, naming) for batch in batches), format, naming)
+
+
+def document_of(ntriples: bytes, format: str, naming: Naming | None = None) -> Iterable[bytes]:
     """Yield a whole document for a single block of N-Triples lines."""
-    return document([serialized([ntriples], format)], format)
+    return document_of_blocks([ntriples], format, naming)
 
 
 def rdflib_graph(ntriples: bytes) -> "rdflib.Graph":

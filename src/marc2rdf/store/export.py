@@ -1,17 +1,18 @@
 """Writing a store's graph as RDF."""
 
 import io
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.conversion.options import Progress
 from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.paths import PathLike
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.serializers import rdflib_graph
+from marc2rdf.rdf.turtle import Naming
+from marc2rdf.sparql.views import view_of
+from marc2rdf.store.extract import Extract
 from marc2rdf.store.snapshot import reading
 
 if TYPE_CHECKING:
@@ -24,16 +25,24 @@ def export(
     *,
     format: str | None = None,
     public: bool = False,
+    view: str | PathLike | None = None,
     progress: Progress | None = None,
 ) -> int:
     """Write a store's graph, without the ontology, and return the number of triples.
 
-    `public` leaves out the source records, and with them the private notes.
+    `public` leaves out the source records, and with them the private notes. `view` is `skos`, `schema` or
+    a file of CONSTRUCT queries, whose answers are written in place of the graph. A view sees only public data.
     """
     format = format_for(output, format, serializers.FORMATS, "turtle")
-    refuse_overwriting([output])
+    refuse_overwriting([output], [view])
     with reading(store) as snapshot:
-        return _write_graph(snapshot.catalogue, output, format, public=public, progress=progress)
+        whole = Extract(snapshot)
+        if view is None:
+            blocks = _with_progress(snapshot.catalogue.triples.blocks(public=public), whole.count_entities(), progress)
+            return write_blocks(blocks, output, format, whole.naming)
+        queries = view_of(view, snapshot.catalogue, snapshot.graph)
+        with whole.viewed(queries, progress) as lines:
+            return write_blocks(lines.blocks(), output, format, whole.naming_for(queries))
 
 
 def export_graph(store: PathLike, *, public: bool = False) -> "rdflib.Graph":
@@ -43,23 +52,27 @@ def export_graph(store: PathLike, *, public: bool = False) -> "rdflib.Graph":
     return rdflib_graph(data.getvalue())
 
 
-def _write_graph(
-    catalogue: Catalogue, output: Output, format: str, *, public: bool, progress: Progress | None = None
-) -> int:
+def write_blocks(blocks: Iterable[bytes], output: Output, format: str, naming: Naming) -> int:
+    """Write blocks of N-Triples lines as one document, and return the number of triples."""
     triples = 0
-    total = catalogue.triples.last_node()
 
-    def stretches() -> Iterator[bytes]:
+    def counted() -> Iterator[bytes]:
         nonlocal triples
-        blocks, done = catalogue.triples.blocks(public=public), 0
-        while some := list(islice(blocks, 500)):
-            triples += sum(text.count(b"\n") + 1 for text in some)
-            done += len(some)
-            if progress:
-                progress("writing", done, total)
-            yield serializers.serialized(some, format)
+        for text in blocks:
+            triples += text.count(b"\n") + 1
+            yield text
 
     with writing(output) as file:
-        for data in serializers.document(stretches(), format):
+        for data in serializers.document_of_blocks(counted(), format, naming):
             file.write(data)
     return triples
+
+
+def _with_progress(blocks: Iterable[bytes], total: int, progress: Progress | None) -> Iterator[bytes]:
+    done = 0
+    for done, text in enumerate(blocks, 1):
+        if progress and done % 500 == 0:
+            progress("writing", done, total)
+        yield text
+    if progress:
+        progress("writing", done, total)

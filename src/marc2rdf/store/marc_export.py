@@ -120,7 +120,7 @@ def returned(source: PathLike, options: ReturnOptions) -> Iterator[_Returned]:
     if Path(source).is_dir() or Folder(source).is_store:
         with reading(source) as snapshot:
             catalogue, summary = snapshot.catalogue, Summary()
-            found = _found(snapshot.graph, query, options, catalogue, {}) if query else None
+            found = entities_selected(snapshot.graph, query, options, catalogue, {}) if query else None
             wanted = _wanted(found, options, catalogue, summary, {})
             for triple in catalogue.triples.extra():
                 if wanted is None or owner(triple.subject) in wanted:
@@ -155,14 +155,15 @@ def _found_in_file(file: RdfFile, query: str | PathLike, options: ReturnOptions)
         graph = pyoxigraph.Store(str(Path(folder) / "graph"))
         graph.bulk_load(path=triples)
         load_ontology(graph)
-        found = _found(graph, query, options, file.catalogue, file.moved)
+        found = entities_selected(graph, query, options, file.catalogue, file.moved)
         del graph
         return found
 
 
-def _found(
+def entities_selected(
     graph: pyoxigraph.Store, query: str | PathLike, options: ReturnOptions, catalogue: Catalogue, moved: dict[str, str]
 ) -> list[str]:
+    """Return the entities in the first column of a SELECT query's answer that has any with a record."""
     answer = evaluate(graph, prepared(query_text(query), options.get("parameters") or {}, catalogue))
     if not isinstance(answer, pyoxigraph.QuerySolutions):
         raise Marc2RdfError("records are selected by a SELECT query")

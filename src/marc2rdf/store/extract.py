@@ -1,0 +1,157 @@
+"""What is published of a store: its whole public graph, or the records that a query selects."""
+
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from functools import cached_property
+from itertools import groupby
+from pathlib import Path
+
+import pyoxigraph
+
+from marc2rdf.catalogue.naming import stored_naming
+from marc2rdf.catalogue.sorted_lines import SortedLines
+from marc2rdf.conversion.options import Progress
+from marc2rdf.errors import Marc2RdfError
+from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping import model
+from marc2rdf.mapping.iris import government_of, owner, place_of_government
+from marc2rdf.rdf.ontology import load_ontology
+from marc2rdf.rdf.terms import DEPRECATED, LABEL, TYPE, Triple, is_under
+from marc2rdf.rdf.turtle import Naming
+from marc2rdf.sparql.text import Parameters
+from marc2rdf.sparql.views import View
+from marc2rdf.store.marc_export import entities_selected
+from marc2rdf.store.snapshot import Snapshot
+
+_SAID_OF_TARGETS = (TYPE, LABEL, model.SORT, DEPRECATED)
+
+
+class Extract:
+    """A store's whole public graph, by entity and for queries."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        self.catalogue = snapshot.catalogue
+
+    @property
+    def graph(self) -> pyoxigraph.Store:
+        """The statements in Oxigraph, with the ontology in a graph of its own."""
+        return self.snapshot.graph
+
+    @cached_property
+    def naming(self) -> Naming:
+        """What Turtle calls the entities."""
+        return stored_naming(self.catalogue)
+
+    def naming_for(self, view: View) -> Naming:
+        """Return the naming with the prefixes that a view declares."""
+        return self.naming._replace(prefixes=view.prefixes + self.naming.prefixes)
+
+    def entities(self) -> Iterator[str]:
+        """Yield the entities that anything is said of, in the order of their IRIs."""
+        iri = ""
+        while iri := self.catalogue.triples.first_entity_after(iri):
+            yield iri
+
+    def count_entities(self) -> int:
+        """Return about how many entities there are."""
+        return self.catalogue.triples.last_node()
+
+    def describes(self, entity: str) -> bool:
+        """Whether all that the store says of an entity is here."""
+        return self.catalogue.triples.has_entity(entity)
+
+    def lines_of(self, entity: str) -> list[str]:
+        """Return the statements about an entity and its `#` nodes."""
+        triples = self.catalogue.triples
+        return list(dict.fromkeys(triples.own_lines(entity) + triples.added_lines(entity)))
+
+    def blocks(self) -> Iterator[bytes]:
+        """Yield all statements in the order of their entities, each entity's in one block."""
+        return self.catalogue.triples.public_blocks_by_iri()
+
+    @contextmanager
+    def viewed(self, view: View, progress: Progress | None = None) -> Iterator[SortedLines]:
+        """Run a view, and give its statements in order, each once."""
+
+        def entities() -> Iterator[str]:
+            total = self.count_entities()
+            for number, entity in enumerate(self.entities()):
+                if progress and number % 1000 == 0:
+                    progress(view.name, number, total)
+                yield entity
+
+        with closing(SortedLines()) as lines:
+            lines.add(view.lines(self.graph, entities()))
+            yield lines
+
+
+class _Selection(Extract):
+    """Some entities in full, and the class and label of what they point to."""
+
+    def __init__(self, snapshot: Snapshot, selected: Iterable[str], folder: Path) -> None:
+        super().__init__(snapshot)
+        self._selected = set(selected)
+        self._extra: dict[str, list[str]] = {}
+        for triple in self.catalogue.triples.extra():
+            self._extra.setdefault(owner(triple.subject), []).append(triple.line)
+        objects = (Triple.of_line(line).object for entity in self._selected for line in self.lines_of(entity))
+        self._targets = {
+            term for term in objects if is_under(term, snapshot.setup.base) and owner(term) not in self._selected
+        }
+        copy = folder / "selection.nt"
+        with copy.open("wb") as file:
+            file.writelines(block + b"\n" for block in self.blocks())
+        self._graph = pyoxigraph.Store(str(folder / "graph"))
+        self._graph.bulk_load(path=copy)
+        load_ontology(self._graph)
+
+    @property
+    def graph(self) -> pyoxigraph.Store:
+        return self._graph
+
+    def entities(self) -> Iterator[str]:
+        return iter(sorted(self._selected.union(map(owner, self._targets))))
+
+    def count_entities(self) -> int:
+        return len(self._selected) + len(self._targets)
+
+    def describes(self, entity: str) -> bool:
+        return entity in self._selected
+
+    def lines_of(self, entity: str) -> list[str]:
+        lines = super().lines_of(entity)
+        if entity in self._selected:
+            return list(dict.fromkeys(lines + self._extra.get(entity, [])))
+        said = map(Triple.of_line, lines)
+        return [one.line for one in said if one.subject in self._targets and one.predicate in _SAID_OF_TARGETS]
+
+    def blocks(self) -> Iterator[bytes]:
+        for entity, _ in groupby(sorted(map(place_of_government, self.entities()))):
+            government = government_of(entity)
+            lines = self.lines_of(entity) + (self.lines_of(government) if government in self._targets else [])
+            if lines:
+                yield "\n".join(lines).encode()
+
+    def close(self) -> None:
+        del self._graph  # Oxigraph closes its files when the last reference goes.
+
+
+@contextmanager
+def extracted(
+    snapshot: Snapshot, query: str | PathLike | None = None, parameters: Parameters | None = None
+) -> Iterator[Extract]:
+    """Give the records that a SELECT query finds, or without one the whole public graph."""
+    if not query:
+        yield Extract(snapshot)
+        return
+    found = entities_selected(snapshot.graph, query, {"parameters": parameters}, snapshot.catalogue, {})
+    selected = {entity for entity in map(place_of_government, found) if snapshot.catalogue.triples.has_entity(entity)}
+    if not selected:
+        raise Marc2RdfError("the query selects no record, so there is nothing to publish")
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        closing(_Selection(snapshot, selected, Path(folder))) as selection,
+    ):
+        yield selection
