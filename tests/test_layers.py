@@ -6,7 +6,7 @@ from helpers import ROOT
 
 SOURCE = ROOT / "src/marc2rdf"
 LAYERS = ["files", "marc", "rdf", "profiles", "mapping", "checks", "catalogue", "conversion", "way_back"]
-LAYERS += ["sparql", "store", "quality", "exchange", "web", "cli"]
+LAYERS += ["sparql", "store", "quality", "web", "exchange", "cli"]
 RUNS_SQL = re.compile(r"\.execute(?:many|script)?\b|sqlite3\.connect\b|\.cursor\(")
 
 

@@ -69,6 +69,19 @@ def find(
     return [hit for _, hit in sorted(ranked.values(), key=lambda pair: pair[0])]
 
 
+def matched_variant(text: str, label: str, variants: list[str]) -> str:
+    """Return the variant by which a text has found an entity, or "" if its heading has all the words."""
+    words = searchable(text).split()[:_MOST_WORDS]
+
+    def missing(name: str, wanted: list[str]) -> list[str]:
+        padded = f" {searchable(name)} "
+        return [word for word in wanted if (f" {word}" if len(word) > 1 else f" {word} ") not in padded]
+
+    lacking = missing(label, words)
+    helpful = [variant for variant in variants if missing(variant, lacking) != lacking]
+    return min(helpful, key=lambda variant: (len(missing(variant, words)), len(variant), variant), default="")
+
+
 def _hit(found: Indexed, *, is_exact: bool) -> Hit:
     return Hit(text_of(found.iri), found.label, found.kind, bool(found.has_record), is_exact)
 
@@ -106,10 +119,17 @@ def _filters(
     if year is not None:
         filters.append([year_facet(year)])
     if form:
-        filters.append([*_links_to(catalogue, form, "concept"), form_facet(form)])
+        filters.append(facets_of(catalogue, "form", form))
     if place:
-        filters.append(_links_to(catalogue, place, "place"))
+        filters.append(facets_of(catalogue, "place", place))
     return filters
+
+
+def facets_of(catalogue: Catalogue, name: str, text: str) -> list[str]:
+    """Return the facets of which the filter `form` or `place` asks for one, when it is given this text."""
+    if name == "form":
+        return [*_links_to(catalogue, text, "concept"), form_facet(text)]
+    return _links_to(catalogue, text, "place")
 
 
 def _links_to(catalogue: Catalogue, label: str, kind: str) -> list[str]:

@@ -74,7 +74,9 @@ def write_rdf(
     reading.summary.changes.clear()  # There is no store to have changed.
 
 
-def _body(linked: Iterator[LinkedBatch], catalogue: Catalogue, summary: Summary, format: str, naming: Naming) -> Iterator[bytes]:
+def _body(
+    linked: Iterator[LinkedBatch], catalogue: Catalogue, summary: Summary, format: str, naming: Naming
+) -> Iterator[bytes]:
     """The records, then the entities that have none, then what editions say of the works that they share."""
     backlog = Backlog(catalogue.database)
     for batch in linked:

@@ -2,17 +2,16 @@
 
 from typing import NamedTuple
 
-import jinja2
+from flask import render_template
 
-from marc2rdf.mapping.model import KINDS
-from marc2rdf.rdf.terms import PREFIXES, literal, short
-from marc2rdf.store.info import Info
+from marc2rdf.exchange.changes import INDEX, Changes, File, History
+from marc2rdf.exchange.counts import Counts
+from marc2rdf.mapping.model import KIND_OF_CLASS
+from marc2rdf.marc.text import digest
+from marc2rdf.rdf.terms import PREFIXES, literal, short, text_of
+from marc2rdf.web.static_site import Index
+from marc2rdf.web.words import phrase
 
-_MEDIA_TYPES = {
-    "data.nt.gz": "application/n-triples",
-    "data.ttl.gz": "text/turtle",
-    "data.jsonld.gz": "application/ld+json",
-}
 _NAMESPACES = {
     "dcat": "http://www.w3.org/ns/dcat#",
     "foaf": "http://xmlns.com/foaf/0.1/",
@@ -21,101 +20,157 @@ _NAMESPACES = {
 }
 _IANA = "https://www.iana.org/assignments/media-types/"
 
+_Blocks = dict[str, list[str]]
+"""Statements without their subject, by the fragment that names it in void.ttl."""
 
-class File(NamedTuple):
-    """A file of the publication, with its size in bytes and its checksum."""
+
+class DumpFormat(NamedTuple):
+    """A format that each graph is published in."""
 
     name: str
-    size: int
-    sha256: str
+    extension: str
+    media_type: str
 
 
-class Changes(NamedTuple):
-    """How many triples have come and gone since the last publication."""
+DUMP_FORMATS = (
+    DumpFormat("ntriples", "nt", "application/n-triples"),
+    DumpFormat("turtle", "ttl", "text/turtle"),
+    DumpFormat("jsonld", "jsonld", "application/ld+json"),
+)
 
-    added: int
-    removed: int
+
+def dump_names(stem: str) -> list[str]:
+    """Return the names of a graph's files, in the order of `DUMP_FORMATS`."""
+    return [f"{stem}.{format.extension}.gz" for format in DUMP_FORMATS]
+
+
+class ViewDump(NamedTuple):
+    """A view that is published beside the graph."""
+
+    name: str
+    description: str
+    counts: Counts
+
+    @property
+    def files(self) -> list[str]:
+        """The names of its files."""
+        return dump_names(self.name)
 
 
 class Dataset(NamedTuple):
-    """All that is said of a publication. `about` holds the title, publisher, licence and url, where given."""
+    """All that is said of a publication. `about` holds the title, publisher, licence and language, where given."""
 
-    info: Info
+    base: str
+    url: str
     about: dict[str, str]
     issued: str
+    modified: str
+    counts: Counts
+    views: list[ViewDump]
     files: list[File]
     changes: Changes | None
+    history: History
+
+    @property
+    def language(self) -> str:
+        """The language of the pages."""
+        return self.about.get("language", "en")
 
     @property
     def title(self) -> str:
         """The publisher's title, or else a general one."""
-        return self.about.get("title", "Catalogue records as RDA linked data")
+        return self.about.get("title") or phrase("Catalogue records as RDA linked data", self.language)
+
+    def node(self, name: str) -> str:
+        """Return the IRI of something that void.ttl describes."""
+        return f"<{self.url}void.ttl#{name}>"
+
+    @property
+    def licence(self) -> str:
+        """The licence's IRI, or that of the remark that there is none."""
+        return f"<{self.about['licence']}>" if "licence" in self.about else self.node("no-licence")
 
 
 def description(dataset: Dataset) -> bytes:
-    """Return void.ttl, which describes the dataset and its dumps in VoID and DCAT."""
-    info, about = dataset.info, dataset.about
-    here = about.get("url", f"{info.base}dumps").rstrip("/") + "/"
-    node = f"{here}void.ttl#"
-    licence = f"<{about.get('licence', node + 'no-licence')}>"
-    dumps = [file for file in dataset.files if file.name in _MEDIA_TYPES]
-    said = [
-        "a void:Dataset, dcat:Dataset",
-        f"dcterms:title {literal(dataset.title)}",
-        f"dcterms:license {licence}",
-        f'dcterms:issued "{dataset.issued}"^^xsd:date',
-        f'dcterms:modified "{info.modified[:10]}"^^xsd:date',
-        f"dcat:landingPage <{here}>",
-        f"void:uriSpace {literal(info.base)}",
-        f"void:triples {info.triples}",
-        f"void:entities {info.records}",
-        *[
-            f"void:vocabulary <{PREFIXES[prefix]}>"
-            for prefix in ("rdac", "rdaw", "rdae", "rdam", "rdai", "rdaa", "skos", "m2r")
-        ],
-        *[f"void:classPartition <{node}{kind}>" for kind in info.entities],
-        *[f"void:dataDump <{here}{file.name}> ; dcat:distribution <{node}{file.name}>" for file in dumps],
-    ]
-    blocks = {"dataset": said}
-    for kind, count in info.entities.items():
-        blocks[kind] = [f"void:class {short(KINDS[kind].rdf_class)}", f"void:entities {count}"]
-    for file in dumps:
-        blocks[file.name] = [
-            "a dcat:Distribution",
-            f"dcat:downloadURL <{here}{file.name}>",
-            f"dcat:mediaType <{_IANA}{_MEDIA_TYPES[file.name]}>",
-            f"dcat:compressFormat <{_IANA}application/gzip>",
-            f'dcat:byteSize "{file.size}"^^xsd:nonNegativeInteger',
-            f"dcterms:license {licence}",
-            f"spdx:checksum <{node}{file.name}-checksum>",
-        ]
-        blocks[f"{file.name}-checksum"] = [
-            "a spdx:Checksum",
-            "spdx:algorithm spdx:checksumAlgorithm_sha256",
-            f'spdx:checksumValue "{file.sha256}"^^xsd:hexBinary',
-        ]
-    if "publisher" in about:
-        said.append(f"dcterms:publisher <{node}publisher>")
-        blocks["publisher"] = ["a foaf:Agent", f"foaf:name {literal(about['publisher'])}"]
-    if "licence" not in about:
+    """Return void.ttl, which describes the dataset, its views and their dumps in VoID and DCAT."""
+    blocks = _graph(dataset, "dataset", dataset.title, "data", dataset.counts)
+    blocks["dataset"].append(f"rdfs:seeAlso <{dataset.url}{INDEX}>")
+    for view in dataset.views:
+        # A view says other things than the graph, so it is neither a subset nor a distribution of it.
+        name = f"view-{view.name}"
+        blocks |= _graph(dataset, name, f"{dataset.title} ({view.name})", view.name, view.counts)
+        blocks[name].append(f"dcterms:source {dataset.node('dataset')}")
+        if view.description:
+            blocks[name].append(f"dcterms:description {literal(view.description)}")
+        blocks["dataset"].append(f"dcterms:relation {dataset.node(name)}")
+    if "publisher" in dataset.about:
+        blocks["publisher"] = ["a foaf:Agent", f"foaf:name {literal(dataset.about['publisher'])}"]
+    if "licence" not in dataset.about:
         blocks["no-licence"] = ['rdfs:label "The publisher has stated no licence."@en']
-    return _turtle(node, blocks)
-
-
-def _turtle(node: str, blocks: dict[str, list[str]]) -> bytes:
-    """Write each block's statements with `node` and the block's name as their subject."""
-    prefixes = _NAMESPACES | {prefix: PREFIXES[prefix] for prefix in ("dcterms", "rdac", "rdfs", "skos", "xsd")}
-    text = "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in sorted(prefixes.items()))
+    text = "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in sorted((PREFIXES | _NAMESPACES).items()))
     for name, lines in blocks.items():
-        text += f"\n<{node}{name}>\n    " + " ;\n    ".join(lines) + " .\n"
+        text += f"\n{dataset.node(name)}\n    " + " ;\n    ".join(lines) + " .\n"
     return text.encode()
 
 
-def landing_page(dataset: Dataset) -> bytes:
-    """Return index.html, which tells people what void.ttl tells programs."""
-    templates = jinja2.Environment(loader=jinja2.PackageLoader("marc2rdf.exchange"), autoescape=True, trim_blocks=True)
-    return (
-        templates.get_template("landing.html")
-        .render(dataset=dataset, files={file.name: file for file in dataset.files})
-        .encode()
-    )
+def _graph(dataset: Dataset, name: str, title: str, stem: str, counts: Counts) -> _Blocks:
+    said = [
+        "a void:Dataset, dcat:Dataset",
+        f"dcterms:title {literal(title)}",
+        f"dcterms:license {dataset.licence}",
+        f'dcterms:issued "{dataset.issued}"^^xsd:date',
+        f'dcterms:modified "{dataset.modified}"^^xsd:date',
+        f"dcat:landingPage <{dataset.url}>",
+        f"void:uriSpace {literal(dataset.base)}",
+        f"void:triples {counts.triples}",
+        f"void:entities {counts.entities}",
+        f"void:distinctSubjects {counts.subjects}",
+        f"void:classes {len(counts.by_class)}",
+        f"void:properties {len(counts.by_property)}",
+        *[f"void:vocabulary <{one}>" for one in sorted(set(map(_vocabulary, counts.by_class + counts.by_property)))],
+    ]
+    if "publisher" in dataset.about:
+        said.append(f"dcterms:publisher {dataset.node('publisher')}")
+    blocks = {name: said}
+    start = "" if name == "dataset" else f"{name}-"
+    for rdf_class, count in sorted(counts.by_class.items()):
+        part = start + KIND_OF_CLASS.get(rdf_class, f"class-{digest(rdf_class, 4)}")
+        said.append(f"void:classPartition {dataset.node(part)}")
+        blocks[part] = [f"void:class {short(rdf_class)}", f"void:entities {count}"]
+    files = {file.name: file for file in dataset.files}
+    for file, format in zip(dump_names(stem), DUMP_FORMATS, strict=True):
+        said.append(f"void:dataDump <{dataset.url}{file}> ; dcat:distribution {dataset.node(file)}")
+        blocks |= _distribution(dataset, files[file], format.media_type)
+    return blocks
+
+
+def _vocabulary(term: str) -> str:
+    """As VoID has it: a term's IRI without its local name, and then without a # at the end."""
+    iri = text_of(term)
+    return iri[: max(iri.rfind("/"), iri.rfind("#")) + 1].removesuffix("#") or iri
+
+
+def _distribution(dataset: Dataset, file: File, media_type: str) -> _Blocks:
+    checksum = f"{file.name}-checksum"
+    return {
+        file.name: [
+            "a dcat:Distribution",
+            f"dcat:downloadURL <{dataset.url}{file.name}>",
+            f"dcat:mediaType <{_IANA}{media_type}>",
+            f"dcat:compressFormat <{_IANA}application/gzip>",
+            f'dcat:byteSize "{file.size}"^^xsd:nonNegativeInteger',
+            f"dcterms:license {dataset.licence}",
+            f"spdx:checksum {dataset.node(checksum)}",
+        ],
+        checksum: [
+            "a spdx:Checksum",
+            "spdx:algorithm spdx:checksumAlgorithm_sha256",
+            f'spdx:checksumValue "{file.sha256}"^^xsd:hexBinary',
+        ],
+    }
+
+
+def landing_page(dataset: Dataset, indexes: list[Index]) -> bytes:
+    """Return index.html, which tells people what void.ttl tells programs. A static site must be rendering."""
+    files = {file.name: file for file in dataset.files}
+    return render_template("landing.html", dataset=dataset, files=files, indexes=indexes).encode()

@@ -1,42 +1,46 @@
-"""A folder of dumps for any static host."""
+"""A folder of dumps, and of pages if they are wanted, for any static host."""
 
-import gzip
-import hashlib
-import json
+import os
+import re
 import secrets
 import shutil
-import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from itertools import groupby, islice
 from pathlib import Path
-from typing import IO, NamedTuple
 from urllib.parse import urlsplit
 
+from marc2rdf.catalogue.site_plan import SitePlan
+from marc2rdf.catalogue.words import searchable
 from marc2rdf.conversion.options import Progress
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.exchange import dataset
+from marc2rdf.exchange.changes import DUMP, INDEX, LATEST, File, next_history
+from marc2rdf.exchange.counts import Counts
+from marc2rdf.exchange.dataset import DUMP_FORMATS, Dataset, ViewDump, description, dump_names, landing_page
+from marc2rdf.exchange.manifest import Manifest
+from marc2rdf.exchange.page_files import LEDGER, PageCounts, refusal_to_replace, update_pages
 from marc2rdf.files.guard import refuse_overwriting
-from marc2rdf.files.outputs import writing
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.replacing import refuse_if_locked, replace_file
-from marc2rdf.rdf import serializers
 from marc2rdf.rdf.terms import url as as_iri
+from marc2rdf.rdf.turtle import Naming
 from marc2rdf.resources import shipped
-from marc2rdf.store.folder import Folder
-from marc2rdf.store.info import info_of
-from marc2rdf.store.snapshot import Snapshot, reading
+from marc2rdf.sparql.text import Parameters
+from marc2rdf.sparql.views import View, view_of
+from marc2rdf.store.export import write_blocks
+from marc2rdf.store.extract import Extract, extracted
+from marc2rdf.store.snapshot import reading
+from marc2rdf.web.edition import LANGUAGES
+from marc2rdf.web.static_paths import is_portable
+from marc2rdf.web.static_site import StaticSite
 
-_MANIFEST = ".marc2rdf-publication.json"
 _SUMS = "SHA256SUMS"
-_DUMPS = {"data.nt.gz": "ntriples", "data.ttl.gz": "turtle", "data.jsonld.gz": "jsonld"}
-_CHANGES = ("added.nt.gz", "removed.nt.gz")
 _ONTOLOGY = {"ontology.ttl": "marc2rdf.ttl", "rda.ttl": "rda.ttl", "shapes.ttl": "shapes.ttl"}
-# The dump that the next comparison starts from comes last, in case the run is cut short.
-_FILES = (*_CHANGES, *_ONTOLOGY, "void.ttl", "index.html", _SUMS, *reversed(_DUMPS))
+# The dump that the next comparison starts from comes late, in case the run is cut short. Only then is it announced.
+_LAST = (DUMP, INDEX)
+_ALWAYS = (*LATEST, *_ONTOLOGY, "void.ttl", "index.html", _SUMS, INDEX, *dump_names("data"))
 
 
 @dataclass(frozen=True)
@@ -48,18 +52,16 @@ class Publication:
     """Since the last publication in the folder; None if there was none."""
     removed: int | None
     files: list[str]
+    """All but the files of the pages."""
     problems: list[Problem]
-
-
-class _Entity(NamedTuple):
-    """An entity in a dump, with its own lines and those of its parts."""
-
-    iri: bytes
-    lines: set[bytes]
-
-
-_END = _Entity(b"\xff", set())
-"""It sorts after every entity."""
+    views: dict[str, int] = field(default_factory=dict)
+    """The number of triples in each view."""
+    selected: int | None = None
+    """The number of records, if a query has chosen them."""
+    pages: int = 0
+    """The number of entities that have a page."""
+    page_files_written: int = 0
+    page_files_removed: int = 0
 
 
 def publish(
@@ -70,37 +72,130 @@ def publish(
     publisher: str | None = None,
     licence: str | None = None,
     url: str | None = None,
+    views: PathLike | Iterable[PathLike] | None = None,
+    pages: bool | None = None,
+    language: str | None = None,
+    query: str | PathLike | None = None,
+    parameters: Parameters | None = None,
     progress: Progress | None = None,
 ) -> Publication:
-    """Write the public graph, its description and a landing page. The folder remembers the four texts.
+    """Write the public graph, its changes, its description and a landing page. The folder remembers the options.
 
-    `licence` is an IRI, and `url` is where the folder will be on the web.
+    `licence` is an IRI, and `url` is where the folder will be on the web. Each of `views` is `skos`, `schema` or a
+    file. `pages` adds a page for each entity, in `language`. `query` is a SELECT that limits all this to the
+    records that it finds. `views=[]`, `pages=False` and `query="all"` take back what the folder remembers.
     """
     target = Path(folder)
     refuse_overwriting([target])
     for name, address in (("licence", licence), ("url", url)):
         if address and as_iri(address) != f"<{address}>":
             raise Marc2RdfError(f"the {name} '{address}' must be a web address")
+    if language and language not in LANGUAGES:
+        raise Marc2RdfError(f"the language must be {' or '.join(LANGUAGES)}")
     with reading(store) as snapshot:
         with _errors_of(target):
-            ours, remembered = _manifest(target)
-        given = {"title": title, "publisher": publisher, "licence": licence, "url": url}
-        about = remembered | {name: text for name, text in given.items() if text}
-        with _staging(target) as stage:
-            previous = target / "data.nt.gz"
-            has_previous = previous.name in ours and previous.is_file()
-            problems = _warnings(snapshot, about)
-            changes = _write_dumps(snapshot, stage, previous if has_previous else None, problems, progress)
-            for name, source in _ONTOLOGY.items():
-                shutil.copyfile(shipped("ontology") / source, stage / name)
-            info = info_of(snapshot)
-            described = dataset.Dataset(info, about, f"{datetime.now(UTC):%Y-%m-%d}", _listing(stage), changes)
-            (stage / "void.ttl").write_bytes(dataset.description(described))
-            (stage / "index.html").write_bytes(dataset.landing_page(described))
-            (stage / _SUMS).write_bytes("".join(f"{one.sha256}  {one.name}\n" for one in _listing(stage)).encode())
-            written = _move_into_place(stage, target, ours, about)
+            manifest = Manifest.of(target)
+        given = {"title": title, "publisher": publisher, "licence": licence, "url": url, "language": language}
+        manifest.about |= {name: text for name, text in given.items() if text}
+        _take_options(manifest, views, pages, query, parameters)
+        with extracted(snapshot, manifest.query, manifest.parameters) as extract:
+            return _publish(extract, target, manifest, progress)
+
+
+def _take_options(
+    manifest: Manifest,
+    views: PathLike | Iterable[PathLike] | None,
+    pages: bool | None,
+    query: str | PathLike | None,
+    parameters: Parameters | None,
+) -> None:
+    if views is not None:
+        listed = [views] if isinstance(views, str | os.PathLike) else views
+        manifest.views = [view for view in dict.fromkeys(os.fspath(one) for one in listed) if view != "none"]
+    if pages is not None:
+        manifest.pages = pages
+    if query is not None:
+        if not os.fspath(query).strip():
+            raise Marc2RdfError("the query is empty; to publish all records, give the word all as the query")
+        manifest.query, manifest.parameters = "" if query == "all" else os.fspath(query), {}
+    if parameters:
+        if not manifest.query:
+            raise Marc2RdfError("parameters are for a query, and none is given")
+        manifest.parameters |= {name: str(value) for name, value in parameters.items()}
+
+
+def _publish(extract: Extract, target: Path, manifest: Manifest, progress: Progress | None) -> Publication:
+    base = extract.snapshot.setup.base
+    views = _views(extract, manifest.views)
+    expected = [*_ALWAYS, *(name for view in views for name in dump_names(view))]
+    with _errors_of(target):
+        _refuse_obstacles(target, expected, manifest)
+    with _staging(target) as stage, closing(SitePlan()) as plan:
+        now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
+        counts = _write_dumps(extract.blocks, stage, "data", extract.naming, progress)
+        has_previous = DUMP in manifest.files and (target / DUMP).is_file()
+        history, changes = next_history(manifest.history, target / DUMP if has_previous else None, stage, now)
+        (stage / INDEX).write_bytes(history.as_index())
+        dumps = [_write_view(extract, name, view, stage, progress) for name, view in views.items()]
+        for name, source in _ONTOLOGY.items():
+            shutil.copyfile(shipped("ontology") / source, stage / name)
+        # Pages stand at the paths of their IRIs, so with them the folder belongs at the base.
+        here = manifest.about.get("url", base if manifest.pages else f"{base}dumps").rstrip("/") + "/"
+        modified = extract.snapshot.settings.modified[:10]
+        dataset = Dataset(
+            base, here, manifest.about, now[:10], modified, counts, dumps, _listing(stage), changes, history
+        )
+        (stage / "void.ttl").write_bytes(description(dataset))
+        site = StaticSite(extract, plan, dataset.language, here)
+        page_files = PageCounts(0, 0)
+        with site.rendering(dataset.title):
+            if manifest.pages or (target / LEDGER).exists():
+                page_files = update_pages(target, site.pages(progress) if manifest.pages else (), plan)
+            (stage / "index.html").write_bytes(landing_page(dataset, site.indexes))
+        files = sorted({*_listing(stage), *(file for step in history.sets for file in step.files)})
+        (stage / _SUMS).write_bytes("".join(f"{one.sha256}  {one.name}\n" for one in files).encode())
+        names = sorted([_SUMS, *(file.name for file in files)])
+        _move_into_place(stage, target, names, replace(manifest, history=history))
+    problems = [*_warnings(dataset), *_page_warnings(dataset, site)]
+    if changes is None and DUMP in manifest.files:
+        message = f"{target / DUMP} has been altered or removed, so the changes since then cannot be told"
+        problems.append(Problem("changes", message))
+    if lost := [name for name in names if not (target / name).is_file()]:
+        problems.append(Problem("changes", f"{target / lost[0]} has been removed, so nobody can catch up past it"))
     added, removed = changes or (None, None)
-    return Publication(info.triples, added, removed, sorted(written), problems)
+    sizes = {dump.name: dump.counts.triples for dump in dumps}
+    selected = counts.records.total() if manifest.query else None
+    return Publication(counts.triples, added, removed, names, problems, sizes, selected, site.entities, *page_files)
+
+
+def _views(extract: Extract, given: list[str]) -> dict[str, View]:
+    """Read the views, and name each one's files after it."""
+    views: dict[str, View] = {}
+    for one in given:
+        view = view_of(one, extract.catalogue, extract.graph)
+        name = re.sub(r"[^a-z0-9]+", "-", searchable(view.name)).strip("-")
+        if name in (*views, "data", "added", "removed") or not is_portable(f"{name}.jsonld.gz"):
+            raise Marc2RdfError(f"the files of the view {one} cannot be called {name}.nt.gz; rename the view's file")
+        views[name] = view
+    return views
+
+
+def _write_view(extract: Extract, name: str, view: View, stage: Path, progress: Progress | None) -> ViewDump:
+    with extract.viewed(view, progress) as lines:
+        counts = _write_dumps(lines.blocks, stage, name, extract.naming_for(view), progress)
+    return ViewDump(name, view.description, counts)
+
+
+def _write_dumps(
+    blocks: Callable[[], Iterable[bytes]], stage: Path, stem: str, naming: Naming, progress: Progress | None
+) -> Counts:
+    """Write a graph in each format, and count it on the way."""
+    counts = Counts(naming.base)
+    for number, (name, format) in enumerate(zip(dump_names(stem), DUMP_FORMATS, strict=True)):
+        if progress:
+            progress("writing" if stem == "data" else f"writing {stem}", number, len(DUMP_FORMATS))
+        write_blocks(blocks() if number else counts.counting(blocks()), stage / name, format.name, naming)
+    return counts
 
 
 @contextmanager
@@ -121,7 +216,6 @@ def _staging(target: Path) -> Iterator[Path]:
     """
     stage = target / f".publishing-{secrets.token_hex(4)}.part"
     with _errors_of(target):
-        _refuse_locked_files(target)
         stage.mkdir(parents=True)
         try:
             yield stage
@@ -129,119 +223,51 @@ def _staging(target: Path) -> Iterator[Path]:
             shutil.rmtree(stage, ignore_errors=True)
 
 
-def _refuse_locked_files(target: Path) -> None:
-    for name in _FILES:
+def _refuse_obstacles(target: Path, names: list[str], manifest: Manifest) -> None:
+    """Refuse if a file that would be replaced is someone else's, or is locked."""
+    for name in names:
+        if name not in manifest.files and (target / name).exists():
+            raise refusal_to_replace(target / name)
         refuse_if_locked(target / name)
 
 
-def _move_into_place(stage: Path, target: Path, ours: list[str], about: dict[str, str]) -> list[str]:
-    """Replace the last publication's files with the staged ones, and return their names."""
-    written = [name for name in _FILES if (stage / name).is_file()]
-    _refuse_locked_files(target)  # Once more, since one locked file would leave old and new ones side by side.
+def _move_into_place(stage: Path, target: Path, names: list[str], manifest: Manifest) -> None:
+    """Put the staged files in the place of the last publication's, and remove those of ours that are not named."""
+    staged = [name for name in names if (stage / name).is_file()]
+    outdated = [name for name in manifest.files if name not in names]
+    # Once more, since one locked file would leave old and new ones side by side.
+    _refuse_obstacles(target, staged + outdated, manifest)
     # The manifest goes first, so that a run that is cut short leaves no file that seems someone else's.
-    with writing(target / _MANIFEST) as file:
-        file.write(json.dumps({"files": sorted({*ours, *written}), "about": about}, indent=1).encode())
-    for name in _FILES:
-        if name in written:
-            replace_file(stage / name, target / name)
-        elif name in ours:
-            (target / name).unlink(missing_ok=True)
-    return written
+    replace(manifest, files=names + outdated).write(target)
+    for name in [*(name for name in staged if name not in _LAST), *_LAST]:
+        (target / name).parent.mkdir(exist_ok=True)
+        replace_file(stage / name, target / name)
+    for name in outdated:
+        (target / name).unlink(missing_ok=True)
+    if outdated:
+        replace(manifest, files=names).write(target)
 
 
-def _manifest(target: Path) -> tuple[list[str], dict[str, str]]:
-    """Which files are ours, and what was said of the dataset. Refuses to replace anyone else's file."""
-    if Folder(target).is_store or target.is_file():
-        raise Marc2RdfError(
-            f"{target} is {'a file' if target.is_file() else 'a store'}; name a folder for the publication"
+def _warnings(dataset: Dataset) -> Iterator[Problem]:
+    if urlsplit(dataset.base).hostname in ("example.org", "www.example.org"):
+        yield Problem("base", "the IRIs still begin with example.org; give the store its own with rebuild --base")
+    if "licence" not in dataset.about:
+        yield Problem("licence", "no licence is stated, so nobody knows what they may do; give --licence")
+    for view in dataset.views:
+        if not view.counts.triples:
+            yield Problem("view", f"the queries of {view.name} found nothing, so its files are empty")
+
+
+def _page_warnings(dataset: Dataset, site: StaticSite) -> Iterator[Problem]:
+    if site.entities and dataset.url != dataset.base:
+        yield Problem("url", f"the IRIs open their pages only if the folder is at {dataset.base}, not at {dataset.url}")
+    if site.misplaced:
+        yield Problem(
+            "pages",
+            f"the pages of {site.misplaced:,} entities, such as {site.first_misplaced}, are not at the paths of their "
+            "IRIs, since Windows cannot give folders these names or tell them apart; links lead to them all the same",
         )
-    ours, about = [], {}
-    if (target / _MANIFEST).is_file():
-        try:
-            manifest = json.loads((target / _MANIFEST).read_bytes())
-            ours, about = list(manifest["files"]), dict(manifest["about"])
-        except (ValueError, KeyError, TypeError):
-            raise Marc2RdfError(f"{target / _MANIFEST} is damaged; publish to a new folder") from None
-    if foreign := [name for name in _FILES if name not in ours and (target / name).exists()]:
-        raise Marc2RdfError(
-            f"{target / foreign[0]} was not written by marc2rdf, so it is not replaced; move it, or name another folder"
-        )
-    return ours, about
 
 
-def _warnings(snapshot: Snapshot, about: dict[str, str]) -> list[Problem]:
-    problems = []
-    if urlsplit(snapshot.setup.base).hostname in ("example.org", "www.example.org"):
-        problems.append(
-            Problem("base", "the IRIs still begin with example.org; give the store its own with rebuild --base")
-        )
-    if "licence" not in about:
-        problems.append(Problem("licence", "no licence is stated, so nobody knows what they may do; give --licence"))
-    return problems
-
-
-def _listing(stage: Path) -> list[dataset.File]:
-    def sha256(path: Path) -> str:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-
-    return [dataset.File(path.name, path.stat().st_size, sha256(path)) for path in sorted(stage.iterdir())]
-
-
-def _write_dumps(
-    snapshot: Snapshot, stage: Path, previous: Path | None, problems: list[Problem], progress: Progress | None
-) -> dataset.Changes | None:
-    """Write the dumps, and what has changed since the previous one if that can be told."""
-    for number, (name, format) in enumerate(_DUMPS.items()):
-        if progress:
-            progress("writing", number, len(_DUMPS))
-        blocks = snapshot.catalogue.triples.public_blocks_by_iri()
-        stretches = iter(lambda: serializers.serialized(islice(blocks, 500), format), b"")  # noqa: B023 - used up in this turn.
-        with writing(stage / name) as file:
-            file.writelines(serializers.document(stretches, format))
-    if not previous:
-        return None
-    try:
-        with ExitStack() as stack:
-            old, new = (stack.enter_context(gzip.open(path)) for path in (previous, stage / "data.nt.gz"))
-            added, removed = (stack.enter_context(writing(stage / name)) for name in _CHANGES)
-            return _write_difference(_by_entity(old), _by_entity(new), added, removed)
-    except (ValueError, EOFError, zlib.error, gzip.BadGzipFile):
-        problems.append(Problem("changes", f"{previous} has been altered, so the changes since then cannot be told"))
-        return None
-
-
-def _by_entity(lines: Iterable[bytes]) -> Iterator[_Entity]:
-    last = b""
-    for entity, group in groupby(lines, _entity_of):
-        if entity <= last:
-            raise ValueError("the dump is out of order")
-        last = entity
-        yield _Entity(entity, set(group))
-
-
-def _entity_of(line: bytes) -> bytes:
-    """Return the line's subject without its fragment, such as #record."""
-    address, _, _ = line[: line.index(b">")].partition(b"#")
-    return address + b">"
-
-
-def _write_difference(
-    old: Iterator[_Entity], new: Iterator[_Entity], added: IO[bytes], removed: IO[bytes]
-) -> dataset.Changes:
-    """Both dumps are in the order of their entities, so one pass in little memory compares them."""
-    added_count = removed_count = 0
-    was, now = next(old, _END), next(new, _END)
-    while (iri := min(was.iri, now.iri)) != _END.iri:
-        before: set[bytes] = set()
-        after: set[bytes] = set()
-        if was.iri == iri:
-            before, was = was.lines, next(old, _END)
-        if now.iri == iri:
-            after, now = now.lines, next(new, _END)
-        come, gone = sorted(after - before), sorted(before - after)
-        added.writelines(come)
-        removed.writelines(gone)
-        added_count += len(come)
-        removed_count += len(gone)
-    return dataset.Changes(added_count, removed_count)
+def _listing(stage: Path) -> list[File]:
+    return [File.at(stage, path.relative_to(stage).as_posix()) for path in sorted(stage.rglob("*")) if path.is_file()]

@@ -2,8 +2,11 @@
 
 import os
 import re
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +14,7 @@ from typing import NamedTuple
 import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.conversion.jobs import cores
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
 from marc2rdf.rdf.terms import PREFIXES
@@ -24,6 +28,7 @@ SHIPPED_VIEWS = ("skos", "schema")
 
 _EACH = re.compile(r"(?m)^[ \t]*#[ \t]*@each\b(?P<rest>.*)")
 _ENTITIES_AT_ONCE = 1000
+_MOST_THREADS = 8
 
 
 class _Construct(NamedTuple):
@@ -47,23 +52,40 @@ class View:
 
     def lines(self, graph: pyoxigraph.Store, entities: Iterable[str]) -> Iterator[str]:
         """Yield the view as N-Triples lines, in no order and with repeats. Without `# @each`, no entity is used."""
-        if not self.variable:
-            for query in self.queries:
-                yield from self._run(graph, "".join(query))
-            return
-        rest = iter(entities)
-        while some := " ".join(islice(rest, _ENTITIES_AT_ONCE)):
-            for head, pattern, tail in self.queries:
-                yield from self._run(graph, f"{head} {{ VALUES {self.variable} {{ {some} }} LATERAL {pattern} }} {tail}")
-
-    def _run(self, graph: pyoxigraph.Store, text: str) -> Iterator[str]:
         try:
-            answer = graph.query(text, prefixes=PREFIXES)
-            assert isinstance(answer, pyoxigraph.QueryTriples)
-            for triple in answer:
-                yield f"{triple} ."
+            if self.variable:
+                for text in _in_threads(partial(self._about, graph), entities):
+                    yield from text.split("\n")[:-1]
+            else:
+                for query in self.queries:
+                    yield from (f"{triple} ." for triple in _answer(graph, "".join(query)))
         except (SyntaxError, RuntimeError, ValueError) as error:
             raise Marc2RdfError(f"the view {self.name} failed: {error}") from None
+
+    def _about(self, graph: pyoxigraph.Store, entities: str) -> str:
+        answers = (
+            _answer(graph, f"{head} {{ VALUES {self.variable} {{ {entities} }} LATERAL {pattern} }} {tail}")
+            for head, pattern, tail in self.queries
+        )
+        return b"".join(answer.serialize(format=pyoxigraph.RdfFormat.N_TRIPLES) or b"" for answer in answers).decode()
+
+
+def _answer(graph: pyoxigraph.Store, query: str) -> pyoxigraph.QueryTriples:
+    answer = graph.query(query, prefixes=PREFIXES)
+    assert isinstance(answer, pyoxigraph.QueryTriples)
+    return answer
+
+
+def _in_threads(ask: Callable[[str], str], entities: Iterable[str]) -> Iterator[str]:
+    """Ask about a batch of entities on each core. Oxigraph lets other threads run while it answers."""
+    rest, threads = iter(entities), min(cores(), _MOST_THREADS)
+    pending: deque[Future[str]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        while some := " ".join(islice(rest, _ENTITIES_AT_ONCE)):
+            pending.append(pool.submit(ask, some))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        yield from (future.result() for future in pending)
 
 
 def view_of(given: str | PathLike, catalogue: Catalogue, graph: pyoxigraph.Store) -> View:

@@ -1,16 +1,17 @@
 """What every request can reach: the store as it is now, the query processes and the language."""
 
 from typing import NamedTuple
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 import pyoxigraph
 from flask import current_app, g, request
 
+from marc2rdf.sparql.views import View, view_of
+from marc2rdf.store.extract import Extract
 from marc2rdf.store.snapshot import Snapshot
 from marc2rdf.web.current_store import CurrentStore
+from marc2rdf.web.edition import LANGUAGES, Edition
 from marc2rdf.web.query_pool import QueryPool
-
-LANGUAGES = ("en", "cs")
 
 
 class Site(NamedTuple):
@@ -27,25 +28,61 @@ def site() -> Site:
     return found
 
 
-def snapshot() -> Snapshot:
-    """Return the store as it was when this request first asked. It is closed when the request ends."""
-    if "snapshot" not in g:
-        g.snapshot = site().store.open()
-    found: Snapshot = g.snapshot
+class _Served(Edition):
+    """The edition of one request."""
+
+    def extract(self) -> Extract:
+        if "extract" not in g:
+            g.snapshot = site().store.open()
+            g.extract = Extract(g.snapshot)
+        found: Extract = g.extract
+        return found
+
+    def graph(self) -> pyoxigraph.Store:
+        return site().store.graph(snapshot())
+
+    def view(self, name: str) -> View:
+        return site().store.once(snapshot(), ("view", name), lambda: view_of(name, snapshot().catalogue, graph()))
+
+    def language(self) -> str:
+        """By the address, or else a cookie, or else the browser. Slovaks get Czech."""
+        for wish in (request.args.get("lang"), request.cookies.get("lang")):
+            if wish in LANGUAGES:
+                return str(wish)
+        return "cs" if request.accept_languages.best_match(("en", "cs", "sk")) in ("cs", "sk") else "en"
+
+    def file_href(self, path: str) -> str:
+        return f"{request.script_root}/{path}"
+
+    def entity_href(self, iri: str) -> str:
+        return self.file_href(iri.removeprefix(snapshot().setup.base))
+
+    def list_href(self, prop: str) -> str:
+        return f"?links={quote(prop)}"
+
+    def page_href(self, number: int) -> str:
+        return here_with(page=number)
+
+
+def edition() -> Edition:
+    """Return the static site that is being written, or else the edition of this request."""
+    found: Edition = g.get("edition") or _Served()
     return found
 
 
+def snapshot() -> Snapshot:
+    """Return the store as it was when this request first asked. It is closed when the request ends."""
+    return edition().extract().snapshot
+
+
 def graph() -> pyoxigraph.Store:
-    """Return the Oxigraph store of this request's snapshot."""
-    return site().store.graph(snapshot())
+    """Return the Oxigraph store of the data that is shown."""
+    return edition().graph()
 
 
 def language() -> str:
-    """Return the page's language, by the address, or else a cookie, or else the browser. Slovaks get Czech."""
-    for wish in (request.args.get("lang"), request.cookies.get("lang")):
-        if wish in LANGUAGES:
-            return str(wish)
-    return "cs" if request.accept_languages.best_match(("en", "cs", "sk")) in ("cs", "sk") else "en"
+    """Return the page's language."""
+    return edition().language()
 
 
 def here_with(**changes: object) -> str:
@@ -55,10 +92,10 @@ def here_with(**changes: object) -> str:
 
 
 def href(iri: str) -> str | None:
-    """Return where a link to an IRI goes: to this server for an entity, and nowhere unless it is on the web."""
+    """Return where a link to an IRI goes: to its page for an entity, and nowhere unless it is on the web."""
     base = snapshot().setup.base
     if iri.startswith((f"{base}auth/", f"{base}bib/", f"{base}heading/")):
-        return f"{request.script_root}/{iri[len(base) :]}"
+        return edition().entity_href(iri)
     return iri if iri.lower().startswith(("http://", "https://", "ftp://")) else None
 
 

@@ -2,14 +2,19 @@
 
 import sqlite3
 import threading
+from collections.abc import Callable, Hashable
 from contextlib import suppress
+from typing import Any, TypeVar
 
 import pyoxigraph
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.store import locks
-from marc2rdf.store.info import Info, info_of
 from marc2rdf.store.snapshot import Snapshot
+
+Value = TypeVar("Value")
+
+_MOST_KEPT = 2000
 
 
 class CurrentStore:
@@ -21,7 +26,7 @@ class CurrentStore:
         self._generation = 0
         self._lease: sqlite3.Connection | None = None
         self._graph: pyoxigraph.Store | None = None
-        self._info: Info | None = None
+        self._made: dict[Hashable, Any] = {}
 
     def open(self) -> Snapshot:
         """Return a snapshot of the store as it is now. The caller closes it."""
@@ -43,13 +48,16 @@ class CurrentStore:
                 self._graph = snapshot.graph
             return self._graph
 
-    def info(self, snapshot: Snapshot) -> Info:
-        """Return a snapshot's counts, which are made only once for the current generation."""
-        found = self._info if snapshot.generation == self._generation else None
-        found = found or info_of(snapshot)
-        # Another thread may have moved on to a new generation during the count.
-        if snapshot.generation == self._generation:
-            self._info = found
+    def once(self, snapshot: Snapshot, key: Hashable, make: Callable[[], Value]) -> Value:
+        """Return something that is slow to make of a snapshot. It is made only once for the current generation."""
+        with self._lock:
+            # A new generation gets a new dictionary, so what is being made meanwhile cannot get into that.
+            made = self._made if snapshot.generation == self._generation else {}
+            if len(made) > _MOST_KEPT:
+                made = self._made = {}
+        if key not in made:
+            made[key] = make()
+        found: Value = made[key]
         return found
 
     def refresh(self) -> None:
@@ -59,7 +67,7 @@ class CurrentStore:
 
     def close(self) -> None:
         """Let go of the generation, so that its files can be removed. `open` may be called again."""
-        self._graph = self._info = None
+        self._graph, self._made = None, {}
         if self._lease:
             self._lease.close()
         self._lease, self._generation = None, 0

@@ -6,6 +6,7 @@ from werkzeug.wrappers import Response as AnyResponse
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.ontology import ONTOLOGY
 from marc2rdf.rdf.terms import TYPE, Triple, text_of, url
+from marc2rdf.rdf.turtle import Naming
 from marc2rdf.web.context import negotiate, site
 from marc2rdf.web.query_process import Job, Reply
 
@@ -121,6 +122,6 @@ def _description() -> AnyResponse:
     return rdf_response("\n".join(Triple(*triple).line for triple in said).encode(), kind)
 
 
-def rdf_response(text: bytes, media_type: str, status: int = 200) -> Response:
+def rdf_response(text: bytes, media_type: str, status: int = 200, naming: Naming | None = None) -> Response:
     """Return lines of N-Triples as a response in one of the media types in `GRAPHS`."""
-    return Response(b"".join(serializers.document_of(text, GRAPHS[media_type])), status, mimetype=media_type)
+    return Response(b"".join(serializers.document_of(text, GRAPHS[media_type], naming)), status, mimetype=media_type)

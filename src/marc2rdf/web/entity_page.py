@@ -12,8 +12,8 @@ from pyoxigraph import DefaultGraph, NamedNode, Quad
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import fragment, government_of, owner
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import LABEL, TYPE, is_literal, named, text_of
-from marc2rdf.web.context import graph, language
+from marc2rdf.rdf.terms import LABEL, TYPE, is_literal, is_under, named, text_of
+from marc2rdf.web.context import graph, language, snapshot
 from marc2rdf.web.nodes import Shown, first_text, is_ours, kind_of, said, shown
 from marc2rdf.web.words import property_name
 
@@ -102,7 +102,7 @@ def page_of(entity: str) -> EntityPage:
     for record in said(entity).get(model.RECORD, []):
         page.created = first_text(record, _CREATED)
         page.modified, _, _ = first_text(record, model.MODIFIED).partition("T")
-    for part in _parts_of(entity):
+    for part in parts_of(entity):
         for prop, stated in said(part).items():
             values = [value for value in stated if not _is_echo(part, prop, value)]
             # A record's own work and manifestation repeat its heading.
@@ -117,7 +117,7 @@ def page_of(entity: str) -> EntityPage:
     return page
 
 
-def _parts_of(entity: str) -> list[str]:
+def parts_of(entity: str) -> list[str]:
     """Return the entity, and the works, expressions and manifestations that come from its own record."""
     parts = [entity]
     if kind_of(entity) == "work" and said(fragment(entity, "expression")):
@@ -137,7 +137,7 @@ def _is_echo(work: str, prop: str, agent: str) -> bool:
 
 def _add_incoming(page: EntityPage, entity: str, prop: str, sources: list[str]) -> None:
     is_about = _SUBJECT in vocabulary.ancestors(prop) or prop in (model.SUBDIVISION, model.WHOLE_SUBJECT)
-    if is_about and any("/bib/" in source for source in sources[:PREVIEW]):
+    if is_about and any(is_under(source, f"{snapshot().setup.base}bib/") for source in sources[:PREVIEW]):
         rows, name = page.written_about, ""
     else:
         rows, name = page.incoming, property_name(prop, language(), inverse=True)
@@ -201,7 +201,7 @@ def _item(entity: str, prop: str, value: str) -> Shown:
     return shown(value, "; ".join(dict.fromkeys(asides)))
 
 
-def _sources(prop: str, entity: str, start: int, stop: int) -> list[str]:
+def _sources(prop: str, entity: str, start: int, stop: int | None) -> list[str]:
     return [str(quad.subject) for quad in islice(_links(entity, prop), start, stop)]
 
 
@@ -249,9 +249,22 @@ def listed(prop: str, entity: str, start: int, count: int, first: list[str] | No
     if len(first) > _SORTED_UP_TO:
         sources = _sources(prop, entity, start, start + count)
     else:
-        others = [one for one in first if owner(one) != entity and not _is_echo(one, prop, entity)]
-        others.sort(key=lambda one: (_label_in_graph(one), one))
-        sources = others[start : start + count]
+        sources = _in_order(first, prop, entity)[start : start + count]
+    return as_citing(sources, prop, entity)
+
+
+def all_sources(prop: str, entity: str) -> list[str]:
+    """Return all that link to this entity by a property, in the order of their labels, for `as_citing`."""
+    return _in_order(_sources(prop, entity, 0, None), prop, entity)
+
+
+def _in_order(sources: list[str], prop: str, entity: str) -> list[str]:
+    others = [one for one in sources if owner(one) != entity and not _is_echo(one, prop, entity)]
+    return sorted(others, key=lambda one: (_label_in_graph(one), one))
+
+
+def as_citing(sources: list[str], prop: str, entity: str) -> list[Shown]:
+    """Return the nodes that link to this entity as its page lists them, each under its own record's entity."""
     return list(
         dict.fromkeys(_citing(owner(source) if is_ours(source) else source, prop, entity) for source in sources)
     )

@@ -24,7 +24,7 @@ from marc2rdf.rdf.terms import (
     short,
     text_of,
 )
-from marc2rdf.web.context import href, language, snapshot
+from marc2rdf.web.context import edition, href, language, snapshot
 from marc2rdf.web.words import sort_name
 
 
@@ -43,13 +43,15 @@ def said(node: str) -> Said:
     blocks: dict[str, dict[str, Said]] = g.setdefault("blocks", {})
     entity = owner(node)
     if entity not in blocks:
-        catalogue = snapshot().catalogue
         subjects = blocks[entity] = {}
-        for subject, prop, value in map(
-            Triple.of_line, dict.fromkeys(catalogue.triples.own_lines(entity) + catalogue.triples.added_lines(entity))
-        ):
+        for subject, prop, value in map(Triple.of_line, edition().extract().lines_of(entity)):
             subjects.setdefault(subject, {}).setdefault(prop, []).append(value)
     return blocks[entity].get(node, {})
+
+
+def forget() -> None:
+    """Drop what `said` has read. A static site is one long request, which would fill the memory."""
+    g.pop("blocks", None)
 
 
 def first_text(node: str, *props: str) -> str:

@@ -1,26 +1,27 @@
 """The home page, search, and each entity at the path of its IRI."""
 
-from datetime import datetime
-
 from flask import Blueprint, Response, abort, jsonify, redirect, render_template, request
 from werkzeug.wrappers import Response as AnyResponse
 
-from marc2rdf.catalogue.search import KINDS, RANKED_AT_MOST, Hit, find
+from marc2rdf.catalogue import facets
+from marc2rdf.catalogue.search import KINDS, RANKED_AT_MOST, Hit, facets_of, find, matched_variant
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import agency_slug, heading_iri, id_of, record_iri
 from marc2rdf.marc.formats import marcxml
+from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import DEPRECATED, text_of, url
 from marc2rdf.resources import shipped
 from marc2rdf.sparql.shipped_queries import queries
-from marc2rdf.way_back.catalogue_graphs import KeptGraph
-from marc2rdf.way_back.new_record import build
-from marc2rdf.web import entity_page
-from marc2rdf.web.context import href, language, negotiate, site, snapshot
+from marc2rdf.sparql.views import SHIPPED_VIEWS
+from marc2rdf.store.info import info_of
+from marc2rdf.web import entity_page, rendering
+from marc2rdf.web.context import edition, href, language, negotiate, site, snapshot
 from marc2rdf.web.endpoint import GRAPHS, plain_text, rdf_response
-from marc2rdf.web.nodes import said, shown
-from marc2rdf.web.picture import pictures
-from marc2rdf.web.words import kind_name, property_name
+from marc2rdf.web.entity_views import in_schema_org, view_lines
+from marc2rdf.web.nodes import said
+from marc2rdf.web.public_marc import rebuilt
+from marc2rdf.web.words import kind_name
 
 routes = Blueprint("pages", __name__)
 
@@ -34,6 +35,10 @@ _FORMATS = {
     "marcxml": _MARCXML,
     "html": "text/html",
 }
+_OTHER_TITLES = [
+    vocabulary.resolve(f"rdam:{name}")
+    for name in ("variantTitleOfManifestation", "otherTitleInformation", "parallelTitleProper")
+]
 _RESULTS_A_PAGE = 25
 _FEATURED = ("directors", "based-on", "stagings", "films", "manuscripts", "written-about")
 
@@ -46,9 +51,8 @@ def page_number() -> int:
 @routes.get("/")
 def home() -> str:
     """Show the store's counts and a few queries to begin with."""
-    return render_template(
-        "home.html", info=site().store.info(snapshot()), queries=[queries()[name] for name in _FEATURED]
-    )
+    info = site().store.once(snapshot(), "info", lambda: info_of(snapshot()))
+    return render_template("home.html", info=info, queries=[queries()[name] for name in _FEATURED])
 
 
 def _hits() -> list[Hit]:
@@ -75,12 +79,26 @@ def search() -> str:
         "search.html",
         hits=some,
         summaries=summaries,
+        variants={hit.iri: _matched_variant(hit) for hit in some},
+        choices=facets.choices(snapshot().catalogue, hits, _facets_of),
         total=len(hits),
         is_cut=len(hits) >= RANKED_AT_MOST,
         kinds=KINDS,
         page=page_number(),
         has_next=len(hits) > start + _RESULTS_A_PAGE,
     )
+
+
+def _facets_of(name: str, text: str) -> list[str]:
+    return site().store.once(snapshot(), (name, text), lambda: facets_of(snapshot().catalogue, name, text))
+
+
+def _matched_variant(hit: Hit) -> str:
+    about = said(f"<{hit.iri}>")
+    variants = [
+        text_of(value) for prop in (model.KINDS[hit.kind].variant, *_OTHER_TITLES) for value in about.get(prop, [])
+    ]
+    return matched_variant(request.args.get("q", "")[:500], hit.label, variants)
 
 
 @routes.get("/suggest")
@@ -117,7 +135,7 @@ def entity_at(space: str, group: str, name: str) -> str | None:
 
 @routes.get("/<any(auth, bib, heading):space>/<group>/<path:name>")
 def entity(space: str, group: str, name: str) -> AnyResponse:
-    """Give an entity as a page, RDF or MARCXML.
+    """Give an entity as a page, RDF, a view or MARCXML.
 
     Another of its ids redirects to it, and a deleted record redirects to its replacement if it has just one.
     """
@@ -126,68 +144,44 @@ def entity(space: str, group: str, name: str) -> AnyResponse:
     known = id_of(iri, snapshot().setup.base)
     if known and known.agency != agency_slug(group):
         return redirect(f"{href(text_of(iri))}{arguments}", 303)
-    is_deleted = DEPRECATED in said(iri)
-    replacements = [one for one in said(iri).get(model.REPLACED_BY, []) if is_deleted and iri not in _successors(one)]
-    if len(replacements) == 1 and (target := href(text_of(replacements[0]))) and target.startswith("/"):
+    replacement = rendering.replacement_of(iri)
+    if replacement and (target := href(text_of(replacement))) and target.startswith("/"):
         return redirect(target + arguments, 301)
-    status = 410 if is_deleted else 200
+    status = 410 if DEPRECATED in said(iri) else 200
+    if "view" in request.args:
+        return _view(iri, request.args["view"], status)
     wanted = _FORMATS.get(request.args.get("format", "")) or negotiate({"text/html": "", **GRAPHS, _MARCXML: ""})
     if wanted == "text/html":
-        return Response(_list(iri) if "links" in request.args else _page(iri, is_deleted), status)
+        return Response(_list(iri) if "links" in request.args else rendering.page(iri, in_schema_org([iri])), status)
     if wanted == _MARCXML:
         return _marcxml(iri, status)
     if wanted is None:
         return plain_text(406, f"An entity comes as text/html, {', '.join(GRAPHS)} or {_MARCXML}.")
-    triples = snapshot().catalogue.triples
-    lines = dict.fromkeys(triples.own_lines(iri) + triples.added_lines(iri) + triples.shared_by(iri))
-    return rdf_response("\n".join(lines).encode(), wanted, status)
+    return rdf_response(rendering.statements_of(iri), wanted, status, edition().extract().naming)
 
 
-def _successors(iri: str) -> list[str]:
-    """The entity and all that replace it. Records that replace each other must not redirect forever."""
-    found = [iri]
-    for one in found:
-        found += [other for other in said(one).get(model.REPLACED_BY, []) if other not in found]
-    return found
-
-
-def _page(iri: str, is_deleted: bool) -> str:
-    page = entity_page.page_of(iri)
-    return render_template(
-        "entity.html",
-        entity=page,
-        iri=text_of(iri),
-        known=id_of(iri, snapshot().setup.base),
-        is_deleted=is_deleted,
-        has_record=model.RECORD in said(iri),
-        pictures=pictures(page, kind_name(page.kind, language())),
-    )
+def _view(iri: str, name: str, status: int) -> Response:
+    if name not in SHIPPED_VIEWS:
+        return plain_text(400, f"The views are {' and '.join(SHIPPED_VIEWS)}.")
+    wanted = _FORMATS.get(request.args.get("format", "")) or negotiate(GRAPHS) or "text/turtle"
+    if wanted not in GRAPHS:
+        return plain_text(406, f"A view comes as {', '.join(GRAPHS)}.")
+    naming = edition().extract().naming_for(edition().view(name))
+    lines = sorted(view_lines(name, [iri]), key=lambda line: not line.startswith(iri))
+    return rdf_response("\n".join(lines).encode(), wanted, status, naming)
 
 
 def _list(iri: str) -> str:
     prop = url(request.args["links"]) or abort(404)
     size = entity_page.PAGE_SIZE
     values = entity_page.listed(prop, iri, (page_number() - 1) * size, size + 1)
-    return render_template(
-        "list.html",
-        entity=shown(iri),
-        name=property_name(prop, language(), inverse=True),
-        values=values[:size],
-        page=page_number(),
-        has_next=len(values) > size,
-    )
+    return rendering.list_page(iri, prop, values[:size], page_number(), has_next=len(values) > size)
 
 
 def _marcxml(iri: str, status: int) -> Response:
-    """Built from the public graph, so the source record and its private notes cannot show."""
-    catalogue = snapshot().catalogue
     if model.RECORD not in said(iri):
         return plain_text(404, "This entity has no record.")
-    graph = KeptGraph(catalogue)
     try:
-        record = build(
-            iri, graph, catalogue.setup.profiles, datetime.strptime(snapshot().settings.modified, "%Y-%m-%dT%H:%M:%SZ")
-        )
-        return Response(marcxml.HEADER + marcxml.write(record) + marcxml.FOOTER, status, mimetype=_MARCXML)
+        return Response(marcxml.HEADER + marcxml.write(rebuilt(iri)) + marcxml.FOOTER, status, mimetype=_MARCXML)
     except RecordError as error:
         return plain_text(406, f"This entity cannot be given as MARCXML: {error}")

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import replace
 from difflib import SequenceMatcher
 from typing import Any
@@ -14,7 +15,7 @@ from marc2rdf.catalogue.words import searchable
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import id_of
 from marc2rdf.rdf.terms import DEPRECATED, LABEL, RDA, text_of
-from marc2rdf.web import entity_page
+from marc2rdf.web import entity_page, extension
 from marc2rdf.web.context import site, snapshot
 from marc2rdf.web.nodes import first_text, kind_of, said
 from marc2rdf.web.words import kind_name
@@ -24,7 +25,9 @@ routes = Blueprint("reconciliation", __name__, url_prefix="/reconcile")
 _MOST_QUERIES = 100
 _TITLE_OR_ID = re.compile(r"[1-9]\d{0,3}")
 """A short number, such as 1984, is more likely a title than a record's 001."""
-_PROPERTIES = {"year": "Year of origin, birth or death", "form": "Form or genre", "place": "Place"}
+_MOST_IDS = 1000
+_FILTERS = ("year", "form", "place")
+_BAD_INPUT = (ValueError, TypeError, AttributeError, KeyError, RecursionError, OverflowError)
 _TYPES = [{"id": kind, "name": kind_name(kind, "en")} for kind in KINDS]
 
 
@@ -40,7 +43,9 @@ def _reply(document: object, status: int = 200) -> Response:
 
 @routes.route("", methods=["GET", "POST"], strict_slashes=False)
 def service() -> Response:
-    """Answer a batch of queries with candidates for each. Without a batch, give the service's manifest."""
+    """Answer a batch of queries with candidates for each, or a request for columns. Else give the manifest."""
+    if "extend" in request.values:
+        return _extend()
     if "queries" not in request.values:
         return _reply(_manifest())
     try:
@@ -48,10 +53,36 @@ def service() -> Response:
         if len(batch) > _MOST_QUERIES:
             return _reply({"code": 413, "message": f"A batch may hold {_MOST_QUERIES} queries."}, 413)
         return _reply({name: {"result": _candidates(one)} for name, one in batch.items()})
-    except (ValueError, TypeError, AttributeError, KeyError, RecursionError, OverflowError):
+    except _BAD_INPUT:
         return _reply(
             {"code": 400, "message": 'queries must be a JSON object such as {"q0": {"query": "Hamlet"}}.'}, 400
         )
+
+
+def _extend() -> Response:
+    try:
+        asked = json.loads(request.values["extend"])
+        if not isinstance(asked["ids"], list):
+            raise TypeError
+        if len(asked["ids"]) > _MOST_IDS or len(asked["properties"]) > _MOST_QUERIES:
+            return _reply(
+                {"code": 413, "message": f"Ask for at most {_MOST_IDS} ids and {_MOST_QUERIES} properties."}, 413
+            )
+        return _reply(extension.extended(asked["ids"], asked["properties"]))
+    except extension.UnknownColumnError as error:
+        return _reply({"code": 400, "message": str(error)}, 400)
+    except _BAD_INPUT:
+        example = '{"ids": ["auth/dlc/n79021164"], "properties": [{"id": "birthYear"}]}'
+        return _reply({"code": 400, "message": f"extend must be a JSON object such as {example}."}, 400)
+
+
+@routes.get("/properties")
+def properties() -> Response:
+    """Propose the columns that can be fetched for a type."""
+    kind, limit = request.args.get("type", ""), request.args.get("limit", 0, type=int)
+    if limit > 0:
+        return _reply({"type": kind, "limit": limit, "properties": extension.proposed(kind)[:limit]})
+    return _reply({"type": kind, "properties": extension.proposed(kind)})
 
 
 def _manifest() -> dict[str, Any]:
@@ -67,6 +98,10 @@ def _manifest() -> dict[str, Any]:
         "preview": {"url": here + "/preview?id={{id}}", "width": 420, "height": 160},
         "suggest": {
             kind: {"service_url": here, "service_path": f"/suggest/{kind}"} for kind in ("entity", "type", "property")
+        },
+        "extend": {
+            "propose_properties": {"service_url": here, "service_path": "/properties"},
+            "property_settings": extension.SETTINGS,
         },
     }
 
@@ -97,6 +132,8 @@ def _candidates(query: dict[str, Any]) -> list[dict[str, Any]]:
     if _TITLE_OR_ID.fullmatch(text):
         doubtful, by_id = {hit.iri for hit in by_id if hit.label != text}, []
     hits = _with_ids(by_id or find(catalogue, text, kinds=kinds, **filters))
+    if not by_id:
+        doubtful |= _contradicted(hits, query)
     # These are offered, but never as the match.
     doubtful |= {hit.iri for hit in hits if DEPRECATED in said(f"<{hit.iri}>")}
     hits = [replace(hit, is_exact=False) if hit.iri in doubtful else hit for hit in hits]
@@ -126,6 +163,18 @@ def _filters(query: dict[str, Any]) -> dict[str, Any]:
     }
     year = re.search(r"\d{3,4}", given.get("year", ""))
     return {"form": given.get("form"), "place": given.get("place"), "year": int(year.group()) if year else None}
+
+
+def _contradicted(hits: list[Hit], query: dict[str, Any]) -> set[str]:
+    """Return the whole names that do not have the query's other properties, such as its director."""
+    exact = [hit.iri for hit in hits if hit.is_exact]
+    found = set()
+    for one in query.get("properties", []):
+        wanted = [value.get("id", "") if isinstance(value, dict) else str(value) for value in _listed(one["v"])]
+        if wanted and one["pid"] not in _FILTERS:
+            with suppress(extension.UnknownColumnError):  # OpenRefine lets a user type anything as a property.
+                found |= {iri for iri in exact if not extension.has_value(f"<{iri}>", one["pid"], wanted)}
+    return found
 
 
 def _by_id(text: str, kinds: list[str]) -> list[Hit]:
@@ -178,8 +227,9 @@ def suggest(what: str) -> Response:
         kinds = [kind for kind in request.args.getlist("type") if kind in KINDS]
         hits = _with_ids(find(snapshot().catalogue, prefix, kinds=kinds))[start : start + 10]
         return _reply({"result": [_entity(hit) | {"notable": [_type(hit)]} for hit in hits]})
-    offers = _TYPES if what == "type" else [{"id": id, "name": name} for id, name in _PROPERTIES.items()]
-    return _reply({"result": [one for one in offers if prefix.lower() in f"{one['id']} {one['name']}".lower()][start:]})
+    if what == "property":
+        return _reply({"result": list(extension.offered(prefix))[start : start + _MOST_QUERIES]})
+    return _reply({"result": [one for one in _TYPES if prefix.lower() in f"{one['id']} {one['name']}".lower()][start:]})
 
 
 @routes.get("/preview")

@@ -15,10 +15,12 @@ from werkzeug.exceptions import HTTPException
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
-from marc2rdf.web import context, endpoint, pages, query_page, reconciliation, words
+from marc2rdf.web import context, endpoint, pages, query_page, reconciliation
 from marc2rdf.web.current_store import CurrentStore
+from marc2rdf.web.edition import LANGUAGES
 from marc2rdf.web.listening import listening_sockets
 from marc2rdf.web.query_pool import Limits, QueryPool
+from marc2rdf.web.templating import templated_app
 
 _THREADS = 32
 _THREADS_FOR_PAGES = 8
@@ -103,10 +105,17 @@ def _behind_proxy(application: Flask, public_url: str | None, base: str) -> Call
     if public_url and not (public.scheme in ("http", "https") and public.netloc):
         raise Marc2RdfError(f"'{public_url}' is not a web address")
     prefix = unquote((public.path if public_url else urlsplit(base).path).rstrip("/"), "latin-1")
+    routes = application.url_map.bind("")
+
+    def is_under_prefix(path: str) -> bool:
+        if not (prefix and f"{path}/".startswith(f"{prefix}/")):
+            return False
+        # If the base ends in /auth/, then /auth/dlc/n123 only seems to begin with it.
+        return routes.test(path.removeprefix(prefix) or "/") or not routes.test(path)
 
     def wrapped(environ: Any, start_response: Any) -> Iterable[bytes]:
         path = environ["PATH_INFO"]
-        has_prefix = bool(prefix) and f"{path}/".startswith(f"{prefix}/")
+        has_prefix = is_under_prefix(path)
         if has_prefix or public_url:
             environ.update(SCRIPT_NAME=prefix, PATH_INFO=path[len(prefix) :] if has_prefix else path)
         if public_url:
@@ -117,21 +126,11 @@ def _behind_proxy(application: Flask, public_url: str | None, base: str) -> Call
 
 
 def create_app(site: context.Site) -> Flask:
-    """Return the Flask application, with its routes and the functions that templates can call."""
-    app = Flask("marc2rdf.web")
+    """Return the Flask application with its routes."""
+    app = templated_app(site.title)
     app.extensions["marc2rdf"] = site
     app.config["MAX_FORM_MEMORY_SIZE"] = site.pool.limits.request_kb * 1000
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.jinja_env.globals.update(
-        site_title=site.title,
-        language=context.language,
-        here_with=context.here_with,
-        href=context.href,
-        _=lambda english: words.phrase(english, context.language()),
-        kind_name=lambda kind, plural=False: words.kind_name(kind, context.language(), plural=plural),
-        number=lambda count: f"{count:,}".replace(",", "\u00a0" if context.language() == "cs" else ","),
-    )
     for module in (pages, query_page, endpoint, reconciliation):
         app.register_blueprint(module.routes)
     app.after_request(_finish)
@@ -155,7 +154,7 @@ def _finish(response: Response) -> Response:
         headers["Access-Control-Allow-Headers"] = "Accept, Content-Type"
     if response.status_code == 301:
         headers["Cache-Control"] = "max-age=3600"  # A record can come back.
-    if request.args.get("lang") in context.LANGUAGES:
+    if request.args.get("lang") in LANGUAGES:
         response.set_cookie("lang", request.args["lang"], max_age=365 * 86400, samesite="Lax", httponly=True)
     return response
 

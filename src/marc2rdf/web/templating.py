@@ -1,0 +1,22 @@
+"""The templates, with the functions that they can call. The server and the static site both use them."""
+
+from flask import Flask
+
+from marc2rdf.web import context, words
+
+
+def templated_app(title: str) -> Flask:
+    """Return a Flask application that has the templates, and no routes but that for static files."""
+    app = Flask("marc2rdf.web")
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.globals.update(
+        site_title=title,
+        edition=context.edition,
+        language=context.language,
+        here_with=context.here_with,
+        href=context.href,
+        _=lambda english: words.phrase(english, context.language()),
+        kind_name=lambda kind, plural=False: words.kind_name(kind, context.language(), plural=plural),
+        number=lambda count: f"{count:,}".replace(",", "\u00a0" if context.language() == "cs" else ","),
+    )
+    return app
