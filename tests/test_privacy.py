@@ -96,6 +96,24 @@ def test_public_files(store, tmp_path):
     assert [content for content in contents if MARKER.encode() in content] == []
 
 
+def test_views_and_static_pages(store, tmp_path):
+    (tmp_path / "everything.rq").write_text("CONSTRUCT { ?s ?p ?o } { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }")
+    views = ["skos", "schema", tmp_path / "everything.rq"]
+    marc2rdf.publish(store, tmp_path / "whole", views=views, pages=True)
+    marc2rdf.publish(store, tmp_path / "some", views=views, pages=True, query="SELECT ?e { ?e m2r:record ?r }")
+    for number, view in enumerate(views):
+        marc2rdf.export(store, tmp_path / f"view{number}.ttl", view=view)
+    contents = {
+        path.relative_to(tmp_path).as_posix(): gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+        for path in tmp_path.rglob("*")
+        if path.is_file()
+    }
+    for name in ("view0.ttl", "view1.ttl", "whole/skos.nt.gz", "some/auth/cz-prnk/cz-authority/index.html"):
+        assert "Veřejné".encode() in contents[name]
+    assert b'id="marc"' in contents["whole/bib/cz-prnk/cz-bibliographic/index.html"]
+    assert [name for name, content in contents.items() if MARKER.encode() in content] == []
+
+
 def test_push(store):
     sent = []
 
@@ -118,6 +136,10 @@ def test_pages_search_endpoint_and_reconciliation(store):
         addresses = [
             f"{entity}?format={format}" for entity in entities for format in ("html", "ttl", "jsonld", "marcxml")
         ]
+        addresses += [f"{entity}?view={view}" for entity in entities for view in ("skos", "schema")]
+        columns = requests.get(f"{site}/reconcile/properties", timeout=60).json()["properties"]
+        columns += [{"id": "m2r:record"}, {"id": "m2r:sourceRecord"}]
+        addresses += ["/reconcile?extend=" + json.dumps({"ids": [one[1:] for one in entities], "properties": columns})]
         addresses += [f"/reconcile/preview?id={entity[1:]}" for entity in entities]
         addresses += ["/search?q=verejne", "/suggest?q=verejne", "/reconcile/suggest/entity?prefix=verejne"]
         addresses += [

@@ -1,10 +1,15 @@
 import gzip
 import hashlib
+import json
+import random
+from collections import Counter
 
 import pytest
 import rdflib
+from rdflib import VOID
 
 import marc2rdf
+from marc2rdf.exchange import publication
 
 from helpers import EXAMPLES, PRIVATE_MARKS, exported, given, lines_of, record
 
@@ -16,6 +21,10 @@ def content(path):
     return gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
 
 
+def sha256(path):
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
 def test_a_publication_is_complete_and_public(examples_store, tmp_path):
     done = marc2rdf.publish(examples_store, tmp_path, title='<b>"Díla"</b>', licence=CC0)
     public = set(marc2rdf.export_graph(examples_store, public=True))
@@ -23,7 +32,7 @@ def test_a_publication_is_complete_and_public(examples_store, tmp_path):
         assert set(rdflib.Graph().parse(data=content(tmp_path / name), format=format)) == public
     sums = dict(line.split("  ")[::-1] for line in (tmp_path / "SHA256SUMS").read_text().splitlines())
     assert sums == {
-        name: hashlib.sha256((tmp_path / name).read_bytes()).hexdigest() for name in done.files if name != "SHA256SUMS"
+        name: sha256(tmp_path / name) for name in done.files if name != "SHA256SUMS"
     }
     void = rdflib.Graph().parse(tmp_path / "void.ttl")
     dataset = void.value(None, rdflib.RDF.type, rdflib.DCAT.Dataset)
@@ -69,3 +78,94 @@ def test_somebody_else_s_file_is_not_replaced(examples_store, tmp_path):
 def test_an_own_base_gets_no_warning(store, tmp_path):
     marc2rdf.rebuild(store, base="https://data.example.com/")
     assert marc2rdf.publish(store, tmp_path / "site", licence=CC0).problems == []
+
+
+def change_sets(site):
+    return json.loads((site / "changes.json").read_bytes())["changes"]
+
+
+def test_the_change_sets_lead_from_the_first_dump_to_the_last(tmp_path):
+    chance, store, site = random.Random(19), tmp_path / "store", tmp_path / "site"
+    for week in range(6):
+        records = [
+            record(
+                f"r{number}",
+                f"130 _0 $aDílo {chance.randrange(9)}",
+                f"530 _0 $aDílo {chance.randrange(9)}",
+                status=chance.choice("nnnd"),
+                stamp=f"2020010{week + 1}000000.0",
+            )
+            for number in chance.sample(range(12), 4)
+        ]
+        marc2rdf.load(store, given(records))
+        for _ in range(2):  # A run without changes adds no set.
+            marc2rdf.publish(store, site)
+        if week == 0:
+            graph, checksum = lines_of(content(site / "data.nt.gz")), sha256(site / "data.nt.gz")
+    assert [step["number"] for step in change_sets(site)] == [1, 2, 3, 4, 5]
+    for step in change_sets(site):
+        added, removed = (lines_of(content(site / step[part]["file"])) for part in ("added", "removed"))
+        assert (step["from"], step["added"]["triples"], removed - graph) == (checksum, len(added), set())
+        assert step["added"]["sha256"] == sha256(site / step["added"]["file"])
+        graph, checksum = (graph - removed) | added, step["to"]
+    assert (graph, checksum) == (lines_of(content(site / "data.nt.gz")), sha256(site / "data.nt.gz"))
+
+
+def test_a_lost_dump_is_a_gap_that_the_index_shows(store, tmp_path):
+    site = tmp_path / "site"
+    marc2rdf.publish(store, site)
+    (site / "data.nt.gz").write_bytes(gzip.compress(content(site / "data.nt.gz").partition(b"\n")[2]))
+    marc2rdf.load(store, given([record("new", "130 _0 $aKopec")]))
+    assert "changes" in [problem.kind for problem in marc2rdf.publish(store, site).problems]
+    assert [(step["added"], step["removed"]) for step in change_sets(site)] == [(None, None)]
+
+
+def test_a_run_that_is_cut_short_leaves_no_gap(store, tmp_path, monkeypatch):
+    def fail_at_the_dump(new, path):
+        if path.name == "data.nt.gz":
+            raise KeyboardInterrupt
+        new.replace(path)
+
+    site = tmp_path / "site"
+    marc2rdf.publish(store, site)
+    first = lines_of(content(site / "data.nt.gz"))
+    marc2rdf.load(store, given([record("one", "130 _0 $aKopec")]))
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(publication, "replace_file", fail_at_the_dump)
+        marc2rdf.publish(store, site)
+    marc2rdf.load(store, given([record("two", "130 _0 $aÚdolí")]))
+    marc2rdf.publish(store, site)
+    (step,) = change_sets(site)
+    assert first | lines_of(content(site / step["added"]["file"])) == lines_of(content(site / "data.nt.gz"))
+
+
+def test_a_folder_of_the_first_release_is_carried_on(store, tmp_path):
+    site = tmp_path / "site"
+    names = [name for name in marc2rdf.publish(store, site).files if name != "changes.json"]
+    (site / "changes.json").unlink()
+    (site / ".marc2rdf-publication.json").write_text(json.dumps({"files": names, "about": {"title": "Díla"}}))
+    marc2rdf.load(store, given([record("one", "130 _0 $aKopec")]))
+    done = marc2rdf.publish(store, site)
+    assert [step["added"]["triples"] for step in change_sets(site)] == [done.added] != [0]
+    assert "Díla" in (site / "index.html").read_text("utf-8")
+
+
+def test_void_s_counts_are_what_void_defines(examples_store, tmp_path):
+    marc2rdf.publish(examples_store, tmp_path, views=["skos", "schema"])
+    void = rdflib.Graph().parse(tmp_path / "void.ttl")
+    datasets = list(void.subjects(rdflib.RDF.type, VOID.Dataset))
+    assert len(datasets) == 3
+    for dataset in datasets:
+        (dump,) = [one.rpartition("/")[2] for one in void.objects(dataset, VOID.dataDump) if one.endswith(".nt.gz")]
+        data = rdflib.Graph().parse(data=content(tmp_path / dump), format="nt")
+        instances = Counter(data.objects(None, rdflib.RDF.type))
+        expected = {
+            VOID.triples: len(data),
+            VOID.distinctSubjects: len(set(data.subjects())),
+            VOID.entities: sum(one.startswith(void.value(dataset, VOID.uriSpace)) for one in set(data.subjects())),
+            VOID.classes: len(instances),
+            VOID.properties: len(set(data.predicates())),
+        }
+        assert {name: void.value(dataset, name).value for name in expected} == expected
+        parts = void.objects(dataset, VOID.classPartition)
+        assert {void.value(part, VOID["class"]): void.value(part, VOID.entities).value for part in parts} == instances

@@ -25,7 +25,7 @@ def site_store(examples_store, tmp_path_factory):
         ),
         record("gone", "130 _0 $aZrušené", status="d"),
         record("1984", "150 __ $aplachetnice"),
-        record("jan1", "100 1_ $aNovák, Jan,$d1901-1950"),
+        record("jan1", "100 1_ $aNovák, Jan,$d1901-1950", "024 7_ $aQ42$2wikidata"),
         record("jan2", "100 1_ $aNovák, Jan,$d1953-"),
         record("staged", "130 _0 $aMlýn (inscenace : Divadlo Na Hrázi : 2011)", "500 1_ $aDrozd, Petr$7drozd$4cnd"),
         record("shared", "100 1_ $aBerg, B.", "008 991231n|_acannaabn__________|a_aba______"),

@@ -1,3 +1,6 @@
+import json
+import re
+import tomllib
 from urllib.parse import urljoin
 
 import lxml.html
@@ -8,7 +11,7 @@ import requests
 import marc2rdf
 from marc2rdf.web.words import phrase
 
-from helpers import CZ, PRIVATE_MARKS, field, given, read, record, serving
+from helpers import CZ, PRIVATE_MARKS, ROOT, field, given, read, record, serving
 
 FLUTE = "/auth/cz-prnk/unn20231194412"
 FORMATS = ["html", "ttl", "jsonld", "nt", "rdf", "marcxml"]
@@ -78,11 +81,12 @@ def test_every_link_leads_somewhere_and_none_to_private_data(site):
         assert not [mark for mark in PRIVATE_MARKS if mark in reply.text and not url.endswith("/ontology")], url
         if reply.headers["Content-Type"].startswith("text/html"):
             document = lxml.html.fromstring(reply.text)
-            assert not document.xpath("//script[not(@src)] | //*[@onerror] | //img"), url
+            assert not document.xpath("//script[not(@src or @type='application/ld+json')] | //*[@onerror] | //img"), url
             for link in document.xpath("//@href | //@src"):
                 assert not link.lower().startswith("javascript"), url
                 target = urljoin(url, link).partition("#")[0]
-                if target.startswith(site) and target not in queue and "lang=" not in target and "/film" not in target:
+                narrows_again = "/search" in target and "&" in target
+                if target.startswith(site) and target not in queue and "lang=" not in target and "/film" not in target and not narrows_again:
                     queue.append(target)
     assert len(queue) > 300
 
@@ -141,3 +145,70 @@ def test_every_shipped_query_has_a_czech_form():
     texts = [query.description for query in marc2rdf.queries().values()]
     texts += [one.description for query in marc2rdf.queries().values() for one in query.parameters]
     assert [text for text in texts if phrase(text, "cs") == text] == []
+
+
+def test_a_page_carries_schema_org_in_which_text_stays_text(site):
+    (script,) = page(site + FLUTE).xpath("//script[@type='application/ld+json']/text()")
+    assert json.loads(script)["director"] == {"@id": f"{CZ}jo20000080458", "@type": "Person", "name": "Morávek, Vladimír"}
+    as_view = requests.get(site + FLUTE, {"view": "schema", "format": "nt"}).content
+    assert set(rdflib.Graph().parse(data=script, format="json-ld")) == set(rdflib.Graph().parse(data=as_view, format="nt"))
+    (script,) = page(f"{site}/auth/cz-prnk/markup").xpath("//script[@type='application/ld+json']/text()")
+    assert "<" not in script
+    assert json.loads(script)["description"]["@value"].startswith("<script>alert(1)</script>")
+
+
+def test_an_entity_comes_in_skos(site):
+    graph = rdflib.Graph().parse(data=requests.get(site + FLUTE, {"view": "skos"}).content, format="turtle")
+    assert graph.value(rdflib.URIRef(CZ + "unn20231194412"), rdflib.SKOS.prefLabel).language == "cs"
+    assert requests.get(site + FLUTE, {"view": "pyproject.toml"}).status_code == 400
+
+
+@pytest.mark.parametrize("words", ["film", "inscenace", "di"])
+def test_each_count_of_a_filter_is_what_choosing_it_finds(site, words):
+    choices = page(f"{site}/search", q=words).xpath("//ul[@data-filter]/li")
+    assert {one.getparent().get("data-filter") for one in choices} == {"class", "form", "place", "year"}
+    for link, count in choices:
+        assert f"Found: {count.text}\n" in page(f"{site}/search{link.get('href')}").text_content(), link.text
+
+
+def test_search_shows_the_variant_that_matched(site):
+    assert page(f"{site}/search", q="kouzelna fletna").xpath("//mark/text()") == [
+        "Mozart, Wolfgang Amadeus, 1756-1791. Kouzelná flétna"
+    ]
+
+
+def test_a_page_shows_its_public_marc_without_made_up_fields(site):
+    rows = [" ".join(" ".join(row.itertext()).split()) for row in page(site + FLUTE).xpath("//*[@id='marc']//tr")]
+    assert "500 1_ $w r $i Režie: $a Morávek, Vladimír, $d 1965- $7 jo20000080458 $4 drt" in rows
+    assert [row for row in rows if row.startswith(("008", "667"))] == []
+
+
+@pytest.mark.parametrize(
+    ("id", "productions"),
+    [
+        ("jo20000080458", ["unn20231194412"]),
+        ("drozd", ["staged"]),
+        ("aun2008373239", ["unn20231194412"]),
+        ("kn20010724562", ["unn20231194412"]),
+        ("ex023", ["ex001"]),
+        ("jn19990009872", []),
+    ],
+)
+def test_the_timeline_has_the_productions_of_a_person_a_theatre_or_a_play(site, id, productions):
+    links = page(f"{site}/auth/cz-prnk/{id}").xpath("//*[@id='productions']//a/@href")
+    assert [link.rpartition("/")[2] for link in links] == productions
+
+
+def test_a_base_that_ends_in_auth(store):
+    marc2rdf.rebuild(store, base="https://example.com/auth/")
+    with serving(store) as site:
+        for root in ("", "/auth"):
+            assert f"{root}/auth/cz-prnk/jo20000080458" in page(f"{site}{root}{FLUTE}").xpath("//@href")
+            assert f"{root}{FLUTE}" in page(f"{site}{root}/search", q="fletna").xpath("//@href")
+        assert "<scheme/cz-prnk/titles>" in requests.get(site + FLUTE, {"view": "skos"}).text
+
+
+def test_every_phrase_of_the_templates_has_its_czech():
+    templates = "".join(path.read_text("utf-8") for path in (ROOT / "src/marc2rdf/web/templates").iterdir())
+    czech = tomllib.loads((ROOT / "src/marc2rdf/web/words.toml").read_text("utf-8"))["czech"]
+    assert {text for _, text in re.findall(r"""\b_\((["'])(.+?)\1\)""", templates)} - set(czech) == set()
