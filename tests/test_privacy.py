@@ -104,7 +104,9 @@ def test_views_and_static_pages(store, tmp_path):
     for number, view in enumerate(views):
         marc2rdf.export(store, tmp_path / f"view{number}.ttl", view=view)
     contents = {
-        path.relative_to(tmp_path).as_posix(): gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+        path.relative_to(tmp_path).as_posix(): gzip.decompress(path.read_bytes())
+        if path.suffix == ".gz"
+        else path.read_bytes()
         for path in tmp_path.rglob("*")
         if path.is_file()
     }

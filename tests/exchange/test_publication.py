@@ -31,9 +31,7 @@ def test_a_publication_is_complete_and_public(examples_store, tmp_path):
     for name, format in DUMPS.items():
         assert set(rdflib.Graph().parse(data=content(tmp_path / name), format=format)) == public
     sums = dict(line.split("  ")[::-1] for line in (tmp_path / "SHA256SUMS").read_text().splitlines())
-    assert sums == {
-        name: sha256(tmp_path / name) for name in done.files if name != "SHA256SUMS"
-    }
+    assert sums == {name: sha256(tmp_path / name) for name in done.files if name != "SHA256SUMS"}
     void = rdflib.Graph().parse(tmp_path / "void.ttl")
     dataset = void.value(None, rdflib.RDF.type, rdflib.DCAT.Dataset)
     assert void.value(dataset, rdflib.VOID.triples).value == len(public)

@@ -40,20 +40,29 @@ def crawled(root):
         reply = replies[url] = requests.get(url, timeout=30)
         assert reply.status_code == 200, url
         if reply.headers["Content-Type"] == "text/html":
-            links = {urljoin(url, link).partition("#")[0] for link in lxml.html.fromstring(reply.content).xpath("//@href")}
+            links = {
+                urljoin(url, link).partition("#")[0] for link in lxml.html.fromstring(reply.content).xpath("//@href")
+            }
             queue += [link for link in links.difference(queue) if link.startswith(root)]
     return replies
 
 
 def files_in(folder):
-    return {path.relative_to(folder).as_posix(): path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
+    return {
+        path.relative_to(folder).as_posix(): path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()
+    }
 
 
 @pytest.fixture(scope="module")
 def published(tmp_path_factory):
     folder = tmp_path_factory.mktemp("static")
-    records = [record(id, f"130 _0 $aDílo {number}", "500 1_ $iRežie:$aPilný, Jan$7busy") for number, id in enumerate(ODD_IDS)]
-    records += [record("markup", f"130 _0 $a{MARKUP}", f"678 __ $a{MARKUP}"), record("gone", "130 _0 $aPryč", status="d")]
+    records = [
+        record(id, f"130 _0 $aDílo {number}", "500 1_ $iRežie:$aPilný, Jan$7busy") for number, id in enumerate(ODD_IDS)
+    ]
+    records += [
+        record("markup", f"130 _0 $a{MARKUP}", f"678 __ $a{MARKUP}"),
+        record("gone", "130 _0 $aPryč", status="d"),
+    ]
     marc2rdf.load(folder / "store", [EXAMPLES, *given(records)])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(static_site, "_ENTRIES_A_PAGE", 5)

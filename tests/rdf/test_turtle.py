@@ -56,9 +56,11 @@ def test_a_profile_s_prefixes_are_used(tmp_path):
     profile = tmp_path / "ours.toml"
     profile.write_text(
         'extends = "nkcr"\nprefixes.ex = "https://library.example/terms/"\n'
-        '[[authority]]\nname = "state"\nfield = "900"\nsubfields.a = "ex:state"\n'
+        '[[authority]]\nname = "state"\nfield = "900"\nsubfields.a = { property = "ex:state" }\n'
     )
-    assert '\n    ex:state "návrh"' in converted(given([record("a", "130 _0 $aHra", "900 __ $anávrh")]), profile=profile)
+    assert '\n    ex:state "návrh"' in converted(
+        given([record("a", "130 _0 $aHra", "900 __ $anávrh")]), profile=profile
+    )
 
 
 def test_turtle_can_be_edited_by_hand():

@@ -12,14 +12,13 @@ import rdflib
 import skosify
 
 import marc2rdf
-from marc2rdf.rdf.terms import PREFIXES
 
 from helpers import EXAMPLES, PROLOGUE, Graph, exported, given, lines_of, record, run, shared
 
 SCHEMA = "PREFIX schema: <http://schema.org/> "
 BROKEN_SKOS = {
     "S9": "?x a skos:Concept, skos:ConceptScheme",
-    "S13": "?x ?p ?label ; ?q ?label VALUES (?p ?q) { (skos:prefLabel skos:altLabel) (skos:prefLabel skos:hiddenLabel) }",
+    "S13": "?x skos:prefLabel ?label ; skos:altLabel|skos:hiddenLabel ?label",
     "S14": "?x skos:prefLabel ?one, ?other FILTER(LANG(?one) = LANG(?other) && ?one != ?other)",
     "S27": "?x skos:related|skos:relatedMatch ?y LATERAL { ?x (skos:broader|skos:broadMatch|^skos:narrowMatch)+ ?y }",
     "S37": "?x a skos:Collection",
@@ -44,7 +43,8 @@ MADE_UP = [
         "750 _7 $aDogs$0https://example.com/dogs$2x",
         "750 _7 $aAnimals$0https://example.com/dogs$4BM$2x",
     ),
-    record("see", "150 __ $ahafani", "008 991231n|_acbnnbabn__________|a_ana______", "680 __ $iViz psi"),
+    record("see", "150 __ $ahafani", "008 991231n|_ccbnnbabn__________|a_ana______", "680 __ $iViz psi"),
+    record("set", "245 00 $aSoubor", "730 02 $aRomán$7novel"),
     record("guess", "100 1_ $aDávný, Jan,$dasi 1350-1420?"),
     record("sure", "100 1_ $aJistý, Jan,$d1901-1950", "374 __ $aherci", "370 __ $aBrno"),
     record("play", "130 _0 $aNoc (televizní inscenace)", "500 1_ $aJistý, Jan,$d1901-1950$7sure$4drt"),
@@ -134,7 +134,9 @@ def test_skos_keeps_its_integrity_whatever_the_records_link_to(views, tmp_path):
         for other in chance.sample(range(70), 3):
             code = chance.choice(["", "", "$wg" if other < number else "$wh"])  # So the hierarchy has no circle.
             fields.append(f"550 __ {code}$aterm {other}")
-        fields += [f"750 _7 $ax$0https://example.com/{number}$4{code}$2x" for code in chance.sample(["EQ", "BM", "RM"], 2)]
+        fields += [
+            f"750 _7 $ax$0https://example.com/{number}$4{code}$2x" for code in chance.sample(["EQ", "BM", "RM"], 2)
+        ]
         records.append(record(f"t{number}", f"150 __ $aterm {number}", *fields))
     marc2rdf.load(tmp_path / "store", given(records))
     view = Graph(viewed(tmp_path / "store", "skos"))
@@ -149,30 +151,33 @@ def test_skosify_has_nothing_to_repair_in_real_records(real, caplog):
     with caplog.at_level(logging.WARNING):
         after = skosify.skosify(rdflib.Graph().parse(data=data, format="nt"), break_cycles=True)
     assert len(before) > 5000
-    assert set(before) ^ set(after) == set()
+    assert set(before) - set(after) == set()
+    # It states each match from the other vocabulary's side too, which is not for us to do.
+    assert [
+        (s, p, o) for s, p, o in set(after) - set(before) if not p.endswith("Match") or (s, None, None) in before
+    ] == []
     assert [one.message for one in caplog.records if "Multiple concept schemes" not in one.message] == []
 
 
 def test_schema_org_s_domains_and_ranges_are_kept(made_up, real):
-    """pySHACL brings a copy of schema.org's definitions."""
-    store = pyoxigraph.Store()
-    store.load(path=Path(pyshacl.__file__).parent / "assets/schema.ttl")
-    data = pyoxigraph.NamedNode("urn:x:data")
-    for source in (made_up, real):
-        store.load(viewed(source, "schema"), pyoxigraph.RdfFormat.N_TRIPLES, to_graph=data)
-
-    def found(pattern):
-        query = f"{SCHEMA} SELECT DISTINCT ?p {{ GRAPH {data} {{ ?s ?p ?o }} {pattern} }}"
-        return [row["p"].value for row in store.query(query, prefixes=PREFIXES)]
-
-    fits = "GRAPH <urn:x:data> {{ {} a ?class }} LATERAL {{ ?class rdfs:subClassOf* ?above . ?p {} ?above }}"
-    assert len(found("")) > 30
-    assert found("FILTER(?p = rdf:type) FILTER NOT EXISTS { ?o a rdfs:Class }") == []
-    assert found(f"FILTER(?p != rdf:type) FILTER NOT EXISTS {{ {fits.format('?s', 'schema:domainIncludes')} }}") == []
-    links = "FILTER(isIRI(?o) && ?p NOT IN (rdf:type, schema:sameAs))"
-    assert found(f"{links} FILTER NOT EXISTS {{ {fits.format('?o', 'schema:rangeIncludes')} }}") == []
-    texts = "?p schema:rangeIncludes ?type FILTER(?type IN (schema:Text, schema:Date))"
-    assert found(f"FILTER(isLiteral(?o)) FILTER NOT EXISTS {{ {texts} }}") == []
+    """pySHACL brings a copy of schema.org's definitions, as shapes."""
+    shapes = Graph(b"")
+    shapes.store.load(path=Path(pyshacl.__file__).parent / "assets/schema.ttl")
+    view = Graph(viewed(made_up, "schema") + viewed(real, "schema"))
+    classes = {}
+    for row in view.query("SELECT * { ?s a ?class }"):
+        classes.setdefault(row["s"], set()).add(str(row["class"]))
+    statements = view.query(f"{SCHEMA} SELECT * {{ ?s ?p ?o FILTER(?p NOT IN (rdf:type, schema:sameAs)) }}")
+    uses = {(" ".join(classes[s]), p, " ".join(classes.get(o, ())), type(o)) for o, p, s in statements}
+    assert len(uses) > 80
+    for domain, prop, range_, sort in uses:
+        fits = f"VALUES ?range {{ {range_} }} ?range rdfs:subClassOf* ?allowed . ?option sh:class ?allowed"
+        if sort is pyoxigraph.Literal:
+            fits = "?option sh:datatype ?type"
+        assert shapes.query(f"""PREFIX sh: <http://www.w3.org/ns/shacl#> ASK {{
+            VALUES ?class {{ {domain} }} LATERAL {{ ?class rdfs:subClassOf*/sh:property ?shape }}
+            ?shape sh:path {prop} LATERAL {{ ?shape (sh:or/rdf:rest*/rdf:first)? ?option }} LATERAL {{ {fits} }}
+        }}"""), (domain, prop, range_)
 
 
 def view_file(tmp_path, text):
@@ -194,7 +199,9 @@ def test_a_user_s_file_may_hold_several_queries_and_ask_for_inference(examples_s
         CONSTRUCT {{ ?work ex:by ?who }} {{ ?work rdaw:directorAgent ?who }}"""
     data = viewed(examples_store, view_file(tmp_path, text))
     assert len(lines_of(data)) == data.count(b"\n")
-    assert Graph(data).has("a:unn20191039822 <https://example.com/by> a:jn19990009872 ; m2r:kind m2r:film ; ?p 'CONSTRUCT {'")
+    assert Graph(data).has(
+        "a:unn20191039822 <https://example.com/by> a:jn19990009872 ; m2r:kind m2r:film ; ?p 'CONSTRUCT {'"
+    )
     assert "    ex:by cz-prnk:jn1999" in run("export", examples_store, "--view", tmp_path / "ours.rq").stdout
 
 
@@ -203,7 +210,10 @@ def test_a_user_s_file_may_hold_several_queries_and_ask_for_inference(examples_s
     [
         ("# nothing", "no CONSTRUCT"),
         ("\nSELECT * { ?s ?p ?o }", "line 2: a view holds only CONSTRUCT"),
-        (PROLOGUE + "CONSTRUCT WHERE { ?s ?p ?o }\nCONSTRUCT WHERE { ?s rdaw:directorAgnt ?o }", "line 4: .* Did you mean"),
+        (
+            PROLOGUE + "CONSTRUCT WHERE { ?s ?p ?o }\nCONSTRUCT WHERE { ?s rdaw:directorAgnt ?o }",
+            "line 4: .* Did you mean",
+        ),
         ("CONSTRUCT WHERE { ?s ?p ?o }\n\nCONSTRUCT { ?s ?p }  WHERE {}", "line 3: not valid SPARQL"),
         ("CONSTRUCT { ?s ?p ?o } { SERVICE <urn:x:elsewhere> { ?s ?p ?o } }", "SERVICE"),
         ("# @each ?e\nCONSTRUCT WHERE { ?s ?p ?o }", r"must have \?e"),

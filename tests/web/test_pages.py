@@ -86,7 +86,13 @@ def test_every_link_leads_somewhere_and_none_to_private_data(site):
                 assert not link.lower().startswith("javascript"), url
                 target = urljoin(url, link).partition("#")[0]
                 narrows_again = "/search" in target and "&" in target
-                if target.startswith(site) and target not in queue and "lang=" not in target and "/film" not in target and not narrows_again:
+                if (
+                    target.startswith(site)
+                    and target not in queue
+                    and "lang=" not in target
+                    and "/film" not in target
+                    and not narrows_again
+                ):
                     queue.append(target)
     assert len(queue) > 300
 
@@ -149,9 +155,15 @@ def test_every_shipped_query_has_a_czech_form():
 
 def test_a_page_carries_schema_org_in_which_text_stays_text(site):
     (script,) = page(site + FLUTE).xpath("//script[@type='application/ld+json']/text()")
-    assert json.loads(script)["director"] == {"@id": f"{CZ}jo20000080458", "@type": "Person", "name": "Morávek, Vladimír"}
+    assert json.loads(script)["director"] == {
+        "@id": f"{CZ}jo20000080458",
+        "@type": "Person",
+        "name": "Morávek, Vladimír",
+    }
     as_view = requests.get(site + FLUTE, {"view": "schema", "format": "nt"}).content
-    assert set(rdflib.Graph().parse(data=script, format="json-ld")) == set(rdflib.Graph().parse(data=as_view, format="nt"))
+    assert set(rdflib.Graph().parse(data=script, format="json-ld")) == set(
+        rdflib.Graph().parse(data=as_view, format="nt")
+    )
     (script,) = page(f"{site}/auth/cz-prnk/markup").xpath("//script[@type='application/ld+json']/text()")
     assert "<" not in script
     assert json.loads(script)["description"]["@value"].startswith("<script>alert(1)</script>")

@@ -24,7 +24,10 @@ def reconcile(site, query):
         ({"query": "Novák, Jan, 1953-"}, [("jan2", True)]),
         ({"query": "Downton Abbey"}, [("unn20201090997", False), ("unn2012702112", False)]),
         ({"query": "Downton Abbey", "properties": [{"pid": "year", "v": 2010}]}, [("unn2012702112", True)]),
-        ({"query": "Král Šumavy", "properties": [{"pid": "director", "v": "Karel Kachyňa"}]}, [("unn20191039822", True)]),
+        (
+            {"query": "Král Šumavy", "properties": [{"pid": "director", "v": "Karel Kachyňa"}]},
+            [("unn20191039822", True)],
+        ),
         ({"query": "Král Šumavy", "properties": [{"pid": "director", "v": "Forman"}]}, [("unn20191039822", False)]),
         ({"query": "Book of Kells", "type": "item"}, [("unn2006374795", True)]),
         ({"query": "Berg, B."}, [("shared", False)]),
@@ -74,7 +77,9 @@ def test_columns_are_proposed_and_fetched(site):
     reply = extend(site, ids, *names, "rdae:conductorAgent").json()
     assert reply["meta"][:-1] == proposed
     assert reply["rows"][film]["year"] == [{"int": 1959}]
-    assert reply["rows"][film]["director"] == [{"id": "auth/cz-prnk/jn19990009872", "name": "Kachyňa, Karel, 1924-2004"}]
+    assert reply["rows"][film]["director"] == [
+        {"id": "auth/cz-prnk/jn19990009872", "name": "Kachyňa, Karel, 1924-2004"}
+    ]
     assert reply["rows"][staged]["rdae:conductorAgent"] == [{"id": "auth/cz-prnk/drozd", "name": "Drozd, Petr"}]
     assert not any(reply["rows"][nobody].values())
 

@@ -75,6 +75,11 @@ class HeadingNames:
         return heading.label if heading else reference.label
 
 
+def has_publications(catalogue: Catalogue) -> bool:
+    """Whether there is any bibliographic record."""
+    return any(_agencies(catalogue, f"<{catalogue.setup.base}bib/"))
+
+
 def _prefixes(catalogue: Catalogue) -> tuple[tuple[str, str], ...]:
     """The profile's own prefixes, then one for each agency's records, and one for each kind of heading."""
     base = catalogue.setup.base

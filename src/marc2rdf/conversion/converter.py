@@ -4,13 +4,14 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import islice
+from itertools import chain
 from typing import TYPE_CHECKING, Unpack
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.naming import HeadingNames
+from marc2rdf.catalogue.naming import HeadingNames, has_publications
 from marc2rdf.catalogue.scratch import Backlog
 from marc2rdf.conversion.batches import Reading
+from marc2rdf.conversion.gathering import gathered
 from marc2rdf.conversion.intake import Intake
 from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.ledger import block_from_scratch
@@ -25,8 +26,6 @@ from marc2rdf.rdf.turtle import Naming
 
 if TYPE_CHECKING:
     import rdflib
-
-_BLOCKS_AT_ONCE = 1000
 
 
 def convert(
@@ -79,14 +78,23 @@ def _body(
 ) -> Iterator[bytes]:
     """The records, then the entities that have none, then what editions say of the works that they share."""
     backlog = Backlog(catalogue.database)
-    for batch in linked:
-        backlog.add_cited(batch.cited)
-        backlog.add_shared(batch.shared)
-        yield batch.text
-    for blocks in (_cited_blocks(backlog, catalogue, summary), _shared_blocks(backlog, catalogue)):
-        while some := list(islice(blocks, _BLOCKS_AT_ONCE)):
-            summary.triples += sum(text.count(b"\n") + 1 for text in some if text)
-            yield serializers.serialized(some, format, naming)
+
+    def counted(blocks: Iterator[bytes]) -> Iterator[bytes]:
+        for text in filter(None, blocks):
+            summary.triples += text.count(b"\n") + 1
+            yield text
+
+    def entities() -> Iterator[bytes]:
+        for batch in linked:
+            backlog.add_cited(batch.cited)
+            backlog.add_shared(batch.shared)
+            yield batch.text
+        yield from serializers.stretches_of(counted(_cited_blocks(backlog, catalogue, summary)), format, naming)
+
+    shared = counted(_shared_blocks(backlog, catalogue))
+    if format == "turtle" and has_publications(catalogue):
+        return gathered(entities(), shared, catalogue, naming)
+    return chain(entities(), serializers.stretches_of(shared, format, naming))
 
 
 def _cited_blocks(backlog: Backlog, catalogue: Catalogue, summary: Summary) -> Iterator[bytes]:

@@ -177,16 +177,16 @@ def document(stretches: Iterable[bytes], format: str, naming: Naming | None = No
     yield syntax.footer.encode()
 
 
-def document_of_blocks(blocks: Iterable[bytes], format: str, naming: Naming | None = None) -> Iterable[bytes]:
-    """Yield a whole document for any number of blocks, of which only a few are in memory at once."""
+def stretches_of(blocks: Iterable[bytes], format: str, naming: Naming | None = None) -> Iterable[bytes]:
+    """Yield any number of blocks as stretches for `document`, with only a few in memory at once."""
     rest = iter(blocks)
-    batches = iter(lambda: list(islice(rest, _BLOCKS_AT_ONCE)), [])
-    return document((serialized(batch, format, naming) for batch in batches), format, naming)
+    while some := list(islice(rest, _BLOCKS_AT_ONCE)):
+        yield serialized(some, format, naming)
 
 
 def document_of(ntriples: bytes, format: str, naming: Naming | None = None) -> Iterable[bytes]:
     """Yield a whole document for a single block of N-Triples lines."""
-    return document_of_blocks([ntriples], format, naming)
+    return document([serialized([ntriples], format, naming)], format, naming)
 
 
 def rdflib_graph(ntriples: bytes) -> "rdflib.Graph":

@@ -63,7 +63,7 @@ def write_blocks(blocks: Iterable[bytes], output: Output, format: str, naming: N
             yield text
 
     with writing(output) as file:
-        for data in serializers.document_of_blocks(counted(), format, naming):
+        for data in serializers.document(serializers.stretches_of(counted(), format, naming), format, naming):
             file.write(data)
     return triples
 
