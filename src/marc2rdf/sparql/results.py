@@ -17,6 +17,7 @@ from marc2rdf.files.outputs import Output, format_for, spreadsheet_cell, writing
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.serializers import rdflib_graph
 from marc2rdf.rdf.terms import PREFIXES, Triple, short
+from marc2rdf.rdf.turtle import Naming
 
 if TYPE_CHECKING:
     import rdflib
@@ -103,7 +104,7 @@ def triple_lines(answer: Iterable[pyoxigraph.Triple]) -> list[str]:
     return sorted({Triple.of_statement(triple).line for triple in answer})
 
 
-def write_answer(answer: Answer, output: Output, format: str | None) -> bool:
+def write_answer(answer: Answer, output: Output, format: str | None, naming: Naming | None = None) -> bool:
     """Write an answer in the format that is named, or else in the one that the output's extension implies.
 
     Returns whether it says nothing.
@@ -115,17 +116,17 @@ def write_answer(answer: Answer, output: Output, format: str | None) -> bool:
     with writing(output) as file:
         if format == "csv" and output != "-" and not hasattr(output, "write"):
             file.write(codecs.BOM_UTF8)  # Without it Excel misreads accents.
-        return serialize(answer, file, format)
+        return serialize(answer, file, format, naming)
 
 
-def serialize(answer: Answer, file: IO[bytes], format: str) -> bool:
+def serialize(answer: Answer, file: IO[bytes], format: str, naming: Naming | None = None) -> bool:
     """Write an answer to an open file, and return whether it says nothing.
 
     The format must suit it: an RDF syntax for triples, or else a table's.
     """
     if isinstance(answer, QueryTriples):
         lines = triple_lines(answer)
-        file.writelines(serializers.document_of("\n".join(lines).encode(), format))
+        file.writelines(serializers.document_of("\n".join(lines).encode(), format, naming))
         return not lines
     if format in _STANDARD:
         return _write_standard(answer, file, _STANDARD[format])

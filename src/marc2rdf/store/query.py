@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from pyoxigraph import QuerySolutions
 
+from marc2rdf.catalogue.naming import stored_naming
 from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import Output
 from marc2rdf.files.paths import PathLike
@@ -62,7 +63,8 @@ def write_query(
         labels = False
     with reading(store) as snapshot:
         text = with_parameters(query_text(query), parameters or {}, snapshot.catalogue)
-        is_empty = write_answer(_answer(snapshot, text, infer=infer, labels=labels), output, format)
+        answer = _answer(snapshot, text, infer=infer, labels=labels)
+        is_empty = write_answer(answer, output, format, stored_naming(snapshot.catalogue))
         _give_hints(snapshot, text, on_hint, infer=infer, is_empty=is_empty)
 
 

@@ -168,7 +168,9 @@ class StaticSite(Edition):
     def _enter_in_indexes(self, entity: str) -> None:
         label = first_text(entity, LABEL)
         key = searchable(first_text(entity, f"<{PREFIXES['m2r']}sortTitle>", LABEL))
-        sorts = [sort for sort in said(entity).get(model.SORT, []) if sort_name(sort, "en")]
+        # Every item is a manuscript, so a second index of those would say nothing new.
+        stated = [] if kind_of(entity) == "item" else said(entity).get(model.SORT, [])
+        sorts = [sort for sort in stated if sort_name(sort, "en")]
         for index in (kind_of(entity), *(text_of(sort).removeprefix(PREFIXES["m2r"]) for sort in sorts)):
             self._plan.add_entry(index, _letter_of(key), Entry(key, entity, label, model.RECORD in said(entity)))
 
