@@ -18,12 +18,14 @@ _NAME = f"<{SCHEMA}name>"
 def view_lines(name: str, entities: list[str]) -> list[str]:
     """Return what a shipped view says for these entities. In schema.org, that includes what they link to by name."""
     view = edition().view(name)
-    lines = set(view.lines(graph(), entities))
-    if name == "schema":
-        targets = {one.object for one in map(Triple.of_line, lines) if is_ours(one.object)}.difference(entities)
-        classes_and_names = replace(view, queries=view.queries[:1]).lines(graph(), targets)
-        lines.update(line for line in classes_and_names if Triple.of_line(line).predicate in (TYPE, _NAME))
-    return sorted(lines)
+    if name != "schema":
+        return sorted(set(view.lines(graph(), entities)))
+    # Its first query gives classes and names. It is slow to parse, so it is asked once, for the targets too.
+    naming, others = replace(view, queries=view.queries[:1]), replace(view, queries=view.queries[1:])
+    lines, own = set(others.lines(graph(), entities)), set(entities)
+    targets = {one.object for one in map(Triple.of_line, lines) if is_ours(one.object)}
+    named = map(Triple.of_line, naming.lines(graph(), own | targets))
+    return sorted(lines.union(one.line for one in named if one.subject in own or one.predicate in (TYPE, _NAME)))
 
 
 def in_schema_org(entities: list[str]) -> Subjects:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import pyoxigraph
 from pyoxigraph import NamedNode, QueryBoolean, QueryResultsFormat, QuerySolutions, QueryTriples
 
+from marc2rdf.catalogue.naming import stored_naming
 from marc2rdf.conversion.jobs import follow_parent
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf.terms import Triple
@@ -141,7 +142,7 @@ def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> Reply:
             assert not isinstance(answer, QueryTriples)
             answer.serialize(output, QueryResultsFormat.CSV)
         else:
-            serialize(answer, output, format.removeprefix("excel-"))
+            serialize(answer, output, format.removeprefix("excel-"), stored_naming(snapshot.catalogue))
         return Reply(200, format, output.getvalue())
     except Marc2RdfError as error:
         return Reply.failure(400, str(error))
