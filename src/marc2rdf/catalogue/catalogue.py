@@ -40,16 +40,20 @@ class Catalogue:
         self.harvested = harvested.Harvested(database)
         self.is_fresh = is_fresh
         """While it is first filled nothing can be out of date, so changes are not tracked."""
+        self.is_searched = True
+        """Without it, the words of entities are not entered in the search index."""
         self.pending = Pending()
         self.touched_lines: set[str] = set()
         """The triples that may have come or gone since Oxigraph was last told."""
 
     @classmethod
-    def temporary(cls, setup: Setup, *, keeps_triples: bool) -> Self:
+    def temporary(cls, setup: Setup, *, keeps_triples: bool, is_searched: bool = False) -> Self:
         """Make an empty catalogue for one run. Linking alone needs no triples. The caller closes it."""
         database = temporary_database()
         create_tables(database, ";".join(_FOR_LINKING + _FOR_THE_GRAPH if keeps_triples else _FOR_LINKING))
-        return cls(database, setup, is_fresh=True)
+        catalogue = cls(database, setup, is_fresh=True)
+        catalogue.is_searched = is_searched
+        return catalogue
 
     @classmethod
     def for_new_store(cls, database: Database, setup: Setup) -> Self:
@@ -64,13 +68,21 @@ class Catalogue:
         create_tables(self.database, ";".join(_FOR_LINKING + _FOR_THE_GRAPH))
         return type(self)(self.database, setup, is_fresh=True)
 
-    def put(self, entry: Entry, old: KeptRecord | None, *, serial: int = 0, original: str | None = None) -> int:
-        """Add a record, or put it in the place of the old one. Returns its number.
+    def put(
+        self,
+        entry: Entry,
+        old: KeptRecord | None,
+        *,
+        serial: int = 0,
+        original: str | None = None,
+        old_entry: Entry | None = None,
+    ) -> int:
+        """Add a record, or put it in the place of the old one, whose entry the caller may have. Returns its number.
 
         `flush` must follow the last `put`, before any link is resolved.
         """
         if old:
-            old_entry = map_source(old.source, self.setup).entry
+            old_entry = old_entry or map_source(old.source, self.setup).entry
             self.names.remove(old_entry)
             self._track(old_entry)
         self.names.add(entry)

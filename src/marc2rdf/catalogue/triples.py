@@ -28,6 +28,14 @@ CREATE TABLE shared (subject TEXT, line TEXT, node INTEGER, PRIMARY KEY (subject
 CREATE INDEX shared_by_node ON shared (node);
 CREATE TABLE IF NOT EXISTS extra (subject TEXT, line TEXT, PRIMARY KEY (subject, line)) WITHOUT ROWID"""
 
+# Each of a work's editions may repeat one statement, so this leaps from one distinct line to the next.
+_ADDED_LINES = """WITH RECURSIVE found (line) AS (
+    SELECT '' UNION ALL
+    SELECT (SELECT min(line) FROM shared WHERE subject = ?1 AND line > found.line) FROM found WHERE line NOT NULL
+) SELECT line FROM found UNION ALL SELECT line FROM extra WHERE subject = ?1"""
+_IS_ADDED = """SELECT 1 FROM shared WHERE subject = ?1 AND line = ?2
+    UNION ALL SELECT 1 FROM extra WHERE subject = ?1 AND line = ?2"""
+
 
 class PackedBlock(NamedTuple):
     """A block made ready for the catalogue. Workers do that, to spare the process that writes."""
@@ -40,11 +48,11 @@ class PackedBlock(NamedTuple):
     findable: Findable | None
 
     @staticmethod
-    def of(block: Block) -> "PackedBlock":
-        """Compress a block's triples, and pick out its words to search."""
-        lines = block.lines
-        packed = zlib.compress(block.text, 1)
-        return PackedBlock(block.iri, packed, len(lines), block.shared, block.refs, findable(block.iri, lines))
+    def of(block: Block, *, is_searched: bool) -> "PackedBlock":
+        """Compress a block's triples, and pick out its words if the catalogue is to be searched."""
+        words = findable(block.iri, block.lines) if is_searched else None
+        size = block.text.count(b"\n") + 1 if block.text else 0
+        return PackedBlock(block.iri, zlib.compress(block.text, 1), size, block.shared, block.refs, words)
 
 
 class KeptBlock(NamedTuple):
@@ -65,6 +73,8 @@ class Triples:
 
     def __init__(self, database: Database) -> None:
         self._database = database
+        self.rewritten: set[str] = set()
+        """The entities whose triples `replace_lines` has made other than the mapping gives them."""
 
     def block_of(self, iri: str) -> KeptBlock | None:
         """Return an entity's block, or None if the graph has no such entity."""
@@ -90,6 +100,7 @@ class Triples:
 
     def replace_lines(self, iri: str, lines: list[str]) -> None:
         """Give an entity other triples, and leave its links as they are."""
+        self.rewritten.add(iri)
         packed = zlib.compress("\n".join(lines).encode())
         self._database.execute("UPDATE node SET lines = ? WHERE iri = ?", (packed, iri))
 
@@ -128,8 +139,11 @@ class Triples:
 
     def added_lines(self, subject: str) -> list[str]:
         """Return what bibliographic records and users say of a subject."""
-        query = "SELECT line FROM shared WHERE subject = ?1 UNION SELECT line FROM extra WHERE subject = ?1"
-        return [line for (line,) in self._database.execute(query, (subject,))]
+        return sorted({line for (line,) in self._database.execute(_ADDED_LINES, (subject,)) if line})
+
+    def has_added_lines(self) -> bool:
+        """Whether `added_lines` gives anything for any subject."""
+        return self._database.execute("SELECT 1 FROM shared UNION ALL SELECT 1 FROM extra").fetchone() is not None
 
     def shared_by(self, iri: str) -> list[str]:
         """Return what a bibliographic record says of a work or expression that is not its own."""
@@ -143,9 +157,13 @@ class Triples:
 
     def present(self, lines: set[str]) -> set[str]:
         """Return those of the lines that are in the graph."""
-        found: set[str] = set()
-        for subject, group in groupby(sorted(lines), subject_of):
-            found.update(set(group).intersection(self.own_lines(owner(subject)) + self.added_lines(subject)))
+        by_owner: dict[str, set[str]] = {}
+        for line in lines:
+            by_owner.setdefault(owner(subject_of(line)), set()).add(line)
+        found = {line for entity, its in by_owner.items() for line in its.intersection(self.own_lines(entity))}
+        if self.has_added_lines():
+            execute = self._database.execute
+            found.update([line for line in lines - found if execute(_IS_ADDED, (subject_of(line), line)).fetchone()])
         return found
 
     def last_node(self) -> int:
@@ -164,7 +182,7 @@ class Triples:
     def blocks(self, *, public: bool) -> Iterator[bytes]:
         """Yield the whole graph, each triple once: records in the order of loading, then the rest by IRI."""
         execute = self._database.execute
-        has_added = execute("SELECT 1 FROM shared UNION ALL SELECT 1 FROM extra").fetchone()
+        has_added = self.has_added_lines()
         records = f"""SELECT iri, lines, {"NULL" if public else "CAST(source AS BLOB)"}, original IS NOT NULL
             FROM record CROSS JOIN node USING (iri) ORDER BY record.n"""
         others = "SELECT iri, lines, NULL, 0 FROM node WHERE iri NOT IN (SELECT iri FROM record) ORDER BY iri"

@@ -205,7 +205,8 @@ class Intake:
                 targets |= {work: resolve(work) for work in works}
             wanted = [index for index in batch.wanted if batch.first_serial + index not in self._superseded_serials]
             naming = names.for_targets(targets) if names else None
-            yield LinkTask(batch.file, batch.payload, wanted, targets, format, public, naming)
+            is_searched = self._catalogue.is_searched
+            yield LinkTask(batch.file, batch.payload, wanted, targets, format, public, is_searched, naming)
 
     def __enter__(self) -> Self:
         return self

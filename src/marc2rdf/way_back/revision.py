@@ -7,6 +7,7 @@ otherwise, the piece is patched by the difference. If they are gone, it goes. Wh
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from marc2rdf.mapping import linker
@@ -24,7 +25,8 @@ from marc2rdf.way_back.field_change import Change, apply_change
 from marc2rdf.way_back.field_patch import FieldPatch
 from marc2rdf.way_back.graph_state import GraphState
 from marc2rdf.way_back.placement import add_field, join_existing, keep_scripts_paired
-from marc2rdf.way_back.record_view import joined_fields, nodes_of, shared_nodes, statements, view_of
+from marc2rdf.way_back.reach import spared_properties
+from marc2rdf.way_back.record_view import joined_fields, nodes_of, shared_nodes, statements, view_of, writings
 from marc2rdf.way_back.renames import is_heading_field, without_volume
 
 Key = tuple[str, str, str]
@@ -55,26 +57,37 @@ class Revised:
     warnings: list[str]
 
 
-def revise(source: Record, mapped: Mapped, graph: GraphState, resolve: Resolve) -> Revised:
-    """Apply the differences between a graph and its `before` to one record."""
-    return _Revision(source, mapped, graph, resolve).run()
+def revise(source: Record, mapped: Mapped, graph: GraphState, resolve: Resolve, *, is_whole: bool) -> Revised:
+    """Apply the differences between a graph and its `before` to one record.
+
+    Unless `is_whole`, the fields that the edits seem to spare are not looked at: see `reach.py`.
+    """
+    return _Revision(source, mapped, graph, resolve, is_whole=is_whole).run()
 
 
 class _Revision:
-    def __init__(self, source: Record, mapped: Mapped, graph: GraphState, resolve: Resolve) -> None:
+    def __init__(self, source: Record, mapped: Mapped, graph: GraphState, resolve: Resolve, *, is_whole: bool) -> None:
         assert graph.before is not None
         self._mapped = mapped
         self._graph = graph
         self._resolve = resolve
         self._conventions = conventions = mapped.profile.conventions
-        self._rules = rulebook_of(mapped.profile)[mapped.section].rules
+        section = rulebook_of(mapped.profile)[mapped.section]
         out = mapped.description
         nodes = out.real_nodes() if source.is_authority else nodes_of(out.iri, graph.before)
-        self._before = view_of(graph.before, nodes, conventions)
-        self._after = view_of(graph, nodes, conventions)
-        self._copies = align(self._before, self._after, mapped, graph)
-        self._was = {rule: {one.key: one for one in rule.backward(self._before)} for rule in self._rules}
-        self._now = {rule: {one.key: one for one in rule.backward(self._after)} for rule in self._rules}
+        self._before = before = view_of(graph.before, nodes, conventions)
+        self._after = after = view_of(graph, nodes, conventions)
+        self._copies = align(before, after, mapped, graph)
+        self._copied_nodes = set(self._copies.values())
+        if not is_whole:
+            before.left_alone = after.left_alone = spared_properties(before, after, graph, section)
+        self._old_writings = writings(before, mapped.profile, mapped.section)
+        self._new_writings = writings(after, mapped.profile, mapped.section)
+        rules = self._old_writings | self._new_writings
+        self._was = {rule: {one.key: one for one in self._old_writings.get(rule, [])} for rule in rules}
+        self._now = {rule: {one.key: one for one in self._new_writings.get(rule, [])} for rule in rules}
+        self._differing = {rule for rule in rules if self._was[rule] != self._now[rule]}
+        self._differing_tags = {tag for rule in self._differing for tag in rule.tags}
         self._fields = with_leader(mapped.record)
         self._patches = [FieldPatch(one, conventions, is_authority=source.is_authority) for one in with_leader(source)]
         self._placed: set[Key] = set()
@@ -100,8 +113,8 @@ class _Revision:
         return Revised(record, fates, self._before, self._after, in_old_fields, [one for _, one in added], warnings)
 
     def _changes_to(self, field: Field) -> Iterator[Change]:
-        for rule in rules_for(self._mapped, field):
-            if self._was[rule] == self._now[rule]:
+        for rule in rules_for(self._mapped, field) if field.tag in self._differing_tags else ():
+            if rule not in self._differing:
                 continue
             if field.data is not None:
                 # Each statement has its own positions in a control field.
@@ -156,10 +169,9 @@ class _Revision:
 
     def _is_said_already(self, rule: Rule, heir: Written, field: Field, piece: Piece) -> bool:
         """When two links become one, the second field goes, unless it has something of its own."""
-        twins = [one for one in self._was[rule].values() if one.field == heir.field and not one.redundant]
         written_codes = {code for code, _ in heir.field.subfields} | set("017")
         has_more = any(field.subfields[index][0] not in written_codes for index in piece.own)
-        return any(one.key in self._now[rule] for one in twins) and not has_more
+        return (rule, heir.field) in self._staying_fields and not has_more
 
     def _staying_together(self, rule: Rule, heirs: list[Written | None], old: list[Written]) -> list[Written]:
         """A field names one entity. If only one of its roles goes to another, that gets a field of its own."""
@@ -171,12 +183,11 @@ class _Revision:
 
     def _statements_now(self) -> tuple[list[Written], list[tuple[Rule, Written]]]:
         """What the record should say now: with the fields that it has, and with new ones."""
-        profile, section = self._mapped.profile, self._mapped.section
-        has_field = self._placed | {one.key for _, one in statements(self._before, profile, section)}
+        has_field = self._placed | {one.key for _, one in statements(self._before, self._old_writings)}
         # What the old heading implied must not become a field when the new heading no longer implies it.
-        was_said = {key for writings in self._was.values() for key in writings}
+        was_said = {key for by_key in self._was.values() for key in by_key}
         in_old_fields, added = [], []
-        for rule, written in statements(self._after, profile, section):
+        for rule, written in statements(self._after, self._new_writings):
             if written.key in has_field:
                 in_old_fields.append(written)
             elif written.key not in was_said and not self._is_twin(rule, written):
@@ -185,11 +196,17 @@ class _Revision:
 
     def _is_twin(self, rule: Rule, written: Written) -> bool:
         """Whether a successor would only repeat a field that stays."""
-        is_copy = written.node in self._copies.values()
-        staying = (one for one in self._was[rule].values() if one.key in self._now[rule] and not one.redundant)
-        return is_copy and any(one.field == written.field for one in staying)
+        return written.node in self._copied_nodes and (rule, written.field) in self._staying_fields
+
+    @cached_property
+    def _staying_fields(self) -> set[tuple[Rule, Field]]:
+        """How the rules wrote the statements that are still there."""
+        was = ((rule, one) for rule, by_key in self._was.items() for one in by_key.values())
+        return {(rule, one.field) for rule, one in was if one.key in self._now[rule] and not one.redundant}
 
     def _joins_existing(self, rule: Rule, new: Field) -> bool:
+        if new.data is None and not rule.adds_to_fields:
+            return False
         pairs = zip(self._patches, self._fields, strict=True)
         of_rule = {patch for patch, field in pairs if field.tag == new.tag and rule in rules_for(self._mapped, field)}
         return join_existing(new, rule, self._patches, of_rule)

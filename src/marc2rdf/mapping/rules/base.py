@@ -76,6 +76,8 @@ class Rule(ABC):
     """Whether it is worth remembering what a field gave, and safe to."""
     text_codes = ""
     """The subfields that are read as one text, if the field is a note."""
+    stated_properties: frozenset[str] = frozenset()
+    """If `backward` writes these and no others, it need not run where a record lacks them or an edit spares them."""
 
     def __init__(self, settings: Settings) -> None:
         self.name = settings.required("name")
@@ -130,6 +132,11 @@ class Rule(ABC):
     def join(self, fields: list[Field]) -> list[Field]:
         """Put single statements together as a cataloguer would."""
         return fields
+
+    @property
+    def adds_to_fields(self) -> bool:
+        """Whether `to_join` ever finds that new values belong in a field that is there."""
+        return not self.repeatable or self._is_one_field
 
     def to_join(self, new: Field, existing: Field) -> list[Subfield] | None:
         """Return the subfields that put a new field's values into one that is there, or None if they belong apart."""
