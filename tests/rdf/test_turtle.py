@@ -8,6 +8,7 @@ from hypothesis import given as for_any
 from hypothesis import strategies as st
 
 import marc2rdf
+from marc2rdf.conversion import jobs
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.terms import LABEL, Triple, literal
 from marc2rdf.rdf.turtle import Naming
@@ -61,6 +62,11 @@ def test_a_profile_s_prefixes_are_used(tmp_path):
     assert '\n    ex:state "návrh"' in converted(
         given([record("a", "130 _0 $aHra", "900 __ $anávrh")]), profile=profile
     )
+
+
+def test_any_number_of_jobs_gives_the_same_turtle(monkeypatch):
+    monkeypatch.setattr(jobs, "_DONE_HERE_FIRST", 0)
+    assert converted(EXAMPLES, jobs=2) == converted(EXAMPLES, jobs=1)
 
 
 def test_turtle_can_be_edited_by_hand():
