@@ -13,7 +13,7 @@ from marc2rdf.catalogue.triples import KeptBlock, PackedBlock, unpacked
 from marc2rdf.mapping.entry import map_source
 from marc2rdf.mapping.iris import id_of
 from marc2rdf.mapping.linker import Block, cited_block, link
-from marc2rdf.mapping.reference import Outcome, PackedRef, Reference
+from marc2rdf.mapping.reference import Outcome, PackedRef, Reference, Target
 from marc2rdf.rdf.terms import is_iri
 
 _MOST_REMEMBERED = 300_000
@@ -93,7 +93,7 @@ class _Ledger:
         target = self._catalogue.targets.resolve(known.reference)
         if known.still_leads_to(target):
             return
-        self._links.set_target(known.number, target)
+        self._lead_to(known.number, target)
         making = self._links.entities_making(known.number)
         for iri in making:
             if iri in self._catalogue.records:
@@ -177,8 +177,10 @@ class _Ledger:
             if len(self._numbers) > _MOST_REMEMBERED:
                 self._numbers.clear()
             self._numbers[reference] = number
-            target = self._catalogue.targets.resolve(reference)
-            self._links.set_target(number, target)
-            if target.needs_description:
-                self._stale_cited[target.iri] = None
+            self._lead_to(number, self._catalogue.targets.resolve(reference))
         return number
+
+    def _lead_to(self, number: int, target: Target) -> None:
+        self._links.set_target(number, target)
+        if target.needs_description:
+            self._stale_cited[target.iri] = None
