@@ -4,6 +4,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from rapidfuzz.distance import OSA
+
 
 def misspelt(text: str, known: Iterable[str]) -> str:
     """Return the one known term that a text is a typo of, or "" if there is none or several.
@@ -35,9 +37,4 @@ def _is_slip(text: str, term: str) -> bool:
 
 def _differs_by_one(text: str, term: str) -> bool:
     """Whether one letter is added, dropped, replaced or swapped with the next."""
-    if abs(len(text) - len(term)) > 1:
-        return False
-    while text and term and text[0] == term[0]:
-        text, term = text[1:], term[1:]
-    is_swapped = text[:2] == term[:2][::-1] and text[2:] == term[2:]
-    return text[1:] in (term, term[1:]) or text == term[1:] or is_swapped
+    return OSA.distance(text, term, score_cutoff=1) <= 1

@@ -1,12 +1,13 @@
 """Output files: their format by name or extension, and writing them whole or not at all."""
 
+import csv
 import gzip
 import io
 import os
 import re
 import secrets
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, cast
@@ -92,3 +93,10 @@ def spreadsheet_cell(text: str) -> str:
     if is_formula or text.startswith(("\t", "\r")):
         return "'" + text
     return text
+
+
+def spreadsheet(rows: Iterable[Iterable[str]], *, delimiter: str = ",") -> bytes:
+    """Return rows as CSV for Excel: with a byte order mark, without which it misreads accents, and with no formulas."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter).writerows(map(spreadsheet_cell, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig", "replace")

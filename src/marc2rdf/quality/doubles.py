@@ -1,8 +1,5 @@
 """Listing the pairs of authority records that may be for one entity."""
 
-import codecs
-import csv
-import io
 import json
 from contextlib import closing
 from dataclasses import asdict, dataclass
@@ -13,7 +10,7 @@ from marc2rdf.conversion.map_stage import Batch, batches_of
 from marc2rdf.conversion.options import Progress
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.guard import refuse_overwriting
-from marc2rdf.files.outputs import Output, format_for, spreadsheet_cell, writing
+from marc2rdf.files.outputs import Output, format_for, spreadsheet, writing
 from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
@@ -101,6 +98,4 @@ def _written(pairs: list[Duplicate], format: str) -> bytes:
     ]
     if format == "table":
         return table(names, rows).encode() if rows else b""
-    text = io.StringIO()
-    csv.writer(text).writerows([names, *([spreadsheet_cell(cell) for cell in row] for row in rows)])
-    return codecs.BOM_UTF8 + text.getvalue().encode()  # Without the mark, Excel misreads accents.
+    return spreadsheet([names, *rows])

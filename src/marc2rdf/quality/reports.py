@@ -1,16 +1,15 @@
 """Findings as text, JSON, CSV or one HTML page."""
 
-import csv
-import io
 import json
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import asdict, astuple, fields
 from itertools import groupby
 from typing import NamedTuple
 
 from marc2rdf.checks.check import SEVERITIES, Finding
 from marc2rdf.conversion.summary import printable
-from marc2rdf.files.outputs import spreadsheet_cell
+from marc2rdf.files.outputs import spreadsheet
 from marc2rdf.mapping.mapper import with_leader
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field
@@ -123,12 +122,11 @@ def _json(findings: list[Finding], records: int) -> bytes:
 
 
 def _csv(findings: list[Finding], language: str) -> bytes:
-    text = io.StringIO()
-    # Czech Excel divides columns at semicolons.
-    writer = csv.writer(text, delimiter=";" if language == "cs" else ",")
-    writer.writerow(one.name for one in fields(Finding))
-    writer.writerows([spreadsheet_cell(str(cell)) for cell in astuple(finding)] for finding in findings)
-    return text.getvalue().encode("utf-8-sig", "replace")
+    rows: list[Iterable[str]] = [
+        [one.name for one in fields(Finding)],
+        *(map(str, astuple(finding)) for finding in findings),
+    ]
+    return spreadsheet(rows, delimiter=";" if language == "cs" else ",")  # As Czech Excel divides columns.
 
 
 def _lines(finding: Finding, excerpt: Excerpt | None, missing: str) -> list[_Line]:
