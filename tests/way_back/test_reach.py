@@ -53,18 +53,26 @@ def test_the_rules_of_other_fields_do_not_run(tmp_path, monkeypatch):
     assert "374" not in written
 
 
-def test_a_field_that_also_makes_a_spared_statement_keeps_it(tmp_path, monkeypatch):
-    """The 551 is a place of birth too, which is otherwise the business of the rule for 370."""
+def test_a_field_that_makes_two_statements_keeps_the_one_that_the_edit_spares(tmp_path):
     elements = "http://rdaregistry.info/Elements/a/"
-    link = f"551 __ $wr$aBrno$4{elements}P50119$4{elements}P50336"
-    marc2rdf.load(tmp_path, given([record("a", "100 1_ $aMalá, Eva", link, origin="lc")]))
-    update = PROLOGUE + "DELETE WHERE { lc:a rdaa:P50336 ?place }"
-    assert outcome(tmp_path, update) == with_all_rules(monkeypatch, tmp_path, update)
-    marc2rdf.update(tmp_path, update)
-    assert marc2rdf.query(tmp_path, PROLOGUE + "ASK { lc:a rdaa:P50119/rdfs:label 'Brno' }")
+    birth, residence = f"$4{elements}P50119", f"$4{elements}P50109"
+    marc2rdf.load(tmp_path, given([record("a", "100 1_ $aMalá, Eva", f"551 __ $wr$aBrno{birth}{residence}")]))
+    _, changes = edit(tmp_path, "DELETE WHERE { a:a rdaa:P50109 ?place }")
+    assert changes == {"a": swap([f"551 __ $wr$aBrno{birth}{residence}"], [f"551 __ $wr$aBrno{birth}"])}
 
 
-def test_another_language_of_cataloguing_reaches_the_notes(tmp_path, monkeypatch):
-    marc2rdf.load(tmp_path, given([record("a", "100 1_ $aMalá, Eva", "670 __ $aZdroj", "678 0_ $aHerečka.")]))
-    update = PROLOGUE + replace("<https://example.org/auth/cz-prnk/a#record>", "m2r:cataloguingLanguage", '"eng"')
-    assert outcome(tmp_path, update) == with_all_rules(monkeypatch, tmp_path, update)
+@pytest.mark.parametrize(
+    ("lines", "change", "lost"),
+    [
+        (
+            ["245 00 $aHra", "008 200101s2020____xr_a_____r____000_0_cze_d"],
+            ("b:a", "m2r:bibliographicLevel", '"serial"'),
+            "m2r:illustrations",
+        ),
+        (["100 1_ $aMalá, Eva", "046 __ $f1950"], ("a:a", "m2r:marcKey", '"1102 $aMalá, Eva"'), "rdaa:dateOfBirth"),
+    ],
+)
+def test_an_edit_that_changes_what_a_spared_field_means_is_refused(lines, change, lost, tmp_path):
+    marc2rdf.load(tmp_path, given([record("a", *lines)]))
+    with pytest.raises(marc2rdf.Marc2RdfError, match=f"would no longer say {lost}"):
+        marc2rdf.update(tmp_path, PROLOGUE + replace(*change))
