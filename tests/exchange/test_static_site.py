@@ -163,3 +163,12 @@ def test_a_query_limits_the_pages_and_the_dumps_and_is_remembered(examples_store
     whole = marc2rdf.publish(examples_store, ".", query="all", views=[], pages=False)
     assert (whole.triples, whole.removed) == (marc2rdf.info(examples_store).triples, 0)
     assert not (tmp_path / "site/schema.nt.gz").exists()
+
+
+def test_narrowing_a_publication_warns_of_what_its_change_sets_keep(examples_store, tmp_path):
+    def warnings(**options):
+        return [one.message for one in marc2rdf.publish(examples_store, tmp_path, **options).problems]
+
+    usual = warnings()
+    assert "stays in the folder's change sets" in warnings(query=PRODUCTIONS)[-1]
+    assert warnings() == usual

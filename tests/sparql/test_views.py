@@ -49,6 +49,12 @@ MADE_UP = [
     record("sure", "100 1_ $aJistý, Jan,$d1901-1950", "374 __ $aherci", "370 __ $aBrno"),
     record("play", "130 _0 $aNoc (televizní inscenace)", "500 1_ $aJistý, Jan,$d1901-1950$7sure$4drt"),
     record("novel", "130 _0 $aRomán", "500 1_ $aJistý, Jan,$d1901-1950$7sure$4drt", "510 2_ $aÚřad$7office$4cns"),
+    record("run", "130 _0 $aDžbán (inscenace : Divadlo Na Hrázi)", "046 __ $k2001$l2004"),
+    record(
+        "season", "130 _0 $aNemocnice (televizní seriál).$n2. řada", "046 __ $k1977$l1981", "380 __ $atelevizní seriály"
+    ),
+    record("scored", "130 _0 $aLéto (film)", "500 1_ $aDrozd, Petr$7drozd$4cmp"),
+    record("codex", "130 _0 $aKodex", "380 __ $arukopisy", "500 1_ $aDrozd, Petr$7drozd$4scr"),
     record("staged", "130 _0 $aMlýn (inscenace : Divadlo Na Hrázi : 2011)", "500 1_ $aDrozd, Petr$7drozd$4cnd"),
 ]
 
@@ -111,6 +117,11 @@ def test_what_skos_says(views, pattern, holds):
         ("a:unn20201090997 schema:isBasedOn [ a schema:TVSeries ]", True),
         ("a:play a schema:TVEpisode ; schema:director a:sure", True),
         ("a:novel schema:contributor a:sure", True),
+        ("a:run schema:startDate '2001' ; schema:endDate '2004'", True),
+        ("a:season a schema:TVSeason ; schema:dateCreated '1977'", True),
+        ("a:scored schema:musicBy a:drozd", True),
+        ("a:scored schema:creator ?anyone", False),
+        ("a:codex schema:contributor a:drozd", True),
         ("a:novel schema:director|schema:contributor a:office", False),
         ("a:staged a schema:TheaterEvent ; schema:startDate '2011' ; schema:performer a:drozd", True),
         ("a:unn2006374795 a schema:Manuscript ; schema:exampleOfWork a:unn20191046777", True),

@@ -130,7 +130,41 @@ def test_what_was_added_to_a_public_file_is_written_or_reported(tmp_path):
     assert text.decode().count("$aNový, Jan") == 2
     assert "$aScenárista." in text.decode()
     assert sorted((one.kind, one.record, one.message.split()[-1]) for one in problems) == [
-        ("contradictory edit", "twice", "Eva'"),
+        ("contradictory edit", "twice", "edits"),
         ("edit not held", "film", '"blue"'),
         ("edit not held", cited.strip("<>"), '"green"'),
     ]
+
+
+def test_a_rename_in_a_public_file_does_what_it_does_in_a_full_one():
+    records = [
+        record("p", "100 1_ $aČapek, Karel,$d1890-1938$7p"),
+        record(
+            "w", "100 1_ $aČapek, Karel,$d1890-1938.$tBílá nemoc$7w", "400 1_ $aČapek, Karel,$d1890-1938.$tNemoc$0o"
+        ),
+        record("f", "130 _0 $aBílá nemoc (film)$7f", "500 1_ $wr$iPředloha:$aČapek, Karel,$d1890-1938.$tBílá nemoc$7w"),
+    ]
+    old, new = (f'<{CZ}p> {LABEL} "Čapek, {name}, 1890-1938"'.encode() for name in ("Karel", "Karel A."))
+
+    def headings(public):
+        found = from_rdf(ntriples(*records, public=public).replace(old, new))
+        return {id: [str(one) for one in its.fields if one.tag >= "100"] for id, its in found.items()}
+
+    assert headings(public=True) == headings(public=False)
+    assert all("Karel A." in line for lines in headings(public=True).values() for line in lines if "Čapek" in line)
+
+
+def test_replacing_a_name_throughout_a_full_file_is_no_error(tmp_path):
+    data = ntriples(record("p", "100 1_ $aNovák, Jan", "400 1_ $aNovák, J.", "670 __ $aNovák: Básně"), public=False)
+    (tmp_path / "replaced.nt").write_bytes(data.replace("Novák".encode(), "Novotný".encode()))
+    text, problems = written(tmp_path / "replaced.nt")
+    assert (text.decode().count("Novotný"), problems) == (3, [])
+
+
+def test_a_name_for_queries_in_a_file_is_explained(tmp_path):
+    data = ntriples(record("f", "130 _0 $aFilm"), record("p", "100 1_ $aNovák, Jan"), public=False).decode()
+    (tmp_path / "f.nt").write_text(
+        f"{data}<{CZ}f> <http://rdaregistry.info/Elements/w/directorAgent> <{CZ}p> .", "utf-8"
+    )
+    _, (problem,) = written(tmp_path / "f.nt")
+    assert problem.message == "rdaw:directorAgent is a name for queries; in a file, write rdaw:P10066"

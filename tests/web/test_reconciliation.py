@@ -84,6 +84,13 @@ def test_columns_are_proposed_and_fetched(site):
     assert not any(reply["rows"][nobody].values())
 
 
+def test_a_form_comes_once_and_a_book_with_a_240_has_its_author(site):
+    production, book = ids = ["auth/cz-prnk/ex001", "bib/cz-prnk/ex106"]
+    rows = extend(site, ids, "form", "creator").json()["rows"]
+    assert rows[production]["form"] == [{"str": "divadelní inscenace"}]
+    assert [one["id"] for one in rows[book]["creator"]] == ["auth/cz-prnk/ex023"]
+
+
 def test_identifiers_and_settings(site):
     person, film = ids = ["auth/cz-prnk/jan1", "auth/cz-prnk/unn20191039822"]
     writer = {"id": "rdaw:screenwriterAgent", "settings": {"limit": "1", "content": "id"}}

@@ -97,9 +97,14 @@ def publish(
             manifest = Manifest.of(target)
         given = {"title": title, "publisher": publisher, "licence": licence, "url": url, "language": language}
         manifest.about |= {name: text for name, text in given.items() if text}
+        last_selection = manifest.query, dict(manifest.parameters)
         _take_options(manifest, views, pages, query, parameters)
         with extracted(snapshot, manifest.query, manifest.parameters) as extract:
-            return _publish(extract, target, manifest, progress)
+            done = _publish(extract, target, manifest, progress)
+    if done.removed and (manifest.query, manifest.parameters) != last_selection:
+        message = "what the query now leaves out stays in the folder's change sets; to withdraw it, use a new folder"
+        done.problems.append(Problem("changes", message))
+    return done
 
 
 def _take_options(

@@ -16,11 +16,12 @@ from marc2rdf.conversion.jobs import seldom_collecting
 from marc2rdf.conversion.summary import Problem
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping import model
 from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.iris import name_of
 from marc2rdf.marc import compact
 from marc2rdf.marc.differences import field_diff
-from marc2rdf.rdf.terms import text_of
+from marc2rdf.rdf.terms import Triple, is_under, text_of
 from marc2rdf.store.load import prepare
 from marc2rdf.store.transaction import Transaction, writing
 from marc2rdf.way_back.additions import describe
@@ -75,6 +76,7 @@ class Editing:
         for triple in outcome.unheld:
             message = f"MARC has no place for {describe(triple)}; it is kept in the graph only"
             self.problems.append(Problem(NOT_HELD, message, record=name_of(triple.subject, catalogue.setup.base)))
+        self.problems += _links_to_deleted(inserted, catalogue)
         catalogue.touched_lines.update(triple.line for triple in inserted + deleted)
         self._inserted += len(inserted)
         self._deleted += len(deleted)
@@ -101,6 +103,15 @@ def editing(store: PathLike, command: str, *, dry_run: bool, detail: str = "") -
     with writing(store) as transaction, seldom_collecting():
         prepare(transaction, {}, f"{command} {detail}".strip())
         yield Editing(transaction, command, dry_run=dry_run)
+
+
+def _links_to_deleted(inserted: list[Triple], catalogue: Catalogue) -> Iterator[Problem]:
+    base = catalogue.setup.base
+    for subject, prop, target in inserted:
+        kept = catalogue.records.get(target) if is_under(target, base) else None
+        if kept and kept.is_deleted and prop != model.TARGET:
+            message = f"it now links to {name_of(target, base)}, whose record is deleted"
+            yield Problem("link to a deleted record", message, record=name_of(subject, base))
 
 
 def diff_of(version: Version) -> str:

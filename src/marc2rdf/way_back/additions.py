@@ -5,6 +5,7 @@ property and value alone, anywhere in the record or in an entity that only its l
 """
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from typing import NamedTuple
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.edits import Edits
 from marc2rdf.conversion.summary import Problem
+from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import fragment, id_of, name_of, owner
 from marc2rdf.mapping.rules.dates import edtf
@@ -70,6 +72,9 @@ def why_not_held(triple: Triple) -> str:
     """Return the message for an added statement that no record gives."""
     if triple.predicate in model.DERIVED:
         return f"{describe(triple)} would have to follow from the heading, a form or a date; edit that instead"
+    with suppress(Marc2RdfError):
+        if (element := vocabulary.resolve(short(triple.predicate))) != triple.predicate:
+            return f"{short(triple.predicate)} is a name for queries; in a file, write {short(element)}"
     return f"MARC has no place for {describe(triple)}"
 
 

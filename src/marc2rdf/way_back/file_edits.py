@@ -10,7 +10,7 @@ from marc2rdf.mapping.iris import id_of, owner, parts_of_heading_iri
 from marc2rdf.mapping.source_records import CHECKSUMS, EDITED, SOURCE, checksum
 from marc2rdf.marc import compact
 from marc2rdf.marc.text import cleaned
-from marc2rdf.rdf.terms import LABEL, Triple
+from marc2rdf.rdf.terms import LABEL, Triple, by_subject
 from marc2rdf.way_back.additions import why_not_held
 from marc2rdf.way_back.control_fields import stamped
 from marc2rdf.way_back.edit_run import NOT_HELD, EditRun
@@ -25,7 +25,8 @@ class FileEdits:
         self._statements = file.statements
         self._catalogue = file.catalogue
         self._edits = Edits(file.catalogue.database)
-        self._edited = [entity for entity, _ in file.statements.all_private(EDITED)]
+        self._rewritten: set[str] = set()
+        """The entities whose source records have been changed in the file."""
 
     def run(self) -> None:
         """Put the source records in the file's catalogue, and apply the edits to them."""
@@ -35,7 +36,7 @@ class FileEdits:
             self._find_edits(entity, lines)
         for entity in self._statements.entities_without_text():
             self._find_edits(entity, [])
-        for entity in self._edited:
+        for entity in self._rewritten.union(entity for entity, _ in self._statements.all_private(EDITED)):
             catalogue.records.mark_edited(entity, MADE_HERE)
         outcome = EditRun(catalogue, self._edits, from_file=True).run()
         file.moved = outcome.moved
@@ -57,7 +58,7 @@ class FileEdits:
         record = compact.parse(text)
         if not has_checksums:
             return text
-        self._edited.append(entity)
+        self._rewritten.add(entity)
         source, _ = compact.write(stamped(record, record.leader[5] if record.is_deleted else "c", datetime.now()))
         return source
 
@@ -70,12 +71,14 @@ class FileEdits:
         removed = [line for line in expected if line not in given]
         if added and self._catalogue.links.is_cited(entity):
             added = self._not_from_editions(entity, added)
+        if entity in self._rewritten:
+            added = _not_on_renamed_nodes(added, own)
         has_source = entity in self._catalogue.records
         if has_source and (sums := self._checksums(entity)):
             # Only what the record gave when the file was written can have been removed from it.
             added = [line for line in added if checksum(line) not in sums]
             removed = [line for line in removed if checksum(line) in sums or line not in own]
-            unexplained = sums - set(map(checksum, [*given, *expected]))
+            unexplained = set() if entity in self._rewritten else sums - set(map(checksum, [*given, *expected]))
             # One checksum is the source record's, and a publication's include what it says of shared works.
             if len(unexplained) > 1 and not any(map(_names_shared_work, map(Triple.of_line, given))):
                 message = (
@@ -123,6 +126,14 @@ class FileEdits:
             return set().union(*map(source_records.unpacked, self._statements.private_of(entity, CHECKSUMS)))
         except ValueError:
             return set()
+
+
+def _not_on_renamed_nodes(added: list[str], own: list[str]) -> list[str]:
+    """A note's node is named by its words. If the source record has the new words too, it gives them on a new node."""
+    said = by_subject(own)
+    values = {pair for pairs in said.values() for pair in pairs}
+    triples = map(Triple.of_line, added)
+    return [one.line for one in triples if one.subject in said or (one.predicate, one.object) not in values]
 
 
 def _names_shared_work(triple: Triple) -> bool:

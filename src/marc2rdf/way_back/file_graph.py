@@ -8,12 +8,13 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from marc2rdf.catalogue.file_statements import FileStatements
+from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import fragment, id_of, is_government, owner, place_of_government
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, TYPE, Triple, by_subject
-from marc2rdf.way_back.graph_state import GraphState, as_mapped, kind_of_classes
+from marc2rdf.way_back.graph_state import GraphState, as_mapped, kind_of_classes, with_edits
 from marc2rdf.way_back.new_entities import claimed_by_books, needs_a_record
 
 _LINKED_ENTITY = re.compile(r" (<[^>#\n]*+(?:#government)?)[^>\n]*+> \.$", re.M)
@@ -52,6 +53,10 @@ class _TextGraph(GraphState):
 
     def fetch(self, subject: str) -> list[tuple[str, str]]:
         return self._block(owner(subject)).get(subject, [])
+
+    def _is_as_converted(self, node: str) -> bool:
+        """An entity goes by its MARC key. Names that differ from that are edits, which are made afterwards."""
+        return owner(node) == node
 
     def namesakes(self, node: str) -> int:
         return self._namesakes.get(node, 0)
@@ -93,6 +98,17 @@ class FileGraph(_TextGraph):
 
     def claimed(self, node: str) -> set[tuple[str, str]]:
         return claimed_by_books(node, self)
+
+    def is_renamed(self, entity: str) -> bool:
+        """Whether an entity's names say something else than its MARC key."""
+        said, kind = self.said(entity), self.kind(entity)
+        keyed = self._keyed(said, self.conventions)
+        if not keyed or not kind or kind == "manifestation" or owner(entity) != entity:
+            return False
+        try:
+            return with_edits(keyed, kind, None, said, self.conventions).label != keyed.label
+        except RecordError:
+            return True
 
     def _survey(self) -> None:
         """Find what no entity's own triples tell: who links to it, and who else has its label."""

@@ -9,6 +9,7 @@ from marc2rdf.mapping.derived import sort_by_heading
 from marc2rdf.mapping.headings.from_text import from_label
 from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.headings.joins import joined
+from marc2rdf.mapping.headings.recoding import recoded
 from marc2rdf.mapping.view import Graph, Said, plain
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
@@ -85,7 +86,8 @@ def composed_heading(node: str, kind: str, graph: Graph, conventions: Convention
         if author and author.kind in model.AGENTS and (not name.is_access_point or text.startswith(author.label)):
             title = text.removeprefix(author.label).lstrip(". ") or text
             return joined(author, list(author.subfields), [("t", title)], conventions)
-    return from_label(text, kind, conventions)
+    heading = from_label(text, kind, conventions)
+    return heading._replace(subfields=tuple(recoded(heading.tag, list(heading.subfields), (), conventions)))
 
 
 def _sort_of(title: str, said: Said, graph: Graph, conventions: Conventions) -> str:

@@ -131,7 +131,7 @@ class GraphState(ABC):
             return composed_heading(node, kind, self, conventions)
         try:
             is_unchanged = said is earlier or (earlier is None and self._is_as_converted(node))
-            new = old if is_unchanged else _with_edits(old, kind, earlier, said, conventions)
+            new = old if is_unchanged else with_edits(old, kind, earlier, said, conventions)
         except RecordError as error:
             self.contradictions[node] = error
             return old
@@ -215,8 +215,8 @@ def kind_of_classes(*classes: str) -> str | None:
     return next((table[one] for table in tables for one in sorted(classes) if one in table), None)
 
 
-def _with_edits(old: Heading, kind: str, earlier: Said | None, said: Said, conventions: Conventions) -> Heading:
-    """With no earlier graph, an edit shows as a difference between the MARC key and the rest."""
+def with_edits(old: Heading, kind: str, earlier: Said | None, said: Said, conventions: Conventions) -> Heading:
+    """Return a heading as an entity's names now give it. With no earlier ones, an edit is a difference from the key."""
     now = names_of(said)
     was = _stated_by_key(old, kind, now, conventions) if earlier is None else names_of(earlier)
     return edited(old, kind, was, now, conventions) if now and now != was else old

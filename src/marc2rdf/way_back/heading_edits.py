@@ -60,6 +60,12 @@ def edited(old: Heading, kind: str, was: Texts, now: Texts, conventions: Convent
     changes = {prop: text for prop in ways if (text := _new_text(prop, was, now))}
     first = next(iter(changes), None)
     heading = ways[first](old, changes[first], conventions) if first else old
+    if first != model.MARC_KEY and kind not in model.TITLES and _hyphen_pairs(heading) > _hyphen_pairs(old):
+        message = (
+            f"'{heading.label}' has a new subdivision, and a label does not tell its subfield; "
+            f"change m2r:marcKey instead, which is now '{old.marc_key()}'"
+        )
+        raise RecordError("edit not held", message, "1XX")
     if first in (None, name) and kind in model.TITLES:
         heading = _with_qualifiers(heading, was, now, conventions)
     if first != model.MARC_KEY and heading != old:
@@ -69,6 +75,10 @@ def edited(old: Heading, kind: str, was: Texts, now: Texts, conventions: Convent
         if prop != first and text not in given.get(prop, []):
             _contradiction(f"it has two headings: '{heading.label}', but {readable(prop)} '{text}'")
     return heading
+
+
+def _hyphen_pairs(heading: Heading) -> int:
+    return sum(text.count("--") for _, text in heading.subfields)
 
 
 def _new_text(prop: str, was: Texts, now: Texts) -> str | None:

@@ -1,13 +1,16 @@
 """The records of an RDF file without source records, such as a public one. Each is built from the graph alone.
 
-They are then converted again, and whatever the file says beyond that is reported.
+They are then converted again. A name that differs from the result is a rename.
+Whatever else the file says beyond the result is reported.
 """
 
 from collections.abc import Iterator
+from contextlib import closing
 from datetime import datetime
 from itertools import islice
 from typing import NamedTuple
 
+from marc2rdf.catalogue.database import temporary_database
 from marc2rdf.catalogue.edits import Edits
 from marc2rdf.conversion.map_stage import BATCH_RECORDS
 from marc2rdf.errors import RecordError, as_record_error
@@ -19,10 +22,11 @@ from marc2rdf.marc import compact
 from marc2rdf.rdf.terms import Triple
 from marc2rdf.way_back import safeguards
 from marc2rdf.way_back.additions import Returns, additions_to, mark_headings_held, why_not_held
-from marc2rdf.way_back.edit_run import NOT_HELD
+from marc2rdf.way_back.edit_run import NOT_HELD, EditRun
 from marc2rdf.way_back.file_graph import Excerpt, ExcerptGraph, FileGraph
 from marc2rdf.way_back.file_records import FileRecords
-from marc2rdf.way_back.graph_state import GraphState
+from marc2rdf.way_back.graph_state import GraphState, as_mapped
+from marc2rdf.way_back.heading_edits import SPELLING
 from marc2rdf.way_back.new_record import build, would_replace
 
 
@@ -54,6 +58,10 @@ def _build_ordinary(task: _Task) -> list[tuple[str, str | None]]:
     return [(entity, source_of(entity) if entity in task.ours else None) for entity in task.entities]
 
 
+def _spells(entity: str, triple: Triple) -> bool:
+    return triple.subject == entity and as_mapped(triple.predicate) in SPELLING
+
+
 class Rebuilding:
     """Builds the records of one file."""
 
@@ -73,7 +81,10 @@ class Rebuilding:
         self._catalogue.records.mark_all_made_here()
         for node, contradiction in self._graph.contradictions.items():
             self._refuse(node, contradiction)
-        self._check()
+        with closing(temporary_database(megabytes=50)) as database:
+            additions = Edits(database)
+            self._rename(self._compare(additions))
+            self._check(additions)
 
     def _tasks(self) -> Iterator[_Task]:
         wanted = self._graph.needing_records()
@@ -103,12 +114,28 @@ class Rebuilding:
         self._taken.add(iri)
         return mapped.source
 
-    def _check(self) -> None:
+    def _compare(self, additions: Edits) -> Edits:
+        """Note what the file says beyond the records as `additions`, but return what renames an entity."""
+        triples, renames = self._catalogue.triples, Edits(self._catalogue.database)
+        for entity, lines in self._file.differing():
+            converted = dict.fromkeys(triples.own_lines(entity) + triples.added_lines(entity))
+            added = [Triple.of_line(line) for line in lines if line not in converted]
+            if converted and self._graph.is_renamed(entity):
+                removed = map(Triple.of_line, sorted(converted.keys() - lines))
+                renames.note((one for one in added if _spells(entity, one)), added=True)
+                renames.note((one for one in removed if _spells(entity, one)), added=False)
+                added = [one for one in added if not _spells(entity, one)]
+            additions.note(added, added=True)
+        return renames
+
+    def _rename(self, renames: Edits) -> None:
+        """As an edit, a new heading reaches the headings and the notes that are built on the old one."""
+        if renames.subjects():
+            outcome = EditRun(self._catalogue, renames, from_file=True).run()
+            self._file.note_all(outcome.refusals + outcome.warnings)
+
+    def _check(self, edits: Edits) -> None:
         file, graph, triples = self._file, self._graph, self._catalogue.triples
-        edits = Edits(self._catalogue.database)
-        for entity, lines in file.differing():
-            converted = {*triples.own_lines(entity), *triples.added_lines(entity)}
-            edits.note((Triple.of_line(line) for line in lines if line not in converted), added=True)
         subjects = edits.subjects()
         mark_headings_held(subjects, graph, edits)
         returns = Returns(self._catalogue, edits)

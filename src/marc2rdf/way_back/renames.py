@@ -19,6 +19,7 @@ from marc2rdf.marc.text import folded, key_of, without_sorting_marks
 from marc2rdf.profiles.conventions import Conventions
 
 _HEADING_ENDINGS = ("00", "10", "11", "30", "47", "48", "50", "51", "55", "62", "80", "81", "82", "85")
+_QUALIFIER = re.compile(r"\(([^()]+)\)")
 _SUBORDINATE_UNIT = {"110": "b", "111": "e"}
 _SUBDIVISION_TAGS = {"x": ("180",), "z": ("181", "151"), "y": ("182", "148"), "v": ("185",)}
 
@@ -143,6 +144,13 @@ class Renames:
                 if quote and quote.is_set_apart(may_open_text=code != "i"):
                     yield rename, quote
 
+    def _places_qualifying(self, heading: Heading) -> Iterator[Rename]:
+        """The renamed places that stand in a heading's qualifier, such as both of those in `(Praha, Česko)`."""
+        for qualifier in _QUALIFIER.findall(heading.label):
+            for part in qualifier.split(" : "):
+                _, _, wider = part.rpartition(", ")
+                yield from filter(None, (self._by_heading.get(("151", key_of(name))) for name in (part, wider)))
+
     def uses_in(self, record: Record, conventions: Conventions) -> Iterator[tuple[Field, Rename]]:
         """Yield each field of a record that has an old heading in it, with that heading's rename."""
         is_authority = record.is_authority
@@ -153,6 +161,7 @@ class Renames:
             elif is_heading_field(field, is_authority=is_authority) and (heading := heading_of(field, conventions)):
                 heading = without_volume(heading, field, conventions)
                 yield from ((field, use.rename) for use in self._uses_inside(heading, conventions))
+                yield from ((field, rename) for rename in self._places_qualifying(heading))
                 # The same words in a 1XX or 4XX are a name of that record's own entity.
                 if not (is_authority and field.tag[0] in "14") and (rename := self.whole(heading)):
                     yield field, rename

@@ -128,8 +128,10 @@ def extended(ids: list[str], properties: list[dict[str, Any]]) -> dict[str, Any]
         rows[id] = {}
         for column, settings in asked:
             terms = column.terms(entity) if kind_of(entity) else []
+            cells = [_cell(term, as_id=settings.get("content") == "id") for term in terms]
             limit = max(int(settings.get("limit") or 0), 0) or None
-            rows[id][column.id] = [_cell(term, as_id=settings.get("content") == "id") for term in terms[:limit]]
+            # A qualifier's form is a text, and the same form in 380 is a term.
+            rows[id][column.id] = list({tuple(cell.items()): cell for cell in cells}.values())[:limit]
     return {"meta": [{"id": column.id, "name": column.name} for column, _ in asked], "rows": rows}
 
 
@@ -162,11 +164,18 @@ def _values(props: tuple[str, ...], entity: str) -> list[str]:
     """The values of these properties and of narrower ones, on the entity and on its record's other nodes."""
     found = []
     for wanted in props:
-        for part in [entity] if wanted == LABEL else parts_of(entity):
-            for prop, values in said(part).items():
-                if prop == wanted or (wanted not in _WITHOUT_NARROWER and wanted in vocabulary.ancestors(prop)):
-                    found += values
+        for prop, values in _statements(entity, is_name=wanted == LABEL):
+            if prop == wanted or (wanted not in _WITHOUT_NARROWER and wanted in vocabulary.ancestors(prop)):
+                found += values
     return list(dict.fromkeys(found))
+
+
+def _statements(entity: str, *, is_name: bool) -> Iterator[tuple[str, list[str]]]:
+    for part in [entity] if is_name else parts_of(entity):
+        yield from said(part).items()
+    # A book with a 240 states its author of a shared work. Its relationship nodes tell what it has said there.
+    for node in map(said, said(entity).get(model.RELATIONSHIP, [])) if kind_of(entity) == "manifestation" else ():
+        yield from ((prop, node.get(model.TARGET, [])) for prop in node.get(model.PROPERTY, []))
 
 
 def _control_number(entity: str) -> list[str]:

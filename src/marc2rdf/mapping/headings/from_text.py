@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from marc2rdf.mapping.headings.heading import SUBDIVISIONS, Heading, bare, label_of, make_heading, shown
+from marc2rdf.mapping.headings.recoding import recoded
 from marc2rdf.marc.record import Subfield
 from marc2rdf.profiles.conventions import Conventions
 
@@ -81,6 +82,7 @@ def respelled(old: Heading, label: str, conventions: Conventions) -> Heading:
             subfields.append((cut.code, value.strip()))
     if old.tag == "100":
         subfields = _with_dates_in_place(subfields)
+    subfields = recoded(old.tag, subfields, old.subfields, conventions)
     new = _finished(old.tag, old.indicators, subfields, conventions)
     if old.kind in ("work", "expression") and new.kind not in ("work", "expression"):
         return title_from_prose(label, conventions) or new
@@ -97,28 +99,31 @@ class _Cut(NamedTuple):
 
 
 def _cuts(old: Heading, label: str, conventions: Conventions) -> list[_Cut]:
-    """Find the old heading's subfields in a new label. One that cannot be found joins the one before."""
+    """Find the old heading's subfields in a new label. One that cannot be found joins the one before.
+
+    A subfield is found by its first word, or else by the words before it, unless another subfield now begins there.
+    """
     parts = shown(old.tag, old.subfields, conventions)
     (first_code, _), *others = parts
+    places = _places_of_kept_words(old.label, label)
+    starts = [_Cut(len(label_of([*parts[:index], (code, "")])), code) for index, (code, _) in enumerate(others, 1)]
+    taken = {places[start] for start, _ in starts if start in places}
     cuts = [_Cut(0, first_code)]
-    for index, (code, _) in enumerate(others, 1):
-        start = len(label_of([*parts[:index], (code, "")]))
-        place = _moved(old.label, label, start)
+    for start, code in starts:
+        place = places.get(start)
+        if place is None and start - 1 in places and places[start - 1] + 1 not in taken:
+            place = places[start - 1] + 1
         if place and cuts[-1].start < place < len(label) and label[place - 1] == old.label[start - 1]:
             cuts.append(_Cut(place, code))
     return cuts
 
 
-def _moved(old: str, new: str, start: int) -> int | None:
-    """Where in the new text the word stands that began at `start` in the old."""
-    before, after = (list(re.finditer(r"\w+|\s+|.", text)) for text in (old, new))
-    index = next((number for number, word in enumerate(before) if word.start() == start), None)
+def _places_of_kept_words(old: str, new: str) -> dict[int, int]:
+    """For each word or sign of an old text that a new one still has, where it began and where it begins now."""
+    before, after = (list(re.finditer(r"\w+|.", text)) for text in (old, new))
     matcher = SequenceMatcher(None, [word.group() for word in before], [word.group() for word in after], autojunk=False)
-    for operation, old_from, old_to, new_from, _ in matcher.get_opcodes():
-        if index is not None and old_from <= index <= old_to and operation == "equal":
-            place = new_from + index - old_from
-            return after[place].start() if place < len(after) else None
-    return None
+    pairs = ((match.a + step, match.b + step) for match in matcher.get_matching_blocks() for step in range(match.size))
+    return {before[was].start(): after[now].start() for was, now in pairs}
 
 
 def _with_dates_in_place(subfields: list[Subfield]) -> list[Subfield]:
@@ -140,5 +145,9 @@ def _finished(tag: str, indicators: str, subfields: list[Subfield], conventions:
     """Make the heading, without the label's punctuation if the profile's records have none."""
     if not conventions.punctuated:
         subfields = [(code, bare(value, conventions)) for code, value in subfields[:-1]] + subfields[-1:]
-        subfields = [(code, (value.strip("() :") or value) if code in "gf" else value) for code, value in subfields]
+        is_meeting = tag in ("110", "111") and all(code != "t" for code, _ in subfields)
+        additions = "gfndc" if is_meeting else "gf"
+        subfields = [
+            (code, (value.strip("() :") or value) if code in additions else value) for code, value in subfields
+        ]
     return make_heading(tag, indicators, subfields, conventions)
