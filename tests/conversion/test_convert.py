@@ -4,6 +4,7 @@ import gzip
 import io
 import os
 import random
+import tempfile
 import unicodedata
 
 import pymarc
@@ -127,6 +128,16 @@ def test_a_worker_that_dies_fails_the_run(monkeypatch):
     monkeypatch.setattr(jobs, "_DONE_HERE_FIRST", 0)
     with pytest.raises(marc2rdf.Marc2RdfError, match="worker process died"), jobs.Workers(2) as workers:
         list(workers.map(os._exit, [1]))
+
+
+def test_workers_leave_no_file_behind(monkeypatch, tmp_path):
+    monkeypatch.setattr(jobs, "_DONE_HERE_FIRST", 0)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    with jobs.Workers(2) as workers:
+        results = workers.map(str.upper, "abcdefghij")
+        assert next(results) == "A"
+        assert list(tmp_path.iterdir())
+    assert not list(tmp_path.iterdir())
 
 
 def test_dask_gives_the_same_bytes_though_a_worker_is_killed():

@@ -3,14 +3,19 @@
 import gc
 import multiprocessing
 import os
+import pickle
+import shutil
 import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
-from typing import Any, Self, TypeVar
+from contextlib import ExitStack, contextmanager
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple, Self, TypeVar
 
 from marc2rdf.errors import Marc2RdfError
 
@@ -43,14 +48,16 @@ def seldom_collecting() -> Iterator[None]:
         gc.set_threshold(*thresholds)
 
 
-def follow_parent() -> None:
-    """Leave Ctrl-C to the parent process, and end when it does, however it does."""
+def follow_parent(folder: str = "") -> None:
+    """Leave Ctrl-C to the parent process, and end when it does, however it does. A folder of its is then removed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(_GC_THRESHOLD)
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
+            if folder:
+                shutil.rmtree(folder, ignore_errors=True)
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
@@ -64,6 +71,9 @@ class Workers:
             raise Marc2RdfError("the number of jobs cannot be negative")
         self._jobs = cores() if jobs == 0 else jobs or 1
         self._pool: ProcessPoolExecutor | None = None
+        self._folder = ""
+        self._parcel_numbers = count()
+        self._cleanup = ExitStack()
         self._cluster = _connect(scheduler) if scheduler else None
         if self._cluster:
             self._jobs = max(2, sum(self._cluster.nthreads().values()))
@@ -92,37 +102,61 @@ class Workers:
         except BrokenProcessPool:
             raise Marc2RdfError("a worker process died, perhaps for lack of memory; try --jobs 1") from None
 
-    def _submit(self, stage: Callable[[Task], Result], task: Task) -> "Future[Result]":
+    def _submit(self, stage: Callable[[Task], Result], task: Task) -> "Future[Any]":
         if self._cluster:
             # Bound, so that Dask does not search the task's many tuples for futures.
             future: Future[Result] = self._cluster.submit(_Bound(stage, task), pure=False)
             return future
         if not self._pool:
-            # Spawn is what Windows and macOS do, and a fork would copy Oxigraph's threads badly.
-            self._pool = ProcessPoolExecutor(
-                min(self._jobs - 1, _MOST_PROCESSES), multiprocessing.get_context("spawn"), follow_parent
+            self._folder = self._cleanup.enter_context(
+                TemporaryDirectory(prefix="marc2rdf-", ignore_cleanup_errors=True)
             )
-        return self._pool.submit(stage, task)
+            # Spawn is what Windows and macOS do, and a fork would copy Oxigraph's threads badly.
+            context, size = multiprocessing.get_context("spawn"), min(self._jobs - 1, _MOST_PROCESSES)
+            self._pool = ProcessPoolExecutor(size, context, follow_parent, (self._folder,))
+            self._cleanup.callback(self._pool.shutdown, cancel_futures=True)
+        parcel = _Parcel(Path(self._folder, str(next(self._parcel_numbers))))
+        parcel.pack(task)
+        return self._pool.submit(parcel.hand_to, stage)
 
-    def _result(self, future: "Future[Result]") -> Result:
+    def _result(self, future: "Future[Any]") -> Any:
         try:
-            return future.result()
+            result = future.result()
         except Exception as error:
             if self._cluster and not isinstance(error, Marc2RdfError):
                 raise Marc2RdfError(f"the Dask cluster failed: {type(error).__name__}: {error}") from None
             raise
+        return result.unpack() if isinstance(result, _Parcel) else result
 
     def __enter__(self) -> Self:
-        self._collecting = seldom_collecting()
-        self._collecting.__enter__()
+        self._cleanup.enter_context(seldom_collecting())
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._collecting.__exit__(None, None, None)
-        if self._pool:
-            self._pool.shutdown(cancel_futures=True)
+        self._cleanup.close()
         if self._cluster:
             self._cluster.close()
+
+
+class _Parcel(NamedTuple):
+    """A file that takes a task to a worker, and its result back.
+
+    A pipe holds a tenth of a batch or less, and each refill would keep the worker waiting for the busy main process.
+    """
+
+    path: Path
+
+    def pack(self, content: object) -> None:
+        self.path.write_bytes(pickle.dumps(content))
+
+    def unpack(self) -> Any:
+        content = pickle.loads(self.path.read_bytes())
+        self.path.unlink()
+        return content
+
+    def hand_to(self, stage: Callable[[Any], object]) -> Self:
+        self.pack(stage(self.unpack()))
+        return self
 
 
 class _Bound:
