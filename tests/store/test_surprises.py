@@ -58,7 +58,8 @@ def test_whatever_one_record_raises_the_others_go_on(stage, monkeypatch):
 
     monkeypatch.setattr(f"marc2rdf.{stage}", failing)
     data = io.BytesIO()
-    summary = marc2rdf.convert(given([record("bad", "130 _0 $aA", "500 1_ $aB"), record("fine", "130 _0 $aC")]), data)
+    records = given([record("bad", "130 _0 $aA", "500 1_ $aB"), record("fine", "130 _0 $aC")])
+    summary = marc2rdf.convert(records, data, format="ntriples")
     (problem,) = summary.problems
     assert (problem.is_error, "bad" in problem.record, b"/fine>" in data.getvalue()) == (True, True, True)
 
