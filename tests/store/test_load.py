@@ -35,6 +35,15 @@ def assert_holds(store, *sources):
     assert marc2rdf.info(store).triples == len(public)
 
 
+def test_a_graph_loaded_in_parts_is_whole_and_in_no_more_files_than_one_loaded_at_once(tmp_path, monkeypatch):
+    at_once, in_parts = tmp_path / "at-once", tmp_path / "in-parts"
+    marc2rdf.load(at_once, EXAMPLES)
+    monkeypatch.setattr("marc2rdf.store.transaction._BYTES_A_LOAD", 20_000)
+    marc2rdf.load(in_parts, EXAMPLES)
+    assert_holds(in_parts, EXAMPLES)
+    assert 0 < len(list(in_parts.rglob("*.sst"))) <= len(list(at_once.rglob("*.sst")))
+
+
 @pytest.mark.parametrize("seed", [None, 1, 2])
 def test_weekly_files_in_any_order_give_the_graph_of_convert(seed, tmp_path):
     weeks = shared("data/authority/nkcr-2020-*")

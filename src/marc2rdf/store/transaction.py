@@ -89,15 +89,18 @@ class Transaction:
         stream = iter(texts)
         with tempfile.TemporaryDirectory(".tmp", "load-", self.folder.path) as scratch:
             path = Path(scratch) / "triples.nt"
-            size = _BYTES_A_LOAD
+            size, parts = _BYTES_A_LOAD, 0
             while size >= _BYTES_A_LOAD:
-                size = 0
+                size, parts = 0, parts + 1
                 with path.open("wb") as file:
                     for text in stream:
                         size += file.write(text + b"\n")
                         if size >= _BYTES_A_LOAD:
                             break
                 self._graph.bulk_load(path=path, format=RdfFormat.N_TRIPLES, lenient=True)
+        if parts > 1:
+            # Each part has files of its own. Until they are merged, every look-up has to search them all.
+            self._graph.optimize()
 
     def commit(self) -> None:
         """Finish the next graph, and then switch the records and the graph's number at once."""
