@@ -79,6 +79,12 @@ def terms(size):
     return [record("main", AUTHOR, field)], replacing("rdfs:label", condition="STRSTARTS(?old, 'povolání ')")
 
 
+def members(size):
+    """Many people who link to one body, which has no record."""
+    people = [record(f"n{n}", f"100 1_ $aNovák {n}, Jan", "510 2_ $aSokol") for n in range(size)]
+    return people, replacing("rdfs:label", condition="?old = 'Sokol'")
+
+
 def names(size):
     """Many records, each with a note."""
     return [record(f"n{n}", f"100 1_ $aNovák {n}, Jan", "678 0_ $aHerec.") for n in range(size)], replacing(
@@ -93,6 +99,7 @@ CASES = {
     "variants in a record": variants,
     "links in a record": links,
     "terms in a field": terms,
+    "records that cite one heading": members,
 }
 
 
@@ -111,6 +118,7 @@ def through_all(case, size, work):
         "load": seconds(marc2rdf.load, work / "store", records),
         "validate": seconds(marc2rdf.validate, records),
         "to-marc from public RDF": seconds(marc2rdf.to_marc, work / "public.nt", io.BytesIO()),
+        **{view: seconds(marc2rdf.export, work / "store", work / "view.nt", view=view) for view in ("skos", "schema")},
         "update": seconds(marc2rdf.update, work / "store", update),
     }
 
