@@ -60,15 +60,15 @@ class Workload:
         """The size of the records as ISO 2709."""
         return sum(len(iso2709.write(record)) for record in self._templates) * self.count / len(self._templates)
 
-    def _from_export(self, run, *options):
+    def _from_rdf(self, run, *options):
         graph = self.folder / "graph.nt"
-        marc2rdf_cost("export", self.store, "-o", graph, *options)
+        marc2rdf_cost("convert", self._xml, "-o", graph, *options)
         taken = run(graph)
         graph.unlink()
         return taken
 
     def bulk_load(self):
-        taken = self._from_export(lambda graph: cost(python(BULK_LOAD, self.folder / "bare", graph)), "--public")
+        taken = self._from_rdf(lambda graph: cost(python(BULK_LOAD, self.folder / "bare", graph)), "--public")
         shutil.rmtree(self.folder / "bare")
         return taken
 
@@ -79,7 +79,7 @@ class Workload:
         return self._writing("out.xml", "to-marc", self.store)
 
     def to_marc_from_rdf(self, *options):
-        return self._from_export(lambda graph: self._writing("out.xml", "to-marc", graph), *options)
+        return self._from_rdf(lambda graph: self._writing("out.xml", "to-marc", graph), *options)
 
     def verify(self):
         return marc2rdf_cost("verify", self._xml)

@@ -1,8 +1,8 @@
 """How many planted doubles `duplicates` finds among real records. Give it MARC files of authority records."""
 
+import argparse
 import random
 import re
-import sys
 import tempfile
 import time
 import unicodedata
@@ -108,4 +108,6 @@ def main(files):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", nargs="+")
+    main(parser.parse_args().file)

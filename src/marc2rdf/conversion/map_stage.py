@@ -3,9 +3,9 @@
 import marshal
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import NamedTuple
 
+from marc2rdf.conversion.jobs import batched
 from marc2rdf.conversion.summary import Problem, place_of
 from marc2rdf.errors import as_record_error
 from marc2rdf.mapping.description import Notice
@@ -38,9 +38,8 @@ class Batch(NamedTuple):
 
 def batches_of(records: Iterable[RawRecord], setup: Setup, name: str) -> Iterator[Batch]:
     """Put records that come from no MARC file, such as a store's, in batches. Messages call their file `name`."""
-    remaining = iter(records)
     first = 1
-    while some := list(islice(remaining, BATCH_RECORDS)):
+    for some in batched(records, BATCH_RECORDS):
         yield Batch(setup, Layout(name, "", ""), first, some)
         first += len(some)
 

@@ -52,6 +52,33 @@ def serialized(record: Record, format: str, number: int = FIRST_MADE_UP) -> byte
     return _WRITERS[format](record)
 
 
+class Spelled(NamedTuple):
+    """A record's bytes, with what the user should know about them."""
+
+    data: bytes
+    changes: frozenset[str] = frozenset()
+    schema_faults: frozenset[str] = frozenset()
+    lacks_number: bool = False
+    """Whether its Aleph system number is lost."""
+
+
+def spelled(record: Record, format: str, *, standard: bool) -> Spelled:
+    """Make a record ready for a file in any format but Aleph's, where its number depends on the records before it."""
+    slip = slip_of(record)
+    if slip:
+        record = with_slip(record, None)
+    changes: list[str] = []
+    if standard:
+        record, changes = standardized(record)
+    data = serialized(record, format)
+    faults = schema_faults(record) if format == "xml" else ()
+    lacks_number = False
+    if slip and is_real(slip.number):
+        told = told_by(record)
+        lacks_number = not told or told.number != slip.number
+    return Spelled(data, frozenset(changes), frozenset(faults), lacks_number)
+
+
 class MarcWriter:
     """A writer of records to an open file, in one of FORMATS. `count` is the number written so far.
 
@@ -72,34 +99,20 @@ class MarcWriter:
 
     def write(self, record: Record) -> None:
         """Write the whole record or, with a RecordError, none of it."""
-        data = self._for_aleph(record) if self._format == "aleph" else self._for_others(record)
-        if self.count:
-            data = self._frame.separator + data
-        self._file.write(data)
+        if self._format == "aleph":
+            number = self._numbering.number_of(record)
+            self.add(Spelled(serialized(record, self._format, number)))
+            self._numbering.count(record, number)
+        else:
+            self.add(spelled(record, self._format, standard=self._standard))
+
+    def add(self, record: Spelled) -> None:
+        """Write a record that has been spelled for this file."""
+        self._file.write(self._frame.separator + record.data if self.count else record.data)
         self.count += 1
-
-    def _for_aleph(self, record: Record) -> bytes:
-        number = self._numbering.number_of(record)
-        data = serialized(record, self._format, number)
-        self._numbering.count(record, number)
-        return data
-
-    def _for_others(self, record: Record) -> bytes:
-        slip = slip_of(record)
-        if slip:
-            record = with_slip(record, None)
-        changes: list[str] = []
-        if self._standard:
-            record, changes = standardized(record)
-        data = serialized(record, self._format)
-        self._changes.update(set(changes))
-        if self._format == "xml":
-            self._schema_faults.update(set(schema_faults(record)))
-        if slip and is_real(slip.number):
-            told = told_by(record)
-            if not told or told.number != slip.number:
-                self._numbers_left_out += 1
-        return data
+        self._changes.update(record.changes)
+        self._schema_faults.update(record.schema_faults)
+        self._numbers_left_out += record.lacks_number
 
     def close(self) -> None:
         """Write what ends the format. The file itself stays open."""

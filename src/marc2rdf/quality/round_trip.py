@@ -6,7 +6,6 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, Unpack
 
@@ -14,7 +13,7 @@ from marc2rdf.catalogue.database import Database, temporary_database
 from marc2rdf.catalogue.scratch import Winners
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.converter import write_rdf
-from marc2rdf.conversion.jobs import Workers
+from marc2rdf.conversion.jobs import Workers, batched
 from marc2rdf.conversion.map_stage import BATCH_RECORDS, Batch, RawRecord, parsed
 from marc2rdf.conversion.options import ReadOptions, Sources, setup_of
 from marc2rdf.conversion.summary import Summary
@@ -122,15 +121,15 @@ def verify(sources: Sources, *, via: str = "turtle", **options: Unpack[ReadOptio
         write_rdf(reading, originals.noting(reading.batches()), path, via, False, options, originals.offer)
         with (
             Workers(options.get("jobs"), options.get("scheduler")) as workers,
-            rdf_file(str(path), options.get("progress")) as file,
+            rdf_file(str(path), workers, options.get("progress")) as file,
         ):
             path.unlink()
-            with file.records(back, workers) as whole:
+            with file.records(back) as whole:
                 returned = ((one, _source_in(whole, one.iri)) for one in originals)
                 altered = {one.iri: source for one, source in returned if source != one.source}
-            with file.records(back, workers, public=True) as public:
+            with file.records(back, public=True) as public:
                 trips = (_Trip(one, altered.get(one.iri, one.source), _source_in(public, one.iri)) for one in originals)
-                for part in workers.map(_compared, iter(lambda: list(islice(trips, BATCH_RECORDS)), [])):
+                for part in workers.map(_compared, batched(trips, BATCH_RECORDS)):
                     _add(result, part)
     result.by_tag = dict(sorted(result.by_tag.items()))
     return result

@@ -5,6 +5,8 @@ import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple, TypedDict, Unpack
 
@@ -13,7 +15,8 @@ import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.ids import entities_with_id
-from marc2rdf.conversion.jobs import Workers
+from marc2rdf.conversion.jobs import Workers, batched
+from marc2rdf.conversion.map_stage import BATCH_RECORDS
 from marc2rdf.conversion.options import Progress, ReadOptions, refuse_unknown_keywords
 from marc2rdf.conversion.summary import Problem, Summary
 from marc2rdf.errors import Marc2RdfError, as_record_error
@@ -25,8 +28,8 @@ from marc2rdf.mapping.iris import name_of, owner
 from marc2rdf.marc import compact
 from marc2rdf.marc import writer as marc_writing
 from marc2rdf.marc.reader import to_pymarc
-from marc2rdf.marc.record import Record
 from marc2rdf.marc.system_numbers import with_slip
+from marc2rdf.marc.writer import Spelled, spelled
 from marc2rdf.profiles.choice import profile_files
 from marc2rdf.rdf.ontology import load_ontology
 from marc2rdf.sparql.evaluation import evaluate
@@ -57,7 +60,8 @@ class ReturnOptions(TypedDict, total=False):
 
 
 class _Returned(NamedTuple):
-    records: Iterator[tuple[str, Record]]
+    sources: Iterator[tuple[str, str]]
+    """Each record's name in messages, and its source text."""
     summary: Summary
 
 
@@ -81,12 +85,20 @@ def to_marc(
         raise Marc2RdfError("--standard leaves out FMT and the other tags that Aleph needs; use it with another format")
     files = [] if Path(source).is_dir() else inputs.expand(source)
     refuse_overwriting([output], [*files, options.get("query"), *profile_files(options.get("profile"))])
-    with returned(source, options) as (records, summary), writing(output) as file:
+    with (
+        Workers(options.get("jobs"), options.get("scheduler")) as workers,
+        _returned(source, options, workers) as (sources, summary),
+        writing(output) as file,
+    ):
         writer = marc_writing.MarcWriter(file, format, standard=standard)
-        for name, record in records:
+        batches = batched(sources, BATCH_RECORDS)
+        for name, record in chain.from_iterable(workers.map(partial(_spelled, format, standard), batches)):
             summary.read += 1
             try:
-                writer.write(record)
+                if isinstance(record, Spelled):
+                    writer.add(record)
+                else:
+                    writer.write(compact.parse(record))
             except OSError:
                 raise
             except Exception as failure:
@@ -102,6 +114,18 @@ def to_marc(
     return summary
 
 
+def _spelled(format: str, standard: bool, sources: list[tuple[str, str]]) -> list[tuple[str, Spelled | str]]:
+    """The stage that workers run. A record that needs Aleph's numbering or a message stays source text."""
+
+    def attempt(source: str) -> Spelled | str:
+        try:
+            return source if format == "aleph" else spelled(compact.parse(source), format, standard=standard)
+        except Exception:
+            return source
+
+    return [(name, attempt(source)) for name, source in sources]
+
+
 def to_records(source: PathLike, **options: Unpack[ReturnOptions]) -> Iterator[pymarc.Record]:
     """Yield the same records as pymarc Records. An edit that MARC cannot hold gives a Python warning."""
     refuse_unknown_keywords(options, ReturnOptions)  # Now, and not only when the first record is asked for.
@@ -109,15 +133,18 @@ def to_records(source: PathLike, **options: Unpack[ReturnOptions]) -> Iterator[p
 
 
 def _pymarc_records(source: PathLike, options: ReturnOptions) -> Iterator[pymarc.Record]:
-    with returned(source, options) as (records, summary):
+    with (
+        Workers(options.get("jobs"), options.get("scheduler")) as workers,
+        _returned(source, options, workers) as (sources, summary),
+    ):
         for problem in summary.problems:
             warnings.warn(str(problem), stacklevel=2)
-        for _, record in records:
-            yield to_pymarc(with_slip(record, None))
+        for _, text in sources:
+            yield to_pymarc(with_slip(compact.parse(text), None))
 
 
 @contextmanager
-def returned(source: PathLike, options: ReturnOptions) -> Iterator[_Returned]:
+def _returned(source: PathLike, options: ReturnOptions, workers: Workers) -> Iterator[_Returned]:
     """Open a store or an RDF file, and give the selected records with what is wrong with them."""
     query = options.get("query")
     if Path(source).is_dir() or Folder(source).is_store:
@@ -130,13 +157,12 @@ def returned(source: PathLike, options: ReturnOptions) -> Iterator[_Returned]:
                     message = f"MARC has no place for {describe(triple)}; it is in the graph only"
                     record = name_of(triple.subject, catalogue.setup.base)
                     summary.note(Problem("edit not held", message, os.fspath(source), record, is_error=True))
-            yield _Returned(_records(catalogue, wanted, options), summary)
+            yield _Returned(_sources(catalogue, wanted, options), summary)
         return
     read = ReadOptions(base=options.get("base"), profile=options.get("profile"), progress=options.get("progress"))
     with (
-        Workers(options.get("jobs"), options.get("scheduler")) as workers,
-        rdf_file(os.fspath(source), options.get("progress")) as whole,
-        whole.records(read, workers, is_searched=bool(query)) as file,
+        rdf_file(os.fspath(source), workers, options.get("progress")) as whole,
+        whole.records(read, is_searched=bool(query)) as file,
     ):
         if not file.catalogue.records.last_number():
             causes = [str(problem) for problem in file.summary.problems if problem.kind != "edit not held"][:10]
@@ -146,7 +172,7 @@ def returned(source: PathLike, options: ReturnOptions) -> Iterator[_Returned]:
         wanted = _wanted(
             _found_in_file(file, query, options) if query else None, options, file.catalogue, file.summary, file.moved
         )
-        yield _Returned(_records(file.catalogue, wanted, options), file.summary)
+        yield _Returned(_sources(file.catalogue, wanted, options), file.summary)
 
 
 def _found_in_file(file: FileRecords, query: str | PathLike, options: ReturnOptions) -> list[str]:
@@ -206,11 +232,9 @@ def _wanted(
     return dict.fromkeys(iri for iri in named if iri in allowed)
 
 
-def _records(
-    catalogue: Catalogue, wanted: dict[str, None] | None, options: ReturnOptions
-) -> Iterator[tuple[str, Record]]:
+def _sources(catalogue: Catalogue, wanted: dict[str, None] | None, options: ReturnOptions) -> Iterator[tuple[str, str]]:
     progress, total = options.get("progress"), catalogue.records.last_number()
     for kept in catalogue.records.listed(wanted, only_edited=options.get("changed", False)):
         if progress and kept.number % 1000 == 0:
             progress("writing", kept.number, total)
-        yield name_of(kept.iri, catalogue.setup.base), compact.parse(kept.source)
+        yield name_of(kept.iri, catalogue.setup.base), kept.source

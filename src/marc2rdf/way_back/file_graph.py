@@ -4,10 +4,11 @@ import re
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from marc2rdf.catalogue.file_statements import FileStatements
+from marc2rdf.conversion.jobs import Workers, batched
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import fragment, id_of, is_government, owner, place_of_government
@@ -20,6 +21,7 @@ from marc2rdf.way_back.new_entities import claimed_by_books, needs_a_record
 _LINKED_ENTITY = re.compile(r" (<[^>#\n]*+(?:#government)?)[^>\n]*+> \.$", re.M)
 """Finds an IRI at a line's end, and captures its owner's but for the closing bracket."""
 _BLOCKS_REMEMBERED = 200
+_SURVEYED_AT_ONCE = 200
 _PARTS_OF_A_RECORD = ("record", "work", "expression", "manifestation")
 
 
@@ -82,12 +84,12 @@ class ExcerptGraph(_TextGraph):
 class FileGraph(_TextGraph):
     """The whole graph."""
 
-    def __init__(self, setup: Setup, statements: FileStatements) -> None:
+    def __init__(self, setup: Setup, statements: FileStatements, workers: Workers) -> None:
         super().__init__(setup, {})
         self._statements = statements
         self._unsure: dict[str, list[str]] = {}
         """By their owners, the nodes that may need a record although the file names none for them."""
-        self._survey()
+        self._survey(workers)
 
     def _text_of(self, entity: str) -> str:
         return self._statements.text_of(entity)
@@ -110,18 +112,13 @@ class FileGraph(_TextGraph):
         except RecordError:
             return True
 
-    def _survey(self) -> None:
+    def _survey(self, workers: Workers) -> None:
         """Find what no entity's own triples tell: who links to it, and who else has its label."""
         statements = self._statements
-        for entity, text in statements.texts():
-            telling = [Triple._make(found) for found in _telling_lines().findall(f"\n{text}")]
-            if id_of(place_of_government(entity), self.base):
-                labels = {one.object for one in telling if one.predicate == LABEL and one.subject == entity}
-                statements.note_labels((label, entity) for label in labels)
-            if carrying := [(one.object, one.subject) for one in telling if as_mapped(one.predicate) in model.CARRIES]:
-                statements.note_links(carrying)
-            if unsure := _unsure_nodes(entity, telling):
-                self._unsure[entity] = unsure
+        for found in workers.map(partial(_surveyed, self.base), batched(statements.texts(), _SURVEYED_AT_ONCE)):
+            statements.note_labels(found.labels)
+            statements.note_links(found.links)
+            self._unsure |= found.unsure
         if self._unsure:
             unsure_nodes = {node for nodes in self._unsure.values() for node in nodes}
             for _, text in statements.texts():
@@ -158,6 +155,28 @@ class FileGraph(_TextGraph):
             leading_on = [text for text in found.values() if model.WORK_EXPRESSED in text]  # A book needs its work.
         namesakes = {entity: self._namesakes[entity] for entity in texts if entity in self._namesakes}
         return Excerpt(texts, namesakes, {one: self.claimed(one) for one in own_texts if self.pointing_at(one)})
+
+
+class _Survey(NamedTuple):
+    labels: list[tuple[str, str]]
+    """Each with the entity that has it, of those with an id."""
+    links: list[tuple[str, str]]
+    """The target and the subject of each link that leads from an item toward its work."""
+    unsure: dict[str, list[str]]
+
+
+def _surveyed(base: str, texts: list[tuple[str, str]]) -> _Survey:
+    """The stage that workers run, on entities with their triples."""
+    found = _Survey([], [], {})
+    for entity, text in texts:
+        telling = [Triple._make(parts) for parts in _telling_lines().findall(f"\n{text}")]
+        if id_of(place_of_government(entity), base):
+            labels = {one.object for one in telling if one.predicate == LABEL and one.subject == entity}
+            found.labels.extend((label, entity) for label in labels)
+        found.links.extend((one.object, one.subject) for one in telling if as_mapped(one.predicate) in model.CARRIES)
+        if unsure := _unsure_nodes(entity, telling):
+            found.unsure[entity] = unsure
+    return found
 
 
 @cache

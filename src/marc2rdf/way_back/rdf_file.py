@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from typing import NamedTuple
 from urllib.parse import unquote
 
 from marc2rdf.catalogue.catalogue import Catalogue
@@ -18,7 +19,7 @@ from marc2rdf.mapping.source_records import FORMAT_VERSION, PRIVATE, SOURCE, VER
 from marc2rdf.rdf.terms import text_of
 from marc2rdf.way_back.file_edits import FileEdits
 from marc2rdf.way_back.file_records import FileRecords
-from marc2rdf.way_back.rdf_reader import stretches_in
+from marc2rdf.way_back.rdf_reader import map_stretches
 from marc2rdf.way_back.rebuilding import Rebuilding
 
 # Patterns, since a loop over every triple would take longer than all else that is done with it.
@@ -31,24 +32,51 @@ _PRIVATE_LINE = re.compile(rf"\n(?P<subject>[^ ]++) (?P<prop>{'|'.join(map(re.es
 _MEGABYTES_IN_MEMORY = 50
 
 
+class _Sorted(NamedTuple):
+    """A stretch of triples, as FileStatements keeps them."""
+
+    texts: list[tuple[str, str]]
+    private: list[tuple[str, str, str]]
+    bases: set[str | None]
+
+
+def _sorted(stretch: str) -> _Sorted:
+    """The stage that workers run."""
+    private = []
+
+    def set_aside(line: re.Match[str]) -> str:
+        private.append((owner(line["subject"]), line["prop"], text_of(line["value"])))
+        return ""
+
+    public = _PRIVATE_LINE.sub(set_aside, f"\n{stretch}").removeprefix("\n")
+    blocks = (match[0].removesuffix("\n") for match in _ONE_OWNERS_LINES.finditer(public))
+    texts = [(owner(text[: text.index(" ")]), text) for text in blocks]
+    with_records = [entity for entity, text in texts if f"> {model.RECORD} " in text]
+    with_records += [entity for entity, prop, _ in private if prop == SOURCE]
+    return _Sorted(texts, private, set(map(base_of, with_records)))
+
+
 class RdfFile:
     """An RDF file that has been read."""
 
-    def __init__(self, name: str, statements: FileStatements, progress: Progress | None) -> None:
+    def __init__(self, name: str, statements: FileStatements, workers: Workers, progress: Progress | None) -> None:
         """Raises Marc2RdfError if the file is no RDF, or has records that cannot go together."""
         self._name = name
         self.statements = statements
-        self._bases: set[str | None] = set()
+        self._workers = workers
+        bases: set[str | None] = set()
         self._read_bytes, size = 0, inputs.total_size(inputs.expand(name))
-        for stretch in stretches_in(name, self._advance):
-            self._keep(stretch)
+        for stretch in map_stretches(_sorted, name, workers, self._advance):
+            statements.add_texts(stretch.texts)
+            statements.add_private(stretch.private)
+            bases |= stretch.bases
             if progress:
                 progress("reading", self._read_bytes, size)
         statements.finish()
         for _, version in statements.all_private(VERSION):
             if version != str(FORMAT_VERSION):
                 raise Marc2RdfError(f"{name} has source records of format {version}; a newer marc2rdf reads them")
-        self._base, *others = sorted(filter(None, self._bases)) or [""]
+        self._base, *others = sorted(filter(None, bases)) or [""]
         if others:
             raise Marc2RdfError(
                 f"{name} has records under two bases, {self._base} and {others[0]}; take them one at a time"
@@ -57,24 +85,9 @@ class RdfFile:
     def _advance(self, size: int) -> None:
         self._read_bytes += size
 
-    def _keep(self, stretch: str) -> None:
-        private = []
-
-        def set_aside(line: re.Match[str]) -> str:
-            private.append((owner(line["subject"]), line["prop"], text_of(line["value"])))
-            return ""
-
-        public = _PRIVATE_LINE.sub(set_aside, f"\n{stretch}").removeprefix("\n")
-        blocks = (match[0].removesuffix("\n") for match in _ONE_OWNERS_LINES.finditer(public))
-        texts = [(owner(text[: text.index(" ")]), text) for text in blocks]
-        self.statements.add_texts(texts)
-        self.statements.add_private(private)
-        self._bases.update(base_of(entity) for entity, text in texts if f"> {model.RECORD} " in text)
-        self._bases.update(base_of(entity) for entity, prop, _ in private if prop == SOURCE)
-
     @contextmanager
     def records(
-        self, options: ReadOptions, workers: Workers, *, public: bool = False, is_searched: bool = False
+        self, options: ReadOptions, *, public: bool = False, is_searched: bool = False
     ) -> Iterator[FileRecords]:
         """Give the file's records, with its edits applied. The base is that of its records, if it has any.
 
@@ -84,7 +97,7 @@ class RdfFile:
         base = self._base or options.get("base")
         setup = setup_of({**options, "base": base, "agency": self._agency(base) if base and has_sources else None})
         with closing(Catalogue.temporary(setup, keeps_triples=True, is_searched=is_searched)) as catalogue:
-            file = FileRecords(self._name, self.statements, catalogue, workers, options.get("progress"))
+            file = FileRecords(self._name, self.statements, catalogue, self._workers, options.get("progress"))
             if has_sources:
                 FileEdits(file).run()
             else:
@@ -99,7 +112,7 @@ class RdfFile:
 
 
 @contextmanager
-def rdf_file(name: str, progress: Progress | None = None) -> Iterator[RdfFile]:
+def rdf_file(name: str, workers: Workers, progress: Progress | None = None) -> Iterator[RdfFile]:
     """Read an RDF file in any common syntax."""
     with closing(temporary_database(megabytes=_MEGABYTES_IN_MEMORY)) as database:
-        yield RdfFile(name, FileStatements(database), progress)
+        yield RdfFile(name, FileStatements(database), workers, progress)

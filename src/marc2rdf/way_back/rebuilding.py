@@ -7,11 +7,11 @@ Whatever else the file says beyond the result is reported.
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import datetime
-from itertools import islice
 from typing import NamedTuple
 
 from marc2rdf.catalogue.database import temporary_database
 from marc2rdf.catalogue.edits import Edits
+from marc2rdf.conversion.jobs import batched
 from marc2rdf.conversion.map_stage import BATCH_RECORDS
 from marc2rdf.errors import RecordError, as_record_error
 from marc2rdf.mapping import model
@@ -69,7 +69,7 @@ class Rebuilding:
         self._file = file
         self._catalogue = file.catalogue
         self._setup = file.catalogue.setup
-        self._graph = FileGraph(self._setup, file.statements)
+        self._graph = FileGraph(self._setup, file.statements, file.workers)
         self._now = datetime.now()
         self._refused: set[str] = set()
         self._taken: set[str] = set()
@@ -87,8 +87,7 @@ class Rebuilding:
             self._check(additions)
 
     def _tasks(self) -> Iterator[_Task]:
-        wanted = self._graph.needing_records()
-        while some := list(islice(wanted, BATCH_RECORDS)):
+        for some in batched(self._graph.needing_records(), BATCH_RECORDS):
             ours = {entity: text for entity, text in some if text and id_of(entity, self._setup.base)}
             yield _Task(self._setup, [entity for entity, _ in some], set(ours), self._graph.excerpt(ours), self._now)
 

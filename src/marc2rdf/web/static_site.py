@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import resources
-from itertools import chain, islice
-from typing import NamedTuple, TypeVar
+from itertools import chain
+from typing import NamedTuple
 from urllib.parse import quote
 from xml.sax.saxutils import escape
 
@@ -13,6 +13,7 @@ from flask import g, render_template
 
 from marc2rdf.catalogue.site_plan import Entry, SitePlan
 from marc2rdf.catalogue.words import searchable
+from marc2rdf.conversion.jobs import batched
 from marc2rdf.conversion.options import Progress
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import is_government
@@ -29,8 +30,6 @@ from marc2rdf.web.nodes import first_text, forget, kind_of, said, shown
 from marc2rdf.web.static_paths import claim_folder
 from marc2rdf.web.templating import templated_app
 from marc2rdf.web.words import kind_name, sort_name
-
-Item = TypeVar("Item")
 
 _ENTITIES_AT_ONCE = 200
 _ENTRIES_A_PAGE = 500
@@ -119,7 +118,7 @@ class StaticSite(Edition):
         self._claim_folders()
         for name in ("site.css", "icon.svg"):
             yield Page(f"static/{name}", resources.files("marc2rdf.web").joinpath("static", name).read_bytes())
-        for number, entities in enumerate(_batches(self._plan.entities(), _ENTITIES_AT_ONCE)):
+        for number, entities in enumerate(batched(self._plan.entities(), _ENTITIES_AT_ONCE)):
             if progress:
                 progress("pages", number * _ENTITIES_AT_ONCE, self.entities)
             forget()
@@ -158,7 +157,7 @@ class StaticSite(Edition):
             prop = self._lists_wanted.pop()
             self._list_name = _name_of_list(prop)
             sources = entity_page.all_sources(f"<{prop}>", entity)
-            for number, some in enumerate(_batches(iter(sources), _ENTRIES_A_PAGE), 1):
+            for number, some in enumerate(batched(iter(sources), _ENTRIES_A_PAGE), 1):
                 values = entity_page.as_citing(some, f"<{prop}>", entity)
                 has_next = number * _ENTRIES_A_PAGE < len(sources)
                 page = rendering.list_page(entity, f"<{prop}>", values, number, has_next=has_next)
@@ -186,7 +185,7 @@ class StaticSite(Edition):
             letters = [(letter, _name_of_letter(letter), count) for letter, count in counts.items()]
             yield Page(f"browse/{id}/index.html", render_template("index.html", index=index, letters=letters).encode())
             for letter, self._list_name, count in letters:
-                for number, entries in enumerate(_batches(self._plan.entries(id, letter), _ENTRIES_A_PAGE), 1):
+                for number, entries in enumerate(batched(self._plan.entries(id, letter), _ENTRIES_A_PAGE), 1):
                     page = render_template(
                         "index.html",
                         index=index,
@@ -208,7 +207,7 @@ class StaticSite(Edition):
         starts = [self._url, *(f"{self._url}browse/{index.id}/" for index in self.indexes)]
         is_one = len(starts) + sum(index.size for index in classes) <= _ADDRESSES_A_SITEMAP
         names: list[str] = []
-        for addresses in _batches(chain(starts, (self._address_of(one.iri) for one in entries)), _ADDRESSES_A_SITEMAP):
+        for addresses in batched(chain(starts, (self._address_of(one.iri) for one in entries)), _ADDRESSES_A_SITEMAP):
             names.append("sitemap.xml" if is_one else f"sitemap-{len(names) + 1}.xml")
             yield Page(names[-1], _sitemap("urlset", "url", addresses))
         if not is_one:
@@ -218,10 +217,6 @@ class StaticSite(Edition):
 def _sitemap(root: str, element: str, addresses: list[str]) -> bytes:
     listed = "".join(f"<{element}><loc>{escape(address)}</loc></{element}>\n" for address in addresses)
     return _SITEMAP.format(root, listed).encode()
-
-
-def _batches(items: Iterator[Item], size: int) -> Iterator[list[Item]]:
-    return iter(lambda: list(islice(items, size)), [])
 
 
 def _name_of_list(prop: str) -> str:
