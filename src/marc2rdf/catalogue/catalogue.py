@@ -14,6 +14,8 @@ from marc2rdf.mapping.setup import Setup
 
 _FOR_LINKING = (records.SCHEMA, names.SCHEMA)
 _FOR_THE_GRAPH = (triples.SCHEMA, links.SCHEMA, records.EDITED_INDEX, search_index.SCHEMA)
+_MEGABYTES_BESIDE_A_FILE = 80
+"""The way back has an RDF file's own tables in memory too."""
 _MADE_FROM_RECORDS = ("record", "name", "ref", "node", "link", "cite", "shared", "search")
 
 
@@ -50,7 +52,7 @@ class Catalogue:
     @classmethod
     def temporary(cls, setup: Setup, *, keeps_triples: bool, is_searched: bool = False) -> Self:
         """Make an empty catalogue for one run. Linking alone needs no triples. The caller closes it."""
-        database = temporary_database()
+        database = temporary_database(megabytes=_MEGABYTES_BESIDE_A_FILE) if keeps_triples else temporary_database()
         create_tables(database, ";".join(_FOR_LINKING + _FOR_THE_GRAPH if keeps_triples else _FOR_LINKING))
         catalogue = cls(database, setup, is_fresh=True)
         catalogue.is_searched = is_searched
@@ -120,4 +122,5 @@ class Catalogue:
 
     def close(self) -> None:
         """Close the database. What has not been committed is lost."""
+        self.targets.forget()
         self.database.close()

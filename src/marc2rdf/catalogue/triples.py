@@ -133,9 +133,12 @@ class Triples:
 
     def own_lines(self, iri: str) -> list[str]:
         """Return what an entity's record gives, or for one without a record what its heading does."""
-        for (packed,) in self._database.execute("SELECT lines FROM node WHERE iri = ?", (iri,)):
-            return unpacked(packed)
-        return []
+        return unpacked(self.packed_lines(iri))
+
+    def packed_lines(self, iri: str) -> bytes:
+        """Return the same as it is kept, for a worker to unpack."""
+        row = self._database.execute("SELECT lines FROM node WHERE iri = ?", (iri,)).fetchone()
+        return bytes(row[0]) if row else b""
 
     def added_lines(self, subject: str) -> list[str]:
         """Return what bibliographic records and users say of a subject."""

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import TypeVar
+from itertools import chain
+from typing import NamedTuple, TypeVar
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.file_statements import FileStatements
+from marc2rdf.catalogue.triples import unpacked
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.intake import Intake
-from marc2rdf.conversion.jobs import Workers
+from marc2rdf.conversion.jobs import Workers, batched
 from marc2rdf.conversion.ledger import settle
 from marc2rdf.conversion.map_stage import batches_of
 from marc2rdf.conversion.options import Progress
@@ -18,6 +20,26 @@ from marc2rdf.mapping.iris import name_of
 Item = TypeVar("Item")
 
 _REPORTED_EVERY = 1000
+_COMPARED_AT_ONCE = 200
+
+
+class _Versions(NamedTuple):
+    """An entity's triples in the file, and in the catalogue."""
+
+    entity: str
+    given: str
+    packed: bytes
+    added: list[str]
+
+
+def _differing(batch: list[_Versions]) -> list[tuple[str, list[str]]]:
+    """The stage that workers run."""
+    found = []
+    for entity, given, packed, added in batch:
+        lines, converted = given.split("\n"), unpacked(packed) + added
+        if lines != converted and set(lines) != set(converted):
+            found.append((entity, lines))
+    return found
 
 
 class FileRecords:
@@ -48,12 +70,13 @@ class FileRecords:
         """Yield each entity of which the file says something else than the catalogue, with the file's triples."""
         triples = self.catalogue.triples
         has_added_lines = triples.has_added_lines()
-        for entity, text in self._counted("comparing", self.statements.texts()):
-            lines, converted = text.split("\n"), triples.own_lines(entity)
-            if has_added_lines:
-                converted += triples.added_lines(entity)
-            if lines != converted and set(lines) != set(converted):
-                yield entity, lines
+        versions = (
+            _Versions(
+                entity, text, triples.packed_lines(entity), triples.added_lines(entity) if has_added_lines else []
+            )
+            for entity, text in self._counted("comparing", self.statements.texts())
+        )
+        return chain.from_iterable(self.workers.map(_differing, batched(versions, _COMPARED_AT_ONCE)))
 
     def _counted(self, stage: str, items: Iterable[Item]) -> Iterator[Item]:
         total = self.statements.count()
