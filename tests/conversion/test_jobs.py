@@ -1,0 +1,47 @@
+"""A command's result does not depend on the number of jobs. Converting and the way back have such tests of their own."""
+
+import io
+
+import pytest
+
+import marc2rdf
+from marc2rdf.conversion import jobs
+
+from helpers import EXAMPLES, shared, state
+
+
+@pytest.fixture(autouse=True)
+def shared_at_once(monkeypatch):
+    monkeypatch.setattr(jobs, "_DONE_HERE_FIRST", 0)
+
+
+@pytest.fixture(scope="module")
+def files():
+    return [EXAMPLES, shared("data/authority/nkcr-2020-week43.xml.gz")]
+
+
+def test_load_and_duplicates(files, tmp_path):
+    def result(jobs):
+        store = tmp_path / str(jobs)
+        problems = marc2rdf.load(store, files, jobs=jobs).problems
+        pairs = marc2rdf.duplicates(store, jobs=jobs)
+        assert pairs
+        return problems, pairs, state(store)
+
+    assert result(3) == result(1)
+
+
+def test_validate(files):
+    alone = marc2rdf.validate(files, jobs=1)
+    assert alone.findings
+    assert marc2rdf.validate(files, jobs=3) == alone
+
+
+def test_fix(files):
+    def result(jobs):
+        data = io.BytesIO()
+        fixing = marc2rdf.fix(files, data, jobs=jobs)
+        assert fixing.diffs
+        return fixing, data.getvalue()
+
+    assert result(3) == result(1)
