@@ -1,4 +1,4 @@
-"""A command's result does not depend on the number of jobs. Converting and the way back have such tests of their own."""
+"""No result depends on the number of jobs. Converting and the way back have such tests of their own."""
 
 import io
 
@@ -9,6 +9,15 @@ from marc2rdf.conversion import jobs
 
 from helpers import EXAMPLES, shared, state
 
+DOUBLE_AND_FAULTY_FILM = """001   ex950
+003   CZ-PrNK
+1001  |a Moravek, Vladimir, |d 1965- |7 ex950
+
+001   ex951
+003   CZ-PrNK
+130 0 |a Aladdin (2019 : film) |7 ex951
+"""
+
 
 @pytest.fixture(autouse=True)
 def shared_at_once(monkeypatch):
@@ -16,8 +25,10 @@ def shared_at_once(monkeypatch):
 
 
 @pytest.fixture(scope="module")
-def files():
-    return [EXAMPLES, shared("data/authority/nkcr-2020-week43.xml.gz")]
+def files(tmp_path_factory):
+    faulty = tmp_path_factory.mktemp("jobs") / "faulty.txt"
+    faulty.write_text(DOUBLE_AND_FAULTY_FILM, "utf-8")
+    return [EXAMPLES, shared("data/authority/nkcr-2020-week43.xml.gz"), faulty]
 
 
 def test_load_and_duplicates(files, tmp_path):
