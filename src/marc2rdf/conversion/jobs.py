@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager
-from itertools import count, islice
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, Self, TypeVar
@@ -35,13 +35,6 @@ _DONE_HERE_FIRST = 30
 def cores() -> int:
     """Return how many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def batched(items: Iterable[Task], size: int) -> Iterator[list[Task]]:
-    """Yield the items in lists of one size, but for the last."""
-    remaining = iter(items)
-    while some := list(islice(remaining, size)):
-        yield some
 
 
 @contextmanager

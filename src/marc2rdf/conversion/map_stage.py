@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from marc2rdf.conversion.jobs import batched
+from marc2rdf.batching import batched
 from marc2rdf.conversion.summary import Problem, place_of
 from marc2rdf.errors import as_record_error
 from marc2rdf.mapping.description import Notice

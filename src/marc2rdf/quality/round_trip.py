@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Unpack
 
+from marc2rdf.batching import batched
 from marc2rdf.catalogue.database import Database, temporary_database
 from marc2rdf.catalogue.scratch import Winners
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.converter import write_rdf
-from marc2rdf.conversion.jobs import Workers, batched
+from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.map_stage import BATCH_RECORDS, Batch, RawRecord, parsed
 from marc2rdf.conversion.options import ReadOptions, Sources, setup_of
 from marc2rdf.conversion.summary import Summary

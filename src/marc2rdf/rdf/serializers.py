@@ -10,10 +10,10 @@ import json
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
-from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
+from marc2rdf.batching import batched
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf.terms import PREFIXES, TYPE, is_iri, short, suffix_of, text_of
 from marc2rdf.rdf.turtle import Naming, Subjects, Turtle
@@ -179,8 +179,7 @@ def document(stretches: Iterable[bytes], format: str, naming: Naming | None = No
 
 def stretches_of(blocks: Iterable[bytes], format: str, naming: Naming | None = None) -> Iterable[bytes]:
     """Yield any number of blocks as stretches for `document`, with only a few in memory at once."""
-    rest = iter(blocks)
-    while some := list(islice(rest, _BLOCKS_AT_ONCE)):
+    for some in batched(blocks, _BLOCKS_AT_ONCE):
         yield serialized(some, format, naming)
 
 

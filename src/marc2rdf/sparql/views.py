@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 import pyoxigraph
 
+from marc2rdf.batching import batched
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.conversion.jobs import cores
 from marc2rdf.errors import Marc2RdfError
@@ -78,11 +78,11 @@ def _answer(graph: pyoxigraph.Store, query: str) -> pyoxigraph.QueryTriples:
 
 def _in_threads(ask: Callable[[str], str], entities: Iterable[str]) -> Iterator[str]:
     """Ask about a batch of entities on each core. Oxigraph lets other threads run while it answers."""
-    rest, threads = iter(entities), min(cores(), _MOST_THREADS)
+    threads = min(cores(), _MOST_THREADS)
     pending: deque[Future[str]] = deque()
     with ThreadPoolExecutor(threads) as pool:
-        while some := " ".join(islice(rest, _ENTITIES_AT_ONCE)):
-            pending.append(pool.submit(ask, some))
+        for some in batched(entities, _ENTITIES_AT_ONCE):
+            pending.append(pool.submit(ask, " ".join(some)))
             if len(pending) > threads:
                 yield pending.popleft().result()
         yield from (future.result() for future in pending)

@@ -13,9 +13,10 @@ from typing import NamedTuple, TypedDict, Unpack
 import pymarc
 import pyoxigraph
 
+from marc2rdf.batching import batched
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.ids import entities_with_id
-from marc2rdf.conversion.jobs import Workers, batched
+from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.map_stage import BATCH_RECORDS
 from marc2rdf.conversion.options import Progress, ReadOptions, refuse_unknown_keywords
 from marc2rdf.conversion.summary import Problem, Summary

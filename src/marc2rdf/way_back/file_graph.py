@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
+from marc2rdf.batching import batched
 from marc2rdf.catalogue.file_statements import FileStatements
-from marc2rdf.conversion.jobs import Workers, batched
+from marc2rdf.conversion.jobs import Workers
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import fragment, id_of, is_government, owner, place_of_government

@@ -5,12 +5,13 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
+from marc2rdf.batching import batched
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.file_statements import FileStatements
 from marc2rdf.catalogue.triples import unpacked
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.intake import Intake
-from marc2rdf.conversion.jobs import Workers, batched
+from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.ledger import settle
 from marc2rdf.conversion.map_stage import batches_of
 from marc2rdf.conversion.options import Progress

@@ -17,7 +17,8 @@ from typing import Any, NamedTuple, TypeVar
 import pyoxigraph
 from pyoxigraph import RdfFormat
 
-from marc2rdf.conversion.jobs import Workers, batched
+from marc2rdf.batching import batched
+from marc2rdf.conversion.jobs import Workers
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files import inputs
 from marc2rdf.marc import encoding

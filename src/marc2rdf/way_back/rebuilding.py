@@ -9,9 +9,9 @@ from contextlib import closing
 from datetime import datetime
 from typing import NamedTuple
 
+from marc2rdf.batching import batched
 from marc2rdf.catalogue.database import temporary_database
 from marc2rdf.catalogue.edits import Edits
-from marc2rdf.conversion.jobs import batched
 from marc2rdf.conversion.map_stage import BATCH_RECORDS
 from marc2rdf.errors import RecordError, as_record_error
 from marc2rdf.mapping import model

@@ -11,9 +11,9 @@ from xml.sax.saxutils import escape
 import pyoxigraph
 from flask import g, render_template
 
+from marc2rdf.batching import batched
 from marc2rdf.catalogue.site_plan import Entry, SitePlan
 from marc2rdf.catalogue.words import searchable
-from marc2rdf.conversion.jobs import batched
 from marc2rdf.conversion.options import Progress
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import is_government
