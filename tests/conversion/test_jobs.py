@@ -1,5 +1,6 @@
 """No result depends on the number of jobs. Converting and the way back have such tests of their own."""
 
+import gc
 import io
 
 import pytest
@@ -56,3 +57,8 @@ def test_fix(files):
         return fixing, data.getvalue()
 
     assert result(3) == result(1)
+
+
+def test_reading_a_stores_records_leaves_garbage_collection_alone(store):
+    before = gc.get_threshold()
+    assert {gc.get_threshold() for _ in marc2rdf.to_records(store)} == {before}

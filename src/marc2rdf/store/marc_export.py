@@ -4,7 +4,7 @@ import os
 import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -92,8 +92,9 @@ def to_marc(
         writing(output) as file,
     ):
         writer = marc_writing.MarcWriter(file, format, standard=standard)
-        batches = batched(sources, BATCH_RECORDS)
-        for name, record in chain.from_iterable(workers.map(partial(_spelled, format, standard), batches)):
+        stage, batches = partial(_spelled, format, standard), batched(sources, BATCH_RECORDS)
+        # Aleph's numbers depend on the records before, so workers have nothing to do for that format.
+        for name, record in sources if format == "aleph" else chain.from_iterable(workers.map(stage, batches)):
             summary.read += 1
             try:
                 if isinstance(record, Spelled):
@@ -116,11 +117,11 @@ def to_marc(
 
 
 def _spelled(format: str, standard: bool, sources: list[tuple[str, str]]) -> list[tuple[str, Spelled | str]]:
-    """The stage that workers run. A record that needs Aleph's numbering or a message stays source text."""
+    """The stage that workers run. A record that needs a message stays source text."""
 
     def attempt(source: str) -> Spelled | str:
         try:
-            return source if format == "aleph" else spelled(compact.parse(source), format, standard=standard)
+            return spelled(compact.parse(source), format, standard=standard)
         except Exception:
             return source
 
@@ -134,21 +135,24 @@ def to_records(source: PathLike, **options: Unpack[ReturnOptions]) -> Iterator[p
 
 
 def _pymarc_records(source: PathLike, options: ReturnOptions) -> Iterator[pymarc.Record]:
-    with (
-        Workers(options.get("jobs"), options.get("scheduler")) as workers,
-        _returned(source, options, workers) as (sources, summary),
-    ):
+    # A store needs no workers, and entering them would slow the caller's garbage collection while it iterates.
+    pool = nullcontext(Workers(1)) if _is_store(source) else Workers(options.get("jobs"), options.get("scheduler"))
+    with pool as workers, _returned(source, options, workers) as (sources, summary):
         for problem in summary.problems:
             warnings.warn(str(problem), stacklevel=2)
         for _, text in sources:
             yield to_pymarc(with_slip(compact.parse(text), None))
 
 
+def _is_store(source: PathLike) -> bool:
+    return Path(source).is_dir() or Folder(source).is_store
+
+
 @contextmanager
 def _returned(source: PathLike, options: ReturnOptions, workers: Workers) -> Iterator[_Returned]:
     """Open a store or an RDF file, and give the selected records with what is wrong with them."""
     query = options.get("query")
-    if Path(source).is_dir() or Folder(source).is_store:
+    if _is_store(source):
         with reading(source) as snapshot:
             catalogue, summary = snapshot.catalogue, Summary()
             found = entities_selected(snapshot.graph, query, options, catalogue, {}) if query else None
