@@ -12,6 +12,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+os.environ["MARC2RDF_USER"] = "librarian"
 
 
 @pytest.hookimpl(wrapper=True)

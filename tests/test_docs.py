@@ -153,3 +153,11 @@ def test_links_between_pages_lead_somewhere(page):
 
 def test_the_readme_leads_to_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of("README.md")] == []
+
+
+def test_the_architecture_names_only_modules_that_exist():
+    source = ROOT / "src/marc2rdf"
+    files = [path.as_posix() for folder in (source, ROOT / "tools", ROOT / "tests") for path in folder.rglob("*.py")]
+    named = set(re.findall(r"`([\w/]+\.py)`", text_of("docs/architecture.md")))
+    assert "changes/apply.py" in named
+    assert [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []

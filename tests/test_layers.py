@@ -5,9 +5,8 @@ import pytest
 from helpers import ROOT
 
 SOURCE = ROOT / "src/marc2rdf"
-LAYERS = ["files", "marc", "rdf", "profiles", "mapping", "checks", "catalogue", "conversion", "way_back"]
-LAYERS += ["sparql", "store", "quality", "web", "exchange", "cli"]
-RUNS_SQL = re.compile(r"\.execute(?:many|script)?\b|sqlite3\.connect\b|\.cursor\(")
+LAYERS = ["files", "marc", "rdf", "profiles", "mapping", "checks", "catalogue", "changes", "conversion"]
+LAYERS += ["way_back", "sparql", "store", "quality", "web", "exchange", "cli"]
 
 
 def test_every_package_has_its_place():
@@ -22,12 +21,29 @@ def test_imports_run_only_upward(layer):
     assert imported <= allowed
 
 
-def test_only_the_catalogue_and_the_locks_run_sql():
-    running = {
-        path.relative_to(SOURCE).as_posix() for path in SOURCE.rglob("*.py") if RUNS_SQL.search(path.read_text("utf-8"))
-    }
+def modules_with(pattern):
+    paths = [path for path in SOURCE.rglob("*.py") if re.search(pattern, path.read_text("utf-8"))]
+    return {path.relative_to(SOURCE).as_posix() for path in paths}
+
+
+def test_only_the_catalogue_touches_its_database():
+    """Any other module that runs SQL has a database of its own: scratch tables, or a lock."""
+    running = modules_with(r"\.execute(?:many|script)?\b|\.cursor\(")
     assert "catalogue/records.py" in running
-    assert {name for name in running if not name.startswith("catalogue/")} == {"store/locks.py"}
+    outside = {name for name in running if not name.startswith("catalogue/")}
+    assert outside - modules_with(r"class \w+\(Scratch\b") == {"files/scratch.py", "store/locks.py"}
+    assert outside & modules_with(r"\.database\b(?! import)") == set()
+
+
+def test_only_apply_puts_a_changed_record():
+    assert modules_with(r"catalogue\.(?:put|remove)\(|\.set_extra\(") == {"changes/apply.py"}
+    assert modules_with(r"records\.(?:put|remove)\(") == {"catalogue/catalogue.py"}
+    assert modules_with(r"(?:INTO|DELETE FROM) record\b") == {"catalogue/records.py"}
+
+
+def test_no_two_classes_share_a_name():
+    names = [name for path in SOURCE.rglob("*.py") for name in re.findall(r"(?m)^class (\w+)", path.read_text("utf-8"))]
+    assert sorted(names) == sorted(set(names))
 
 
 def test_no_package_hides_a_public_function():

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from marc2rdf.checks import terms
-from marc2rdf.checks.check import Fault
+from marc2rdf.checks.check import Fault, documents
 from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.profiles.choice import ProfileChoice
 from marc2rdf.profiles.profile import profiles_for
@@ -78,7 +77,7 @@ def mapping_section(section):
 
 def rules_page():
     yield RULES_START
-    for name, document in terms.table("documents").items():
+    for name, document in documents().items():
         yield f"## {document['about']}\n"
         if name == "marc21":
             yield "These rules hold for every record.\n"

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from marc2rdf.conversion.converter import convert, to_graph
-    from marc2rdf.conversion.summary import Problem, Summary
-    from marc2rdf.errors import Marc2RdfError
+    from marc2rdf.conversion.summary import Summary
+    from marc2rdf.errors import Marc2RdfError, Problem
     from marc2rdf.exchange.harvest import harvest
     from marc2rdf.exchange.publication import publish
     from marc2rdf.exchange.push import push
@@ -25,20 +25,19 @@ if TYPE_CHECKING:
     from marc2rdf.store.load import load, rebuild
     from marc2rdf.store.marc_export import to_marc, to_records
     from marc2rdf.store.merge import merge
-    from marc2rdf.store.query import query, standard_sparql, write_query
-    from marc2rdf.store.search import search
+    from marc2rdf.store.query import query, search, standard_sparql, write_query
     from marc2rdf.store.update import update
     from marc2rdf.web.server import serve
 
 __version__ = "0.1.0"
 
 _MODULES = {
-    "errors": ("Marc2RdfError",),
+    "errors": ("Marc2RdfError", "Problem"),
     "exchange.harvest": ("harvest",),
     "exchange.publication": ("publish",),
     "exchange.push": ("push",),
     "conversion.converter": ("convert", "to_graph"),
-    "conversion.summary": ("Problem", "Summary"),
+    "conversion.summary": ("Summary",),
     "quality.fixing": ("fix",),
     "quality.doubles": ("duplicates",),
     "quality.round_trip": ("verify",),
@@ -48,9 +47,8 @@ _MODULES = {
     "store.merge": ("merge",),
     "store.info": ("info",),
     "store.load": ("load", "rebuild"),
-    "store.query": ("query", "standard_sparql", "write_query"),
+    "store.query": ("query", "search", "standard_sparql", "write_query"),
     "store.marc_export": ("to_marc", "to_records"),
-    "store.search": ("search",),
     "sparql.shipped_queries": ("queries", "updates"),
     "store.update": ("update",),
     "web.server": ("serve",),

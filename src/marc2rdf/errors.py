@@ -1,4 +1,9 @@
-"""Errors that are the user's to mend. Any other exception is a bug."""
+"""What goes wrong and is the user's to mend: errors that end a run, and problems that cost a record."""
+
+from dataclasses import dataclass
+
+SIDE_EFFECT = "edit has side effects"
+NOT_HELD = "edit not held"
 
 
 class Marc2RdfError(Exception):
@@ -29,3 +34,25 @@ def as_record_error(error: Exception) -> RecordError:
     if isinstance(error, RecordError):
         return error
     return RecordError("bug", f"this is a bug in marc2rdf ({type(error).__name__}: {error})")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A warning, or with `is_error` the reason why a record, a file or an edit was left out."""
+
+    kind: str
+    message: str
+    file: str = ""
+    record: str = ""
+    field: str = ""
+    is_error: bool = False
+
+    def __str__(self) -> str:
+        place = [self.file, self.record and f"record {self.record}", self.field and f"field {self.field}"]
+        text = ": ".join(filter(None, [", ".join(filter(None, place)), self.message]))
+        return printable(text)
+
+
+def printable(text: str) -> str:
+    """Escape control characters, since a record's text must not steer the terminal or break the line."""
+    return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)

@@ -1,4 +1,4 @@
-"""Where the shipped mappings, ontology, queries and examples are."""
+"""Where the shipped mappings, messages, ontology, queries and examples are."""
 
 from pathlib import Path
 

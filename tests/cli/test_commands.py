@@ -28,6 +28,11 @@ def test_each_command_has_an_example_a_function_and_a_place_in_the_docs(name):
         assert option.param_type_name == "argument" or option.opts[0] in manual
 
 
+def test_help_lists_the_commands_by_task():
+    _, _, edit = run("--help").stdout.partition("\nEdit:\n")
+    assert [line.split()[0] for line in edit.split("\n\n")[0].splitlines()][:2] == ["update", "merge"]
+
+
 def test_help_imports_nothing_heavy():
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "marc2rdf", "--help"], capture_output=True, text=True, check=True

@@ -179,14 +179,14 @@ def test_identifiers_follow_their_records_to_another_base(repository, path):
 def test_a_store_of_the_first_release_takes_a_harvest(repository, path):
     """That release's rows are as it wrote them: it kept an identifier even after its deletion."""
     shutil.unpack_archive(ROOT / "tests/store/released/format-1/store.zip", path)
-    marc2rdf.load(path, given([work("5"), work("77", status="d")]))
-    before = returned(path)
     with closing(sqlite3.connect(next(path.glob("*.sqlite")))) as database, database:
         for identifier, number in [("oai:r:a", "5"), ("oai:r:old", "77")]:
             database.execute("INSERT INTO harvested VALUES (?, ?, ?)", (repository.url, identifier, f"<{CZ}{number}>"))
         database.execute(
             "INSERT INTO setting VALUES (?, '2026-02-28T00:00:00Z')", [f"watermark {repository.url} marc21"]
         )
+    marc2rdf.load(path, given([work("5"), work("77", status="d")]))
+    before = returned(path)
     repository.delete("oai:r:a")
     repository.put("oai:r:new", work("77"))
     repository.harvest(path)

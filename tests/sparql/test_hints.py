@@ -1,12 +1,10 @@
 import io
-import tomllib
 
 import pytest
 
 import marc2rdf
-from marc2rdf.sparql.hint import Says
 
-from helpers import CZ, ROOT, given, record, run
+from helpers import CZ, given, record, run
 
 
 @pytest.fixture(scope="module")
@@ -132,10 +130,3 @@ def test_hints_go_to_standard_error_only(small_store):
     done = run("query", small_store, "SELECT ?x { ?x a rdac:Agent }", "--format", "csv")
     assert (done.returncode, done.stdout) == (0, "x\r\n")
     assert done.stderr.startswith("Hint: line 1: rdac:Agent would find more")
-
-
-def test_every_hint_is_in_czech_with_the_same_gaps():
-    czech = tomllib.loads((ROOT / "src/marc2rdf/web/words.toml").read_text("utf-8"))["czech"]
-    for says in Says:
-        gaps = [sorted(part.split("}")[0] for part in text.split("{")[1:]) for text in (says, czech[says])]
-        assert gaps[0] == gaps[1]

@@ -345,5 +345,5 @@ def test_a_profile_s_prefixes_need_no_declaring(tmp_path):
 
 def test_info_counts_what_export_writes(examples_store):
     info = marc2rdf.info(examples_store)
-    assert (info.records, info.deleted, info.edited, info.format_version) == (42, 1, 0, 2)
+    assert (info.records, info.deleted, info.edited, info.format_version) == (42, 1, 0, 3)
     assert info.triples == len(marc2rdf.export_graph(examples_store, public=True))

@@ -85,8 +85,8 @@ def test_history_follows_a_new_base_and_can_be_pruned(store):
     ("moment", "function", "version"),
     [
         ("after", "marc2rdf.catalogue.history.History.begin", 1),
-        ("after", "marc2rdf.store.folder.Folder.upgrade", 2),
-        ("after", "marc2rdf.store.transaction.commit", 2),
+        ("after", "marc2rdf.store.folder.Folder.upgrade", 3),
+        ("after", "marc2rdf.store.transaction.commit", 3),
     ],
 )
 def test_a_store_of_format_1_survives_a_kill_while_it_migrates(tmp_path, moment, function, version):

@@ -59,7 +59,7 @@ ANY_LATER_WRITE = {
 LATER_WRITES = {
     "load": {"reading": Kill("after", PUT_RECORD, False, "records.sqlite-wal"), **ANY_LATER_WRITE},
     "update": {
-        "reading": Kill("after", "marc2rdf.catalogue.edits.Edits.toggle", False, "graph-000002"),
+        "reading": Kill("after", "marc2rdf.way_back.editing.edited_graph.Edits.toggle", False, "graph-000002"),
         **ANY_LATER_WRITE,
     },
 }

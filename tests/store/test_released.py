@@ -1,11 +1,14 @@
 """What an earlier release stored opens whole. The samples in released/ are never made anew."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 import marc2rdf
+from marc2rdf.store.transaction import writing
 
 from helpers import PROLOGUE, given, read, record, returned
 
@@ -40,3 +43,13 @@ def test_its_history_is_read_and_its_edit_undone_if_it_has_one(sample, tmp_path)
     if has_history:
         marc2rdf.undo(tmp_path)
         assert returned(tmp_path, changed=True) == {}
+
+
+def test_a_retired_oai_identifier_stays_retired(sample, tmp_path):
+    shutil.unpack_archive(sample / "store.zip", tmp_path)
+    with closing(sqlite3.connect(tmp_path / "records.sqlite")) as database, database:
+        database.execute("INSERT INTO harvested VALUES ('r deleted', 'old', '<a>'), ('r', 'new', '<a>')")
+    with writing(tmp_path) as transaction:
+        known = [transaction.catalogue.harvested.get("r", name) for name in ("old", "new")]
+        transaction.is_abandoned = True
+    assert known == [("<a>", True), ("<a>", False)]

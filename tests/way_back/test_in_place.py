@@ -5,7 +5,7 @@ import io
 import pytest
 
 import marc2rdf
-from marc2rdf.way_back import field_patch
+from marc2rdf.mapping import field_patch
 
 from helpers import CZ, PROLOGUE, edit, exported, field, given, ntriples, read, record, replace, swap
 

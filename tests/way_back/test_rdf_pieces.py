@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import marc2rdf
 from marc2rdf.conversion import jobs
 from marc2rdf.files import inputs
-from marc2rdf.way_back import rdf_reader
+from marc2rdf.way_back.reading import rdf_reader
 
 from helpers import EXAMPLES
 

@@ -6,7 +6,7 @@ import re
 import pytest
 
 import marc2rdf
-from marc2rdf.way_back import revision
+from marc2rdf.way_back.editing import revision
 
 from helpers import PROLOGUE, edit, given, record, replace, swap
 from random_edits import KINDS, SOURCES, Editor, sample

@@ -7,7 +7,7 @@ import pytest
 
 import marc2rdf
 from marc2rdf.conversion import jobs, map_stage
-from marc2rdf.way_back import file_graph, rdf_reader, rebuilding
+from marc2rdf.way_back.reading import file_graph, public_file, rdf_reader
 
 from helpers import CZ, EXAMPLES, field, from_rdf, given, ntriples, record, shared
 
@@ -37,7 +37,7 @@ def graph_file(request, sources, tmp_path_factory):
 def small_batches(monkeypatch):
     """Work is then shared at once, and a record's neighbours are mostly in other batches."""
     monkeypatch.setattr(jobs, "_DONE_HERE_FIRST", 0)
-    for module in (map_stage, rebuilding):
+    for module in (map_stage, public_file):
         monkeypatch.setattr(module, "BATCH_RECORDS", 3)
 
 
@@ -73,16 +73,16 @@ def test_verify_compares_the_record_that_won(tmp_path):
 
 def test_an_excerpt_gives_what_the_whole_graph_gives(sources, tmp_path, small_batches, monkeypatch):
     marc2rdf.convert(sources, tmp_path / "public.nt", public=True)
-    left_over, built_here = [], rebuilding.Rebuilding._built_here
+    left_over, built_here = [], public_file.Rebuilding._built_here
 
     def noting(self, entity):
         left_over.append(entity)
         return built_here(self, entity)
 
-    monkeypatch.setattr(rebuilding.Rebuilding, "_built_here", noting)
+    monkeypatch.setattr(public_file.Rebuilding, "_built_here", noting)
     from_excerpts = without_times(written(tmp_path / "public.nt"))
     assert left_over == []
-    monkeypatch.setattr(file_graph.FileGraph, "excerpt", lambda self, texts: file_graph.Excerpt(texts, {}, {}))
+    monkeypatch.setattr(file_graph.FileGraph, "excerpt", lambda self, texts: file_graph.GraphExcerpt(texts, {}, {}))
     assert without_times(written(tmp_path / "public.nt")) == from_excerpts
     assert len(left_over) > 40
 

@@ -1,6 +1,4 @@
 import json
-import re
-import tomllib
 from urllib.parse import urljoin
 
 import lxml.html
@@ -9,9 +7,9 @@ import rdflib
 import requests
 
 import marc2rdf
-from marc2rdf.web.words import phrase
+from marc2rdf.translation import phrase
 
-from helpers import CZ, PRIVATE_MARKS, ROOT, field, given, read, record, serving
+from helpers import CZ, PRIVATE_MARKS, field, given, read, record, serving
 
 FLUTE = "/auth/cz-prnk/unn20231194412"
 FORMATS = ["html", "ttl", "jsonld", "nt", "rdf", "marcxml"]
@@ -218,9 +216,3 @@ def test_a_base_that_ends_in_auth(store):
             assert f"{root}/auth/cz-prnk/jo20000080458" in page(f"{site}{root}{FLUTE}").xpath("//@href")
             assert f"{root}{FLUTE}" in page(f"{site}{root}/search", q="fletna").xpath("//@href")
         assert "<scheme/cz-prnk/titles>" in requests.get(site + FLUTE, {"view": "skos"}).text
-
-
-def test_every_phrase_of_the_templates_has_its_czech():
-    templates = "".join(path.read_text("utf-8") for path in (ROOT / "src/marc2rdf/web/templates").iterdir())
-    czech = tomllib.loads((ROOT / "src/marc2rdf/web/words.toml").read_text("utf-8"))["czech"]
-    assert {text for _, text in re.findall(r"""\b_\((["'])(.+?)\1\)""", templates)} - set(czech) == set()

@@ -22,6 +22,7 @@ def reconcile(site, query):
         ({"query": "Novák, Jan"}, [("jan2", False), ("jan1", False)]),
         ({"query": "Novák, Jan", "limit": 1}, [("jan2", False)]),
         ({"query": "Novák, Jan, 1953-"}, [("jan2", True)]),
+        ({"query": "Novák, Jan", "properties": [{"pid": "year", "v": 1953}]}, [("jan2", True)]),
         ({"query": "Downton Abbey"}, [("unn20201090997", False), ("unn2012702112", False)]),
         ({"query": "Downton Abbey", "properties": [{"pid": "year", "v": 2010}]}, [("unn2012702112", True)]),
         (

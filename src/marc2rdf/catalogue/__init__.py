@@ -1,6 +1,6 @@
-"""All of marc2rdf's SQL: the records, their names and links, the triples that they gave, and the words to search.
+"""All that touches `records.sqlite`: records, their names and links, their triples, the words to search, the history.
 
 Mapped records go in, and answers to questions such as "which records cite this entity?" come out.
 Read `catalogue.py` first: a `Catalogue` has one attribute for each table, and each table has a module.
-`targets.py` decides what a link leads to. `edits.py`, `scratch.py` and `comparisons.py` hold tables that last one run.
+`targets.py` decides what a link leads to, and `comparisons.py` asks it for the checks across records.
 """

@@ -4,19 +4,19 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Self
 
-from marc2rdf.catalogue import harvested, links, names, records, search_index, settings, triples
-from marc2rdf.catalogue.database import Database, create_tables, temporary_database
+from marc2rdf.catalogue import harvested, links, names, records, search_index, triples
+from marc2rdf.catalogue.database import check_sqlite
+from marc2rdf.catalogue.history import History
+from marc2rdf.catalogue.migrations import migrate
 from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.catalogue.targets import Targets
+from marc2rdf.files.scratch import Database, run_script, temporary_database
 from marc2rdf.mapping.entry import Entry, map_source
 from marc2rdf.mapping.reference import id_and_key
 from marc2rdf.mapping.setup import Setup
 
-_FOR_LINKING = (records.SCHEMA, names.SCHEMA)
-_FOR_THE_GRAPH = (triples.SCHEMA, links.SCHEMA, records.EDITED_INDEX, search_index.SCHEMA)
-_MEGABYTES_BESIDE_A_FILE = 80
-"""The way back has an RDF file's own tables in memory too."""
-_MADE_FROM_RECORDS = ("record", "name", "ref", "node", "link", "cite", "shared", "search")
+_SCHEMAS = (records.SCHEMA, names.SCHEMA, triples.SCHEMA, links.SCHEMA, search_index.SCHEMA)
+_MADE_FROM_RECORDS = ("record", "name", "mention", "ref", "node", "link", "cite", "shared", "search")
 
 
 @dataclass
@@ -31,45 +31,42 @@ class Pending:
 class Catalogue:
     """Records, with all that linking, search and the way back need to know of them."""
 
-    def __init__(self, database: Database, setup: Setup, *, is_fresh: bool = False) -> None:
+    def __init__(self, database: Database, setup: Setup, *, is_fresh: bool = False, is_draft: bool = False) -> None:
         self.database = database
         self.setup = setup
         self.records = records.Records(database)
-        self.names = names.Names(database)
+        self.names = names.Names(database, is_draft=is_draft)
         self.targets = Targets(self.names, self.records, setup)
         self.links = links.Links(database)
         self.triples = triples.Triples(database)
         self.words = search_index.SearchIndex(database)
         self.harvested = harvested.Harvested(database)
+        self.history = History(database, self.records)
         self.is_fresh = is_fresh
         """While it is first filled nothing can be out of date, so changes are not tracked."""
-        self.is_searched = True
+        self.is_searched = not is_draft
         """Without it, the words of entities are not entered in the search index."""
         self.pending = Pending()
         self.touched_lines: set[str] = set()
         """The triples that may have come or gone since Oxigraph was last told."""
 
     @classmethod
-    def temporary(cls, setup: Setup, *, keeps_triples: bool, is_searched: bool = False) -> Self:
-        """Make an empty catalogue for one run. Linking alone needs no triples. The caller closes it."""
-        database = temporary_database(megabytes=_MEGABYTES_BESIDE_A_FILE) if keeps_triples else temporary_database()
-        create_tables(database, ";".join(_FOR_LINKING + _FOR_THE_GRAPH if keeps_triples else _FOR_LINKING))
-        catalogue = cls(database, setup, is_fresh=True)
+    def temporary(cls, setup: Setup, *, is_searched: bool = False, megabytes: int = 80) -> Self:
+        """Make an empty catalogue for one run, in memory up to so many megabytes. The caller closes it."""
+        check_sqlite()
+        database = temporary_database(megabytes=megabytes)
+        migrate(database)
+        catalogue = cls.afresh(database, setup)
         catalogue.is_searched = is_searched
         return catalogue
 
     @classmethod
-    def for_new_store(cls, database: Database, setup: Setup) -> Self:
-        """Make all tables of a store in an empty database."""
-        create_tables(database, ";".join([settings.SCHEMA, harvested.SCHEMA, *_FOR_LINKING, *_FOR_THE_GRAPH]))
-        return cls(database, setup, is_fresh=True)
-
-    def emptied(self, setup: Setup) -> Self:
-        """Drop the records and all that was made from them. Settings and users' extra statements stay."""
+    def afresh(cls, database: Database, setup: Setup) -> Self:
+        """Begin with no records, and nothing that is made from them. Settings, history and extra statements stay."""
         for table in _MADE_FROM_RECORDS:
-            self.database.execute(f"DROP TABLE {table}")
-        create_tables(self.database, ";".join(_FOR_LINKING + _FOR_THE_GRAPH))
-        return type(self)(self.database, setup, is_fresh=True)
+            database.execute(f"DROP TABLE IF EXISTS {table}")
+        run_script(database, ";".join(_SCHEMAS))
+        return cls(database, setup, is_fresh=True)
 
     def put(
         self,
@@ -82,19 +79,20 @@ class Catalogue:
     ) -> int:
         """Add a record, or put it in the place of the old one, whose entry the caller may have. Returns its number.
 
-        `flush` must follow the last `put`, before any link is resolved.
+        Only `changes/apply.py` calls this. `flush` must follow the last `put`, before any link is resolved.
         """
         if old:
             old_entry = old_entry or map_source(old.source, self.setup).entry
-            self.names.remove(old_entry)
-        self.names.add(entry)
+            self.names.remove(old_entry, old.number)
+        number = self.records.put(entry, old, serial, original)
+        self.names.add(entry, number)
         self._track(old_entry, entry)
-        return self.records.put(entry, old, serial, original)
+        return number
 
     def remove(self, old: KeptRecord) -> None:
         """Take a record out, as if it had never been there. `flush` must follow, as after `put`."""
         entry = map_source(old.source, self.setup).entry
-        self.names.remove(entry)
+        self.names.remove(entry, old.number)
         self._track(entry, None)
         self.records.remove(old)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.search import Hit
-from marc2rdf.catalogue.words import form_facet, link_facet
+from marc2rdf.catalogue.search_index import form_facet, link_facet
 from marc2rdf.mapping import model
 from marc2rdf.rdf.terms import Triple, text_of
 

@@ -4,12 +4,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
-from marc2rdf.catalogue.database import Database
-
-SCHEMA = "CREATE TABLE harvested (source TEXT, identifier TEXT, iri TEXT NOT NULL, PRIMARY KEY (source, identifier))"
-
-_RETIRED = " deleted"
-"""Follows the repository's address in the row of an identifier that the repository has deleted."""
+from marc2rdf.files.scratch import Database
 
 
 class Known(NamedTuple):
@@ -27,29 +22,21 @@ class Harvested:
 
     def get(self, repository: str, identifier: str) -> Known | None:
         """Return what is known of a repository's identifier, or None if nothing is."""
-        query = "SELECT iri, source FROM harvested WHERE source IN (?, ?) AND identifier = ? ORDER BY source"
-        row = self._database.execute(query, (repository, repository + _RETIRED, identifier)).fetchone()
-        if not row:
-            return None
-        iri, source = row
-        return Known(iri, is_retired=source != repository)
+        query = "SELECT iri, is_retired FROM harvested WHERE source = ? AND identifier = ?"
+        row = self._database.execute(query, (repository, identifier)).fetchone()
+        return Known(*row) if row else None
 
     def remember(self, repository: str, identifier: str, iri: str) -> None:
         """Note that a repository's identifier stands for this record."""
-        self._move(identifier, iri, old_source=repository + _RETIRED, new_source=repository)
+        self._database.execute("REPLACE INTO harvested VALUES (?, ?, ?, 0)", (repository, identifier, iri))
 
     def retire(self, repository: str, identifier: str, iri: str) -> None:
         """Note that a repository's identifier stood for this record, and does so no longer."""
-        self._move(identifier, iri, old_source=repository, new_source=repository + _RETIRED)
-
-    def _move(self, identifier: str, iri: str, *, old_source: str, new_source: str) -> None:
-        self._database.execute("DELETE FROM harvested WHERE source = ? AND identifier = ?", (old_source, identifier))
-        self._database.execute("REPLACE INTO harvested VALUES (?, ?, ?)", (new_source, identifier, iri))
+        self._database.execute("REPLACE INTO harvested VALUES (?, ?, ?, 1)", (repository, identifier, iri))
 
     def seen(self, repository: str) -> Iterator[tuple[str, str]]:
         """Yield each identifier of a repository, retired or not, with its record's IRI."""
-        query = "SELECT identifier, iri FROM harvested WHERE source IN (?, ?)"
-        yield from self._database.execute(query, (repository, repository + _RETIRED))
+        yield from self._database.execute("SELECT identifier, iri FROM harvested WHERE source = ?", (repository,))
 
     def standing_for(self, iris: Container[str]) -> defaultdict[str, set[str]]:
         """Return the identifiers, of any repository, that still stand for each of these records.
@@ -57,8 +44,7 @@ class Harvested:
         The table has no index by record, so ask once for all of them.
         """
         found = defaultdict(set)
-        query = "SELECT identifier, iri FROM harvested WHERE source NOT GLOB ?"
-        for identifier, iri in self._database.execute(query, (f"*{_RETIRED}",)):
+        for identifier, iri in self._database.execute("SELECT identifier, iri FROM harvested WHERE NOT is_retired"):
             if iri in iris:
                 found[iri].add(identifier)
         return found
@@ -66,9 +52,8 @@ class Harvested:
     def forget_deleted_records(self) -> None:
         """Drop the identifiers that stand for a record that was loaded as deleted."""
         self._database.execute(
-            """DELETE FROM harvested WHERE source NOT GLOB ?
-            AND iri IN (SELECT iri FROM record WHERE is_deleted AND original IS NULL)""",
-            (f"*{_RETIRED}",),
+            """DELETE FROM harvested WHERE NOT is_retired
+            AND iri IN (SELECT iri FROM record WHERE is_deleted AND original IS NULL)"""
         )
 
     def move_to_base(self, old: str, new: str) -> None:

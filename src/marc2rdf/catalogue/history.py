@@ -1,148 +1,110 @@
-"""The writes to a store, each with what it replaced. Triggers note that, so no way of writing can forget to."""
+"""The history: the change sets that were applied to a store, each as the versions that it replaced."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from marc2rdf.catalogue.database import Database, create_tables
+from marc2rdf.catalogue.change_set import ChangeSet, RecordChange
+from marc2rdf.catalogue.records import KeptRecord, Records, Version
+from marc2rdf.files.scratch import Database
 
-SCHEMA = """
-CREATE TABLE IF NOT EXISTS write (
-    n INTEGER PRIMARY KEY AUTOINCREMENT, time TEXT NOT NULL, command TEXT NOT NULL,
-    loaded INTEGER NOT NULL DEFAULT 0, undoes INTEGER
-);
-CREATE TABLE IF NOT EXISTS version (
-    iri TEXT NOT NULL, write INTEGER NOT NULL, source TEXT, original TEXT, PRIMARY KEY (iri, write)
-);
-CREATE INDEX IF NOT EXISTS version_by_write ON version (write);
-CREATE TABLE IF NOT EXISTS extra_version (
-    write INTEGER NOT NULL, line TEXT NOT NULL, was_there INTEGER NOT NULL, PRIMARY KEY (write, line)
-) WITHOUT ROWID"""
-
-# A trigger takes over the REPLACE of the statement that fires it, so each must test for its row itself.
-_IS_FIRST = "NOT EXISTS (SELECT 1 FROM version WHERE iri = {row}.iri AND write = {write})"
-_KEEP_RECORD = """INSERT INTO version SELECT iri, {write}, source, original FROM record
-    WHERE iri = {row}.iri AND n <= {last_old} AND """
-_KEEP_EXTRA = """INSERT INTO extra_version
-    SELECT {write}, {row}.line, EXISTS (SELECT 1 FROM extra WHERE subject = {row}.subject AND line = {row}.line)
-    WHERE NOT EXISTS (SELECT 1 FROM extra_version WHERE write = {write} AND line = {row}.line)"""
-_KEEP_ABSENCE = """INSERT INTO version SELECT NEW.iri, {write}, NULL, NULL
-    WHERE NEW.original IS NOT NULL AND NOT EXISTS (SELECT 1 FROM record WHERE iri = NEW.iri) AND """
-_TRIGGERS = (
-    ("INSERT ON record", "NEW", f"{_KEEP_RECORD}{_IS_FIRST}; {_KEEP_ABSENCE}{_IS_FIRST}"),
-    ("DELETE ON record", "OLD", _KEEP_RECORD + _IS_FIRST),
-    ("INSERT ON extra", "NEW", _KEEP_EXTRA),
-    ("DELETE ON extra", "OLD", _KEEP_EXTRA),
-)
-_WRITES = """SELECT n, time, command, loaded, (SELECT count(*) FROM version WHERE write = own.n), undoes,
-    (SELECT max(n) FROM write WHERE undoes = own.n) FROM write AS own"""
+_WRITES = """SELECT (SELECT count(*) FROM version WHERE write = own.n),
+    (SELECT max(n) FROM write WHERE undoes = own.n), * FROM write AS own ORDER BY n"""
 
 
 class KeptWrite(NamedTuple):
     """One write to a store."""
 
+    changed: int
+    undone_by: int | None
     number: int
     time: str
-    command: str
+    reason: str
     loaded: int
     """How many records it loaded for the first time. Of those, nothing is kept."""
-    changed: int
     undoes: int | None
-    undone_by: int | None
-
-
-class State(NamedTuple):
-    """A record at one time. Both parts are None while it is not in the store."""
-
-    source: str | None = None
-    original: str | None = None
-
-
-class Version(NamedTuple):
-    """What one write did to one record."""
-
-    iri: str
-    write: int
-    before: State
-    after: State
+    author: str = ""
+    """A store of format 2 did not note it."""
 
 
 class History:
     """The tables of writes. A store of format 1 has none until it is next written to."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, records: Records) -> None:
         self._database = database
+        self._records = records
         self.current = 0
-        """The number of the write that is under way, or 0."""
+        """The number of the write that is under way, or 0. All change sets that it applies are kept as one."""
+        self._first = ChangeSet("")
         self._last_old = 0
 
-    def begin(self, command: str, *, keeps_versions: bool) -> None:
-        """Begin to note a write."""
-        execute = self._database.execute
-        create_tables(self._database, SCHEMA)
-        now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
-        self.current = execute("INSERT INTO write (time, command) VALUES (?, ?)", (now, command)).lastrowid or 0
-        (self._last_old,) = execute("SELECT coalesce(max(n), 0) FROM record").fetchone()
-        for number, (event, row, body) in enumerate(_TRIGGERS if keeps_versions else ()):
-            statements = body.format(row=row, write=self.current, last_old=self._last_old)
-            execute(f"CREATE TEMP TRIGGER history_{number} BEFORE {event} BEGIN {statements}; END")
+    def begin(self, first: ChangeSet) -> None:
+        """Begin a write under the reason and the author of its first change set, unless one is under way."""
+        if not self.current:
+            query = "SELECT coalesce(max(seq), 0) + 1 FROM main.sqlite_sequence WHERE name = 'write'"
+            (self.current,) = self._database.execute(query).fetchone()
+            self._first, self._last_old = first, self._records.last_number()
 
-    def note_undoing(self, number: int) -> None:
-        """Say which write the current one takes back."""
-        self._database.execute("UPDATE write SET undoes = ? WHERE n = ?", (number, self.current))
+    def note(self, iri: str, old: KeptRecord | None) -> None:
+        """Keep a record as the current write found it. One that this write has brought has no earlier version."""
+        if self.current and not (old and old.number > self._last_old):
+            row = iri, self.current, *(old.version if old else Version())
+            self._database.execute("INSERT OR IGNORE INTO version VALUES (?, ?, ?, ?)", row)
+
+    def note_statement(self, line: str, *, was_there: bool) -> None:
+        """Keep whether the current write found a statement that no record holds."""
+        self._database.execute("INSERT OR IGNORE INTO extra_version VALUES (?, ?, ?)", (self.current, line, was_there))
 
     def end(self, *, even_if_idle: bool) -> None:
-        """Complete the note of the current write. One that has changed nothing is forgotten."""
-        execute = self._database.execute
+        """Enter the current write in the history. One that has changed nothing is forgotten."""
+        execute, first = self._database.execute, self._first
         now = "SELECT source, original FROM record WHERE iri = version.iri"
         execute(f"DELETE FROM version WHERE write = ? AND (source, original) IS ({now})", (self.current,))
-        query = "UPDATE write SET loaded = (SELECT count(*) FROM record WHERE n > ? AND original IS NULL) WHERE n = ?"
-        execute(query, (self._last_old, self.current))
-        write = self.write(self.current)
-        if write and not (even_if_idle or write.loaded or write.changed or self.extra_before(self.current)):
-            execute("DELETE FROM write WHERE n = ?", (self.current,))
-            execute("UPDATE sqlite_sequence SET seq = seq - 1 WHERE name = 'write'")
+        (loaded,) = execute(
+            "SELECT count(*) FROM record WHERE n > ? AND original IS NULL", (self._last_old,)
+        ).fetchone()
+        changed = execute("SELECT 1 FROM version WHERE write = ?", (self.current,)).fetchone()
+        if even_if_idle or loaded or changed or self._statements(self.current):
+            row = (
+                self.current,
+                f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
+                first.reason,
+                loaded,
+                first.undoes,
+                first.author,
+            )
+            execute("INSERT INTO write VALUES (?, ?, ?, ?, ?, ?)", row)
 
-    def _is_kept(self) -> bool:
-        return self._database.execute("SELECT 1 FROM sqlite_master WHERE name = 'write'").fetchone() is not None
+    def writes(self) -> dict[int, KeptWrite]:
+        """Return all writes that have ended, by number, the oldest first."""
+        if not self._database.execute("SELECT 1 FROM sqlite_master WHERE name = 'write'").fetchone():
+            return {}
+        writes = (KeptWrite(*row) for row in self._database.execute(_WRITES))
+        return {write.number: write for write in writes}
 
-    def writes(self) -> list[KeptWrite]:
-        """Return all writes, the oldest first."""
-        return list(map(KeptWrite._make, self._database.execute(f"{_WRITES} ORDER BY n"))) if self._is_kept() else []
+    def change_set(self, write: KeptWrite | None = None) -> ChangeSet:
+        """Return all that a write did, or that the current one has done so far."""
+        first = write or self._first
+        number = write.number if write else self.current
+        changes = {one.iri: one for _, one in self._changes("write", number) if one.before != one.after}
+        return ChangeSet(first.reason, first.author, changes, self._statements(number), first.undoes)
 
-    def write(self, number: int) -> KeptWrite | None:
-        """Return one write, or None if there is none with this number."""
-        row = self._database.execute(f"{_WRITES} WHERE n = ?", (number,)).fetchone() if self._is_kept() else None
-        return KeptWrite(*row) if row else None
+    def changes_to(self, iri: str) -> dict[int, RecordChange]:
+        """Return what each write did to one record, the oldest first."""
+        return dict(sorted(self._changes("iri", iri)))
 
-    def versions_by(self, write: int) -> Iterator[Version]:
-        """Yield what one write did to each record that it changed."""
-        return self._versions("write = ? ORDER BY rowid", write)
-
-    def versions_of(self, iri: str) -> Iterator[Version]:
-        """Yield what each write did to one record, the oldest first."""
-        return self._versions("iri = ? ORDER BY write", iri)
-
-    def _versions(self, condition: str, value: str | int) -> Iterator[Version]:
+    def _changes(self, column: str, value: str | int) -> Iterator[tuple[int, RecordChange]]:
         execute = self._database.execute
-        for iri, write, *before in (
-            execute(f"SELECT * FROM version WHERE {condition}", (value,)) if self._is_kept() else ()
-        ):
+        for iri, write, *before in execute(f"SELECT * FROM version WHERE {column} = ?", (value,)):
             # What a write left is what the next one found, or else what is there now.
-            query = "SELECT source, original FROM version WHERE iri = ? AND write > ? ORDER BY write LIMIT 1"
+            query = "SELECT source, original, write FROM version WHERE iri = ? AND write > ? ORDER BY write LIMIT 1"
             later = execute(query, (iri, write)).fetchone()
-            yield Version(iri, write, State(*before), State(*later) if later else self.state_of(iri))
+            after = Version(*later[:2]) if later else self._records.version_of(iri)
+            yield write, RecordChange(iri, Version(*before), after, iri)
 
-    def state_of(self, iri: str) -> State:
-        """Return a record as it is now."""
-        return State(
-            *self._database.execute("SELECT source, original FROM record WHERE iri = ?", (iri,)).fetchone() or ()
-        )
-
-    def extra_before(self, write: int) -> dict[str, bool]:
-        """Return the statements outside the records that a write touched, each with whether it was there before."""
+    def _statements(self, write: int) -> dict[str, bool]:
         rows = self._database.execute("SELECT line, was_there FROM extra_version WHERE write = ?", (write,))
-        return {line: bool(was_there) for line, was_there in rows}
+        return {line: not was_there for line, was_there in rows}
 
     def rename(self, old: str, new: str) -> None:
         """Let the history follow records to other IRIs. `old` and `new` are whole IRIs, or their beginnings."""
@@ -152,7 +114,6 @@ class History:
 
     def prune(self, time: str) -> int:
         """Forget the writes before a time, and return how many they were."""
-        create_tables(self._database, SCHEMA)
         execute = self._database.execute
         (last,) = execute("SELECT coalesce(max(n), 0) FROM write WHERE time < ?", (time,)).fetchone()
         for table in ("version", "extra_version"):

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from marc2rdf.catalogue.database import Database
-from marc2rdf.mapping.reference import PackedRef, Target, id_and_key
+from marc2rdf.files.scratch import Database
+from marc2rdf.mapping.reference import PackedRef, Target
 from marc2rdf.rdf.terms import is_iri
 
 SCHEMA = """
-CREATE TABLE link (ref INTEGER PRIMARY KEY, target TEXT NOT NULL, outcome TEXT NOT NULL);
+CREATE TABLE link (ref INTEGER PRIMARY KEY, target TEXT NOT NULL, dependencies TEXT NOT NULL);
 CREATE INDEX link_by_target ON link (target);
 CREATE TABLE cite (ref INTEGER, node INTEGER, PRIMARY KEY (ref, node)) WITHOUT ROWID"""
 
@@ -42,14 +42,6 @@ class Links:
         self._database = database
         self._new_citations: list[tuple[int, int]] = []
 
-    def number_of(self, reference: PackedRef) -> int:
-        """Return a reference's number, giving it one if it has none."""
-        execute = self._database.execute
-        id, key = id_and_key(reference)
-        for (number,) in execute("SELECT n FROM ref WHERE key = ? AND text = ?", (key, reference)):
-            return int(number)
-        return execute("INSERT INTO ref VALUES (NULL, ?, ?, 0, ?)", (key, id, reference)).lastrowid or 0
-
     def set_target(self, number: int, target: Target) -> None:
         """Note where a reference leads, to be compared after later changes."""
         self._database.execute("REPLACE INTO link VALUES (?, ?, ?)", (number, target.iri, _dependencies(target)))
@@ -57,7 +49,8 @@ class Links:
     def using(self, name: str) -> list[KnownLink]:
         """Return the links that name their target by this id or heading key."""
         condition = "id = ? AND id != ''" if is_iri(name) else "key = ?"
-        query = f"SELECT n, text, uses, target, outcome FROM ref LEFT JOIN link ON ref = n WHERE {condition}"
+        query = f"""SELECT n, text, uses, (SELECT target FROM link WHERE link.ref = n),
+            (SELECT dependencies FROM link WHERE link.ref = n) FROM ref WHERE {condition}"""
         return list(map(KnownLink._make, self._database.execute(query, (name,))))
 
     def add_citations(self, node: int, references: Iterable[int]) -> None:
@@ -87,15 +80,15 @@ class Links:
 
     def entities_making(self, number: int) -> list[str]:
         """Return the entities that make a reference."""
-        query = "SELECT iri FROM cite JOIN node ON n = node WHERE ref = ?"
+        query = "SELECT iri FROM cite CROSS JOIN node ON n = node WHERE ref = ?"
         return [iri for (iri,) in self._database.execute(query, (number,))]
 
     def entities_citing(self, target: str) -> list[str]:
         """Return the entities that link to this one, whether they have a record or not."""
-        query = "SELECT DISTINCT iri FROM link JOIN cite USING (ref) JOIN node ON n = node WHERE target = ?"
-        return [iri for (iri,) in self._database.execute(query, (target,))]
+        query = "SELECT iri FROM link CROSS JOIN cite USING (ref) CROSS JOIN node ON n = node WHERE target = ?"
+        return list(dict.fromkeys(iri for (iri,) in self._database.execute(query, (target,))))
 
     def is_cited(self, target: str) -> bool:
         """Whether anything links to this entity."""
-        query = "SELECT 1 FROM link JOIN cite USING (ref) WHERE target = ?"
+        query = "SELECT 1 FROM link CROSS JOIN cite USING (ref) WHERE target = ?"
         return self._database.execute(query, (target,)).fetchone() is not None

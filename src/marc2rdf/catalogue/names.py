@@ -1,14 +1,20 @@
-"""The names of records (headings and other ids), and the references by which links name their targets."""
+"""The index of headings: what records are called, by which references links name them, and where else they stand."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from marc2rdf.catalogue.database import Database
+from marc2rdf.catalogue.database import last_number
+from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.entry import Entry
-from marc2rdf.mapping.reference import NO_REFERENCE, PackedRef, Reference, id_and_key, is_packed
+from marc2rdf.mapping.reference import PackedRef, Reference, id_and_key
 
 SCHEMA = """
-CREATE TABLE name (key TEXT, iri TEXT, kind TEXT NOT NULL, tag TEXT NOT NULL, PRIMARY KEY (key, iri)) WITHOUT ROWID;
+CREATE TABLE name (
+    key TEXT, iri TEXT, kind TEXT NOT NULL, tag TEXT NOT NULL, thesaurus TEXT NOT NULL, is_linkable INTEGER NOT NULL,
+    PRIMARY KEY (key, iri)
+) WITHOUT ROWID;
+CREATE TABLE mention (key INTEGER, record INTEGER, PRIMARY KEY (key, record)) WITHOUT ROWID;
 CREATE TABLE ref (
     n INTEGER PRIMARY KEY, key TEXT NOT NULL, id TEXT NOT NULL, uses INTEGER NOT NULL, text TEXT NOT NULL,
     UNIQUE (key, text)
@@ -27,6 +33,7 @@ class Owner(NamedTuple):
     kind: str
     tag: str
     thesaurus: str = ""
+    is_linkable: bool = True
 
 
 class Identified(NamedTuple):
@@ -48,25 +55,31 @@ class Spelling(NamedTuple):
 class Names:
     """Writes wait in memory until `flush`, since SQLite takes sorted rows several times faster."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, *, is_draft: bool) -> None:
         self._database = database
-        self._new_names: list[tuple[str, str, str, str]] = []
+        self._is_draft = is_draft
+        self._new_names: list[tuple[str, str, str, str, str, bool]] = []
+        self._new_mentions: list[tuple[int, int]] = []
         self._new_references: list[PackedRef] = []
         self._uses: Counter[PackedRef] = Counter()
 
-    def add(self, entry: Entry) -> None:
-        """Enter a record's names, and count the references that it makes."""
-        tag = f"{entry.tag} {entry.thesaurus}" if entry.thesaurus else entry.tag
-        self._new_names += [(key, entry.iri, entry.kind, tag) for key in entry.names]
+    def add(self, entry: Entry, number: int) -> None:
+        """Enter the names and mentions of the record with this number, and count the references that it makes."""
+        for key in entry.names:
+            is_linkable = entry.is_linkable or key != entry.key
+            self._new_names.append((key, entry.iri, entry.kind, entry.tag, entry.thesaurus, is_linkable))
+        self._new_mentions += [(key, number) for key in entry.mentions]
         self._new_references += entry.refs
         if len(self._new_references) > _MOST_WAITING:
             self.flush()
 
-    def remove(self, entry: Entry) -> None:
+    def remove(self, entry: Entry, number: int) -> None:
         """Take back what `add` did."""
         self._write_names()
         rows = [(key, entry.iri) for key in entry.names]
         self._database.executemany("DELETE FROM name WHERE key = ? AND iri = ?", rows)
+        mentions = [(key, number) for key in entry.mentions]
+        self._database.executemany("DELETE FROM mention WHERE key = ? AND record = ?", mentions)
         self._uses.subtract(entry.refs)
 
     def flush(self) -> None:
@@ -79,32 +92,50 @@ class Names:
             if uses:
                 id, key = id_and_key(packed)
                 rows.append((key, id, uses, packed))
-        query = """INSERT INTO ref (key, id, uses, text) VALUES (?, ?, ?, ?)
-            ON CONFLICT DO UPDATE SET uses = uses + excluded.uses"""
-        self._database.executemany(query, sorted(rows))
         self._uses.clear()
+        if self._is_draft:  # Its tables are views, which know no ON CONFLICT.
+            counts = [(uses, self.number_of(packed)) for _, _, uses, packed in rows]
+            self._database.executemany("UPDATE ref SET uses = uses + ? WHERE n = ?", counts)
+        else:
+            query = """INSERT INTO ref (key, id, uses, text) VALUES (?, ?, ?, ?)
+                ON CONFLICT DO UPDATE SET uses = uses + excluded.uses"""
+            self._database.executemany(query, sorted(rows))
+
+    def number_of(self, reference: PackedRef) -> int:
+        """Return a reference's number, giving it one if it has none."""
+        execute = self._database.execute
+        id, key = id_and_key(reference)
+        for (number,) in execute("SELECT n FROM ref WHERE key = ? AND text = ?", (key, reference)):
+            return int(number)
+        number = last_number(self._database, "ref") + 1
+        execute("INSERT INTO ref VALUES (?, ?, ?, 0, ?)", (number, key, id, reference))
+        return number
 
     def _write_names(self) -> None:
-        self._database.executemany("REPLACE INTO name VALUES (?, ?, ?, ?)", sorted(self._new_names))
+        self._database.executemany("REPLACE INTO name VALUES (?, ?, ?, ?, ?, ?)", sorted(self._new_names))
+        self._database.executemany("REPLACE INTO mention VALUES (?, ?)", sorted(self._new_mentions))
         self._new_names.clear()
+        self._new_mentions.clear()
 
     def record_with_id(self, id: str) -> Identified | None:
         """Return the record that has this IRI, or else the only one that has it as another id."""
         execute = self._database.execute
-        rows = execute("SELECT iri, kind, work_ref FROM record WHERE iri = ?", (id,)).fetchall()
+        rows = execute("SELECT iri, kind, work_ref, sort FROM record WHERE iri = ?", (id,)).fetchall()
         if not rows:
-            query = "SELECT iri, record.kind, work_ref FROM name JOIN record USING (iri) WHERE key = ?"
+            query = "SELECT iri, record.kind, work_ref, sort FROM name CROSS JOIN record USING (iri) WHERE key = ?"
             rows = execute(query, (id,)).fetchall()
-        if len(rows) != 1:
-            return None
-        ((iri, kind, more),) = rows
-        # One column serves for both, since no entity's links need its work and its sort.
-        return Identified(iri, kind, more, "") if is_packed(more) else Identified(iri, kind, NO_REFERENCE, more)
+        return Identified(*rows[0]) if len(rows) == 1 else None
 
     def records_with_heading(self, key: str) -> list[Owner]:
-        """Return the live records whose heading has this key."""
-        rows = self._database.execute("SELECT iri, kind, tag FROM name WHERE key = ?", (key,))
-        return [Owner(iri, kind, *tag_and_thesaurus.split(" ")) for iri, kind, tag_and_thesaurus in rows]
+        """Return the records whose heading has this key, also deleted ones and others that no link may mean."""
+        query = "SELECT iri, kind, tag, thesaurus, is_linkable FROM name WHERE key = ?"
+        return list(map(Owner._make, self._database.execute(query, (key,))))
+
+    def records_mentioning(self, keys: Iterable[int]) -> list[str]:
+        """Return the records that have one of these keys from `mapping/mentions.py`, in the order of loading."""
+        query = "SELECT n, iri FROM mention CROSS JOIN record ON n = mention.record WHERE key = ?"
+        rows = {row for key in set(keys) for row in self._database.execute(query, (key,))}
+        return [iri for _, iri in sorted(rows)]
 
     def has_heading(self, key: str) -> bool:
         """Whether any record has a heading with this key, or any link has cited one."""
@@ -113,8 +144,8 @@ class Names:
 
     def ids_cited_with_heading(self, key: str) -> list[str]:
         """Return the ids that links give beside a heading with this key."""
-        query = "SELECT DISTINCT id FROM ref WHERE key = ? AND id != '' AND uses > 0"
-        return [id for (id,) in self._database.execute(query, (key,))]
+        query = "SELECT id FROM ref WHERE key = ? AND +id != '' AND uses > 0"
+        return list(dict.fromkeys(id for (id,) in self._database.execute(query, (key,))))
 
     def headings_cited_with_id(self, id: str) -> list[str]:
         """Return the keys of the headings that links give, or gave, beside this id."""

@@ -1,10 +1,11 @@
 """What a catalogue's entities are called in Turtle: prefixes for their IRIs, and labels for links to them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from itertools import islice
 
 from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.database import agencies_in
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import from_marc_key, heading_of
 from marc2rdf.mapping.iris import owner, place_of_government
@@ -77,7 +78,7 @@ class HeadingNames:
 
 def has_publications(catalogue: Catalogue) -> bool:
     """Whether there is any bibliographic record."""
-    return any(_agencies(catalogue, f"<{catalogue.setup.base}bib/"))
+    return any(agencies_in(catalogue.database, "record", f"<{catalogue.setup.base}bib/"))
 
 
 def _prefixes(catalogue: Catalogue) -> tuple[tuple[str, str], ...]:
@@ -85,19 +86,7 @@ def _prefixes(catalogue: Catalogue) -> tuple[tuple[str, str], ...]:
     base = catalogue.setup.base
     found = list(catalogue.setup.profiles.general.prefixes.items())
     for space, start in (("auth", ""), ("bib", "bib-")):
-        agencies = islice(_agencies(catalogue, f"<{base}{space}/"), _MOST_AGENCIES)
+        agencies = islice(agencies_in(catalogue.database, "record", f"<{base}{space}/"), _MOST_AGENCIES)
         found += [(start + agency, f"{base}{space}/{agency}/") for agency in agencies]
     found += [(kind, f"{base}heading/{kind}/") for kind in model.KINDS if kind not in ("record", "unknown")]
     return tuple(found)
-
-
-def _agencies(catalogue: Catalogue, start: str) -> Iterator[str]:
-    """Yield the agencies of the records whose IRIs begin so, with one step in the index for each."""
-    after = start
-    while True:
-        (iri,) = catalogue.database.execute("SELECT min(iri) FROM record WHERE iri > ?", (after,)).fetchone()
-        if not (iri and iri.startswith(start)):
-            return
-        agency, _, _ = iri.removeprefix(start).partition("/")
-        yield agency
-        after = f"{start}{agency}0"  # "0" follows "/".

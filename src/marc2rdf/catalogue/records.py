@@ -1,25 +1,34 @@
 """The records themselves, as source text, each under the IRI of its entity."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
-from marc2rdf.catalogue.database import Database
+from marc2rdf.catalogue.database import last_number
+from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.entry import Entry, Rank
 
 SCHEMA = """
 CREATE TABLE record (
     n INTEGER PRIMARY KEY, iri TEXT NOT NULL UNIQUE, kind TEXT NOT NULL, is_deleted INTEGER NOT NULL,
-    work_ref TEXT NOT NULL, stamp TEXT NOT NULL, serial INTEGER NOT NULL, original TEXT, source TEXT NOT NULL
-)"""
-EDITED_INDEX = "CREATE INDEX edited ON record (n) WHERE original IS NOT NULL"
+    work_ref TEXT NOT NULL, sort TEXT NOT NULL, stamp TEXT NOT NULL, serial INTEGER NOT NULL, original TEXT,
+    source TEXT NOT NULL
+);
+CREATE INDEX edited ON record (n) WHERE original IS NOT NULL"""
 
 MADE_HERE = ""
 """In place of the original of a record that an edit has made, and that was never loaded."""
 
-_MOST_PATTERNS = 30
 _KEPT = "SELECT n, iri, stamp, is_deleted, serial, original, source FROM record"
+
+
+class Version(NamedTuple):
+    """A record at one time. Both parts are None while it is not in the store."""
+
+    source: str | None = None
+    original: str | None = None
 
 
 class KeptRecord(NamedTuple):
@@ -42,6 +51,11 @@ class KeptRecord(NamedTuple):
     def rank(self) -> Rank:
         """Its standing among records with the same id."""
         return Rank(self.stamp, self.is_deleted, self.source)
+
+    @property
+    def version(self) -> Version:
+        """The record with its mark of being edited."""
+        return Version(self.source, self.original)
 
     @property
     def as_loaded(self) -> str:
@@ -77,6 +91,11 @@ class Records:
             raise KeyError(iri)
         return kept
 
+    def version_of(self, iri: str) -> Version:
+        """Return an entity's record as it is now, even if it has none."""
+        kept = self.get(iri)
+        return kept.version if kept else Version()
+
     def listed(self, iris: Iterable[str] | None = None, *, only_edited: bool = False) -> Iterator[KeptRecord]:
         """Yield the records of these entities in this order, or all records in the order of loading."""
         query = f"{_KEPT} WHERE {'original IS NOT NULL' if only_edited else '1'}"
@@ -85,40 +104,33 @@ class Records:
         for iri in iris or ():
             yield from map(KeptRecord._make, self._database.execute(f"{query} AND iri = ?", (iri,)))
 
-    def mentioning(self, labels: list[str]) -> Iterator[KeptRecord]:
-        """Yield the records that may have one of these headings, wherever it stands, and some that have none."""
-        if not labels:
-            return
-        # LIKE is many times faster than Python, but knows no case or composition beyond ASCII.
-        fragments = [max(re.findall("[A-Za-z0-9]+", label), key=len, default="") for label in labels]
-        patterns = [f"%{fragment}%" for fragment in fragments] if len(labels) <= _MOST_PATTERNS else ["%"]
-        query = f"{_KEPT} WHERE {' OR '.join(['source LIKE ?'] * len(patterns))} ORDER BY n"
-        yield from map(KeptRecord._make, self._database.execute(query, patterns))
-
     def last_number(self) -> int:
         """Return the number of the newest record, or 0 if there is none."""
-        (number,) = self._database.execute("SELECT coalesce(max(n), 0) FROM record").fetchone()
-        return int(number)
+        return last_number(self._database, "record")
 
     def counts(self) -> RecordCounts:
         """Count the records by kind, and those that are deleted or edited."""
         execute = self._database.execute
         by_kind: Counter[str] = Counter()
         deleted = 0
-        for kind, is_deleted, count in execute("SELECT kind, is_deleted, count(*) FROM record GROUP BY 1, 2"):
-            by_kind[kind] += count
+        for kind, is_deleted, total in execute("SELECT kind, is_deleted, count(*) FROM record GROUP BY 1, 2"):
+            by_kind[kind] += total
             if is_deleted:
-                deleted += count
+                deleted += total
         (edited,) = execute("SELECT count(*) FROM record WHERE original IS NOT NULL").fetchone()
         return RecordCounts(by_kind, deleted, edited)
 
     def put(self, entry: Entry, old: KeptRecord | None, serial: int, original: str | None) -> int:
         """Add a record, or put it in the place of the old one. Returns its number."""
-        number = old.number if old else None
-        # The column work_ref has what links need beyond the kind: see `Names.record_with_id`.
-        facts = entry.iri, entry.kind, entry.is_deleted, entry.work_ref or entry.sort, entry.stamp
-        query = "REPLACE INTO record VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
-        return self._database.execute(query, (number, *facts, serial, original, entry.source)).lastrowid or 0
+        number = old.number if old else next(self._new_numbers)
+        facts = entry.iri, entry.kind, entry.is_deleted, entry.work_ref, entry.sort, entry.stamp
+        query = "REPLACE INTO record VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+        self._database.execute(query, (number, *facts, serial, original, entry.source))
+        return number
+
+    @cached_property
+    def _new_numbers(self) -> Iterator[int]:
+        return count(self.last_number() + 1)
 
     def remove(self, old: KeptRecord) -> None:
         """Take a record out of the table."""

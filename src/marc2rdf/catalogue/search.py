@@ -1,15 +1,24 @@
-"""Finding entities by the words of their headings and variants, best first."""
+"""Finding entities: by an id as a user types it, or by the words of their headings and variants, best first."""
 
 import re
 from dataclasses import dataclass
 
+import pyoxigraph
+
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.ids import entities_with_id
-from marc2rdf.catalogue.search_index import Indexed
-from marc2rdf.catalogue.words import form_facet, kind_facet, link_facet, name_facet, searchable, year_facet
+from marc2rdf.catalogue.database import agencies_in
+from marc2rdf.catalogue.search_index import (
+    Indexed,
+    form_facet,
+    kind_facet,
+    link_facet,
+    name_facet,
+    searchable,
+    year_facet,
+)
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
-from marc2rdf.mapping.iris import heading_iri
+from marc2rdf.mapping.iris import heading_iri, record_iri
 from marc2rdf.marc.text import key_of
 from marc2rdf.rdf.terms import text_of
 
@@ -141,3 +150,25 @@ def _links_to(catalogue: Catalogue, label: str, kind: str) -> list[str]:
         if hit.is_exact or f" {searchable(label)} " in f" {searchable(name)} ":
             iris.add(f"<{hit.iri}>")
     return [link_facet(iri) for iri in sorted(iris)[:_MOST_NAMESAKES]]
+
+
+def as_iri(text: str) -> str | None:
+    """Return the IRI that a user typed, with or without angle brackets, or None if the text is none."""
+    if not re.match(r"<.*>$|(?:https?|urn):", text):
+        return None
+    try:
+        return str(pyoxigraph.NamedNode(text.removeprefix("<").removesuffix(">")))
+    except ValueError:
+        return None
+
+
+def entities_with_id(text: str, catalogue: Catalogue) -> list[str]:
+    """Return the entity with this IRI, or else those that have this 001 with any agency."""
+    if iri := as_iri(text.strip()):
+        return [iri]
+    base, triples = catalogue.setup.base, catalogue.triples
+    candidates = []
+    for space in ("auth", "bib"):
+        for agency in agencies_in(catalogue.database, "node", f"<{base}{space}/"):
+            candidates.append(record_iri(base, space, agency, text or "?"))
+    return [iri for iri in candidates if triples.has_entity(iri)]

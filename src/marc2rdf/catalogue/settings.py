@@ -2,11 +2,9 @@
 
 import json
 
-from marc2rdf.catalogue.database import Database
+from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.profiles.choice import ProfileChoice
-
-SCHEMA = "CREATE TABLE setting (key TEXT PRIMARY KEY, value TEXT NOT NULL)"
 
 
 class StoreSettings:
@@ -42,6 +40,11 @@ class StoreSettings:
         return Setup(
             self._values["base"], ProfileChoice(name, tuple(map(tuple, files)), self._values.get("agency", ""))
         )
+
+    @property
+    def is_mapped_as_today(self) -> bool:
+        """Whether this release would make of the records what the store has. A new store has nothing yet."""
+        return "mapping" not in self._values or self._values["mapping"] == self.setup.profiles.fingerprint
 
     def keep_setup(self, setup: Setup) -> None:
         """Note the base, the profile and the release of the mapping that gave the triples."""

@@ -93,7 +93,9 @@ class Targets:
     def _by_outside_id(self, reference: Reference) -> Target | None:
         """The one record of a fitting kind that has the link's ORCID, ISNI, VIAF or Wikidata id."""
         found: set[Identified | None] = set(map(self._names.record_with_id, reference.matches.split()))
-        fitting = [record for record in found if record and _family(record.kind) == _family(reference.kind)]
+        fitting = [
+            record for record in found if record and family_of_class(record.kind) == family_of_class(reference.kind)
+        ]
         return self._by_id(reference._replace(id=fitting[0].iri)) if len(fitting) == 1 else None
 
     def _work_of(self, reference: Reference) -> PackedRef:
@@ -108,9 +110,9 @@ class Targets:
         heading = from_marc_key(reference.marc_key, conventions)
         return sort_by_heading(heading, conventions) if heading else ""
 
-    def owners(self, reference: Reference) -> list[str]:
+    def owners(self, reference: Reference, *, also_unlinkable: bool = False) -> list[str]:
         """Return the entities of the reference's kind that have its heading: records, and ids that are only cited."""
-        found = self._names.records_with_heading(reference.key)
+        found = [one for one in self._names.records_with_heading(reference.key) if one.is_linkable or also_unlinkable]
         for id in self._names.ids_cited_with_heading(reference.key):
             spelling = None if self._names.record_with_id(id) else self.spelling(id)
             if spelling and spelling.key == reference.key:
@@ -145,7 +147,7 @@ class Targets:
     def _is_someone_else(self, owner: Owner, reference: Reference) -> bool:
         """Whether an entity with the link's heading has another id than the link, in one register."""
         if kept := self._records.get(owner.iri):
-            known = map_source(kept.source, self._setup).entry.names
+            known = map_source(kept.source, self._setup).entry.other_ids
         else:
             known = (self.spelling(owner.iri) or reference).matches.split()
         registers = self._conventions(reference).identifiers
@@ -232,6 +234,6 @@ class Targets:
         return Reference(place, heading.key, "body", Mode.EXACT, "marc21", as_key("1101 ", [("a", heading.label)]))
 
 
-def _family(kind: str) -> str:
+def family_of_class(kind: str) -> str:
     """A link cannot tell a manuscript from a work, nor always a family from a person."""
     return "title" if kind in model.TITLES else kind.replace("family", "person")

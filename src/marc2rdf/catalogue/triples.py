@@ -6,14 +6,16 @@ share, and extra statements that users added and that MARC has no place for.
 
 import zlib
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import cached_property
 from heapq import merge
-from itertools import groupby
+from itertools import count, groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from marc2rdf.catalogue.database import Database
-from marc2rdf.catalogue.words import Findable, findable
+from marc2rdf.catalogue.database import last_number
+from marc2rdf.catalogue.search_index import Findable, findable
+from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.iris import owner, place_of_government
 from marc2rdf.mapping.linker import Block
 from marc2rdf.mapping.reference import PackedRef
@@ -25,13 +27,13 @@ CREATE TABLE node (
     n INTEGER PRIMARY KEY, iri TEXT NOT NULL UNIQUE, size INTEGER NOT NULL, refs BLOB NOT NULL, lines BLOB NOT NULL
 );
 CREATE TABLE shared (subject TEXT, line TEXT, node INTEGER, PRIMARY KEY (subject, line, node)) WITHOUT ROWID;
-CREATE INDEX shared_by_node ON shared (node);
-CREATE TABLE IF NOT EXISTS extra (subject TEXT, line TEXT, PRIMARY KEY (subject, line)) WITHOUT ROWID"""
+CREATE INDEX shared_by_node ON shared (node)"""
 
 # Each of a work's editions may repeat one statement, so this leaps from one distinct line to the next.
 _ADDED_LINES = """WITH RECURSIVE found (line) AS (
     SELECT '' UNION ALL
-    SELECT (SELECT min(line) FROM shared WHERE subject = ?1 AND line > found.line) FROM found WHERE line NOT NULL
+    SELECT (SELECT line FROM shared WHERE subject = ?1 AND line > found.line ORDER BY line LIMIT 1)
+    FROM found WHERE line NOT NULL
 ) SELECT line FROM found UNION ALL SELECT line FROM extra WHERE subject = ?1"""
 _IS_ADDED = """SELECT 1 FROM shared WHERE subject = ?1 AND line = ?2
     UNION ALL SELECT 1 FROM extra WHERE subject = ?1 AND line = ?2"""
@@ -87,11 +89,16 @@ class Triples:
         execute = self._database.execute
         if old:
             execute("DELETE FROM shared WHERE node = ?", (old.node,))
-        row = old.node if old else None, block.iri, block.size, array("q", references).tobytes(), block.packed
-        node = execute("REPLACE INTO node VALUES (?, ?, ?, ?, ?)", row).lastrowid or 0
+        node = old.node if old else next(self._new_numbers)
+        row = node, block.iri, block.size, array("q", references).tobytes(), block.packed
+        execute("REPLACE INTO node VALUES (?, ?, ?, ?, ?)", row)
         for line in block.shared:
             execute("INSERT INTO shared VALUES (?, ?, ?)", (subject_of(line), line, node))
         return node
+
+    @cached_property
+    def _new_numbers(self) -> Iterator[int]:
+        return count(self.last_node() + 1)
 
     def remove_block(self, old: KeptBlock) -> None:
         """Take an entity out of the graph."""
@@ -104,14 +111,15 @@ class Triples:
         packed = zlib.compress("\n".join(lines).encode())
         self._database.execute("UPDATE node SET lines = ? WHERE iri = ?", (packed, iri))
 
-    def add_extra(self, triples: Iterable[Triple]) -> None:
-        """Keep statements that no record can hold."""
-        self._database.executemany("REPLACE INTO extra VALUES (?, ?)", [(one.subject, one.line) for one in triples])
-
-    def remove_extra(self, triples: Iterable[Triple]) -> None:
-        """Drop these statements, where they are among those that no record holds."""
-        rows = [(one.subject, one.line) for one in triples]
-        self._database.executemany("DELETE FROM extra WHERE subject = ? AND line = ?", rows)
+    def set_extra(self, line: str, *, is_there: bool) -> bool:
+        """Keep or drop a statement that no record can hold. Returns whether it was there."""
+        execute, row = self._database.execute, (subject_of(line), line)
+        was_there = execute("SELECT 1 FROM extra WHERE subject = ? AND line = ?", row).fetchone() is not None
+        if is_there:
+            execute("REPLACE INTO extra VALUES (?, ?)", row)
+        elif was_there:
+            execute("DELETE FROM extra WHERE subject = ? AND line = ?", row)
+        return was_there
 
     def extra(self) -> list[Triple]:
         """Return all statements that no record holds."""
@@ -128,7 +136,8 @@ class Triples:
 
     def first_entity_after(self, start: str) -> str:
         """Return the first IRI that sorts after a text, or "" if none does."""
-        (iri,) = self._database.execute("SELECT coalesce(min(iri), '') FROM node WHERE iri > ?", (start,)).fetchone()
+        query = "SELECT iri FROM node WHERE iri > ? ORDER BY iri LIMIT 1"
+        (iri,) = self._database.execute(query, (start,)).fetchone() or ("",)
         return str(iri)
 
     def own_lines(self, iri: str) -> list[str]:
@@ -150,7 +159,7 @@ class Triples:
 
     def shared_by(self, iri: str) -> list[str]:
         """Return what a bibliographic record says of a work or expression that is not its own."""
-        query = "SELECT line FROM node JOIN shared ON node = n WHERE iri = ?"
+        query = "SELECT line FROM node CROSS JOIN shared ON node = n WHERE iri = ?"
         return [line for (line,) in self._database.execute(query, (iri,))]
 
     def about(self, subject: str) -> list[tuple[str, str]]:
@@ -171,8 +180,7 @@ class Triples:
 
     def last_node(self) -> int:
         """Return about how many entities there are, without counting them."""
-        (node,) = self._database.execute("SELECT coalesce(max(n), 0) FROM node").fetchone()
-        return int(node)
+        return last_number(self._database, "node")
 
     def count_entities_and_triples(self) -> tuple[int, int]:
         """Count the entities, those that are only cited too, and the triples of the public graph."""

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from marc2rdf.checks.check import Fault, Subject, Test
+from marc2rdf.checks.check import Fault, Test
 from marc2rdf.checks.mending import Mend, adding, inserting, reindicating, rewriting
-from marc2rdf.checks.subject import Place
+from marc2rdf.checks.subject import Place, Subject
 from marc2rdf.marc.record import Field
 from marc2rdf.marc.text import folded, without_sorting_marks
 from marc2rdf.profiles.settings import Settings

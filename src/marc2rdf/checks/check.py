@@ -1,20 +1,19 @@
 """Checks as a profile states them, and what they find."""
 
+import tomllib
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
+from functools import cache
 from string import Formatter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from marc2rdf.checks import terms
 from marc2rdf.checks.mending import Mend, as_diff
 from marc2rdf.checks.subject import SCOPES, Subject, conditions
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.settings import Settings
-
-__all__ = ["LANGUAGES", "SEVERITIES", "Check", "Fault", "Finding", "Subject", "Test"]
+from marc2rdf.resources import shipped
 
 SEVERITIES = ("error", "warning", "info")
-LANGUAGES = ("en", "cs")
 _FIXES = ("no", "yes", "on request")
 _LONGEST_VALUE = 200
 
@@ -97,7 +96,7 @@ class Check:
         fitting = [name for name in self.sources if name in scopes] or list(self.sources)
         if not fitting:
             return ""
-        document = terms.table("documents").get(fitting[0])
+        document = documents().get(fitting[0])
         section = self.sources[fitting[0]]
         return f"{document[language]}: {section}" if document else section
 
@@ -134,8 +133,8 @@ def _sources_in(settings: Settings) -> dict[str, str]:
     if isinstance(settings.table.get("source"), str):
         return {"": settings.get("source", "")}
     sources = settings.text_table("source")
-    if not sources.keys() <= terms.table("documents").keys():
-        settings.fail(f"'source' is a text, or a table with keys among {', '.join(terms.table('documents'))}")
+    if not sources.keys() <= documents().keys():
+        settings.fail(f"'source' is a text, or a table with keys among {', '.join(documents())}")
     return sources
 
 
@@ -153,3 +152,10 @@ def _narrowed(test: Test, settings: Settings) -> Test:
         return ()
 
     return narrowed
+
+
+@cache
+def documents() -> dict[str, Any]:
+    """Return the documents that a check's `source` can name."""
+    found: dict[str, Any] = tomllib.loads((shipped("mappings") / "documents.toml").read_text("utf-8"))["documents"]
+    return found

@@ -4,18 +4,18 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
-from marc2rdf.checks.check import Fault, Subject, Test
+from marc2rdf.checks.check import Fault, Test
 from marc2rdf.checks.mending import Mend, adding, replacing, rewriting
 from marc2rdf.checks.structure import is_address
+from marc2rdf.checks.subject import Subject
+from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings
 
 _DAY = r"(?P<day>\d{1,2})\. ?(?P<month>\d{1,2})\. ?(?P<year>\d{4})\b"
-_VISIT = re.compile(rf", cit\. {_DAY}")
-_LEAD = r"(?P<source>.*?\S)(?:[\s,;.]+\[?(?i:cit(?:\.|ováno)?):? *|(?<=\))(?:cit\.? *|[,;]? +))"
-_LOOSE_VISITS = [
-    re.compile(_LEAD + r"(?P<day>\d{1,2})[.,] *(?P<month>\d{1,2})[.,] *(?P<year>\d{4})\]?\.?"),
-    re.compile(_LEAD + r"(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)\]?\.?"),
-]
+_LOOSE_DAYS = (
+    r"(?P<day>\d{1,2})[.,] *(?P<month>\d{1,2})[.,] *(?P<year>\d{4})",
+    r"(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)",
+)
 _FIRST_YEAR_OF_THE_WEB = 1991
 
 
@@ -29,18 +29,27 @@ def _is_likely(visit: re.Match[str] | None) -> bool:
     return _FIRST_YEAR_OF_THE_WEB <= day.year <= date.today().year
 
 
+def _loose_visit(text: str, conventions: Conventions) -> re.Match[str] | None:
+    """Find the source and the day of the visit in a citation, however they are punctuated."""
+    word = f"(?i:{conventions.words['visit'].pattern})"
+    lead = rf"(?P<source>.*?\S)(?:[\s,;.]+\[?{word}:? *|(?<=\))(?:{word} *|[,;]? +))"
+    return next(filter(None, (re.fullmatch(rf"{lead}{day}\]?\.?", text) for day in _LOOSE_DAYS)), None)
+
+
 def citation_date(settings: Settings) -> Test:
     """Check that a web source in 670 says when it was seen, as in "cit. 5. 3. 2020"."""
 
     def test(subject: Subject) -> Iterator[Fault]:
+        conventions = subject.conventions
         for field in subject.tagged("670"):
             text = field.first("a").strip()
-            is_on_web = text.startswith("www") or re.search(r"[,)] cit\b", text)
-            if not is_on_web or _is_likely(_VISIT.search(text)):
+            is_on_web = conventions.words["web_source"].search(text)
+            if not is_on_web or _is_likely(re.search(f", {re.escape(conventions.visited)} {_DAY}", text)):
                 continue
-            visit = next(filter(None, (pattern.fullmatch(text) for pattern in _LOOSE_VISITS)), None)
+            visit = _loose_visit(text, conventions)
             if visit and _is_likely(visit):
-                right = f"{visit['source']}, cit. {int(visit['day'])}. {int(visit['month'])}. {visit['year']}"
+                day = f"{int(visit['day'])}. {int(visit['month'])}. {visit['year']}"
+                right = f"{visit['source']}, {conventions.visited} {day}"
                 mend = rewriting(field, field.subfields.index(("a", field.first("a"))), right)
                 yield Fault("670", text, right, field, mend, "spelling")
             else:

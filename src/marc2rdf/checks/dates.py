@@ -1,16 +1,13 @@
 """Checks of dates: that they are on the calendar, and in order."""
 
-import re
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import datetime
 
-from marc2rdf.checks.check import Fault, Subject, Test
-from marc2rdf.checks.subject import tags_in
-from marc2rdf.mapping.rules.dates import edtf
+from marc2rdf.checks.check import Fault, Test
+from marc2rdf.checks.subject import Subject, tags_in
+from marc2rdf.mapping.dates import edtf, is_edtf, one_day
 from marc2rdf.profiles.settings import Settings
 
-_ONE_DATE = r"[~?%]?-?[\dX]{4}(?:-[\dX]{2}(?:-[\dX]{2})?)?[~?%]?"
-_EDTF = re.compile(rf"(?:{_ONE_DATE}|\.\.)?(?:/(?:{_ONE_DATE}|\.\.)?)?|[\[{{](?:{_ONE_DATE}|\.\.|, ?)+[\]}}]|Y-?\d+")
 _WITH_SPANS = tags_in("368 370 372 373 374")
 
 
@@ -21,20 +18,6 @@ def _is_time(digits: str) -> bool:
     except ValueError:
         return False
     return digits.isdigit()
-
-
-def _is_real(text: str) -> bool:
-    """Whether each whole date in an EDTF text is on the calendar."""
-    for year, month, day in re.findall(r"([\dX]{4})-(\d\d)(?:-(\d\d))?", text):
-        # An unknown or Julian year may have had a 29 February, so a leap year stands in for it.
-        is_gregorian = year.isdigit() and int(year) > 1582
-        # EDTF writes seasons, quarters and the like as the months 21 to 41.
-        is_season = 21 <= int(month) <= 41 and not day
-        try:
-            date(int(year) if is_gregorian else 2000, 1 if is_season else int(month), int(day or 1))
-        except ValueError:
-            return False
-    return True
 
 
 def dates(settings: Settings) -> Test:
@@ -50,7 +33,7 @@ def dates(settings: Settings) -> Test:
             return
         for field in subject.tagged("046"):
             for value in field.values("fgklopqrst"):
-                if not (_EDTF.fullmatch(edtf(value)) and _is_real(edtf(value))):
+                if not is_edtf(edtf(value)):
                     yield Fault("046", value, "yyyy, yyyy-mm-dd", field)
 
     return test
@@ -60,8 +43,8 @@ def date_order(settings: Settings) -> Test:
     """Check that no span of time ends before it begins."""
 
     def year_and_day(text: str) -> tuple[int, ...]:
-        match = re.fullmatch(r"(-?\d{4})(?:-(\d\d)(?:-(\d\d))?)?[~?%]?", edtf(text))
-        return tuple(int(part) for part in match.groups() if part) if match else ()
+        day = one_day(edtf(text))
+        return tuple(int(part) for part in day if part) if day and "X" not in "".join(day) else ()
 
     def test(subject: Subject) -> Iterator[Fault]:
         record = subject.record

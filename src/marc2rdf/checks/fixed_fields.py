@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from marc2rdf.checks.check import Fault, Subject, Test
+from marc2rdf.checks.check import Fault, Test
 from marc2rdf.checks.mending import Change
 from marc2rdf.checks.structure import by_section
-from marc2rdf.checks.subject import Place
+from marc2rdf.checks.subject import Place, Subject
 from marc2rdf.profiles.settings import Settings
 
 _POSITION = re.compile(r"(?P<tag>\w{3})(?P<category>[a-z]?)/(?P<position>\d\d)")

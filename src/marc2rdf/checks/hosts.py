@@ -6,10 +6,11 @@ from functools import lru_cache
 from itertools import cycle
 from typing import NamedTuple
 
-from marc2rdf.checks.check import Fault, Subject, Test
+from marc2rdf.checks.check import Fault, Test
 from marc2rdf.checks.mending import inserting, rewriting
 from marc2rdf.checks.structure import missing_subfield, subfield
-from marc2rdf.checks.terms import words
+from marc2rdf.checks.subject import Subject
+from marc2rdf.marc.record import Field
 from marc2rdf.profiles.settings import Settings
 
 _NUMERALS = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
@@ -36,11 +37,12 @@ def _arabic(text: str) -> str:
 
 
 @lru_cache(maxsize=100)
-def _citation(text: str) -> _Citation:
+def _citation(host: Field, subject: Subject) -> _Citation:
     """Read "Ročník 1, číslo 9 (1875), strana 97". Anything more before the date leaves the numbering unread."""
+    text, words = host.first("g"), subject.conventions.words
     number = r"\s*([0-9]+(?:[-/][0-9]+)?|(?-i:[IVXLC]+))\.?"
-    pattern = rf"(?:(?:{words('volume').pattern}){number},?\s*)?(?:(?:{words('issue').pattern}){number},?\s*)?"
-    start = re.match(rf"{pattern}(?:\(|(?:{words('page').pattern})|$)", text.strip(), re.I)
+    pattern = rf"(?:(?:{words['volume'].pattern}){number},?\s*)?(?:(?:{words['issue'].pattern}){number},?\s*)?"
+    start = re.match(rf"{pattern}(?:\(|(?:{words['page'].pattern})|$)", text.strip(), re.I)
     numbering = ":".join(_arabic(part) for part in start.groups() if part) if start else ""
     return _Citation(numbering, _YEAR.findall(" ".join(re.findall(r"\(([^()]*)\)", text)[:1])))
 
@@ -53,7 +55,7 @@ def host_parts(settings: Settings) -> Test:
         for fault in missing(subject):
             field, code = fault.field, fault.expected.lstrip("$")
             if field and len(field.values("g")) == 1 and not field.values(code):
-                numbering, years = _citation(field.first("g"))
+                numbering, years = _citation(field, subject)
                 value = {"q": numbering, "9": years[0] if len(years) == 1 else ""}.get(code)
                 if value:
                     mend = inserting(field, (code, value), after="gq")
@@ -72,7 +74,7 @@ def host_roman(settings: Settings) -> Test:
             field = fault.field
             numbering, mark, page = fault.found.partition("<")
             right = _arabic(numbering)
-            if field and right != numbering and _citation(field.first("g")).numbering in ("", right):
+            if field and right != numbering and _citation(field, subject).numbering in ("", right):
                 place = field.subfields.index((fault.expected.lstrip("$"), fault.found))
                 fault = fault._replace(mend=rewriting(field, place, right + mark + page))
             yield fault
@@ -89,7 +91,7 @@ def host_agreement(settings: Settings) -> Test:
 
     def test(subject: Subject) -> Iterator[Fault]:
         for field in subject.tagged("773"):
-            numbering, years = _citation(field.first("g"))
+            numbering, years = _citation(field, subject)
             given, year = field.first("q").strip(), field.first("9").strip()
             before_page = _arabic(given.partition("<")[0])
             if given and numbering and not _is_same_numbering(before_page, numbering):
@@ -120,7 +122,7 @@ def host_year(settings: Settings) -> Test:
         is_open = host.first("d").rstrip(" .]").endswith("-")
         if published and not (min(published) <= year and (is_open or year <= max(published))):
             yield Fault("008/07-10", year, host.first("d"), subject.fixed, case="published")
-        elif not host.first("d") and declared and year not in declared + _citation(host.first("g")).years:
+        elif not host.first("d") and declared and year not in declared + _citation(host, subject).years:
             # Either field may be the one to change, so both are shown.
             yield Fault("008/07-10", year, declared[0], subject.fixed)
             yield Fault("773", year, declared[0], host, case="host")

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from marc2rdf.checks.check import Fault, Subject, Test
+from marc2rdf.checks.check import Fault, Test
 from marc2rdf.checks.mending import inserting, replacing, rewriting
 from marc2rdf.checks.spelling import misspelt
-from marc2rdf.checks.subject import tags_in
-from marc2rdf.checks.terms import words
+from marc2rdf.checks.subject import Subject, tags_in
 from marc2rdf.mapping.headings.heading import heading_of
 from marc2rdf.marc.record import Field
 from marc2rdf.marc.text import folded
@@ -33,7 +32,9 @@ def shelf_heading(settings: Settings) -> Test:
             if "k" not in codes:
                 if "n" in codes:
                     # With a date or a place, $n numbers a meeting. And the word may stand in another subfield.
-                    is_certain = set("cd").isdisjoint(codes) and not any(map(_has_shelf_word, field.values("abnp")))
+                    is_certain = set("cd").isdisjoint(codes) and not _has_shelf_word(
+                        " ".join(field.values("abnp")), subject
+                    )
                     mend = inserting(field, ("k", f"{word}."), after="ab") if is_certain else ()
                     yield Fault(field.tag, "", word, field, mend, "no_word")
                 elif field.tag == "110":
@@ -51,8 +52,8 @@ def shelf_heading(settings: Settings) -> Test:
     return test
 
 
-def _has_shelf_word(text: str) -> bool:
-    return any(map(words("shelf_word").match, text.split()))
+def _has_shelf_word(text: str, subject: Subject) -> bool:
+    return any(map(subject.conventions.words["shelf_word"].match, text.split()))
 
 
 def _with_periods(field: Field) -> Field:
@@ -69,7 +70,7 @@ def repository_agreement(settings: Settings) -> Test:
     def test(subject: Subject) -> Iterator[Fault]:
         shelves = [" ".join(field.values("ab")) for field in subject.tagged("410") if field.first("k")]
         named = " ".join(subject.qualifiers)
-        telling = set(folded(words("repository_word").sub("", named)).split())
+        telling = set(folded(subject.conventions.words["repository_word"].sub("", named)).split())
         if shelves and named[:1].isupper() and telling and telling.isdisjoint(folded(" ".join(shelves)).split()):
             yield Fault("130", named, shelves[0].rstrip("."), subject.main)
 
@@ -103,7 +104,7 @@ def _label(field: Field, subject: Subject) -> str:
 
 def _named_in_note(subject: Subject) -> Iterator[tuple[Field, str]]:
     for field, note in subject.usage_notes:
-        if lead := words("use_heading").search(note):
+        if lead := subject.conventions.words["use_heading"].search(note):
             yield field, note[lead.end() :].strip()
 
 
@@ -118,7 +119,7 @@ def usage_note(settings: Settings) -> Test:
             yield Fault("680", "", linked[0], case="text" if is_text else "")
         for field, note in subject.usage_notes:
             says_text = subject.conventions.text_note.match(note)
-            if words("both_note").search(note):
+            if subject.conventions.words["both_note"].search(note):
                 if linked:
                     yield Fault("680", "", linked[0], field, case="both")
             elif not says_text and has_text_heading and subject.conventions.object_note.search(note):
@@ -152,7 +153,7 @@ def text_link(settings: Settings) -> Test:
             if untitled:
                 yield Fault(untitled[0].tag, _label(untitled[0], subject), named.rstrip("."), untitled[0], case="title")
             elif not links and (sacred.match(named) or subject.is_text_of_manuscript):
-                is_liturgical = not subject.is_text_of_manuscript and words("church").match(named)
+                is_liturgical = not subject.is_text_of_manuscript and subject.conventions.words["church"].match(named)
                 yield Fault("510" if is_liturgical else "530", "", named.rstrip("."))
 
     return test

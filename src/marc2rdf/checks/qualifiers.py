@@ -3,13 +3,21 @@
 import re
 from collections.abc import Iterator
 
-from marc2rdf.checks.check import Fault, Subject, Test
+from marc2rdf.checks.check import Fault, Test
 from marc2rdf.checks.mending import Mend, adding, inserting, replacing, rewriting
-from marc2rdf.checks.qualifier_text import YEAR, Qualified, arranged, as_meant, closed, last_group, separated
 from marc2rdf.checks.spelling import misspelt
-from marc2rdf.checks.subject import tags_in
-from marc2rdf.checks.terms import form_words, words
-from marc2rdf.mapping.rules.dates import certain_year, edtf
+from marc2rdf.checks.subject import Subject, tags_in
+from marc2rdf.mapping.dates import certain_year, edtf
+from marc2rdf.mapping.headings.qualifiers import (
+    YEAR,
+    Qualified,
+    arranged,
+    as_meant,
+    closed,
+    last_group,
+    meant_parts,
+    separated,
+)
 from marc2rdf.marc.record import Field
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.settings import Settings
@@ -27,9 +35,9 @@ def _titles(subject: Subject) -> Iterator[tuple[Field, int, str]]:
                 yield field, index, text.strip()
 
 
-def _is_quoted(field: Field) -> bool:
+def _is_quoted(field: Field, subject: Subject) -> bool:
     """Whether a variant is another library's heading, which follows that library's rules."""
-    return bool(words("quoted_variant").match(field.first("i")))
+    return bool(subject.conventions.words["quoted_variant"].match(field.first("i")))
 
 
 def qualifier_balance(settings: Settings) -> Test:
@@ -42,7 +50,7 @@ def qualifier_balance(settings: Settings) -> Test:
                 rest = shorter
             # "1) Overture" is a numbering.
             if "(" in rest or ")" in re.sub(r"(?:^|\s)\w{1,2}\)\s|:-?\)", "", rest):
-                right = closed(text)
+                right = closed(text, subject.conventions)
                 yield Fault(field.tag, text, "", field, rewriting(field, index, right) if right != text else ())
 
     return test
@@ -64,8 +72,9 @@ def qualifier_order(settings: Settings) -> Test:
     """Check that a qualifier is one pair of parentheses, with the form first and the year in its place."""
 
     def test(subject: Subject) -> Iterator[Fault]:
+        conventions = subject.conventions
         for field, index, text in _titles(subject):
-            right, is_changed, is_certain = arranged(separated(closed(text), subject.conventions))
+            right, is_changed, is_certain = arranged(separated(closed(text, conventions), conventions), conventions)
             if is_changed and is_certain:
                 yield Fault(field.tag, text, str(right), field, rewriting(field, index, str(right)))
             elif is_changed:
@@ -85,7 +94,7 @@ def qualifier_place(settings: Settings) -> Test:
                 continue
             for index, (code, text) in enumerate(field.subfields):
                 part = as_meant(text, subject.conventions)
-                if code not in "np" or not (part.parts and form_words().fullmatch(part.parts[0])):
+                if code not in "np" or not (part.parts and subject.conventions.staged_form.fullmatch(part.parts[0])):
                     continue
                 title = field.first("a").strip()
                 # A final period may be the title's own, as in "Mrs." or "M.A.S.H.", or lead on to the part.
@@ -112,7 +121,7 @@ def qualifier_form(settings: Settings) -> Test:
         has_form = "production/audiovisual" in subject.scopes
         for field, index, text in _titles(subject):
             given = as_meant(text, subject.conventions)
-            if not given.parts or given.parts[0] in known or _is_quoted(field):
+            if not given.parts or given.parts[0] in known or _is_quoted(field, subject):
                 continue
             form, *others = given.parts
             is_heading, case = field.tag == "130", ""
@@ -124,8 +133,10 @@ def qualifier_form(settings: Settings) -> Test:
             if right:
                 mend = rewriting(field, index, str(given._replace(parts=(right, *others))))
                 mend += _with_term(subject, kept_terms.get(form, ""))
-                yield Fault(field.tag, form, right, field, mend if arranged(text).is_certain else (), case)
-            elif is_heading and has_form and form == subject.qualifiers[0] and _is_meant_as_form(form):
+                yield Fault(
+                    field.tag, form, right, field, mend if arranged(text, subject.conventions).is_certain else (), case
+                )
+            elif is_heading and has_form and form == subject.qualifiers[0] and _is_meant_as_form(form, subject):
                 yield Fault(
                     field.tag, form, "", field, case="production" if "production" in subject.scopes else "other"
                 )
@@ -133,9 +144,9 @@ def qualifier_form(settings: Settings) -> Test:
     return test
 
 
-def _is_meant_as_form(part: str) -> bool:
+def _is_meant_as_form(part: str, subject: Subject) -> bool:
     """Czech writes a form with a small letter, and a theatre or a place with a capital."""
-    return part[:1].islower() or bool(form_words().fullmatch(part))
+    return part[:1].islower() or bool(subject.conventions.staged_form.fullmatch(part))
 
 
 def _with_term(subject: Subject, term: str) -> Mend:
@@ -150,8 +161,10 @@ def qualifier_present(settings: Settings) -> Test:
 
     def test(subject: Subject) -> Iterator[Fault]:
         form, *_ = subject.qualifiers or [""]
-        if not _is_meant_as_form(form):
-            is_inside = re.search(rf"(?i)\((?:{form_words().pattern})\b", subject.record.value("130", "a"))
+        if not _is_meant_as_form(form, subject):
+            is_inside = re.search(
+                rf"(?i)\((?:{subject.conventions.staged_form.pattern})\b", subject.record.value("130", "a")
+            )
             yield Fault("130", subject.label, field=subject.main, case="inside" if is_inside else "")
 
     return test
@@ -164,7 +177,7 @@ def production_qualifier(settings: Settings) -> Test:
         form, *others = subject.qualifiers or [""]
         names = [part for part in others if not re.fullmatch(r"[\d\W]+", part)]
         stages = {folded(" ".join(field.values("ab"))) for field in subject.tagged("510") if field.first("b")}
-        if not (names and _is_meant_as_form(form)):
+        if not (names and _is_meant_as_form(form, subject)):
             yield Fault("130", subject.label, field=subject.main)
         elif len(names) > 1:
             yield Fault("130", " : ".join(names), field=subject.main, case="surplus")
@@ -230,13 +243,13 @@ def variant_qualifier(settings: Settings) -> Test:
 
     def test(subject: Subject) -> Iterator[Fault]:
         own = subject.qualifiers
-        if not own or not _is_meant_as_form(own[0]):
+        if not own or not _is_meant_as_form(own[0], subject):
             return
         expected = f"({' : '.join(own)})"
         for field in subject.tagged("430"):
-            if _is_quoted(field) or not field.first("a"):
+            if _is_quoted(field, subject) or not field.first("a"):
                 continue
-            parts = subject.qualifiers_in(field)
+            parts = meant_parts(field.subfields, subject.conventions)
             if not parts:
                 yield Fault("430", field.first("a"), expected, field)
                 continue

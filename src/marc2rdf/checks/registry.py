@@ -4,6 +4,7 @@ Each type is a function that reads a rule's settings and returns its test. The t
 and yields its faults. A module's `TYPES` gives the names by which a profile calls them.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache
 
@@ -20,7 +21,9 @@ from marc2rdf.checks import (
     subjects,
     titles,
 )
-from marc2rdf.checks.check import Check, Fault, Subject, Test
+from marc2rdf.checks.check import Check, Fault, Test
+from marc2rdf.checks.subject import Subject
+from marc2rdf.errors import RecordError
 from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.profiles.profile import Profile
 from marc2rdf.profiles.settings import Settings
@@ -67,6 +70,12 @@ def checks_of(profile: Profile) -> list[Check]:
 
 
 @cache
+def checks_of_type(profile: Profile, check_type: str) -> list[Check]:
+    """Return a profile's rules of one type that are not switched off."""
+    return [check for check in checks_of(profile) if check.type == check_type and not check.is_off]
+
+
+@cache
 def _tests_for(profile: Profile, scopes: frozenset[str]) -> list[tuple[Check, Test]]:
     return [(one, one.test) for one in checks_of(profile) if one.test and not one.is_off and one.scopes <= scopes]
 
@@ -85,9 +94,26 @@ _STRUCTURAL = (
 )
 
 
-def structural_faults(mapped: Mapped) -> Iterator[tuple[Check, Fault]]:
+def _structural_faults(mapped: Mapped) -> Iterator[tuple[Check, Fault]]:
     """Yield what MARC 21 itself forbids in a record, as far as its profile checks that."""
     subject = Subject(mapped)
     for check, test in _tests_for(mapped.profile, frozenset(["any", mapped.section])):
         if check.type in _STRUCTURAL and check.severity == "error":
             yield from ((check, fault) for fault in test(subject))
+
+
+def check_structure(old: Mapped | None, new: Mapped) -> None:
+    """Refuse a record that breaks a rule of MARC's structure which it did not break before."""
+    if _has_title_without_name(new) and not (old and _has_title_without_name(old)):
+        raise RecordError("edit breaks MARC", "the edit would leave a 240 without the 1XX whose work it names", "240")
+    faults = list(_structural_faults(new))
+    had = Counter((check.code, fault.tag) for check, fault in _structural_faults(old)) if old and faults else Counter()
+    for check, fault in faults:
+        had[check.code, fault.tag] -= 1
+        if had[check.code, fault.tag] < 0:
+            message = f"the edit would break MARC 21's rule '{check.code}': {check.message(fault, 'en')}"
+            raise RecordError("edit breaks MARC", message, fault.tag)
+
+
+def _has_title_without_name(mapped: Mapped) -> bool:
+    return bool(mapped.record.field("240")) and not mapped.record.tagged("100", "110", "111")

@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 from functools import cache, lru_cache
 
-from marc2rdf.checks.check import Fault, Subject, Test
+from marc2rdf.checks.check import Fault, Test
 from marc2rdf.checks.mending import inserting, rewriting
-from marc2rdf.checks.spelling import misspelt, plain_letters
-from marc2rdf.checks.subject import tags_in
+from marc2rdf.checks.spelling import misspelt
+from marc2rdf.checks.subject import Subject, tags_in
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import heading_of
 from marc2rdf.mapping.rules.roles import roles_in
 from marc2rdf.marc.record import Field
+from marc2rdf.marc.text import unaccented
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.profiles.tables import Roles
 from marc2rdf.rdf import vocabulary
@@ -57,7 +58,7 @@ def phrase_spelling(settings: Settings) -> Test:
             right = meant(phrase, roles) if phrase else ""
             if not right:
                 continue
-            plain, plain_right = plain_letters(phrase), plain_letters(right)
+            plain, plain_right = unaccented(phrase), unaccented(right)
             if plain != plain_right and _is_inflection(plain, plain_right):
                 continue
             # One letter can make another role ("Funder", "Founder"), so a second witness is needed.

@@ -1,10 +1,13 @@
 """Telling a slip of the keyboard from another word."""
 
-import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
 from rapidfuzz.distance import OSA
+
+from marc2rdf.marc.text import unaccented
+
+_unaccented_term = lru_cache(maxsize=10_000)(unaccented)
 
 
 def misspelt(text: str, known: Iterable[str]) -> str:
@@ -13,17 +16,10 @@ def misspelt(text: str, known: Iterable[str]) -> str:
     A typo differs in case or accents, and by at most one letter in each word.
     So `operní` is no typo of `operetní`, however alike the two look.
     """
-    plain = plain_letters(text)
-    near = [term for term in known if plain_letters(term) == plain]
-    near = near or [term for term in known if _is_slip(plain, plain_letters(term))]
+    plain, terms = unaccented(text), {term: _unaccented_term(term) for term in known}
+    near = [term for term, letters in terms.items() if letters == plain]
+    near = near or [term for term, letters in terms.items() if _is_slip(plain, letters)]
     return near[0] if len(near) == 1 and near[0] != text else ""
-
-
-@lru_cache(maxsize=10_000)
-def plain_letters(text: str) -> str:
-    """Return a text in small letters without accents."""
-    letters = unicodedata.normalize("NFD", " ".join(text.lower().split()))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def _is_slip(text: str, term: str) -> bool:

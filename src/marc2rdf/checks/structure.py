@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from marc2rdf.checks.check import Fault, Subject, Test
+from marc2rdf.checks.check import Fault, Test
 from marc2rdf.checks.mending import Change, Mend, inserting, reindicating, replacing, rewriting
-from marc2rdf.checks.subject import tags_in
+from marc2rdf.checks.subject import Subject, tags_in
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import url

@@ -4,13 +4,12 @@ import re
 from collections.abc import Callable
 from functools import cached_property
 
-from marc2rdf.checks.qualifier_text import as_meant
-from marc2rdf.checks.terms import form_words, words
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import title_parts, title_text
 from marc2rdf.mapping.headings.heading import HEADING_TAGS
+from marc2rdf.mapping.headings.qualifiers import meant_parts
 from marc2rdf.mapping.mapper import Mapped
-from marc2rdf.marc.record import Field, control_field
+from marc2rdf.marc.record import LEADER_ENCODING_LEVEL, Field, control_field
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings
@@ -92,13 +91,7 @@ class Subject:
         """The parts of the qualifier of a title's heading, such as its form and year."""
         if not self.main or self.main.tag != "130":
             return []
-        return self.qualifiers_in(self.main)
-
-    def qualifiers_in(self, field: Field) -> list[str]:
-        """Return the parts of the qualifier in an X30. One that has strayed to a part's title counts too."""
-        found = [as_meant(text, self.conventions).parts for text in field.values("anp")]
-        with_form = [parts for parts in found if parts and form_words().fullmatch(parts[0])]
-        return list(next(iter(with_form + found), ()))
+        return meant_parts(self.main.subfields, self.conventions)
 
     @cached_property
     def usage_notes(self) -> list[tuple[Field, str]]:
@@ -120,23 +113,17 @@ class Subject:
             return False
         # A shelfmark heading whose $k is missing or misspelt is not mapped as a manuscript, but is meant as one.
         is_shelved = self.main.tag == "110" and (
-            words("shelf_word").match(self.main.first("k"))
+            self.conventions.words["shelf_word"].match(self.main.first("k"))
             or any(map(self.conventions.manuscript_form.search, self.values("380", "a")))
         )
         return bool(is_shelved) or self.is_text_of_manuscript
 
-    def _kind_of_work(self) -> str:
-        """The scope "production", "audiovisual" or "manuscript", or else "". The qualifier counts before 380."""
-        if self.kind in model.TITLES and self.main and self.main.tag == "130":
-            for texts, pattern in (
-                (self.qualifiers, "audiovisual_form"),
-                (self.values("380", "a"), "audiovisual_term"),
-            ):
-                staged = [text for text in texts if words("production_form").search(text)]
-                if staged and not any(map(words("broadcast").match, staged)):
-                    return "production"
-                if staged or any(map(words(pattern).fullmatch, texts)):
-                    return "audiovisual"
+    @cached_property
+    def scope_of_work(self) -> str:
+        """Whose rules a title follows: those of a "production", of an "audiovisual" work or of a "manuscript"."""
+        scope = self.conventions.scope_of_sort.get(self.mapped.description.sort)
+        if scope and self.main and self.main.tag == "130":
+            return scope
         return "manuscript" if self._is_manuscript() else ""
 
     @cached_property
@@ -145,16 +132,16 @@ class Subject:
         record = self.record
         found = {"any", self.mapped.section}
         if record.is_authority:
-            if kind := self._kind_of_work():
-                found.add(kind)
+            if self.scope_of_work:
+                found.add(self.scope_of_work)
             if self.kind == "item" or (self.kind in model.TITLES and self.main and self.main.tag == "130"):
                 found.add("title")
             found |= {scope for scope in _EITHER if not found.isdisjoint(scope.split("/"))}
-        elif record.leader[7] in "ab":  # A part of a monograph or of a serial.
+        elif self.mapped.description.sort == "article":
             found.add("article")
         if "rda" in self.values("040", "e"):
             found.add("rda")
-        if record.leader[17] in " 14":  # The encoding level is full or core.
+        if record.leader[LEADER_ENCODING_LEVEL] in " 14":  # The encoding level is full or core.
             found.add("full")
         return frozenset(found)
 

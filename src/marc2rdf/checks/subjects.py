@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from marc2rdf.checks.check import Fault, Subject, Test
+from marc2rdf.checks.check import Fault, Test
 from marc2rdf.checks.mending import adding, reindicating
 from marc2rdf.checks.structure import required
-from marc2rdf.checks.subject import tags_in
+from marc2rdf.checks.subject import Subject, tags_in
+from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings
 
 _SUBJECTS = tags_in("6X0 6X1 6X5 6X7 6X8") - tags_in("66X 67X 68X 69X")
@@ -15,7 +16,7 @@ _CENTURIES = "efghijklmnopqrstuvwxyz"
 """In 045, e stands for the years 1-99 and y for 2000-2099. A digit for the decade follows, or a hyphen."""
 _PERIOD_CODE = re.compile("[e-z][0-9-][e-z][0-9-]")
 _YEARS = re.compile(r"(?P<first>[0-9]{3,4})(?:-(?P<last>[0-9]{3,4}))?")
-_HUNDREDS = re.compile(r"(?P<first>[0-9]{1,2})\.(?:-(?P<last>[0-9]{1,2})\.)? stol(?:etí|\.)")
+_HUNDREDS = r"(?P<first>[0-9]{1,2})\.(?:-(?P<last>[0-9]{1,2})\.)?"
 
 
 def source_indicator(settings: Settings) -> Test:
@@ -55,11 +56,11 @@ class _Decades(NamedTuple):
         return self.first <= other.first and other.last <= self.last + (other.last > other.first)
 
 
-def _period_code(term: str) -> str:
+def _period_code(term: str, conventions: Conventions) -> str:
     """Return the 045 code of a year, a century or a span of either. Any other term gives ""."""
     if span := _YEARS.fullmatch(term):
         ends = [(int(year) // 100, year[-2]) for year in (span["first"], span["last"] or span["first"])]
-    elif span := _HUNDREDS.fullmatch(term):
+    elif span := re.fullmatch(f"{_HUNDREDS} (?:{conventions.words['century'].pattern})", term):
         ends = [(int(number) - 1, "-") for number in (span["first"], span["last"] or span["first"])]
     else:
         return ""
@@ -74,7 +75,7 @@ def period_present(settings: Settings) -> Test:
 
     def test(subject: Subject) -> Iterator[Fault]:
         for fault in missing(subject):
-            codes = dict.fromkeys(map(_period_code, subject.values("648", "a")))
+            codes = dict.fromkeys(_period_code(term, subject.conventions) for term in subject.values("648", "a"))
             if fault.expected == "045" and codes and all(codes):
                 mend = adding("045", "  ", *[("a", code) for code in codes])
                 fault = fault._replace(expected="045 " + " ".join(f"$a{code}" for code in codes), mend=mend)
@@ -92,7 +93,7 @@ def period_agreement(settings: Settings) -> Test:
             return
         coded = list(map(_Decades.of, codes))
         for term in subject.values("648", "a"):
-            right = _period_code(term)
+            right = _period_code(term, subject.conventions)
             if not right:
                 continue
             period = _Decades.of(right)

@@ -1,26 +1,52 @@
 """The command line: arguments go in, and printed text and an exit code come out.
 
-Each command only calls the public function of the same name, and prints its result. Read
-`commands/convert.py` first. `options` holds the options that commands share, and `printing` the
-progress bars and summaries. `main`, below, turns every failure into a message.
+The commands are in one module for each task. Each only calls the public function of the same name, and prints its
+result. Its docstring is its `--help`, and a number that it returns is the exit code. `options` holds the options that
+commands share, and `printing` the progress bars and summaries. `main`, below, turns every failure into a message.
+
+All these modules are imported for `--help`, which must stay quick. So a command calls `marc2rdf.NAME`, which is
+imported on first use, and imports anything else from other packages inside its function.
 """
 
 import io
 import os
 import signal
 import sys
+from itertools import chain
 
 import click
 
 import marc2rdf
-from marc2rdf.cli.commands import COMMANDS
+from marc2rdf.cli import asking, checking, converting, editing, loading, publishing
 from marc2rdf.errors import Marc2RdfError
 
 _NOTHING_DONE = 2
 _INTERRUPTED = 130  # What shells report for Ctrl-C.
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+TASKS = {
+    "Convert files": [converting.convert, converting.to_marc, converting.verify],
+    "Keep a store": [loading.load, loading.harvest, loading.rebuild, loading.info],
+    "Ask": [asking.query, asking.search],
+    "Check": [checking.validate, checking.fix, checking.duplicates],
+    "Edit": [editing.update, editing.merge, editing.history, editing.undo],
+    "Publish": [publishing.export, publishing.publish, publishing.serve, publishing.push],
+}
+
+
+class _ByTask(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """List the commands under their tasks."""
+        for task, commands in TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl([(f"{one.name:10}", one.get_short_help_str(80)) for one in commands])
+
+
+@click.group(
+    cls=_ByTask,
+    commands=list(chain(*TASKS.values())),
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(marc2rdf.__version__, prog_name="marc2rdf", message="%(prog)s %(version)s")
 def cli() -> None:
     """Turn MARC 21 records into RDA linked data, query them, and turn them back.
@@ -32,10 +58,6 @@ def cli() -> None:
 
     Exit codes: 0 done; 1 done, but records were rejected or rules broken; 2 nothing done.
     """
-
-
-for command in COMMANDS:
-    cli.add_command(command)
 
 
 def main() -> None:

@@ -10,7 +10,8 @@ import click
 
 if TYPE_CHECKING:
     from marc2rdf.conversion.options import Progress
-    from marc2rdf.conversion.summary import Problem, Summary
+    from marc2rdf.conversion.summary import Summary
+    from marc2rdf.errors import Problem
     from marc2rdf.store.editing import Update
 
 _WARNINGS_SHOWN = 3

@@ -9,8 +9,8 @@ import pymarc
 
 from marc2rdf.conversion.map_stage import BATCH_RECORDS, Batch, RawRecord
 from marc2rdf.conversion.options import ReadOptions, Sources
-from marc2rdf.conversion.summary import Problem, Summary
-from marc2rdf.errors import Marc2RdfError, OverwriteError, UnreadableError
+from marc2rdf.conversion.summary import Summary
+from marc2rdf.errors import Marc2RdfError, OverwriteError, Problem, UnreadableError
 from marc2rdf.files import inputs
 from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import Output, writing

@@ -1,24 +1,26 @@
 """Taking records into a catalogue: deciding which of those with one id wins, then linking the winners."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import NamedTuple, Self
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.naming import HeadingNames
 from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.catalogue.triples import PackedBlock
+from marc2rdf.changes.apply import receive
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.link_stage import STORED, LinkedBatch, LinkTask, link_batch
 from marc2rdf.conversion.map_stage import Batch, map_batch
 from marc2rdf.conversion.options import Progress
-from marc2rdf.conversion.spool import Spool
-from marc2rdf.conversion.summary import Problem, place_of
+from marc2rdf.conversion.summary import place_of
+from marc2rdf.errors import Problem
+from marc2rdf.files.scratch import Spool
 from marc2rdf.mapping.entry import Entry, map_source
 from marc2rdf.mapping.reference import PackedRef
 from marc2rdf.marc import compact
-from marc2rdf.marc.leader import with_true_coding
-from marc2rdf.marc.record import without_deletion_marks
+from marc2rdf.marc.differences import same_content
 from marc2rdf.marc.system_numbers import Slip, is_real, slip_of, with_slip, without_slip
 
 
@@ -43,6 +45,7 @@ class Intake:
         *,
         overwrite: bool = False,
         revives: bool = False,
+        is_indexed: bool = True,
     ) -> None:
         """With `overwrite`, records replace edited ones. With `revives`, they replace deleted ones of any date."""
         self._catalogue = catalogue
@@ -51,6 +54,7 @@ class Intake:
         self._workers = workers
         self._overwrite = overwrite
         self._revives = revives
+        self._stage = partial(map_batch, is_indexed=is_indexed)
         self._waiting: Spool[_Waiting] = Spool()
         self._serial = 0
         """How many records have been offered."""
@@ -63,7 +67,7 @@ class Intake:
 
     def take(self, batches: Iterable[Batch], on_entry: Callable[[str, Entry], None] | None = None) -> None:
         """Map the batches, and enter the records that win. `on_entry` sees each with its file, winner or not."""
-        for mapped in self._workers.map(map_batch, batches):
+        for mapped in self._workers.map(self._stage, batches):
             self._reading.count(mapped.file, len(mapped.entries), mapped.rejected, mapped.problems)
             self._summary.unmapped.update(mapped.unmapped)
             self._reading.note_libraries(mapped.libraries)
@@ -90,7 +94,7 @@ class Intake:
             return False
         if old and old.number <= self._last_old:
             entry = _with_system_number_of(old, entry)
-        number = self._catalogue.put(entry, old, serial=self._serial)
+        number = receive(self._catalogue, entry, old, self._serial)
         if number <= self._last_old:
             self._outcomes[number] = "deleted" if entry.is_deleted else "changed"
         elif entry.is_deleted:
@@ -145,7 +149,7 @@ class Intake:
         if slip and slip != _real_slip(old.source):
             original = old.original and _source_with(old.original, slip)
             numbered = map_source(_source_with(old.source, slip), self._catalogue.setup).entry
-            self._catalogue.records.put(numbered, old, old.serial, original)
+            receive(self._catalogue, numbered, old, old.serial, original)
 
     def _settle_held_back(self) -> None:
         """A later record in the run may have brought the edit back from the catalogue, and so released the others."""
@@ -237,18 +241,3 @@ def _with_system_number_of(old: KeptRecord, entry: Entry) -> Entry:
 
 def _place(entry: Entry) -> str:
     return place_of(entry.position, entry.control_number)
-
-
-def same_content(one: str, other: str) -> bool:
-    """Whether two source records differ at most in 005, in being called new or corrected, and in how they travelled.
-
-    A journey may change leader/09, which names the encoding. Aleph adds its system number, FMT and DEL.
-    """
-
-    def content(source: str) -> tuple[object, ...]:
-        record = with_true_coding(compact.parse(without_slip(source)))
-        fields = [field for field in without_deletion_marks(record).fields if field.tag not in ("005", "FMT")]
-        after_status = record.leader[6:]
-        return record.is_deleted, after_status, fields
-
-    return content(one) == content(other)

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from marc2rdf.catalogue.triples import PackedBlock
-from marc2rdf.conversion.summary import Problem
-from marc2rdf.errors import as_record_error
+from marc2rdf.errors import Problem, as_record_error
 from marc2rdf.mapping.linker import Block, Tally, Unlinked, link
 from marc2rdf.mapping.reference import NO_REFERENCE, Outcome, PackedRef, Reference, Target
 from marc2rdf.mapping.source_records import source_text

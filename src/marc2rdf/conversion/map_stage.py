@@ -2,15 +2,15 @@
 
 import marshal
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, TypeVar
 
 from marc2rdf.batching import batched
-from marc2rdf.conversion.summary import Problem, place_of
-from marc2rdf.errors import as_record_error
+from marc2rdf.conversion.summary import place_of
+from marc2rdf.errors import Problem, RecordError, as_record_error
 from marc2rdf.mapping.description import Notice
-from marc2rdf.mapping.entry import Entry, Prepared, prepare_record
-from marc2rdf.mapping.mapper import Mapped, map_record
+from marc2rdf.mapping.entry import Entry, prepare_record
+from marc2rdf.mapping.mapper import map_record
 from marc2rdf.mapping.reference import PackedRef
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.marc import compact, reader
@@ -24,6 +24,8 @@ RawRecord = bytes | Record | str
 """As read from a file, as a program gave it, or as a source record is kept."""
 
 BATCH_RECORDS = 100
+Given = TypeVar("Given")
+Made = TypeVar("Made")
 
 
 class Batch(NamedTuple):
@@ -68,82 +70,89 @@ def parsed(raw: RawRecord, layout: Layout, warn: Warn) -> Record:
     return checked(finish_record(raw.leader, raw.fields, warn), warn)
 
 
-def number_in(raw: RawRecord) -> str:
-    """Return the 001 of a record that could not be read, as far as it can be told."""
-    if isinstance(raw, bytes):
-        return reader.guess_id(raw)
-    return "" if isinstance(raw, str) else raw.control("001")
-
-
-def map_batch(batch: Batch) -> MappedBatch:
+def map_batch(batch: Batch, *, is_indexed: bool) -> MappedBatch:
     """Parse and map each record. One that fails is rejected with a message, and the others go on."""
-    findings = _Findings(batch)
-    # Each step runs over the whole batch before the next, which is kinder to the processor's caches.
-    records = list(findings.parsed_records())
-    mapped_records = list(findings.mapped_records(records))
+    run = BatchRun(batch)
+    mapped_records = run.passing(
+        lambda _, record: map_record(record, batch.setup.profiles, batch.setup.base), run.records
+    )
+    prepared = run.passing(lambda position, one: prepare_record(one, position, is_indexed), mapped_records)
     entries, payload = [], []
     unmapped: list[str] = []
-    for position, mapped, (entry, unlinked) in mapped_records:
-        place = place_of(position, entry.control_number)
+    for position, (entry, unlinked) in prepared.items():
+        mapped = mapped_records[position]
         entries.append(entry)
-        payload.append((unlinked.to_plain(), mapped.source.encode(), place))
+        payload.append((unlinked.to_plain(), mapped.source.encode(), place_of(position, entry.control_number)))
         unmapped += mapped.description.unmapped
-        findings.accept(position, place, mapped.description.warnings)
-    refs = list(dict.fromkeys([ref for entry in entries for ref in entry.refs]))
+        run.warn(position, mapped.description.warnings)
     return MappedBatch(
         file=batch.layout.file,
         entries=entries,
         payload=marshal.dumps(payload),
-        refs=refs,
+        refs=list(dict.fromkeys([ref for entry in entries for ref in entry.refs])),
         unmapped=Counter(unmapped),
-        problems=[problem for _, problems in sorted(findings.problems.items()) for problem in problems],
-        rejected=[raw for _, raw in sorted(findings.rejected.items())],
-        libraries={mapped.agency_from for _, mapped, _ in mapped_records if mapped.agency_from},
+        problems=list(run.problems()),
+        rejected=run.rejected(),
+        libraries={mapped_records[position].agency_from for position in prepared} - {""},
     )
 
 
-class _Findings:
-    """What is wrong with a batch's records, by their positions."""
+class BatchRun:
+    """A batch on its way through some steps, of which parsing is the first. All is kept by the records' positions.
+
+    Each step runs over the whole batch before the next, which is kinder to the processor's caches.
+    """
 
     def __init__(self, batch: Batch) -> None:
         self._batch = batch
-        self._file = batch.layout.file
-        self._reader_warnings: dict[int, list[Notice]] = {}
-        self.problems: dict[int, list[Problem]] = {}
-        self.rejected: dict[int, bytes] = {}
+        self._raws = dict(enumerate(batch.records, batch.first))
+        self._warnings: dict[int, list[Notice]] = {}
+        self.failures: dict[int, RecordError] = {}
+        self.records = self.passing(self._parsed, self._raws)
+        for position in list(self.failures) if batch.layout.format == "xml" else ():
+            raw = self._raws[position]
+            if isinstance(raw, bytes) and (gone := marcxml.deleted_identifier(raw)):
+                del self.failures[position]
+                message = f"{gone} is deleted, but only harvest knows which record that was"
+                self._warnings[position] = [Notice("OAI deletion", "", message)]
 
-    def parsed_records(self) -> Iterator[tuple[int, Record]]:
-        def warn(kind: str, tag: str, message: str) -> None:
-            self._reader_warnings.setdefault(position, []).append(Notice(kind, tag, message))
+    def _parsed(self, position: int, raw: RawRecord) -> Record:
+        return parsed(raw, self._batch.layout, lambda *notice: self.warn(position, [Notice(*notice)]))
 
-        layout = self._batch.layout
-        for position, raw in enumerate(self._batch.records, self._batch.first):
+    def passing(self, step: Callable[[int, Given], Made], given: dict[int, Given]) -> dict[int, Made]:
+        """Return what a step makes of each record. One for which it fails goes no further."""
+        made = {}
+        for position, value in given.items():
             try:
-                yield position, parsed(raw, layout, warn)
+                made[position] = step(position, value)
             except Exception as error:
-                if layout.format == "xml" and isinstance(raw, bytes) and (gone := marcxml.deleted_identifier(raw)):
-                    message = f"{gone} is deleted, but only harvest knows which record that was"
-                    self.problems[position] = [Problem("OAI deletion", message, self._file, str(position))]
-                else:
-                    self.reject(position, number_in(raw), error)
+                self.failures[position] = as_record_error(error)
+        return made
 
-    def mapped_records(self, records: list[tuple[int, Record]]) -> Iterator[tuple[int, Mapped, Prepared]]:
-        base, profiles = self._batch.setup.base, self._batch.setup.profiles
-        for position, record in records:
-            try:
-                mapped = map_record(record, profiles, base)
-                yield position, mapped, prepare_record(mapped, position)
-            except Exception as error:
-                self.reject(position, record.control("001"), error)
+    def warn(self, position: int, notices: list[Notice]) -> None:
+        """Note what the user should know of a record."""
+        if notices:
+            self._warnings.setdefault(position, []).extend(notices)
 
-    def accept(self, position: int, place: str, warnings: list[Notice]) -> None:
-        if warnings or position in self._reader_warnings:
-            distinct = dict.fromkeys(self._reader_warnings.get(position, []) + warnings)
-            self.problems[position] = [Problem(one.kind, one.message, self._file, place, one.tag) for one in distinct]
+    def number_at(self, position: int) -> str:
+        """Return a record's 001, as far as it can be told."""
+        raw = self.records.get(position) or self._raws[position]
+        if isinstance(raw, bytes):
+            return reader.guess_id(raw)
+        return "" if isinstance(raw, str) else raw.control("001")
 
-    def reject(self, position: int, number: str, error: Exception) -> None:
-        error = as_record_error(error)
-        place = place_of(position, number)
-        self.problems[position] = [Problem(error.kind, str(error), self._file, place, error.field, is_error=True)]
-        raw = self._batch.records[position - self._batch.first]
-        self.rejected[position] = raw if isinstance(raw, bytes) else f"{raw}\n\n".encode("utf-8", "replace")
+    def problems(self) -> Iterator[Problem]:
+        """Yield why each failed record did, and the warnings on the others."""
+        file = self._batch.layout.file
+        for position in sorted({*self._warnings, *self.failures}):
+            place = place_of(position, self.number_at(position))
+            if error := self.failures.get(position):
+                yield Problem(error.kind, str(error), file, place, error.field, is_error=True)
+            else:
+                for notice in dict.fromkeys(self._warnings[position]):
+                    yield Problem(notice.kind, notice.message, file, place, notice.tag)
+
+    def rejected(self) -> list[bytes]:
+        """Return the failed records as they came."""
+        raws = (self._raws[position] for position in sorted(self.failures))
+        return [raw if isinstance(raw, bytes) else f"{raw}\n\n".encode("utf-8", "replace") for raw in raws]

@@ -4,35 +4,15 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import IO
 
+from marc2rdf.errors import Problem
+
 KEPT_PER_KIND = 50
-
-
-@dataclass(frozen=True)
-class Problem:
-    """A warning, or with `is_error` the reason why a record, a file or an edit was left out."""
-
-    kind: str
-    message: str
-    file: str = ""
-    record: str = ""
-    field: str = ""
-    is_error: bool = False
-
-    def __str__(self) -> str:
-        place = [self.file, self.record and f"record {self.record}", self.field and f"field {self.field}"]
-        text = ": ".join(filter(None, [", ".join(filter(None, place)), self.message]))
-        return printable(text)
 
 
 def place_of(position: int, control_number: str) -> str:
     """Return what messages call a record: its position in its file and, if it has one, its 001."""
     number = control_number.strip()[:60]
     return f"{position} ({number})" if number else str(position)
-
-
-def printable(text: str) -> str:
-    """Escape control characters, since a record's text must not steer the terminal or break the line."""
-    return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
 
 
 @dataclass

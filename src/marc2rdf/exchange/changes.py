@@ -39,7 +39,7 @@ class Changes(NamedTuple):
     removed: int
 
 
-class ChangeSet(NamedTuple):
+class PublishedChanges(NamedTuple):
     """The step from one dump to the next, each known by its checksum."""
 
     number: int
@@ -60,18 +60,18 @@ class ChangeSet(NamedTuple):
         return entry | parts
 
     @staticmethod
-    def of_json(entry: dict[str, Any]) -> "ChangeSet":
+    def of_json(entry: dict[str, Any]) -> "PublishedChanges":
         """Undo `as_json`."""
         parts = [part for part in (entry["added"], entry["removed"]) if part]
         changes = Changes(*(int(part["triples"]) for part in parts)) if parts else None
         files = tuple(File(str(part["file"]), int(part["bytes"]), str(part["sha256"])) for part in parts)
-        return ChangeSet(int(entry["number"]), str(entry["issued"]), entry["from"], entry["to"], changes, files)
+        return PublishedChanges(int(entry["number"]), str(entry["issued"]), entry["from"], entry["to"], changes, files)
 
 
-class History(NamedTuple):
+class ChangeLog(NamedTuple):
     """A folder's change sets, oldest first, and the checksum of the dump that they lead to."""
 
-    sets: tuple[ChangeSet, ...] = ()
+    sets: tuple[PublishedChanges, ...] = ()
     dump: str = ""
     """It is "" in a new folder, and in one that was written before change sets were kept."""
 
@@ -81,7 +81,9 @@ class History(NamedTuple):
         return json.dumps({"dump": {"file": DUMP, "sha256": self.dump}, "changes": listed}, indent=1).encode() + b"\n"
 
 
-def next_history(history: History, previous: Path | None, stage: Path, issued: str) -> tuple[History, Changes | None]:
+def next_history(
+    history: ChangeLog, previous: Path | None, stage: Path, issued: str
+) -> tuple[ChangeLog, Changes | None]:
     """Write into the stage what has changed since the previous dump, and return the history with that step.
 
     The changes are None if there is no previous dump, or if it is not the one that was published.
@@ -89,7 +91,7 @@ def next_history(history: History, previous: Path | None, stage: Path, issued: s
     found = File.at(previous.parent, DUMP).sha256 if previous else ""
     if history.sets and previous and found == history.sets[-1].before and not _is_announced(history, previous.parent):
         # The last run was cut short before its dump and its index were in place, so nobody has seen its step.
-        history = History(history.sets[:-1], found)
+        history = ChangeLog(history.sets[:-1], found)
     before, after = history.dump or found, File.at(stage, DUMP).sha256
     changes = _write_latest(previous, stage) if previous and found == before else None
     if before in ("", after):
@@ -101,10 +103,12 @@ def next_history(history: History, previous: Path | None, stage: Path, issued: s
         (stage / kept).parent.mkdir(exist_ok=True)
         shutil.copyfile(stage / name, stage / kept)
         files.append(File.at(stage, kept))
-    return History((*history.sets, ChangeSet(number, issued, before, after, changes, tuple(files))), after), changes
+    return ChangeLog(
+        (*history.sets, PublishedChanges(number, issued, before, after, changes, tuple(files))), after
+    ), changes
 
 
-def _is_announced(history: History, folder: Path) -> bool:
+def _is_announced(history: ChangeLog, folder: Path) -> bool:
     return (folder / INDEX).is_file() and (folder / INDEX).read_bytes() == history.as_index()
 
 

@@ -4,21 +4,63 @@ A header names only an OAI identifier. A record is deleted if that identifier is
 it and no other does. In any doubt the record stays, and the user is told.
 """
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from functools import cached_property
+from urllib.parse import unquote
 
+from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.records import KeptRecord
-from marc2rdf.conversion.summary import Problem, Summary
+from marc2rdf.conversion.summary import Summary
+from marc2rdf.errors import Problem
 from marc2rdf.exchange import datestamps
-from marc2rdf.exchange.identifiers import IdentifierScheme
 from marc2rdf.exchange.oai import Item
 from marc2rdf.mapping.entry import Entry
+from marc2rdf.mapping.iris import id_of, record_iri
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record, control_field, insert_in_tag_order
 from marc2rdf.store.transaction import Transaction
 
 _SETTING = "retires identifiers"
+_BOUNDARY = re.compile(r"^|(?<=[\W_])")
+"""Where a 001 can begin in an identifier. `oai:x:177` does not end in the 001 `77`."""
+
+
+class IdentifierScheme:
+    """How a repository makes its identifiers, as far as the records that it has sent show it.
+
+    Some repositories put the 001 after a fixed prefix. Others put a system number there, which
+    may well be the 001 of another record. So one identifier that differs disproves a prefix.
+    """
+
+    def __init__(self, catalogue: Catalogue, repository: str) -> None:
+        self._catalogue = catalogue
+        self._homes: defaultdict[str, set[tuple[str, str]]] = defaultdict(set)
+        """For each prefix, the spaces and agencies of its records. Authority 77 is not book 77."""
+        self._disproved: set[str] = set()
+        for identifier, iri in catalogue.harvested.seen(repository):
+            self._learn(unquote(identifier), iri)
+
+    def _learn(self, identifier: str, iri: str) -> None:
+        record = id_of(iri, self._catalogue.setup.base)
+        if record and identifier.endswith(record.number):
+            prefix = identifier.removesuffix(record.number)
+            if _BOUNDARY.match(identifier, len(prefix)):
+                self._homes[prefix].add((record.space, record.agency))
+                return
+        self._disproved.update(_prefixes(identifier))
+
+    def records_for(self, identifier: str) -> list[str]:
+        """Return the IRIs of the stored records that this identifier would stand for."""
+        identifier = unquote(identifier)
+        prefix = next((one for one in reversed(_prefixes(identifier)) if one in self._homes), None)
+        if prefix is None or prefix in self._disproved:
+            return []
+        base, number = self._catalogue.setup.base, identifier.removeprefix(prefix)
+        iris = [record_iri(base, space, agency, number) for space, agency in sorted(self._homes[prefix])]
+        return [iri for iri in iris if iri in self._catalogue.records]
 
 
 class Deletions:
@@ -140,3 +182,8 @@ def _tombstone(kept: KeptRecord, deleted: datetime | None) -> Record:
     if stamp:
         insert_in_tag_order(fields, control_field("005", stamp))
     return Record(f"{record.leader[:5]}d{record.leader[6:]}", fields)
+
+
+def _prefixes(identifier: str) -> list[str]:
+    """Return each beginning of an identifier that a 001 could follow, the shortest first."""
+    return [identifier[: one.start()] for one in _BOUNDARY.finditer(identifier) if one.start() < len(identifier)]

@@ -15,11 +15,12 @@ from datetime import datetime
 from pathlib import Path
 from typing import Unpack
 
+from marc2rdf.catalogue.change_set import ChangeSet
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.map_stage import Batch, batches_of
 from marc2rdf.conversion.options import Progress, ReadOptions, setup_of
-from marc2rdf.conversion.summary import Problem, Summary
-from marc2rdf.errors import Marc2RdfError
+from marc2rdf.conversion.summary import Summary
+from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.exchange import datestamps, oai
 from marc2rdf.exchange.deletions import Deletions
 from marc2rdf.exchange.http import Client, shown
@@ -93,7 +94,8 @@ def harvest(
         with closing(lock):
             state = _download(client, url, arguments, pages, options.get("progress"))
             with writing(store, setup) as transaction:
-                prepare(transaction, options, "harvest")
+                prepare(transaction, options)
+                transaction.catalogue.history.begin(ChangeSet("harvest"))
                 loading = _Loading(transaction, url, pages, len(state.pages), options, overwrite)
                 summary = loading.run(is_first=not watermark)
                 if cause := _why_watermark_stays(state, start, watermark):

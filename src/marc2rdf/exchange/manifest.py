@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.exchange.changes import ChangeSet, History
+from marc2rdf.exchange.changes import ChangeLog, PublishedChanges
 from marc2rdf.files.outputs import writing
 from marc2rdf.sparql.shipped_queries import queries
 from marc2rdf.sparql.views import SHIPPED_VIEWS
 from marc2rdf.store.folder import Folder
-from marc2rdf.web.static_paths import is_portable
+from marc2rdf.web.site_plan import is_portable
 
 _NAME = ".marc2rdf-publication.json"
 
@@ -27,7 +27,7 @@ class Manifest:
     pages: bool = False
     query: str = ""
     parameters: dict[str, str] = field(default_factory=dict)
-    history: History = field(default_factory=History)
+    history: ChangeLog = field(default_factory=ChangeLog)
 
     @staticmethod
     def of(target: Path) -> "Manifest":
@@ -46,7 +46,7 @@ class Manifest:
                 bool(kept.get("pages")),
                 _recalled(kept.get("query", ""), target),
                 dict(kept.get("parameters", {})),
-                History(tuple(map(ChangeSet.of_json, kept.get("changes", []))), kept.get("dump", "")),
+                ChangeLog(tuple(map(PublishedChanges.of_json, kept.get("changes", []))), kept.get("dump", "")),
             )
             if not all(is_portable(part) for name in manifest.files for part in name.split("/")):
                 raise ValueError("a name leads out of the folder")

@@ -5,10 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from marc2rdf.catalogue.site_plan import SitePlan
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.outputs import writing
-from marc2rdf.web.static_paths import is_portable
+from marc2rdf.web.site_plan import SitePlan, is_portable
 from marc2rdf.web.static_site import Page
 
 LEDGER = ".marc2rdf-pages.txt"

@@ -11,14 +11,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from marc2rdf.catalogue.site_plan import SitePlan
-from marc2rdf.catalogue.words import searchable
+from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.conversion.options import Progress
-from marc2rdf.conversion.summary import Problem
-from marc2rdf.errors import Marc2RdfError
+from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.exchange.changes import DUMP, INDEX, LATEST, File, next_history
-from marc2rdf.exchange.counts import Counts
-from marc2rdf.exchange.dataset import DUMP_FORMATS, Dataset, ViewDump, description, dump_names, landing_page
+from marc2rdf.exchange.dataset import DUMP_FORMATS, Counts, Dataset, ViewDump, description, dump_names, landing_page
 from marc2rdf.exchange.manifest import Manifest
 from marc2rdf.exchange.page_files import LEDGER, PageCounts, refusal_to_replace, update_pages
 from marc2rdf.files.guard import refuse_overwriting
@@ -28,12 +25,12 @@ from marc2rdf.rdf.terms import url as as_iri
 from marc2rdf.rdf.turtle import Naming
 from marc2rdf.resources import shipped
 from marc2rdf.sparql.text import Parameters
-from marc2rdf.sparql.views import View, view_of
+from marc2rdf.sparql.views import ViewQueries, view_of
 from marc2rdf.store.export import write_blocks
 from marc2rdf.store.extract import Extract, extracted
 from marc2rdf.store.snapshot import reading
-from marc2rdf.web.edition import LANGUAGES
-from marc2rdf.web.static_paths import is_portable
+from marc2rdf.translation import LANGUAGES
+from marc2rdf.web.site_plan import SitePlan, is_portable
 from marc2rdf.web.static_site import StaticSite
 
 _SUMS = "SHA256SUMS"
@@ -173,9 +170,9 @@ def _publish(extract: Extract, target: Path, manifest: Manifest, progress: Progr
     return Publication(counts.triples, added, removed, names, problems, sizes, selected, site.entities, *page_files)
 
 
-def _views(extract: Extract, given: list[str]) -> dict[str, View]:
+def _views(extract: Extract, given: list[str]) -> dict[str, ViewQueries]:
     """Read the views, and name each one's files after it."""
-    views: dict[str, View] = {}
+    views: dict[str, ViewQueries] = {}
     for one in given:
         view = view_of(one, extract.catalogue, extract.graph)
         name = re.sub(r"[^a-z0-9]+", "-", searchable(view.name)).strip("-")
@@ -185,7 +182,7 @@ def _views(extract: Extract, given: list[str]) -> dict[str, View]:
     return views
 
 
-def _write_view(extract: Extract, name: str, view: View, stage: Path, progress: Progress | None) -> ViewDump:
+def _write_view(extract: Extract, name: str, view: ViewQueries, stage: Path, progress: Progress | None) -> ViewDump:
     with extract.viewed(view, progress) as lines:
         counts = _write_dumps(lines.blocks, stage, name, extract.naming_for(view), progress)
     return ViewDump(name, view.description, counts)

@@ -1,13 +1,11 @@
 """Output files: their format by name or extension, and writing them whole or not at all."""
 
-import csv
 import gzip
 import io
 import os
-import re
 import secrets
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, cast
@@ -84,19 +82,3 @@ def _standard_output() -> IO[bytes]:
         # Unbuffered, as under PYTHONUNBUFFERED, it could take part of a write and say nothing.
         return open(stream.fileno(), "wb", closefd=False)
     return stream
-
-
-def spreadsheet_cell(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula. Numbers stay as they are."""
-    has_formula_sign = text.lstrip().startswith(("=", "+", "-", "@"))
-    is_formula = has_formula_sign and not re.fullmatch(r"[+-]?[0-9]+(\.[0-9]+)?", text)
-    if is_formula or text.startswith(("\t", "\r")):
-        return "'" + text
-    return text
-
-
-def spreadsheet(rows: Iterable[Iterable[str]], *, delimiter: str = ",") -> bytes:
-    """Return rows as CSV for Excel: with a byte order mark, without which it misreads accents, and with no formulas."""
-    text = io.StringIO()
-    csv.writer(text, delimiter=delimiter).writerows(map(spreadsheet_cell, row) for row in rows)
-    return text.getvalue().encode("utf-8-sig", "replace")

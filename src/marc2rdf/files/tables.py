@@ -1,25 +1,28 @@
-"""Reading a table as Excel saves it: CSV with commas or semicolons in any of its encodings, or XLSX."""
+"""Tables: reading CSV and XLSX as Excel saves them, and writing CSV for Excel or columns for the screen."""
 
 import codecs
 import csv
 import io
 import re
+import unicodedata
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from marc2rdf.batching import batched
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
 
 _GUARDED = re.compile(r"'(?=[=+\-@])")
-"""The apostrophe that `spreadsheet_cell` puts before what Excel would take for a formula."""
+"""The apostrophe that `_as_text` puts before what Excel would take for a formula."""
+_PLAIN_LETTERS = re.compile("[ -\u02ff]*")
 _CODE_PAGES = {";": "cp1250", ",": "cp1252"}
 """Czech Excel divides its cells with semicolons, and English Excel with commas."""
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """One row of a table."""
 
     number: int
@@ -33,7 +36,7 @@ class Table(NamedTuple):
 
     name: str
     columns: list[str]
-    rows: list[Row]
+    rows: list[TableRow]
 
 
 def read_table(path: PathLike) -> Table:
@@ -57,7 +60,9 @@ def read_table(path: PathLike) -> Table:
         if loose := [text for column, text in cells if not column]:
             raise Marc2RdfError(f"{name}, row {number}: '{loose[0]}' stands in a column that has no name")
         if cells:
-            rows.append(Row(number, {column: text[1:] if _GUARDED.match(text) else text for column, text in cells}))
+            rows.append(
+                TableRow(number, {column: text[1:] if _GUARDED.match(text) else text for column, text in cells})
+            )
     return Table(name, named, rows)
 
 
@@ -79,6 +84,11 @@ def _csv(data: bytes, name: str) -> Iterator[list[str]]:
         yield from reader
     except csv.Error as error:
         raise Marc2RdfError(f"{name}, line {reader.line_num}: this is not CSV ({error})") from None
+
+
+def cells_in_line(line: str) -> list[str]:
+    """Return the cells of one tab-separated line, without the quotes that a spreadsheet may have added."""
+    return next(csv.reader([line], delimiter="\t"), [])
 
 
 def _in_code_page(data: bytes, delimiter: str, name: str) -> str:
@@ -110,3 +120,44 @@ def _cell_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return "" if value is None else str(value)
+
+
+def _as_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula. Numbers stay as they are."""
+    has_formula_sign = text.lstrip().startswith(("=", "+", "-", "@"))
+    is_formula = has_formula_sign and not re.fullmatch(r"[+-]?[0-9]+(\.[0-9]+)?", text)
+    if is_formula or text.startswith(("\t", "\r")):
+        return "'" + text
+    return text
+
+
+def csv_parts(rows: Iterable[Iterable[str]], *, delimiter: str = ",") -> Iterator[bytes]:
+    """Yield rows as CSV in UTF-8, a few at a time, and with no cell that a spreadsheet would run as a formula."""
+    for some in batched(rows, 1000):
+        text = io.StringIO()
+        csv.writer(text, delimiter=delimiter).writerows(map(_as_text, row) for row in some)
+        yield text.getvalue().encode("utf-8", "replace")
+
+
+def spreadsheet(rows: Iterable[Iterable[str]], *, language: str = "en") -> bytes:
+    """Return rows as CSV for Excel in a language. Without the byte order mark, it would misread accents."""
+    return codecs.BOM_UTF8 + b"".join(csv_parts(rows, delimiter=";" if language == "cs" else ","))
+
+
+def _width(text: str) -> int:
+    """Return the columns that a text takes in a terminal: none for an accent, two for a Chinese character."""
+    if _PLAIN_LETTERS.fullmatch(text):
+        return len(text)
+    signs = [sign for sign in text if not unicodedata.combining(sign)]
+    return sum(2 if unicodedata.east_asian_width(sign) in "WF" else 1 for sign in signs)
+
+
+def in_columns(names: list[str], rows: list[list[str]]) -> str:
+    """Return rows as text in aligned columns, under their names."""
+    widths = [max(map(_width, column)) for column in zip(names, *rows, strict=True)]
+    lines = [names, ["-" * width for width in widths], *rows]
+    padded = (
+        "  ".join(text + " " * (width - _width(text)) for text, width in zip(line, widths, strict=True))
+        for line in lines
+    )
+    return "".join(line.rstrip() + "\n" for line in padded)

@@ -1,12 +1,13 @@
-"""Reading the ids in a field ($0, $1, $7). `View.ids` writes them."""
+"""Reading and writing the ids in a field ($0, $1, $7)."""
 
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.iris import agency_slug, record_iri
-from marc2rdf.marc.record import Subfield
+from marc2rdf.mapping.iris import RecordId, agency_slug, padded_lccn, record_iri
+from marc2rdf.marc.record import Field, Subfield, control_field
+from marc2rdf.profiles.conventions import Conventions
 
 _PREFIXED = re.compile(r"\((?P<agency>[^()]+)\) ?(?P<number>.+)")
 _PLAIN_ID = re.compile(r"\w[^\s()]*")
@@ -62,3 +63,25 @@ def _read(value: str, out: Description) -> _Id:
     if not has_prefix and out.conventions.id_subfield == "0" and re.search(r"\d", number):
         agency = out.agency
     return _Id(agency, number, match)
+
+
+def spelled_id(agency: str, number: str, conventions: Conventions, library: str = "") -> tuple[str, str]:
+    """Return a record's agency and number as 003 and 001 have them. `library` may spell the agency."""
+    code = library if agency_slug(library) == agency else agency.upper()
+    return conventions.agency_codes.get(agency, code), padded_lccn(
+        number
+    ) if agency == conventions.lccn_agency else number
+
+
+def id_subfield(agency: str, number: str, conventions: Conventions, library: str = "") -> Subfield:
+    """Return the subfield by which a field cites a record."""
+    if conventions.id_subfield != "0" and agency == conventions.id_agency:
+        return conventions.id_subfield, number
+    code, padded = spelled_id(agency, number, conventions, library)
+    return "0", f"({code}){padded.rstrip()}"
+
+
+def identity_fields(known: RecordId, library: str, conventions: Conventions) -> list[Field]:
+    """Return the 001 and 003 that give a record this id. `library` is its 040 $a."""
+    code, number = spelled_id(known.agency, known.number, conventions, library)
+    return [control_field("001", number), control_field("003", code)]

@@ -3,12 +3,14 @@
 These follow from other statements, or else from the heading. No rule writes them back as a field.
 """
 
+import re
 from functools import lru_cache
 
 from marc2rdf.mapping import model
+from marc2rdf.mapping.dates import Span, life_years, single_year, span_of_edtf, span_of_words
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.headings.heading import Heading, name_and_qualifiers
-from marc2rdf.mapping.years import Span, life_years, single_year, span_of_edtf, span_of_words
+from marc2rdf.mapping.headings.heading import Heading
+from marc2rdf.mapping.headings.qualifiers import classified
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import integer, named
 
@@ -20,10 +22,10 @@ def sort_by_heading(heading: Heading, conventions: Conventions) -> str:
     """Return what sort of thing a heading says that its entity is, such as "film", or ""."""
     if heading.kind == "concept":
         return SUBDIVIDED if len(heading.subfields) > 1 else ""
-    if heading.kind not in model.TITLES or "(" not in heading.label:
+    if heading.kind not in model.TITLES or not re.search(r"[(\[]", heading.label):
         return ""
-    _, qualifiers = name_and_qualifiers(heading, conventions)
-    return conventions.sort_of(qualifiers[:1])
+    sort, _ = classified(heading, conventions)
+    return sort
 
 
 def state_derived(out: Description) -> None:
@@ -91,5 +93,5 @@ def _dates_in(heading: Heading, conventions: Conventions) -> list[str]:
     """A name's $d is its bearer's dates. After a title, or in a meeting's name, it is the entity's own."""
     if heading.kind not in model.TITLES:
         return [text for code, text in heading.subfields if code == "d"]
-    _, qualifiers = name_and_qualifiers(heading, conventions)
+    _, qualifiers = classified(heading, conventions)
     return qualifiers + [text for code, text in heading.title_subfields if code in "df"]

@@ -1,6 +1,5 @@
 """What one record says before it is linked: finished triples, and links whose targets are still open."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from marc2rdf.mapping import model
@@ -10,7 +9,7 @@ from marc2rdf.mapping.reference import NO_REFERENCE, PackedRef
 from marc2rdf.marc.record import Field, Record
 from marc2rdf.marc.text import digest
 from marc2rdf.profiles.conventions import Conventions
-from marc2rdf.rdf.terms import TYPE, Triple, named, quoted, text_of
+from marc2rdf.rdf.terms import TYPE, named, quoted, text_of
 
 Details = tuple[tuple[str, str], ...]
 """Properties and values that qualify one statement."""
@@ -104,10 +103,6 @@ class Description:
     def real_nodes(self) -> dict[str, str]:
         """Return the record's nodes by kind, with its IRI in the place of SELF."""
         return {kind: with_iri(node.encode(), self.iri).decode() for kind, node in self.nodes.items()}
-
-    def real_triples(self) -> Iterator[Triple]:
-        """Yield the finished triples, with the record's IRI in the place of SELF."""
-        return (Triple.of_line(with_iri(line.encode(), self.iri).decode()) for line in self.lines)
 
     def add(self, subject: str, prop: str, value: str) -> None:
         """Add a finished triple."""

@@ -1,10 +1,12 @@
 """What the catalogue needs to know of a mapped record: its names, and the names that it cites."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from marc2rdf.mapping.entity import implied_refs
 from marc2rdf.mapping.linker import Unlinked
 from marc2rdf.mapping.mapper import Mapped, map_record
+from marc2rdf.mapping.mentions import mentions_in
 from marc2rdf.mapping.reference import PackedRef, may_imply_others, reference_to
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.marc import compact
@@ -19,11 +21,6 @@ class Rank(NamedTuple):
     stamp: str
     is_deleted: bool
     source: str
-
-    @staticmethod
-    def of(mapped: Mapped) -> "Rank":
-        """Return a mapped record's rank."""
-        return Rank(mapped.record.control("005").strip(), mapped.record.is_deleted, mapped.source)
 
     def as_bytes(self) -> bytes:
         """Return bytes that sort as the ranks do."""
@@ -40,8 +37,12 @@ class Entry(NamedTuple):
     kind: str
     tag: str
     """Its heading's tag."""
-    names: list[str]
-    """Its heading's key and its other ids."""
+    key: str
+    """Its heading's key."""
+    is_linkable: bool
+    """Whether a link that has only the heading may lead to it."""
+    other_ids: list[str]
+    mentions: Collection[int]
     work_ref: PackedRef
     """See `Target.work`."""
     sort: str
@@ -52,6 +53,11 @@ class Entry(NamedTuple):
     position: int
     """Its place in its file, from 1."""
     control_number: str
+
+    @property
+    def names(self) -> list[str]:
+        """Its heading's key and its other ids."""
+        return [self.key, *self.other_ids] if self.key else self.other_ids
 
     @property
     def rank(self) -> Rank:
@@ -66,16 +72,13 @@ class Prepared(NamedTuple):
     unlinked: Unlinked
 
 
-def prepare_record(mapped: Mapped, position: int = 0) -> Prepared:
-    """Draw from a mapped record what the catalogue needs, and what the linker does."""
+def prepare_record(mapped: Mapped, position: int = 0, is_indexed: bool = True) -> Prepared:
+    """Draw from a mapped record what the catalogue needs, and what the linker does. A conversion needs no index."""
     out, record = mapped.description, mapped.record
     conventions, heading = out.conventions, out.heading
     unlinked = Unlinked.of(out)
     refs = unlinked.references()
     refs += [inner for ref in refs if may_imply_others(ref) for inner in implied_refs(ref, conventions)]
-    names = mapped.other_ids
-    if heading and out.is_linkable and not record.is_deleted:
-        names = [heading.key, *names]
     work_ref = out.identity
     if heading and out.kind == "expression":
         work_ref, *_ = implied_refs(reference_to(heading, conventions.name), conventions)
@@ -87,7 +90,10 @@ def prepare_record(mapped: Mapped, position: int = 0) -> Prepared:
         is_deleted=record.is_deleted,
         kind=out.kind,
         tag=heading.tag if heading else "",
-        names=names,
+        key=heading.key if heading else "",
+        is_linkable=out.is_linkable and not record.is_deleted,
+        other_ids=mapped.other_ids,
+        mentions=mentions_in(mapped) if is_indexed else (),
         work_ref=work_ref,
         sort=out.sort,
         thesaurus=out.thesaurus,

@@ -69,8 +69,9 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
 
     agency = agency_slug(first["003"].data or "") if "003" in first else ""
     profile, library, language, language_suffix = _cataloguing(profiles, agency, first.get("040"))
-    if not (agency or library or language) and any(field.first("7") for field in record.fields):
-        profile = profiles.pick("cz-prnk", "", "")  # A pasted snippet, with nothing but its ids to go by.
+    if not (agency or library or language):
+        codes = {code for field in record.fields for code, text in field.subfields if text}
+        profile = profiles.pick("", "", "", sorted(codes))
     conventions = profile.conventions
 
     main = heading_field(record) if is_authority else None
@@ -145,7 +146,7 @@ def _agency_without_003(record: Record, profile: Profile, library: str, *, cites
         return profile.conventions.id_agency
     lccn = LCCN.fullmatch(record.value("010", "a"))
     if lccn and lccn["prefix"] + lccn["digits"] == record.control("001").replace(" ", ""):
-        return "dlc"
+        return profile.conventions.lccn_agency
     slug = agency_slug(library)
     return profile.conventions.agency_of_library.get(slug, slug or "local")
 
@@ -168,7 +169,9 @@ def _other_ids(out: Description) -> list[str]:
     space = "auth" if out.record.is_authority else "bib"
     found = []
     for field in out.record.tagged("010", "035"):
-        agency, number = ("dlc", field.first("a")) if field.tag == "010" else split_prefix(field.first("a").strip())
+        agency, number = split_prefix(field.first("a").strip())
+        if field.tag == "010":
+            agency, number = out.conventions.lccn_agency, field.first("a")
         if agency and number.strip():
             found.append(record_iri(out.base, space, agency, number))
     if out.record.is_authority and not out.record.is_deleted:

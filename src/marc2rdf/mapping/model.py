@@ -49,6 +49,8 @@ EARLIEST_YEAR = named("m2r:earliestYear")
 LATEST_YEAR = named("m2r:latestYear")
 LIFE_YEARS = (named("m2r:birthYear"), named("m2r:deathYear"))
 LIFE_DATES = (named("rdaa:P50121"), named("rdaa:P50120"))
+YEARS = (EARLIEST_YEAR, LATEST_YEAR, *LIFE_YEARS, *map(named, ("m2r:startYear", "m2r:endYear", "rdaa:P50037")))
+"""What answers the question for an entity's year: that of its origin, birth or death."""
 END_DATES = (named("m2r:terminationDate"), named("rdaa:P50038"))
 DATES_OF_OTHERS = (named("m2r:dateOfAggregatedContent"),)
 """Dates that are not the entity's own, but those of what it contains."""

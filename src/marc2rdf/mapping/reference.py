@@ -119,11 +119,6 @@ def id_and_key(packed: PackedRef) -> tuple[str, str]:
     return id, key
 
 
-def is_packed(text: str) -> bool:
-    """Whether a text is a packed reference."""
-    return "\t" in text
-
-
 def may_imply_others(packed: PackedRef) -> bool:
     """Whether describing or finding the target may need other references. This is quicker than unpacking."""
     is_bare_place = "\tplace\t" in packed and "(" not in packed and "," not in packed

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 from marc2rdf.mapping import model
+from marc2rdf.mapping.cited_ids import id_subfield
 from marc2rdf.mapping.headings.heading import Heading
-from marc2rdf.mapping.iris import fragment, id_of, owner, padded_lccn, place_of_government
+from marc2rdf.mapping.iris import fragment, id_of, owner, place_of_government
 from marc2rdf.marc.record import Subfield
 from marc2rdf.marc.text import cleaned
 from marc2rdf.profiles.conventions import Conventions
@@ -190,10 +191,8 @@ class View:
             return [(conventions.id_subfield, found.number), *[("1", address) for address in matches]]
         if not always and found.agency != conventions.id_agency and has_record and graph.is_found_by_heading(node):
             return []
-        number = padded_lccn(found.number).rstrip() if found.agency == "dlc" else found.number
-        cited = f"({conventions.agency_codes.get(found.agency, found.agency.upper())}){number}"
         implied = conventions.identifiers.iri(found.agency, found.number)
-        subfields = [("0", cited)]
+        subfields = [id_subfield(found.agency, found.number, conventions)]
         for address in self.texts(node, EXACT_MATCH):
             known = conventions.identifiers.recognised(address)
             if known and known.scheme.name == conventions.also_cited_by:

@@ -112,8 +112,3 @@ def _unescaped(text: str) -> str:
     if "{" not in text:
         return text
     return _ESCAPE.sub(lambda match: chr(int(match["number"], 16)), text)
-
-
-def running_text(text: str) -> str:
-    """Return a record's words without its subfield codes. That is much quicker than parsing it."""
-    return _unescaped(re.sub(r"\$.", " ", text))

@@ -10,7 +10,7 @@ from marc2rdf.marc.formats.splitter import with_plain_spaces
 from marc2rdf.marc.record import Record, Warn
 
 
-class Reader(NamedTuple):
+class FormatReader(NamedTuple):
     """How one format is read: `split` cuts a stream into records, and `parse` reads one of them."""
 
     split: Callable[[Iterable[bytes]], Iterator[bytes]]
@@ -19,13 +19,13 @@ class Reader(NamedTuple):
 
 
 READERS = {
-    "iso2709": Reader(iso2709.split, iso2709.parse),
-    "xml": Reader(marcxml.split, marcxml.parse, may_be_marc8=False),
-    "json": Reader(marcjson.split, marcjson.parse, may_be_marc8=False),
-    "folio": Reader(folio.split, folio.parse, may_be_marc8=False),
-    "mrk": Reader(mrk.split, mrk.parse),
-    "aleph": Reader(alephseq.split, alephseq.parse),
-    "display": Reader(display.split, display.parse),
+    "iso2709": FormatReader(iso2709.split, iso2709.parse),
+    "xml": FormatReader(marcxml.split, marcxml.parse, may_be_marc8=False),
+    "json": FormatReader(marcjson.split, marcjson.parse, may_be_marc8=False),
+    "folio": FormatReader(folio.split, folio.parse, may_be_marc8=False),
+    "mrk": FormatReader(mrk.split, mrk.parse),
+    "aleph": FormatReader(alephseq.split, alephseq.parse),
+    "display": FormatReader(display.split, display.parse),
 }
 
 _OTHER_FILES = (

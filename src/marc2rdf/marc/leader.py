@@ -1,6 +1,8 @@
-"""Leaders and fixed fields: Aleph's signs for a blank, and leaders that are missing or squeezed."""
+"""Leaders and control fields: Aleph's signs for a blank, missing or squeezed leaders, and a change's stamp."""
 
 import re
+from contextlib import suppress
+from datetime import datetime, timedelta
 
 from marc2rdf.errors import RecordError
 from marc2rdf.marc.record import (
@@ -11,12 +13,15 @@ from marc2rdf.marc.record import (
     Field,
     Record,
     Warn,
+    control_field,
+    insert_in_tag_order,
     without_lengths,
 )
 
 AUTHORITY_LEADER = "00000nz  a2200000n  4500"
 BIBLIOGRAPHIC_LEADER = "00000nam a2200000 i 4500"
 
+_CLOCKS_MAY_DIFFER_BY = timedelta(days=2)
 _BLANK_SIGNS = "-^#\\\xa0"  # The no-break space comes of pasting from a web page.
 _SQUEEZED = re.compile(
     r"[\d ]*(?P<status>[acdnpsx])(?P<type>[a-z])(?P<level>[a-z]??) *(?P<coding>a?) *22 *(?:\d{5})?(?P<rest>.*?)4500"
@@ -89,3 +94,20 @@ def _stretched(leader: str) -> str:
     if kind != "z" and rest in ("a", "c", "i"):
         rest = " " + rest
     return f"00000{status}{kind}{level:1} {coding:1}2200000{rest:3.3}4500"
+
+
+def _stamp(time: datetime) -> str:
+    return f"{time:%Y%m%d%H%M%S}.0"
+
+
+def stamped(record: Record, status: str, now: datetime) -> Record:
+    """Return a record with another leader/05, and with a 005 that is later than its old one."""
+    old = record.control("005")
+    if _stamp(now) <= old < _stamp(now + _CLOCKS_MAY_DIFFER_BY):
+        with suppress(ValueError):
+            now = datetime.strptime(old.partition(".")[0], "%Y%m%d%H%M%S") + timedelta(seconds=1)
+    new = control_field("005", _stamp(now))
+    fields = [new if field.tag == "005" else field for field in record.fields]
+    if new not in fields:
+        insert_in_tag_order(fields, new)
+    return with_status(Record(record.leader, fields), status)

@@ -19,6 +19,7 @@ LEADER_STATUS = 5
 LEADER_TYPE = 6
 LEADER_LEVEL = 7
 LEADER_CODING = 9
+LEADER_ENCODING_LEVEL = 17
 
 
 def ignore_warning(kind: str, tag: str, message: str) -> None:

@@ -19,6 +19,8 @@ _PUNCTUATION = re.compile(
     r"\u0589\u05be\u060c\u061b\u061f\u066a-\u066d\u06d4\u0964\u0965"  # Armenian, Hebrew, Arabic, Indic
     r"\u3001\u3002\u3008-\u3011\u3014-\u301f\u30a0\u30fb]+"  # Chinese, Japanese, Korean
 )
+_ACCENTS = re.compile("[\u0300-\u036f\ufe20-\ufe2f\u02b9-\u02bf]")
+_LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"})
 
 
 def _ascii_folding() -> dict[int, int | None]:
@@ -81,6 +83,14 @@ def folded(text: str) -> str:
         return " ".join(text.lower().translate(_ASCII_PUNCTUATION).split()) or text
     plain = unicodedata.normalize("NFKC", _APOSTROPHES.sub("", text).casefold())
     return _PUNCTUATION.sub(" ", plain).strip() or text
+
+
+def unaccented(text: str) -> str:
+    """Return the text as `folded` does, but also without diacritics and ligatures. Names are alike if this is equal."""
+    text = folded(text)
+    if not text.isascii():
+        text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
+    return text if text.isascii() else text.translate(_LETTERS)
 
 
 def digest(text: str, size: int = 10) -> str:

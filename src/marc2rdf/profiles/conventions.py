@@ -58,6 +58,16 @@ class Conventions:
         self.names_theatre = settings.get("qualifier_names_theatre", False)
         self._sorts = _sorts(settings.inner("kinds"))
         self._sorts_by_leader = _sorts(settings.inner("kinds_by_leader"))
+        self.scope_of_sort = settings.text_table("checked_as")
+        """For some kinds, which checks apply to them: those of a "production", or of an "audiovisual" work."""
+        checked = [pattern.pattern for sort, pattern in self._sorts.items() if sort in self.scope_of_sort]
+        self.staged_form = re.compile("|".join(checked) or "(?!)", re.I)
+        """The forms of those kinds, whether or not the rules allow them."""
+        words = settings.inner("words")
+        self.words = {name: words.pattern(name) for name in words.table}
+        self.visited = settings.get("visited", "")
+        self.lccn_agency = settings.get("lccn_agency", "")
+        self.agency_of_thesaurus = settings.text_table("agency_of_thesaurus")
         self.own_thesauri = settings.get("own_thesauri", "").split()
         self.thesauri_with_plain_iris = settings.texts("thesauri_with_plain_iris")
         self._thesaurus_iris = settings.text_table("thesaurus_iris")

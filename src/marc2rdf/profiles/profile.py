@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from marc2rdf.profiles.tables import Identifiers, Languages, Role, Roles, rows
 from marc2rdf.rdf.terms import url
 from marc2rdf.resources import shipped
 
-ENGINE_VERSION = 2
+ENGINE_VERSION = 3
 """Raise it when the same profile gives other triples, so that stores map their records anew."""
 
 _PICKED_BY_RECORDS = ("nkcr", "gnd", "marc21")
@@ -46,7 +46,7 @@ class Profile:
                 conventions[key] = _extended(conventions.get(key), value)
         merged = Settings(conventions, f"{top.where}, conventions", {})
         self.conventions = Conventions(name, merged, Roles(roles), Languages(languages), identifiers)
-        self._match = {key: top.inner("match").pattern(key) for key in ("agency", "library", "language")}
+        self._match = {key: top.inner("match").pattern(key) for key in ("agency", "library", "language", "subfield")}
         for layer in layers:
             layer.get("match", {})
             for section in (*SECTIONS, "check"):
@@ -77,7 +77,7 @@ class Profile:
         return list(found.values())
 
     def matches(self, key: str, value: str) -> bool:
-        """Return whether this is the profile for an "agency", a "library" or a "language"."""
+        """Return whether this is the profile for an "agency", a "library", a "language", or ids in a "subfield"."""
         return self._match[key].fullmatch(value) is not None
 
 
@@ -187,15 +187,21 @@ class Profiles:
         return chain
 
     @property
+    def in_use(self) -> list[Profile]:
+        """The profiles that records can get, the general one first."""
+        return list(dict.fromkeys([self.general, *(self.named(self._forced or name) for name in _PICKED_BY_RECORDS)]))
+
+    @property
     def general(self) -> Profile:
         """The profile of a record that tells nothing of where it is from."""
         return self.pick("", "", "")
 
-    def pick(self, agency: str, library: str, language: str) -> Profile:
-        """Return a record's profile, by its 003 as it stands in IRIs, or else by 040 $a and $b."""
+    def pick(self, agency: str, library: str, language: str, subfields: Iterable[str] = ()) -> Profile:
+        """Return a record's profile, by its 003 as it stands in IRIs, by 040 $a and $b, or by subfield codes."""
         if self._forced:
             return self.named(self._forced)
-        for key, value in (("agency", agency), ("library", library), ("language", language)):
+        signs = [("agency", agency), ("library", library), ("language", language)]
+        for key, value in signs + [("subfield", code) for code in subfields]:
             for name in _PICKED_BY_RECORDS:
                 if value and self.named(name).matches(key, value):
                     return self.named(name)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from marc2rdf.files.tables import cells_in_line
 from marc2rdf.marc.text import cleaned, folded
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf import vocabulary
@@ -21,8 +22,8 @@ def rows(text: str, file: str, prefixes: dict[str, str]) -> Iterator[tuple[Setti
     Each has at least three cells, and comes with settings that name its line in messages.
     """
     for number, line in enumerate(text.splitlines(), 1):
-        cells = [cleaned(cell).strip().strip('"') for cell in line.split("\t")]
-        if any(cells) and not cells[0].startswith("#"):
+        cells = [] if line.lstrip(' "').startswith("#") else [cleaned(cell).strip() for cell in cells_in_line(line)]
+        if any(cells):
             yield Settings({}, f"{file}, line {number}", prefixes), [*cells, "", ""]
 
 

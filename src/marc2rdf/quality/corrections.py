@@ -4,39 +4,32 @@ A correction within a record is put there directly. One of a heading is made as 
 back carries it to every field that cites the heading. That may leave more to correct, so it goes in rounds.
 """
 
-from collections import Counter
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from datetime import datetime
+from itertools import chain
 from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.edits import Edits
-from marc2rdf.catalogue.records import KeptRecord
-from marc2rdf.checks.check import Check, Subject
+from marc2rdf.catalogue.change_set import ChangeSet
+from marc2rdf.catalogue.comparisons import Comparison
+from marc2rdf.changes.apply import apply
+from marc2rdf.checks.check import Check
 from marc2rdf.checks.mending import Mend, mended
 from marc2rdf.checks.registry import faults_in
+from marc2rdf.checks.subject import Subject
 from marc2rdf.conversion.jobs import Workers
-from marc2rdf.conversion.ledger import settle
 from marc2rdf.conversion.map_stage import batches_of
-from marc2rdf.conversion.summary import Problem
-from marc2rdf.errors import RecordError, as_record_error
-from marc2rdf.mapping import model
-from marc2rdf.mapping.cited_ids import ids_in
-from marc2rdf.mapping.entry import prepare_record
+from marc2rdf.errors import Problem, RecordError, as_record_error
+from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.headings.heading import Heading, heading_of
 from marc2rdf.mapping.iris import name_of
 from marc2rdf.mapping.mapper import Mapped, map_record, with_leader
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record
-from marc2rdf.quality.across import facts_of
-from marc2rdf.quality.examination import Examination, Rules, examine_batch
-from marc2rdf.quality.link_corrections import Link
-from marc2rdf.rdf.terms import Triple, quoted
-from marc2rdf.way_back import safeguards
-from marc2rdf.way_back.control_fields import stamped
-from marc2rdf.way_back.edit_run import EditRun
-from marc2rdf.way_back.edited_records import put_edited
+from marc2rdf.quality.examination import Examination, Rules
+from marc2rdf.way_back.editing.plan import follow
 
 NOT_CORRECTED = "not corrected"
 _MOST_ROUNDS = 10
@@ -54,18 +47,23 @@ class _Rename(NamedTuple):
     """What the correction changes besides the heading."""
 
 
+class _Corrected(NamedTuple):
+    """A record with all its corrections but those of its heading, and the first of these."""
+
+    record: Record
+    counts: Counter[str]
+    rename: _Rename | None
+
+
 class Corrector:
     """Corrects a catalogue's records by the rules in force."""
 
     def __init__(self, catalogue: Catalogue, rules: Rules, workers: Workers) -> None:
         self._catalogue, self._rules, self._workers = catalogue, rules, workers
         self._setup = catalogue.setup
-        self._now = datetime.now()
         self._left_headings: set[str] = set()
         """The entities whose headings could not be corrected, and so are left alone."""
         self._given_up: set[str] = set()
-        self.before: dict[str, KeptRecord] = {}
-        """Each record that has changed, as it was."""
         self.counts: Counter[str] = Counter()
         self.problems: list[Problem] = []
 
@@ -85,29 +83,44 @@ class Corrector:
 
     def _round(self, entities: list[str] | None) -> set[str]:
         """Correct these records, or all. Returns those that must be looked at again."""
-        renames: dict[str, _Rename] = {}
-        touched = set()
+        corrected: dict[str, _Corrected] = {}
         for entity, link_mends in self._to_correct(entities).items():
             try:
-                if rename := self._correct(entity, link_mends):
-                    renames[entity] = rename
-                touched.add(entity)
-            except Exception as error:
-                self._give_up(entity, as_record_error(error))
-        settle(self._catalogue)
-        return touched | self._rename(renames)
+                corrected[entity] = self._corrected(entity, link_mends)
+            except Exception as failure:
+                error = as_record_error(failure)
+                self._given_up.add(entity)
+                self._tell([Problem(error.kind, str(error), "", name_of(entity, self._setup.base), error.field)])
+        self._given_up |= self._put({entity: one.record for entity, one in corrected.items()})
+        done = {entity: one for entity, one in corrected.items() if entity not in self._given_up}
+        for one in done.values():
+            self.counts += one.counts
+        return {*done, *self._rename({entity: one.rename for entity, one in done.items() if one.rename})}
+
+    def _put(self, records: dict[str, Record]) -> set[str]:
+        """Apply corrected records. Returns the entities whose correction was refused."""
+        changes = ChangeSet("fix")
+        for entity, record in records.items():
+            old = self._catalogue.records[entity]
+            if record != compact.parse(old.source):
+                changes.edit(entity, old, record)
+        applied = apply(self._catalogue, changes, is_divisible=True)
+        self._tell(applied.refusals)
+        return applied.refused
+
+    def _tell(self, refusals: Iterable[Problem]) -> None:
+        self.problems += [replace(one, kind=NOT_CORRECTED, is_error=one.kind == "bug") for one in refusals]
 
     def _to_correct(self, entities: list[str] | None) -> dict[str, list[tuple[str, Mend]]]:
         """The records that have something to correct, each with the corrections that come from other records."""
         found: dict[str, list[tuple[str, Mend]]] = {}
         sources = (kept.source for kept in self._catalogue.records.listed(entities))
-        with closing(Examination(self._rules)) as examination:
-            for examined, _ in self._workers.map(examine_batch, batches_of(sources, self._setup, "")):
-                examination.add(examined)
+        with closing(Examination(self._rules, self._catalogue)) as examination:
+            deque(examination.take(batches_of(sources, self._setup, ""), self._workers), maxlen=0)
             for one, check, fault in examination.faults():
                 if not (one.facts and fault.mend and self._is_wanted(check)):
                     continue
-                entity = one.facts.entity.iri
+                entity = one.facts.iri
                 is_barred = entity in self._left_headings and any(old and old.tag[0] == "1" for old, _ in fault.mend)
                 if entity not in self._given_up and not is_barred:
                     link_mends = found.setdefault(entity, [])
@@ -118,8 +131,7 @@ class Corrector:
     def _mapped(self, record: Record) -> Mapped:
         return map_record(record, self._setup.profiles, self._setup.base)
 
-    def _correct(self, entity: str, link_mends: list[tuple[str, Mend]]) -> _Rename | None:
-        """Make all corrections in a record but those of its heading, and return the first of these."""
+    def _corrected(self, entity: str, link_mends: list[tuple[str, Mend]]) -> _Corrected:
         record = compact.parse(self._catalogue.records[entity].source)
         counts: Counter[str] = Counter()
         for code, mend in link_mends:
@@ -136,10 +148,8 @@ class Corrector:
             ]
             direct = [(code, mend) for code, mend, rename in offered if not rename]
             if not direct:
-                self._put(entity, record)
-                self.counts += counts
                 renames = [rename for _, _, rename in offered if entity not in self._left_headings]
-                return next(iter(renames), None)
+                return _Corrected(record, counts, next(iter(renames), None))
             (code, mend), *_ = direct
             record = mended(record, mend)
             counts[code] += 1
@@ -158,24 +168,12 @@ class Corrector:
             return _Rename(code, old, new, tuple(other for other in mend if other != change))
         return None
 
-    def _put(self, entity: str, record: Record) -> None:
-        """Put a corrected record in the catalogue, stamped and marked as edited."""
-        old = self._catalogue.records[entity]
-        old_record = compact.parse(old.source)
-        if record == old_record:
-            return
-        mapped = self._mapped(stamped(record, "c", self._now))
-        if mapped.description.iri != entity:
-            raise RecordError(NOT_CORRECTED, "the record has no 001, so any change would give it another IRI", "001")
-        safeguards.check_structure(self._mapped(old_record), mapped)
-        put_edited(self._catalogue, prepare_record(mapped).entry, old)
-        self.before.setdefault(entity, old)
-
     def _rename(self, renames: dict[str, _Rename]) -> set[str]:
         """Change headings through the way back. Returns the records that it has changed."""
         taken: dict[str, str] = {}
+        comparison = Comparison(self._catalogue)
         for entity, rename in list(renames.items()):
-            owners = [owner.iri for owner in self._catalogue.names.records_with_heading(rename.new.key)]
+            owners = [one.iri for one in comparison.rivals(comparison.facts(entity), rename.new)]
             others = [one for one in [*owners, taken.setdefault(rename.new.key, entity)] if one != entity]
             if others and rename.new.key != rename.old.key:
                 other = name_of(others[0], self._setup.base)
@@ -184,61 +182,40 @@ class Corrector:
                 del renames[entity]
         if not renames:
             return set()
-        edits = Edits(self._catalogue.database)
+        headings = {entity: (rename.old, rename.new) for entity, rename in renames.items()}
+        outcome = follow(self._catalogue, headings, ChangeSet("fix"), is_divisible=True)
+        records = dict(self._left_behind(outcome.refused, [rename.new for rename in renames.values()]))
         for entity, rename in renames.items():
-            edits.note([Triple(entity, model.MARC_KEY, quoted(rename.old.marc_key()))], added=False)
-            edits.note([Triple(entity, model.MARC_KEY, quoted(rename.new.marc_key()))], added=True)
-        # As for a file, a refusal is to cost only its own record.
-        outcome = EditRun(self._catalogue, edits, from_file=True).run()
-        refused = {problem.record for problem in outcome.refusals}
-        relinked: dict[tuple[str, str], str] = {}
-        for entity, old in outcome.revised.items():
-            if old:
-                self.before.setdefault(entity, old)
-        for entity, rename in renames.items():
-            mapped = self._mapped(compact.parse(self._catalogue.records[entity].source))
+            mapped = mapped_source(self._catalogue.records[entity].source, self._setup)
             if mapped.description.heading != rename.new:
                 self._leave_heading(entity, f"the heading could not become '{rename.new.label}'", rename.old.tag)
                 continue
             self.counts[rename.code] += 1
-            relinked |= self._relink(refused, rename.old, mapped)
             if rename.rest and _fits(rename.rest, mapped):
-                self._put(entity, mended(compact.parse(mapped.source), rename.rest))
-        settle(self._catalogue)
-        refusals = [replace(one, kind=NOT_CORRECTED, is_error=one.kind == "bug") for one in outcome.refusals]
-        self.problems += [one for one in refusals + outcome.warnings if (one.record, one.field) not in relinked]
-        return {*outcome.revised, *relinked.values()}
+                records[entity] = mended(records.get(entity) or compact.parse(mapped.source), rename.rest)
+        caught_up = {
+            name_of(entity, self._setup.base) for entity in records.keys() - self._put(records) - renames.keys()
+        }
+        self._tell(one for one in outcome.refusals if one.record not in caught_up)
+        self.problems += [one for one in outcome.warnings if one.record not in caught_up]
+        return {*outcome.changed, *records}
 
-    def _relink(self, refused: set[str], old: Heading, renamed: Mapped) -> dict[tuple[str, str], str]:
-        """Make the correction of `id-heading` in records that the way back would not let follow a heading.
+    def _left_behind(self, refused: set[str], headings: list[Heading]) -> Iterator[tuple[str, Record]]:
+        """Make the correction of `id-heading` in records that the way back would not let follow one of the headings.
 
         It refuses if the link would then mean more, as when a manuscript's 680 already has its text's right heading.
-        Returns the entities that have followed, by their 001 and the link's tag.
         """
-        target, followed = facts_of(Subject(renamed)).entity, {}
-        for entity in self._catalogue.links.entities_citing(target.iri) if refused else ():
-            name = name_of(entity, self._setup.base)
-            if name not in refused or entity not in self._catalogue.records:
-                continue
-            record = compact.parse(self._catalogue.records[entity].source)
-            mapped = self._mapped(record)
-            for field in mapped.record.fields:
-                cited, _ = ids_in(field.subfields, mapped.description)
-                link = Link(field, old.marc_key(), target, mapped.profile.conventions)
-                if cited == target.iri and (mend := link.with_heading()):
-                    record = mended(record, mend)
-                    followed[name, field.tag] = entity
-            self._put(entity, record)
-        return followed
+        comparison, labels = Comparison(self._catalogue), {heading.label for heading in headings}
+        for kept in self._catalogue.records.listed(sorted(refused)):
+            facts = comparison.facts(kept.iri)
+            clashes = comparison.clashes(facts, self._setup.profiles.named(facts.profile).conventions)
+            mends = [fault.mend for name, fault in clashes if name == "id-heading" and fault.expected in labels]
+            if any(mends):
+                yield kept.iri, mended(compact.parse(kept.source), tuple(chain(*mends)))
 
     def _leave_heading(self, entity: str, cause: str, tag: str) -> None:
         self._left_headings.add(entity)
         self.problems.append(Problem(NOT_CORRECTED, cause, "", name_of(entity, self._setup.base), tag))
-
-    def _give_up(self, entity: str, error: RecordError) -> None:
-        self._given_up.add(entity)
-        record = name_of(entity, self._setup.base)
-        self.problems.append(Problem(NOT_CORRECTED, str(error), "", record, error.field, is_error=error.kind == "bug"))
 
 
 def _fits(mend: Mend, mapped: Mapped) -> bool:

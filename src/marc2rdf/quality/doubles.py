@@ -1,22 +1,26 @@
 """Listing the pairs of authority records that may be for one entity."""
 
 import json
+import pickle
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import asdict, dataclass
+from typing import Generic, TypeVar
 
-from marc2rdf.catalogue.neighbours import Neighbours
 from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.map_stage import Batch, batches_of
 from marc2rdf.conversion.options import Progress
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.guard import refuse_overwriting
-from marc2rdf.files.outputs import Output, format_for, spreadsheet, writing
+from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.paths import PathLike
+from marc2rdf.files.scratch import Scratch
+from marc2rdf.files.tables import in_columns, spreadsheet
 from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
 from marc2rdf.quality.likeness import Traits, are_near, reasons_for, sort_keys, traits_of
 from marc2rdf.rdf.terms import text_of
-from marc2rdf.sparql.results import table
 from marc2rdf.store.snapshot import reading
 
 _FORMATS = {"table": ("txt",), "csv": (), "json": ()}
@@ -24,6 +28,12 @@ _KINDS = ("work", "expression", "item", "person", "family", "body", "place", "ti
 _REACH = 5
 """With how many of its neighbours in each sorted list a record is compared."""
 _FOR_EACH_FURTHER_REASON = 4
+Item = TypeVar("Item")
+
+_SCHEMA = """
+CREATE TABLE item (n INTEGER PRIMARY KEY, item BLOB);
+CREATE TABLE key (list TEXT, key TEXT, item INTEGER);
+CREATE TABLE pair (one INTEGER, other INTEGER, PRIMARY KEY (one, other)) WITHOUT ROWID"""
 
 
 @dataclass(frozen=True)
@@ -54,7 +64,7 @@ def duplicates(
         raise Marc2RdfError(f"there is no class '{kind}' of authority records; there are {', '.join(_KINDS)}")
     format = format_for(output, format, _FORMATS, "table")
     refuse_overwriting([output])
-    with reading(store) as snapshot, Workers(jobs) as workers, closing(Neighbours[Traits]()) as neighbours:
+    with reading(store) as snapshot, Workers(jobs) as workers, closing(_Neighbours[Traits]()) as neighbours:
         records, done = snapshot.catalogue.records, 0
         sources = (kept.source for kept in records.listed())
         for batch in workers.map(_traits_in, batches_of(sources, snapshot.setup, "")):
@@ -97,5 +107,31 @@ def _written(pairs: list[Duplicate], format: str) -> bytes:
         for one in pairs
     ]
     if format == "table":
-        return table(names, rows).encode() if rows else b""
+        return in_columns(names, rows).encode() if rows else b""
     return spreadsheet([names, *rows])
+
+
+class _Neighbours(Scratch, Generic[Item]):
+    """Items, each in several sorted lists. They are kept on disk, since a national file has millions."""
+
+    def __init__(self) -> None:
+        super().__init__(_SCHEMA, megabytes=200)
+
+    def add(self, item: Item, keys: Iterable[tuple[str, str]]) -> None:
+        """Enter an item with the name of each list that it is in, and its key there."""
+        number = self._database.execute("INSERT INTO item (item) VALUES (?)", (pickle.dumps(item),)).lastrowid
+        self._database.executemany("INSERT INTO key VALUES (?, ?, ?)", [(name, key, number) for name, key in keys])
+
+    def pairs(self, reach: int, are_near: Callable[[str, str, str], bool]) -> Iterator[tuple[Item, Item]]:
+        """Yield once each pair that stands within `reach` places in a list, and whose keys there are near."""
+        execute = self._database.execute
+        recent: deque[tuple[str, str, int]] = deque(maxlen=reach)
+        for name, key, number in execute("SELECT * FROM key ORDER BY list, key, item"):
+            for other_name, other_key, other in recent:
+                if other_name == name and other != number and are_near(name, key, other_key):
+                    execute("INSERT OR IGNORE INTO pair VALUES (?, ?)", sorted((number, other)))
+            recent.append((name, key, number))
+        query = """SELECT first.item, second.item FROM pair
+            JOIN item AS first ON first.n = one JOIN item AS second ON second.n = other"""
+        for one, other in execute(query):
+            yield pickle.loads(one), pickle.loads(other)

@@ -4,32 +4,31 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Unpack
 
 from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.changes.ledger import settle
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.intake import Intake
 from marc2rdf.conversion.jobs import Workers
-from marc2rdf.conversion.ledger import settle
-from marc2rdf.conversion.map_stage import Batch, batches_of, number_in, parsed
+from marc2rdf.conversion.map_stage import BatchRun, batches_of
 from marc2rdf.conversion.options import ReadOptions, Sources, setup_of
-from marc2rdf.conversion.spool import Spool
-from marc2rdf.conversion.summary import Problem, place_of
-from marc2rdf.errors import Marc2RdfError, as_record_error
+from marc2rdf.conversion.summary import place_of
+from marc2rdf.errors import Marc2RdfError, Problem, as_record_error
 from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.paths import PathLike
+from marc2rdf.files.scratch import Spool
 from marc2rdf.marc import compact
 from marc2rdf.marc import writer as marc_writing
 from marc2rdf.marc.differences import field_diff
-from marc2rdf.marc.formats import marcxml
+from marc2rdf.marc.leader import with_status
 from marc2rdf.marc.record import LEADER_STATUS, Record
 from marc2rdf.quality.corrections import NOT_CORRECTED, Corrector
 from marc2rdf.quality.examination import Rules
 from marc2rdf.rdf.terms import text_of
-from marc2rdf.store import transaction as stores
+from marc2rdf.store.editing import editing
 from marc2rdf.store.folder import Folder
-from marc2rdf.store.load import prepare
 
 
 @dataclass(frozen=True)
@@ -98,25 +97,21 @@ def _fix_store(
     for name in ("encoding", "rejects", "report"):
         if options.get(name):
             raise Marc2RdfError(f"--{name} is for files, and {os.fspath(store)} is a store")
-    with stores.writing(store) as transaction, Workers(options.get("jobs"), options.get("scheduler")) as workers:
-        rules = _rules(Rules(transaction.catalogue.setup.profiles, skip=skip, only=only))
-        prepare(transaction, options, "fix")
-        catalogue = transaction.catalogue
-        corrector = Corrector(catalogue, rules, workers)
+    with (
+        editing(store, "fix", dry_run=dry_run, options=options) as edit,
+        Workers(options.get("jobs"), options.get("scheduler")) as workers,
+    ):
+        catalogue = edit.catalogue
+        corrector = Corrector(catalogue, _rules(Rules(catalogue.setup.profiles, skip=skip, only=only)), workers)
         corrector.run()
-        diffs = {
-            text_of(iri): field_diff(compact.parse(old.source), compact.parse(new.source))
-            for iri, old in corrector.before.items()
-            if (new := catalogue.records.get(iri))
-        }
-        transaction.is_abandoned = dry_run or not diffs
+        diffs = edit.result(is_judged=False).diffs
         return Fixing(catalogue.records.counts().by_kind.total(), corrector.counts, diffs, corrector.problems)
 
 
 def _fix_files(reading: Reading, rules: Rules, output: Output | None, format: str, options: ReadOptions) -> Fixing:
     setup = reading.setup
     with (
-        closing(Catalogue.temporary(setup, keeps_triples=True)) as catalogue,
+        closing(Catalogue.temporary(setup)) as catalogue,
         Workers(options.get("jobs"), options.get("scheduler")) as workers,
         Spool[_Read]() as records,
     ):
@@ -129,11 +124,11 @@ def _fix_files(reading: Reading, rules: Rules, output: Output | None, format: st
         corrector = Corrector(catalogue, rules, workers)
         corrector.run()
         corrected, diffs = {}, {}
-        for iri, old in corrector.before.items():
-            before = compact.parse(old.source)
-            for kept in catalogue.records.listed([iri]):
-                corrected[old.source] = _unstamped(compact.parse(kept.source), before)
-                diffs[text_of(iri)] = field_diff(before, corrected[old.source])
+        for iri, (old, _), (new, _), *_ in catalogue.history.change_set().records.values():
+            if old and new:
+                before = compact.parse(old)
+                corrected[old] = _unstamped(compact.parse(new), before)
+                diffs[text_of(iri)] = field_diff(before, corrected[old])
         for problem in [*_left_alone(mapping), *corrector.problems]:
             reading.summary.note(problem)
         if output is not None:
@@ -144,29 +139,18 @@ def _fix_files(reading: Reading, rules: Rules, output: Output | None, format: st
 def _read(reading: Reading) -> Iterator[_Read]:
     """Yield every record that can be parsed, even one that cannot be mapped, since all must be written again."""
     for batch in reading.batches():
-        yield from _read_batch(batch, reading)
-
-
-def _read_batch(batch: Batch, reading: Reading) -> Iterator[_Read]:
-    file = batch.layout.file
-    for position, raw in enumerate(batch.records, batch.first):
-        warnings: list[tuple[str, str, str]] = []
-        try:
-            record = parsed(raw, batch.layout, lambda *warning: warnings.append(warning))  # noqa: B023 - called at once.
-        except Exception as failure:
-            if isinstance(raw, bytes) and marcxml.deleted_identifier(raw):
-                message = "OAI-PMH's notice of a deletion holds no record, and is not in the output"
-                reading.summary.note(Problem("OAI deletion", message, file, str(position)))
-                continue
-            error, place = as_record_error(failure), place_of(position, number_in(raw))
-            problem = Problem(error.kind, f"{error}; it is not in the output", file, place, error.field, is_error=True)
-            reading.count(file, 0, [raw if isinstance(raw, bytes) else str(raw).encode("utf-8", "replace")], [problem])
-            continue
-        place = place_of(position, record.control("001"))
+        run, file = BatchRun(batch), batch.layout.file
         # The reader's own repairs, such as of a short leader, go into the output too, so they must be told.
-        reading.count(file, 1, [], [Problem(kind, text, file, place, tag) for kind, tag, text in warnings])
-        source, _ = compact.write(record)
-        yield _Read(file, place, source)
+        reading.count(file, len(run.records), run.rejected(), map(_as_left_out, run.problems()))
+        for position, record in run.records.items():
+            source, _ = compact.write(record)
+            yield _Read(file, place_of(position, record.control("001")), source)
+
+
+def _as_left_out(problem: Problem) -> Problem:
+    if problem.kind == "OAI deletion":
+        return replace(problem, message="OAI-PMH's notice of a deletion holds no record, and is not in the output")
+    return replace(problem, message=f"{problem.message}; it is not in the output") if problem.is_error else problem
 
 
 def _left_alone(mapping: Reading) -> Iterator[Problem]:
@@ -181,8 +165,7 @@ def _unstamped(record: Record, before: Record) -> Record:
     """A file goes on to a library system, which sets the status and 005 itself. So both stay as they were."""
     stamps = iter(before.tagged("005"))
     fields = [next(stamps, None) if field.tag == "005" else field for field in record.fields]
-    leader = record.leader[:LEADER_STATUS] + before.leader[LEADER_STATUS] + record.leader[LEADER_STATUS + 1 :]
-    return Record(leader, list(filter(None, fields)))
+    return with_status(Record(record.leader, list(filter(None, fields))), before.leader[LEADER_STATUS])
 
 
 def _write(records: Spool[_Read], corrected: dict[str, Record], output: Output, format: str, reading: Reading) -> None:

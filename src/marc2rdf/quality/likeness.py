@@ -1,7 +1,6 @@
 """Whether two authority records look like records for one entity, and what in them says that they are not."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,13 +11,12 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, name_and_qualifiers
 from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.mapping.reference import Reference
-from marc2rdf.marc.text import folded
+from marc2rdf.marc.text import unaccented
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import EXACT_MATCH, Triple, named, text_of
 
 _DIRECTORS = frozenset(map(named, ("rdaw:P10066", "rdaw:P10013")))
 _NUMBERS = re.compile(r"\w*\d\w*|\b[ivx]+\b")
-_STROKES = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ß": "ss", "æ": "ae", "ı": "i", "ʹ": "", "ʻ": ""})
 _SHORTEST_WITH_A_SLIP = 8
 _SHORTEST_WITH_TWO = 25
 _ACTIVITIES = frozenset(map(named, ("rdaa:P50104", "rdaa:P50100")))
@@ -62,14 +60,6 @@ class Reason(NamedTuple):
     text: str
 
 
-def _plain(text: str) -> str:
-    text = folded(text)
-    if text.isascii():
-        return text
-    letters = unicodedata.normalize("NFD", text.translate(_STROKES))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
 def _parts(heading: Heading, conventions: Conventions) -> tuple[str, str, tuple[str, ...]]:
     """A heading's creator, name and qualifiers."""
     if heading.kind in model.TITLES:
@@ -85,7 +75,7 @@ def _parts(heading: Heading, conventions: Conventions) -> tuple[str, str, tuple[
     others = [
         one for one in qualifiers if not conventions.date_qualifier.fullmatch(one) and not conventions.sort_of([one])
     ]
-    return _plain(creator) if creator else "", _plain(name), tuple(map(_plain, others))
+    return unaccented(creator) if creator else "", unaccented(name), tuple(map(unaccented, others))
 
 
 def traits_of(mapped: Mapped) -> Traits | None:
@@ -109,12 +99,12 @@ def traits_of(mapped: Mapped) -> Traits | None:
         *(out.iri, heading.label, len(mapped.record.fields), out.kind),
         f"{heading.tag} {out.thesaurus}" if out.kind == "concept" else languages or out.sort,
         heading.key,
-        _plain(heading.label),
+        unaccented(heading.label),
         *_parts(heading, out.conventions),
         years=(first, "" if out.kind in model.TITLES else last),  # A run may have ended in one record only.
-        variants=frozenset(_plain(text_of(one)) for one in said.get(model.KINDS[out.kind].variant, [])),
+        variants=frozenset(unaccented(text_of(one)) for one in said.get(model.KINDS[out.kind].variant, [])),
         ids=ids,
-        shelves=frozenset(_plain(one.label).replace(" ", "") for one in names if one and one.kind == "item"),
+        shelves=frozenset(unaccented(one.label).replace(" ", "") for one in names if one and one.kind == "item"),
         directors=frozenset(ref.key for link, ref in links if _DIRECTORS.intersection(link.properties)),
         activities=frozenset(ref.key for link, ref in links if _ACTIVITIES.intersection(link.properties)),
         cited=frozenset(ref.id or ref.key for _, ref in links),

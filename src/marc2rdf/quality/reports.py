@@ -4,66 +4,24 @@ import json
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict, astuple, fields
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
 from marc2rdf.checks.check import SEVERITIES, Finding
-from marc2rdf.conversion.summary import printable
-from marc2rdf.files.outputs import spreadsheet
+from marc2rdf.errors import printable
+from marc2rdf.files.tables import spreadsheet
 from marc2rdf.mapping.mapper import with_leader
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field
 from marc2rdf.marc.text import cleaned_record
+from marc2rdf.translation import phrase
 
 FORMATS = {"text": ("txt",), "json": (), "csv": (), "html": ("htm",)}
 
 _INFO_SHOWN = 10
-_WORDS = {
-    "en": {
-        "title": "Check of records",
-        "records": "Records",
-        "error": "error",
-        "warning": "warning",
-        "info": "information",
-        "errors": "Errors",
-        "warnings": "Warnings",
-        "infos": "Information",
-        "none": "No rule is broken.",
-        "file": "File",
-        "record": "Record",
-        "heading": "Heading",
-        "field": "Field",
-        "message": "What to mend",
-        "more": "… and {} more; CSV and JSON list them all",
-        "source": "See",
-        "fixable": "Of the errors and warnings, marc2rdf fix can correct {}.",
-        "correction": "The correction by",
-        "show": "Show the record",
-        "missing": "missing",
-    },
-    "cs": {
-        "title": "Kontrola záznamů",
-        "records": "Záznamy",
-        "error": "chyba",
-        "warning": "varování",
-        "info": "informace",
-        "errors": "Chyby",
-        "warnings": "Varování",
-        "infos": "Informace",
-        "none": "Žádné pravidlo není porušeno.",
-        "file": "Soubor",
-        "record": "Záznam",
-        "heading": "Záhlaví",
-        "field": "Pole",
-        "message": "Co opravit",
-        "more": "… a další ({}); všechny jsou v CSV a JSON",
-        "source": "Viz",
-        "fixable": "Počet chyb a varování, které opraví marc2rdf fix: {}.",
-        "correction": "Oprava příkazem",
-        "show": "Zobrazit záznam",
-        "missing": "chybí",
-    },
-}
+_SEVERITY_NAMES = {"error": "error", "warning": "warning", "info": "information"}
+_TOTAL_NAMES = {"error": "Errors", "warning": "Warnings", "info": "Information"}
 
 
 class Excerpt(NamedTuple):
@@ -83,15 +41,14 @@ class _Line(NamedTuple):
 def fixable_total(findings: list[Finding], language: str) -> str:
     """Return a sentence on how many findings `fix` corrects unasked, or "" if there are none."""
     count = sum(finding.fix_command == "fix" and finding.severity != "info" for finding in findings)
-    return _WORDS[language]["fixable"].format(count) if count else ""
+    return phrase("Of the errors and warnings, marc2rdf fix can correct {}.", language).format(count) if count else ""
 
 
 def totals(findings: list[Finding], records: int, language: str) -> str:
     """Return one line with the number of records, and of findings of each severity."""
-    words, counts = _WORDS[language], Counter(finding.severity for finding in findings)
-    return ", ".join(
-        [f"{words['records']}: {records}", *[f"{words[one + 's'].lower()}: {counts[one]}" for one in SEVERITIES]]
-    )
+    counts = Counter(finding.severity for finding in findings)
+    parts = [f"{phrase(_TOTAL_NAMES[one], language).lower()}: {counts[one]}" for one in SEVERITIES]
+    return ", ".join([f"{phrase('Records', language)}: {records}", *parts])
 
 
 def report(
@@ -104,7 +61,7 @@ def report(
         return _csv(findings, language)
     if format == "html":
         return _html(findings, records, language, excerpts)
-    return _text(findings, _WORDS[language])
+    return _text(findings, language)
 
 
 def _by_rule(findings: list[Finding]) -> list[list[Finding]]:
@@ -126,7 +83,7 @@ def _csv(findings: list[Finding], language: str) -> bytes:
         [one.name for one in fields(Finding)],
         *(map(str, astuple(finding)) for finding in findings),
     ]
-    return spreadsheet(rows, delimiter=";" if language == "cs" else ",")  # As Czech Excel divides columns.
+    return spreadsheet(rows, language=language)
 
 
 def _lines(finding: Finding, excerpt: Excerpt | None, missing: str) -> list[_Line]:
@@ -150,40 +107,42 @@ def _html(findings: list[Finding], records: int, language: str, excerpts: dict[F
     templates = jinja2.Environment(loader=jinja2.PackageLoader("marc2rdf.quality"), autoescape=True, trim_blocks=True)
     page = templates.get_template("report.html").render(
         groups=_by_rule(findings),
-        words=_WORDS[language],
+        _=partial(phrase, language=language),
+        severities=_SEVERITY_NAMES,
         language=language,
         totals=totals(findings, records, language),
         fixable=fixable_total(findings, language),
-        lines_of=lambda finding: _lines(finding, excerpts.get(finding), _WORDS[language]["missing"]),
+        lines_of=lambda finding: _lines(finding, excerpts.get(finding), phrase("missing", language)),
     )
     return page.encode("utf-8", "replace")
 
 
-def _text(findings: list[Finding], words: dict[str, str]) -> bytes:
+def _text(findings: list[Finding], language: str) -> bytes:
     lines = []
     for group in _by_rule(findings):
         first = group[0]
         shown = group[:_INFO_SHOWN] if first.severity == "info" else group
-        lines.append(f"{first.code}: {words[first.severity]} ({len(group)})")
+        lines.append(f"{first.code}: {phrase(_SEVERITY_NAMES[first.severity], language)} ({len(group)})")
         for source in dict.fromkeys(one.source for one in shown):
-            lines += [_as_line(one, words) for one in shown if one.source == source]
+            lines += [_as_line(one, language) for one in shown if one.source == source]
             if source:
-                lines.append(printable(f"  {words['source']} {source}"))
+                lines.append(printable(f"  {phrase('See', language)} {source}"))
         if len(shown) < len(group):
-            lines.insert(-1 if shown[-1].source else len(lines), f"  {words['more'].format(len(group) - len(shown))}")
+            more = phrase("… and {} more; CSV and JSON list them all", language).format(len(group) - len(shown))
+            lines.insert(-1 if shown[-1].source else len(lines), f"  {more}")
         lines.append("")
-    return "\n".join(lines or [words["none"], ""]).encode()
+    return "\n".join(lines or [phrase("No rule is broken.", language), ""]).encode()
 
 
-def _as_line(finding: Finding, words: dict[str, str]) -> str:
+def _as_line(finding: Finding, language: str) -> str:
     command = f" [{finding.fix_command}]" if finding.fixable else ""
-    return printable(f"  {_place(finding, words)}: {finding.message}{command}")
+    return printable(f"  {_place(finding, language)}: {finding.message}{command}")
 
 
-def _place(finding: Finding, words: dict[str, str]) -> str:
+def _place(finding: Finding, language: str) -> str:
     parts = [finding.file] if finding.file else []
     if finding.record:
-        parts.append(f"{words['record'].lower()} {finding.record}")
+        parts.append(f"{phrase('Record', language).lower()} {finding.record}")
     if finding.field:
-        parts.append(f"{words['field'].lower()} {finding.field}")
+        parts.append(f"{phrase('Field', language).lower()} {finding.field}")
     return ", ".join(parts)

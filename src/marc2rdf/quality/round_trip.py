@@ -1,5 +1,6 @@
 """What a round trip through serialized RDF keeps."""
 
+import pickle
 import tempfile
 import unicodedata
 from collections import Counter, defaultdict, deque
@@ -10,8 +11,6 @@ from pathlib import Path
 from typing import NamedTuple, Unpack
 
 from marc2rdf.batching import batched
-from marc2rdf.catalogue.database import Database, temporary_database
-from marc2rdf.catalogue.scratch import Winners
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.converter import write_rdf
 from marc2rdf.conversion.jobs import Workers
@@ -19,6 +18,7 @@ from marc2rdf.conversion.map_stage import BATCH_RECORDS, Batch, RawRecord, parse
 from marc2rdf.conversion.options import ReadOptions, Sources, setup_of
 from marc2rdf.conversion.summary import Summary
 from marc2rdf.files.outputs import format_for
+from marc2rdf.files.scratch import Scratch
 from marc2rdf.mapping import model
 from marc2rdf.mapping.entry import Entry
 from marc2rdf.marc import compact
@@ -26,8 +26,8 @@ from marc2rdf.marc.reader import Layout
 from marc2rdf.marc.record import Record, ignore_warning
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.terms import text_of
-from marc2rdf.way_back.file_records import FileRecords
-from marc2rdf.way_back.rdf_file import rdf_file
+from marc2rdf.way_back.reading.file_records import FileRecords
+from marc2rdf.way_back.reading.rdf_file import rdf_file
 
 _EXAMPLES = 5
 _OTHER_TITLE_TAGS = ("046", "670", "678", "680", "856")
@@ -83,11 +83,11 @@ class _Trip(NamedTuple):
     rebuilt: str | None
 
 
-class _Originals:
+class _Originals(Scratch):
     """Keeps the records of a conversion as they were read. Of those with one id, the one that is converted stays."""
 
-    def __init__(self, database: Database) -> None:
-        self._winners: Winners[_Original] = Winners(database)
+    def __init__(self) -> None:
+        super().__init__("CREATE TABLE original (n INTEGER PRIMARY KEY, iri TEXT UNIQUE, rank BLOB, value BLOB)")
         self._under_way: deque[Batch] = deque()
 
     def noting(self, batches: Iterable[Batch]) -> Iterator[Batch]:
@@ -104,10 +104,12 @@ class _Originals:
                 break
             self._under_way.popleft()
         original = _Original(batch.records[place], batch.layout, entry.iri, entry.kind, entry.source)
-        self._winners.offer(entry.iri, entry.rank, original)
+        query = """INSERT INTO original VALUES (NULL, ?, ?, ?)
+            ON CONFLICT DO UPDATE SET rank = ?2, value = ?3 WHERE rank < ?2"""
+        self._database.execute(query, (entry.iri, entry.rank.as_bytes(), pickle.dumps(original)))
 
     def __iter__(self) -> Iterator[_Original]:
-        return (original for _, original in self._winners.numbered())
+        return (pickle.loads(value) for (value,) in self._database.execute("SELECT value FROM original ORDER BY n"))
 
 
 def verify(sources: Sources, *, via: str = "turtle", **options: Unpack[ReadOptions]) -> RoundTrip:
@@ -117,8 +119,8 @@ def verify(sources: Sources, *, via: str = "turtle", **options: Unpack[ReadOptio
     reading = Reading(sources, setup, options)
     back = ReadOptions(base=setup.base, profile=options.get("profile"), progress=options.get("progress"))
     result = RoundTrip(reading.summary)
-    with tempfile.TemporaryDirectory() as folder, closing(temporary_database(megabytes=50)) as database:
-        path, originals = Path(folder) / "graph", _Originals(database)
+    with tempfile.TemporaryDirectory() as folder, closing(_Originals()) as originals:
+        path = Path(folder) / "graph"
         write_rdf(reading, originals.noting(reading.batches()), path, via, False, options, originals.offer)
         with (
             Workers(options.get("jobs"), options.get("scheduler")) as workers,

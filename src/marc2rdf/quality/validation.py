@@ -4,12 +4,13 @@ import io
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
-from marc2rdf.checks.check import LANGUAGES, SEVERITIES, Check, Fault, Finding
+from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.checks.check import SEVERITIES, Check, Fault, Finding
 from marc2rdf.checks.registry import checks_of
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.converter import write_rdf
@@ -22,11 +23,13 @@ from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.quality import reports, shapes
-from marc2rdf.quality.examination import Examination, Rules, examine_batch
+from marc2rdf.quality.examination import Examination, Rules
 from marc2rdf.rdf.serializers import rdflib_graph
 from marc2rdf.store.folder import Folder
+from marc2rdf.store.snapshot import Snapshot
 from marc2rdf.store.snapshot import reading as reading_store
-from marc2rdf.way_back.rdf_reader import stretches_in
+from marc2rdf.translation import LANGUAGES
+from marc2rdf.way_back.reading.rdf_reader import stretches_in
 
 _RDF_EXTENSIONS = (".ttl", ".nt", ".nq", ".jsonld", ".rdf")
 
@@ -86,8 +89,14 @@ def validate(
     kept: list[Batch] = []
     refuse_overwriting([options.get("report"), options.get("rejects")], graphs)
     result = Validation(language, _inputs=[*files.inputs, *graphs])
-    with files.side_files():
-        _examine(_batches(files, stores, setup, kept if shapes and others else None), files, rules, options, result)
+    with files.side_files(), ExitStack() as stack:
+        snapshots = [stack.enter_context(reading_store(store)) for store in stores]
+        if len(snapshots) == 1 and not others and snapshots[0].is_current and snapshots[0].setup == setup:
+            catalogue = snapshots[0].catalogue
+        else:
+            catalogue = stack.enter_context(closing(Catalogue.temporary(setup)))
+        batches = _batches(files, snapshots, kept if shapes and others else None)
+        _examine(batches, files, rules, catalogue, options, result)
     if shapes:
         result.findings += _against_shapes(kept, stores, graphs, setup, rules, language)
     result.findings.sort(key=lambda finding: (SEVERITIES.index(finding.severity), finding.code))
@@ -111,28 +120,35 @@ def _by_kind(sources: Any, *, takes_rdf: bool) -> _Sources:
 
 def rules(profile: PathLike | None = None) -> list[Check]:
     """Return the rules of a profile, or of all shipped ones."""
-    profiles = Setup.checked(None, profile).profiles
-    names = [profiles.pick(agency, "", "").name for agency in ("", "cz-prnk", "de-101")]
-    return list({check.code: check for name in names for check in checks_of(profiles.named(name))}.values())
+    profiles = Setup.checked(None, profile).profiles.in_use
+    return list({check.code: check for one in profiles for check in checks_of(one)}.values())
 
 
-def _batches(files: Reading, stores: list[PathLike], setup: Setup, kept: list[Batch] | None) -> Iterator[Batch]:
+def _batches(files: Reading, snapshots: list[Snapshot], kept: list[Batch] | None) -> Iterator[Batch]:
     for batch in files.batches():
         if kept is not None:
             kept.append(batch)
         yield batch
-    for store in stores:
-        with reading_store(store) as snapshot:
-            sources = (kept.source for kept in snapshot.catalogue.records.listed())
-            yield from batches_of(sources, setup, os.fspath(store))
+    for snapshot in snapshots:
+        sources = (kept.source for kept in snapshot.catalogue.records.listed())
+        yield from batches_of(sources, files.setup, os.fspath(snapshot.folder.path))
 
 
-def _examine(batches: Iterator[Batch], files: Reading, rules: Rules, options: ReadOptions, result: Validation) -> None:
-    with closing(Examination(rules)) as examination, Workers(options.get("jobs"), options.get("scheduler")) as workers:
-        for examined, rejected in workers.map(examine_batch, batches):
+def _examine(
+    batches: Iterator[Batch],
+    files: Reading,
+    rules: Rules,
+    catalogue: Catalogue,
+    options: ReadOptions,
+    result: Validation,
+) -> None:
+    with (
+        closing(Examination(rules, catalogue)) as examination,
+        Workers(options.get("jobs"), options.get("scheduler")) as workers,
+    ):
+        for examined, rejected in examination.take(batches, workers):
             files.count(examined[0].place.file if examined else "", len(examined) - len(rejected), rejected, ())
             result.records += len(examined)
-            examination.add(examined)
         if not result.records:
             files.refuse_if_nothing()
         for problem in files.summary.problems:

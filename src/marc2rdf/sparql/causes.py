@@ -6,13 +6,13 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from marc2rdf.catalogue.search import find
-from marc2rdf.catalogue.words import searchable
+from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.mapping import model
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import TYPE, is_iri, is_literal, is_under, language_of, literal, text_of
 from marc2rdf.sparql import hierarchy, tree
 from marc2rdf.sparql.hint import Hint, Says
-from marc2rdf.sparql.tree import Element, Filter, Group, Link, Pattern, Values, is_variable
+from marc2rdf.sparql.tree import Element, Filter, Group, PathLink, Pattern, Values, is_variable
 from marc2rdf.sparql.trials import Trials, shown
 from marc2rdf.sparql.word_search import MATCHES, text_of_literal
 
@@ -39,7 +39,7 @@ def likely_cause(before: list[Element], culprit: Element, group: Group, trials: 
     causes: Iterator[list[Hint]] = iter(())
     if isinstance(culprit, Filter):
         causes = chain(_unbound(culprit, group), _in_filter(before, culprit, trials))
-    elif isinstance(culprit, Pattern) and culprit.verb != Link(MATCHES):
+    elif isinstance(culprit, Pattern) and culprit.verb != PathLink(MATCHES):
         causes = chain(
             _in_value(before, culprit, trials),
             _unknown_entity(culprit, trials),
@@ -115,9 +115,9 @@ def _in_value(before: list[Element], culprit: Pattern, trials: Trials) -> Iterat
     words = literal(text_of_literal(culprit.object) or "")
     if not searchable(words):
         return
-    if trials.has_rows(*before, replace(culprit, object=value), Pattern(value, Link(MATCHES), words)):
+    if trials.has_rows(*before, replace(culprit, object=value), Pattern(value, PathLink(MATCHES), words)):
         yield [Hint(Says.IS_ENTITY, {"better": f"[ m2r:matches {words} ]"})]
-    by_words = Pattern(culprit.subject, Link(MATCHES), words)
+    by_words = Pattern(culprit.subject, PathLink(MATCHES), words)
     if trials.has_rows(*before, by_words, replace(culprit, object=value)):
         yield [Hint(Says.TRY_WORDS, {"better": shown(by_words)})]
 
@@ -152,7 +152,7 @@ def _by_words(before: list[Element], variables: list[str], terms: list[str], tri
     owners = [one.subject for one in before if isinstance(one, Pattern) and one.object in variables]
     for words in [literal(text) for text in map(text_of_literal, terms) if text and len(searchable(text)) > 1]:
         for entity in variables + owners:
-            by_words = Pattern(entity, Link(MATCHES), words)
+            by_words = Pattern(entity, PathLink(MATCHES), words)
             if trials.has_rows(*before, by_words):
                 yield [Hint(Says.TRY_WORDS, {"better": shown(by_words)})]
 
@@ -166,7 +166,7 @@ def _unknown_entity(culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
 
 
 def _wrong_class(before: list[Element], culprit: Pattern, group: Group, trials: Trials) -> Iterator[list[Hint]]:
-    if not isinstance(culprit.verb, Link):
+    if not isinstance(culprit.verb, PathLink):
         return
     if culprit.verb.iri == TYPE:
         # The class may be named after the property that does not fit it.
@@ -198,7 +198,7 @@ def _wrong_class(before: list[Element], culprit: Pattern, group: Group, trials: 
 def _classes_of(node: str, before: list[Element], culprit: Pattern, group: Group, trials: Trials) -> list[str]:
     """Return the classes that the rest of the query gives to one end of the culprit."""
     rdf_class = trials.probes.names.new()
-    typed = Pattern(node, Link(TYPE), rdf_class)
+    typed = Pattern(node, PathLink(TYPE), rdf_class)
     if is_iri(node):
         before = []
     elif node not in tree.may_bind(*before):
@@ -215,27 +215,27 @@ def _working_forms(before: list[Element], culprit: Pattern, prop: str, trials: T
     forms = [Pattern(culprit.object, culprit.verb, culprit.subject)]
     for way in _WAYS_BETWEEN_LEVELS:
         parts = [_step(name) for name in way.split("/")]
-        forms.append(replace(culprit, verb=tree.Chain((*parts, Link(prop)))))
+        forms.append(replace(culprit, verb=tree.Chain((*parts, PathLink(prop)))))
     for form in forms:
         if trials.has_rows(*before, *tree.steps(form.subject, form.verb, form.object, trials.probes.names)):
             yield Hint(Says.TRY_INSTEAD, {"better": shown(form)})
 
 
 def _step(name: str) -> tree.Path:
-    link = Link(vocabulary.resolve(name.removeprefix("^")))
+    link = PathLink(vocabulary.resolve(name.removeprefix("^")))
     return tree.Inverse(link) if name.startswith("^") else link
 
 
 def _kind_for_class(before: list[Element], culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
-    as_kind = replace(culprit, verb=Link(model.SORT))
-    if culprit.verb == Link(TYPE) and is_iri(culprit.object) and trials.has_rows(*before, as_kind):
+    as_kind = replace(culprit, verb=PathLink(model.SORT))
+    if culprit.verb == PathLink(TYPE) and is_iri(culprit.object) and trials.has_rows(*before, as_kind):
         yield [Hint(Says.TRY_INSTEAD, {"better": shown(as_kind)})]
 
 
 def _too_narrow(before: list[Element], culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
     """A heading's author is only a creator, and Czech records call a film's director just a director."""
     inferring = trials.inferring()
-    if not isinstance(culprit.verb, Link) or hierarchy.may_have_text(culprit.verb.iri):
+    if not isinstance(culprit.verb, PathLink) or hierarchy.may_have_text(culprit.verb.iri):
         return
     if inferring.has_rows(*before, culprit):
         return
@@ -245,13 +245,13 @@ def _too_narrow(before: list[Element], culprit: Pattern, trials: Trials) -> Iter
     if culprit.verb.iri in terms and (inverse := terms[culprit.verb.iri].inverse):
         broader += [terms[one].inverse for one in vocabulary.ancestors(inverse)[1:] if one in terms]
     for prop in filter(None, dict.fromkeys(broader)):
-        form = replace(culprit, verb=Link(prop))
+        form = replace(culprit, verb=PathLink(prop))
         if "related" not in vocabulary.readable(prop) and inferring.has_rows(*before, form):
             yield [Hint(Says.TRY_BROADER, {"better": shown(form)})]
 
 
 def _never_stated(culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
-    if not isinstance(culprit.verb, Link):
+    if not isinstance(culprit.verb, PathLink):
         return
     prop, probes = culprit.verb.iri, trials.probes
     if prop == TYPE and is_iri(culprit.object) and not probes.stated_classes(culprit.object):
@@ -261,6 +261,6 @@ def _never_stated(culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
         yield [Hint(Says.NEVER_STATED, {"term": vocabulary.readable(prop)})]
     # A date or a name is a text here, and a text cannot be the subject of RDA's inverse element.
     for rule in rules:
-        turned = Pattern(culprit.object, Link(rule.stated), culprit.subject)
+        turned = Pattern(culprit.object, PathLink(rule.stated), culprit.subject)
         if rule.may_turn_text and trials.has_rows(turned):
             yield [Hint(Says.TRY_INSTEAD, {"better": shown(turned)})]

@@ -23,7 +23,7 @@ _PLACE = named("rdac:C10009")
 _RANGES_OF_TEXTS = ("", named("rdac:C10012"), named("rdac:C10010"), _PLACE)  # None, Nomen, Timespan.
 
 
-class Rule(NamedTuple):
+class Implication(NamedTuple):
     """A statement with the property `stated` implies one with `implied`."""
 
     stated: str
@@ -44,7 +44,7 @@ class Rule(NamedTuple):
         """Whether it holds whatever the two ends are."""
         return not (self.subject_class or self.object_class or self.may_turn_text)
 
-    def turned(self) -> "Rule":
+    def turned(self) -> "Implication":
         """Return the rule with its two classes exchanged."""
         return self._replace(subject_class=self.object_class, object_class=self.subject_class)
 
@@ -94,37 +94,37 @@ def _both(one: str, other: str) -> str | None:
     return other if _is_within(other, one) else None
 
 
-def _single_steps() -> Iterator[Rule]:
+def _single_steps() -> Iterator[Implication]:
     terms = vocabulary.terms()
     for iri, term in terms.items():
         if not is_under(iri, RDA) or iri in superclasses():
             continue
         if term.inverse:
-            yield Rule(iri, term.inverse, is_inverse=True)
+            yield Implication(iri, term.inverse, is_inverse=True)
         for parent in term.parents:
-            yield Rule(iri, parent)
+            yield Implication(iri, parent)
             if narrowing := _narrowing(parent, iri):
                 yield narrowing
     inverses = [(named(one), named(other)) for one, other in _SKOS_INVERSES]
     for axiom in _own_axioms():
         if axiom.predicate == _SUBPROPERTY:
-            yield Rule(axiom.subject, axiom.object)
+            yield Implication(axiom.subject, axiom.object)
         elif axiom.predicate == _INVERSE:
             inverses.append((axiom.subject, axiom.object))
         elif (axiom.predicate, axiom.object) == (TYPE, _SYMMETRIC):
             inverses.append((axiom.subject, axiom.subject))
     for one, other in inverses:
-        yield Rule(one, other, is_inverse=True)
-        yield Rule(other, one, is_inverse=True)
+        yield Implication(one, other, is_inverse=True)
+        yield Implication(other, one, is_inverse=True)
 
 
-def _narrowing(parent: str, child: str) -> Rule | None:
+def _narrowing(parent: str, child: str) -> Implication | None:
     """An element whose name differs from its parent's only in classes is that parent between those classes."""
     wide, narrow = vocabulary.terms()[parent], vocabulary.terms()[child]
     subject_class = narrow.domain if narrow.domain != wide.domain else ""
     object_class = narrow.range if narrow.range != wide.range else ""
     if (subject_class or object_class) and _without_classes(wide.label) == _without_classes(narrow.label):
-        return Rule(parent, child, False, subject_class, object_class)
+        return Implication(parent, child, False, subject_class, object_class)
     return None
 
 
@@ -134,8 +134,8 @@ def _without_classes(label: str) -> str:
 
 
 class _Steps(NamedTuple):
-    by_stated: dict[str, list[Rule]]
-    by_implied: dict[str, list[Rule]]
+    by_stated: dict[str, list[Implication]]
+    by_implied: dict[str, list[Implication]]
 
 
 @cache
@@ -152,30 +152,30 @@ def implying_properties() -> list[str]:
     return list(_steps().by_stated)
 
 
-def _joined(first: Rule, then: Rule) -> Rule | None:
+def _joined(first: Implication, then: Implication) -> Implication | None:
     """Return the rule that two give in turn, or None if no entity has the classes that both ask for."""
     needs = then.turned() if first.is_inverse else then
     subject_class = _both(first.subject_class, needs.subject_class)
     object_class = _both(first.object_class, needs.object_class)
     if subject_class is None or object_class is None:
         return None
-    return Rule(first.stated, then.implied, first.is_inverse != then.is_inverse, subject_class, object_class)
+    return Implication(first.stated, then.implied, first.is_inverse != then.is_inverse, subject_class, object_class)
 
 
-def _covers(wide: Rule, narrow: Rule) -> bool:
+def _covers(wide: Implication, narrow: Implication) -> bool:
     return _is_within(narrow.subject_class, wide.subject_class) and _is_within(narrow.object_class, wide.object_class)
 
 
-def _can_apply(rule: Rule) -> bool:
+def _can_apply(rule: Implication) -> bool:
     """Whether the classes that a rule asks for fit the domain and the range of what is stated."""
     term = vocabulary.terms().get(rule.stated)
     return not term or None not in (_both(term.domain, rule.subject_class), _both(term.range, rule.object_class))
 
 
-def _closure(prop: str, *, forward: bool) -> tuple[Rule, ...]:
+def _closure(prop: str, *, forward: bool) -> tuple[Implication, ...]:
     """Return all rules that begin or end at a property. Of two for the same pair, the one that asks less is kept."""
-    kept: dict[tuple[str, str, bool], list[Rule]] = {}
-    waiting = deque([Rule(prop, prop)])
+    kept: dict[tuple[str, str, bool], list[Implication]] = {}
+    waiting = deque([Implication(prop, prop)])
     while waiting:
         rule = waiting.popleft()
         alike = kept.setdefault((rule.stated, rule.implied, rule.is_inverse), [])
@@ -193,17 +193,17 @@ def _closure(prop: str, *, forward: bool) -> tuple[Rule, ...]:
 
 
 @cache
-def rules_from(stated: str) -> tuple[Rule, ...]:
+def rules_from(stated: str) -> tuple[Implication, ...]:
     """Return all that follows from a statement with this property, itself first."""
     return _closure(stated, forward=True)
 
 
-def rules_for(implied: str) -> tuple[Rule, ...]:
+def rules_for(implied: str) -> tuple[Implication, ...]:
     """Return every way in which a statement with this property can follow, itself first."""
     # Users may name any IRI, and only known ones are worth remembering.
-    return _known_rules_for(implied) if implied in _steps().by_implied else (Rule(implied, implied),)
+    return _known_rules_for(implied) if implied in _steps().by_implied else (Implication(implied, implied),)
 
 
 @cache
-def _known_rules_for(implied: str) -> tuple[Rule, ...]:
+def _known_rules_for(implied: str) -> tuple[Implication, ...]:
     return _closure(implied, forward=False)

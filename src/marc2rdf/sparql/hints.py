@@ -17,7 +17,7 @@ from marc2rdf.sparql.inference import Inference
 from marc2rdf.sparql.parser import parse
 from marc2rdf.sparql.probes import Probes
 from marc2rdf.sparql.reader import NotUnderstoodError
-from marc2rdf.sparql.tree import Clause, Element, Elsewhere, Filter, Group, Link, Pattern, Query, Union, Values
+from marc2rdf.sparql.tree import Clause, Element, Elsewhere, Filter, Group, PathLink, Pattern, Query, Union, Values
 from marc2rdf.sparql.trials import Trials, shown
 
 _SAMPLE = 300
@@ -55,7 +55,7 @@ def _answer_with_inference(where: Group, trials: Trials) -> Iterator[Hint]:
 def _more_with_inference(query: Query, probes: Probes) -> Iterator[Hint]:
     seen = set()
     for pattern in (one for one in tree.walk(query) if isinstance(one, Pattern)):
-        terms = [path.iri for path in tree.subpaths(pattern.verb) if isinstance(path, Link)]
+        terms = [path.iri for path in tree.subpaths(pattern.verb) if isinstance(path, PathLink)]
         if terms == [TYPE]:
             terms = [pattern.object]
         for term in terms:
@@ -71,7 +71,7 @@ def _further_sources(term: str, probes: Probes, *, but: set[str]) -> list[str]:
     if term in hierarchy.superclasses():
         return [one for one in probes.stated_classes(term) if one != term and one not in but]
     subject, value = probes.names.new(), probes.names.new()
-    is_new = tree.condition("NOT EXISTS ", Group((Pattern(subject, Link(term), value),)))
+    is_new = tree.condition("NOT EXISTS ", Group((Pattern(subject, PathLink(term), value),)))
     found: dict[str, None] = {}
     _, *rules = hierarchy.rules_for(term)
     for rule in filter(probes.can_apply, (rule for rule in rules if rule.stated not in but)):

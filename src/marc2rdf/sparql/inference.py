@@ -11,7 +11,7 @@ from itertools import product
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf.terms import TYPE
 from marc2rdf.sparql import hierarchy, tree
-from marc2rdf.sparql.hierarchy import Rule
+from marc2rdf.sparql.hierarchy import Implication
 from marc2rdf.sparql.planning import planned_group
 from marc2rdf.sparql.probes import Probes
 from marc2rdf.sparql.tree import (
@@ -21,9 +21,9 @@ from marc2rdf.sparql.tree import (
     Element,
     Group,
     Inverse,
-    Link,
     Negated,
     Path,
+    PathLink,
     Pattern,
     Query,
     Repeat,
@@ -35,7 +35,7 @@ from marc2rdf.sparql.tree import (
 MOST_PAIRS = 200_000
 """Of a repeated path that has to be followed here and not by Oxigraph."""
 
-_NO_STEP = Repeat(Link("<urn:marc2rdf:nothing>"), "?")
+_NO_STEP = Repeat(PathLink("<urn:marc2rdf:nothing>"), "?")
 Branch = list[Element]
 Given = dict[str, list[str]]
 
@@ -66,7 +66,7 @@ class Inference:
         match branches:
             case []:
                 return pattern  # It matches nothing either way.
-            case [[Pattern(verb=Link() | Repeat() | str()) as single]]:
+            case [[Pattern(verb=PathLink() | Repeat() | str()) as single]]:
                 return single
         return _once(pattern, branches)
 
@@ -76,9 +76,9 @@ class Inference:
         match verb:
             case str():
                 return self._any_property(subject, verb, value, given)
-            case Link() if verb.iri == TYPE:
+            case PathLink() if verb.iri == TYPE:
                 return self._classes(subject, value)
-            case Link():
+            case PathLink():
                 return self.by_rules(subject, self._rules_for(verb.iri), value)
             case Alternative():
                 return [branch for part in verb.parts for branch in self._of_path(subject, part, value, given)]
@@ -94,19 +94,19 @@ class Inference:
             return self._branches(steps[0], given)
         return [[self._pattern(step, given) for step in steps]]
 
-    def _rules_for(self, prop: str) -> list[Rule]:
+    def _rules_for(self, prop: str) -> list[Implication]:
         return list(filter(self._probes.can_apply, hierarchy.rules_for(prop)))
 
-    def by_rules(self, subject: str, rules: list[Rule], value: str) -> list[Branch]:
+    def by_rules(self, subject: str, rules: list[Implication], value: str) -> list[Branch]:
         """Return the stated patterns that link two terms by these rules. Rules that ask the same share one."""
-        alike: dict[tuple[bool, bool, str, str], list[Rule]] = {}
+        alike: dict[tuple[bool, bool, str, str], list[Implication]] = {}
         for rule in rules:
             key = rule.is_inverse, rule.may_turn_text, rule.subject_class, rule.object_class
             alike.setdefault(key, []).append(rule)
         branches = []
         for rule, *others in alike.values():
             start, end = (value, subject) if rule.is_inverse else (subject, value)
-            branch: Branch = [Pattern(start, _any_of([Link(one.stated) for one in (rule, *others)]), end)]
+            branch: Branch = [Pattern(start, _any_of([PathLink(one.stated) for one in (rule, *others)]), end)]
             for node, rdf_class in ((start, rule.subject_class), (end, rule.object_class)):
                 if rdf_class:
                     branch.append(tree.condition("EXISTS ", _union(self._classes(node, rdf_class))))
@@ -117,14 +117,14 @@ class Inference:
 
     def _classes(self, subject: str, rdf_class: str) -> list[Branch]:
         if not is_variable(rdf_class):
-            return [[Pattern(subject, Link(TYPE), one)] for one in self._probes.stated_classes(rdf_class)]
-        return [[Pattern(subject, Link(TYPE), rdf_class)], self._superclasses(subject, TYPE, rdf_class)]
+            return [[Pattern(subject, PathLink(TYPE), one)] for one in self._probes.stated_classes(rdf_class)]
+        return [[Pattern(subject, PathLink(TYPE), rdf_class)], self._superclasses(subject, TYPE, rdf_class)]
 
     def _superclasses(self, subject: str, verb: str, value: str) -> Branch:
         stated = self._names.new()
         classes = {one: above for one, above in hierarchy.superclasses().items() if self._probes.is_stated(TYPE, one)}
         rows = [(one, TYPE, wider) for one, above in classes.items() for wider in above if wider != one]
-        return [Pattern(subject, Link(TYPE), stated), tree.table((stated, verb, value), rows)]
+        return [Pattern(subject, PathLink(TYPE), stated), tree.table((stated, verb, value), rows)]
 
     def _any_property(self, subject: str, verb: str, value: str, given: Given) -> list[Branch]:
         if verb in given:
@@ -141,7 +141,7 @@ class Inference:
             self._superclasses(subject, verb, value),
         ]
 
-    def _by_table(self, start: str, verb: str, end: str, rules: list[Rule]) -> Branch:
+    def _by_table(self, start: str, verb: str, end: str, rules: list[Implication]) -> Branch:
         """Join statements with a table of what each property implies, and between which classes."""
         stated, start_class, end_class = (self._names.new() for _ in range(3))
 
@@ -154,7 +154,7 @@ class Inference:
             for pair in product(classes(rule.subject_class), classes(rule.object_class))
         ]
         checks = [
-            tree.condition(f"(!BOUND({wanted}) || EXISTS ", Group((Pattern(node, Link(TYPE), wanted),)), ")")
+            tree.condition(f"(!BOUND({wanted}) || EXISTS ", Group((Pattern(node, PathLink(TYPE), wanted),)), ")")
             for node, wanted in ((start, start_class), (end, end_class))
         ]
         return [Pattern(start, stated, end), tree.table((stated, verb, start_class, end_class), rows), *checks]
@@ -182,10 +182,12 @@ class Inference:
     def _widened(self, path: Path) -> Path | None:
         """Return a path with all that implies each property in its place, or None if a path cannot say that."""
         match path:
-            case Link() if path.iri != TYPE:
+            case PathLink() if path.iri != TYPE:
                 rules = self._rules_for(path.iri)
                 if all(rule.always_holds for rule in rules):
-                    links = [Inverse(Link(rule.stated)) if rule.is_inverse else Link(rule.stated) for rule in rules]
+                    links = [
+                        Inverse(PathLink(rule.stated)) if rule.is_inverse else PathLink(rule.stated) for rule in rules
+                    ]
                     return _any_of(links or [path])
             case Inverse() | Repeat():
                 if inner := self._widened(path.path):

@@ -8,9 +8,8 @@ from datetime import date
 import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.ids import as_iri, entities_with_id
-from marc2rdf.catalogue.search import find
-from marc2rdf.catalogue.words import kind_facet, searchable
+from marc2rdf.catalogue.search import as_iri, entities_with_id, find
+from marc2rdf.catalogue.search_index import kind_facet, searchable
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import isbn_key, issn_key

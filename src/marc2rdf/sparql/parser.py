@@ -19,10 +19,10 @@ from marc2rdf.sparql.tree import (
     Filter,
     Group,
     Hidden,
-    Link,
-    Names,
+    PathLink,
     Pattern,
     Query,
+    QueryNames,
     Union,
     Values,
 )
@@ -41,7 +41,7 @@ class Parsed:
     prefixes: dict[str, str]
     dataset: str
     """Its FROM clauses."""
-    names: Names
+    names: QueryNames
 
 
 def parse(text: str) -> Parsed:
@@ -281,6 +281,6 @@ class _Parser(Reader):
         if self.skip(")"):
             return _NIL
         node, line = self.names.new(), self.line
-        found.append(Pattern(node, Link(_FIRST), self._node(found), line))
-        found.append(Pattern(node, Link(_REST), self._rest_of_list(found), line))
+        found.append(Pattern(node, PathLink(_FIRST), self._node(found), line))
+        found.append(Pattern(node, PathLink(_REST), self._rest_of_list(found), line))
         return node

@@ -17,8 +17,8 @@ from marc2rdf.sparql.tree import (
     Element,
     Filter,
     Group,
-    Link,
     Negated,
+    PathLink,
     Pattern,
     Query,
     Repeat,
@@ -180,7 +180,7 @@ class _Planner:
         """Under DISTINCT, put a variable and a filter for a long list of properties."""
         if not (self._is_in_distinct and isinstance(pattern.verb, Alternative)):
             return pattern
-        properties = [part.iri for part in pattern.verb.parts if isinstance(part, Link)]
+        properties = [part.iri for part in pattern.verb.parts if isinstance(part, PathLink)]
         most = _MOST_LOOKUPS_FROM_SUBJECT if pattern.subject in scope.certain else _MOST_LOOKUPS_FROM_OBJECT
         if len(properties) <= most or not scope.certain & may_bind(pattern):
             return pattern
@@ -218,7 +218,7 @@ class _Planner:
                     if total < most:
                         total += min((self._size(one, most) for one in group.elements), default=1)
                 return total
-            case Pattern(verb=Link() | Alternative() | str()) if not _is_repeated(element):
+            case Pattern(verb=PathLink() | Alternative() | str()) if not _is_repeated(element):
                 return self._probes.count(element, most)
             case Pattern() if not (is_variable(element.subject) and is_variable(element.object)):
                 return _FEW_ROWS

@@ -13,7 +13,7 @@ from marc2rdf.rdf.ontology import ONTOLOGY
 from marc2rdf.rdf.terms import PREFIXES, TYPE, is_iri, text_of
 from marc2rdf.sparql import hierarchy
 from marc2rdf.sparql.checking import calls_service
-from marc2rdf.sparql.hierarchy import Rule
+from marc2rdf.sparql.hierarchy import Implication
 from marc2rdf.sparql.parser import Parsed
 from marc2rdf.sparql.tree import Element, Group, Values
 from marc2rdf.sparql.writer import Writer
@@ -51,7 +51,7 @@ class Probes:
         """Return those of a class and its subclasses that some entity has."""
         return [one for one in hierarchy.subclasses(rdf_class) if self.is_stated(TYPE, one)]
 
-    def can_apply(self, rule: Rule) -> bool:
+    def can_apply(self, rule: Implication) -> bool:
         """Whether the graph has the property and the classes that a rule begins from."""
         classes = filter(None, (rule.subject_class, rule.object_class))
         return self.is_stated(rule.stated) and all(map(self.stated_classes, classes))

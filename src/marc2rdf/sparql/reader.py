@@ -8,7 +8,7 @@ import pyoxigraph
 from marc2rdf.rdf.terms import PREFIXES, TYPE
 from marc2rdf.sparql import syntax
 from marc2rdf.sparql.syntax import Token
-from marc2rdf.sparql.tree import Alternative, Chain, Inverse, Link, Names, Negated, Path, Repeat
+from marc2rdf.sparql.tree import Alternative, Chain, Inverse, Negated, Path, PathLink, QueryNames, Repeat
 
 
 class NotUnderstoodError(Exception):
@@ -27,7 +27,7 @@ class Reader:
         self.text = text
         self.tokens = [*syntax.tokens(text), Token("end", "", len(text), len(text))]
         self.place = 0
-        self.names = Names({f"?{token.text[1:]}" for token in self.tokens if token.kind == "variable"})
+        self.names = QueryNames({f"?{token.text[1:]}" for token in self.tokens if token.kind == "variable"})
         self.prefixes = dict(PREFIXES)
         self._blank_nodes: dict[str, str] = {}
         self._has_base = False
@@ -170,7 +170,7 @@ class Reader:
         elif self.skip("!"):
             path = self._negated()
         else:
-            path = Link(self._property())
+            path = PathLink(self._property())
         if self.is_at("*", "+", "?"):
             path = Repeat(path, self.take().text)
         return Inverse(path) if is_inverse else path

@@ -1,10 +1,7 @@
 """A query's answer, and the formats that it can be written in."""
 
 import codecs
-import csv
 import io
-import re
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import IO, TYPE_CHECKING, Any, cast
@@ -13,7 +10,8 @@ import pyoxigraph
 from pyoxigraph import QueryBoolean, QueryResultsFormat, QuerySolutions, QueryTriples
 
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.files.outputs import Output, format_for, spreadsheet_cell, writing
+from marc2rdf.files.outputs import Output, format_for, writing
+from marc2rdf.files.tables import csv_parts, in_columns
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.serializers import rdflib_graph
 from marc2rdf.rdf.terms import PREFIXES, Triple, short
@@ -28,7 +26,6 @@ Value = str | int | float | bool | None
 TABLE_FORMATS = {"table": ("txt",), "csv": (), "tsv": (), "json": ("srj",), "xml": ("srx",)}
 _STANDARD = {"tsv": QueryResultsFormat.TSV, "json": QueryResultsFormat.JSON, "xml": QueryResultsFormat.XML}
 _SHORT_ANSWER = 4000
-_PLAIN_LETTERS = re.compile("[ -\u02ff]*")
 _READERS: dict[str, Callable[[str], Value]] = {
     "integer": int,
     "decimal": float,
@@ -136,9 +133,9 @@ def serialize(answer: Answer, file: IO[bytes], format: str, naming: Naming | Non
     names = [variable.value for variable in answer.variables]
     first = list(islice(answer, 2))
     if format == "csv":
-        _write_csv(names, chain(first, answer), file)
+        file.writelines(csv_parts(chain([names], map(_csv_row, chain(first, answer)))))
     else:
-        file.write(table(names, [list(map(_cell, row)) for row in chain(first, answer)]).encode())
+        file.write(in_columns(names, [list(map(_cell, row)) for row in chain(first, answer)]).encode())
     return is_nothing([list(map(value_of, row)) for row in first])
 
 
@@ -170,25 +167,8 @@ def _write_standard(answer: QuerySolutions | QueryBoolean, file: IO[bytes], form
     )
 
 
-def _write_csv(names: list[str], solutions: Iterable[pyoxigraph.QuerySolution], file: IO[bytes]) -> None:
-    rows = (
-        [spreadsheet_cell("" if term is None else getattr(term, "value", str(term))) for term in row]
-        for row in solutions
-    )
-    some = [names]
-    while some:
-        text = io.StringIO()
-        csv.writer(text).writerows(some)
-        file.write(text.getvalue().encode())
-        some = list(islice(rows, 1000))
-
-
-def _width(text: str) -> int:
-    """Return the columns that a text takes in a terminal: none for an accent, two for a Chinese character."""
-    if _PLAIN_LETTERS.fullmatch(text):
-        return len(text)
-    signs = [sign for sign in text if not unicodedata.combining(sign)]
-    return sum(2 if unicodedata.east_asian_width(sign) in "WF" else 1 for sign in signs)
+def _csv_row(row: pyoxigraph.QuerySolution) -> list[str]:
+    return ["" if term is None else getattr(term, "value", str(term)) for term in row]
 
 
 def _cell(term: Any) -> str:
@@ -196,14 +176,3 @@ def _cell(term: Any) -> str:
         return short(str(term)).strip("<>")
     text: str = term.value if hasattr(term, "value") else str(term or "")
     return text if text.isprintable() else "".join(sign if sign.isprintable() else " " for sign in text)
-
-
-def table(names: list[str], rows: list[list[str]]) -> str:
-    """Return rows as text in aligned columns, under their names."""
-    widths = [max(map(_width, column)) for column in zip(names, *rows, strict=True)]
-    lines = [names, ["-" * width for width in widths], *rows]
-    padded = (
-        "  ".join(text + " " * (width - _width(text)) for text, width in zip(line, widths, strict=True))
-        for line in lines
-    )
-    return "".join(line.rstrip() + "\n" for line in padded)

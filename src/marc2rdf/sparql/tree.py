@@ -14,7 +14,7 @@ class Hidden(str):
     """A variable that the user did not write, and that `SELECT *` must not show."""
 
 
-class Names:
+class QueryNames:
     """Makes hidden variables that a query does not have yet."""
 
     def __init__(self, taken: set[str]) -> None:
@@ -26,7 +26,7 @@ class Names:
 
 
 @dataclass(frozen=True)
-class Link:
+class PathLink:
     """A property, as the simplest path."""
 
     iri: str
@@ -69,7 +69,7 @@ class Negated:
     backward: tuple[str, ...]
 
 
-Path = Link | Inverse | Chain | Alternative | Repeat | Negated
+Path = PathLink | Inverse | Chain | Alternative | Repeat | Negated
 
 
 @dataclass(frozen=True)
@@ -177,7 +177,7 @@ def variables_among(terms: Iterable[object]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(term for term in terms if isinstance(term, str) and is_variable(term)))
 
 
-def steps(subject: str, verb: Path | str, value: str, names: Names, line: int = 0) -> list[Pattern]:
+def steps(subject: str, verb: Path | str, value: str, names: QueryNames, line: int = 0) -> list[Pattern]:
     """Return a pattern as the simplest patterns that mean the same: a chain is cut up, and an inverse is turned."""
     if isinstance(verb, Inverse):
         return steps(value, verb.path, subject, names, line)

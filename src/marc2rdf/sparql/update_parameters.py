@@ -2,15 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.ids import as_iri, entities_with_id
-from marc2rdf.catalogue.search import find
+from marc2rdf.catalogue.search import as_iri, entities_with_id, find
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
+from marc2rdf.mapping.dates import certain_year, edtf, is_edtf
 from marc2rdf.mapping.iris import heading_iri, name_of
-from marc2rdf.mapping.rules.dates import edtf
 from marc2rdf.marc.text import cleaned, key_of
 from marc2rdf.profiles.choice import SHIPPED
 from marc2rdf.rdf import vocabulary
@@ -68,12 +66,8 @@ def _term(text: str, parameter: Parameter, catalogue: Catalogue) -> str:
 
 def _date(text: str) -> str:
     spelled = edtf(text)
-    try:
-        if not re.fullmatch(r"\d{4}(-\d\d){0,2}", spelled):
-            raise ValueError
-        date.fromisoformat(f"{spelled}-01-01"[:10])
-    except ValueError:
-        raise Marc2RdfError(f"'{text}' is no date; write it as 2015, 2015-02-05 or 5. 2. 2015") from None
+    if not (is_edtf(spelled) and certain_year(spelled) and spelled.replace("-", "").isdigit()):
+        raise Marc2RdfError(f"'{text}' is no date; write it as 2015, 2015-02-05 or 5. 2. 2015")
     return spelled
 
 

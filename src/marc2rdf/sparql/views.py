@@ -40,7 +40,7 @@ class _Construct(NamedTuple):
 
 
 @dataclass(frozen=True)
-class View:
+class ViewQueries:
     """A view's queries, ready to run. They see the data, and the ontology only where they ask for it by GRAPH."""
 
     name: str
@@ -88,7 +88,7 @@ def _in_threads(ask: Callable[[str], str], entities: Iterable[str]) -> Iterator[
         yield from (future.result() for future in pending)
 
 
-def view_of(given: str | PathLike, catalogue: Catalogue, graph: pyoxigraph.Store) -> View:
+def view_of(given: str | PathLike, catalogue: Catalogue, graph: pyoxigraph.Store) -> ViewQueries:
     """Read a shipped view or a file. Raises Marc2RdfError, with the line, unless it holds only sound CONSTRUCTs."""
     path = shipped("queries") / "views" / f"{given}.rq" if given in SHIPPED_VIEWS else Path(given)
     if not os.path.isfile(path):  # noqa: PTH113 - unlike Path, it takes a text too long for a file name.
@@ -110,7 +110,7 @@ def view_of(given: str | PathLike, catalogue: Catalogue, graph: pyoxigraph.Store
     first_line, _, _ = text.partition("\n")
     is_described = first_line.startswith("#") and "@" not in first_line
     prefixes = tuple(syntax.declared_prefixes(syntax.tokens(text)).items())
-    return View(path.stem, first_line.strip("# \r") if is_described else "", prefixes, variable, queries)
+    return ViewQueries(path.stem, first_line.strip("# \r") if is_described else "", prefixes, variable, queries)
 
 
 def _variable_of(text: str) -> str:

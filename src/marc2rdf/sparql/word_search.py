@@ -3,12 +3,12 @@
 import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.words import searchable
+from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf.terms import named
 from marc2rdf.sparql import syntax, tree
 from marc2rdf.sparql.checking import parse_checked
-from marc2rdf.sparql.tree import Element, Group, Link, Pattern
+from marc2rdf.sparql.tree import Element, Group, PathLink, Pattern
 from marc2rdf.sparql.writer import Writer, written
 
 MATCHES = named(syntax.MATCHES)
@@ -72,7 +72,7 @@ class WordSearch:
         given = (outer or {}) | tree.given_values(group)
         elements = [
             self._listed(one, given)
-            if isinstance(one, Pattern) and one.verb == Link(MATCHES)
+            if isinstance(one, Pattern) and one.verb == PathLink(MATCHES)
             else tree.with_groups(one, lambda inner: self.group(inner, given))
             for one in group.elements
         ]

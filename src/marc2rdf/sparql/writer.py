@@ -17,9 +17,9 @@ from marc2rdf.sparql.tree import (
     Group,
     Hidden,
     Inverse,
-    Link,
     Negated,
     Path,
+    PathLink,
     Pattern,
     Query,
     Repeat,
@@ -112,7 +112,7 @@ class Writer:
 
     def _path(self, path: Path) -> str:
         match path:
-            case Link():
+            case PathLink():
                 return "a" if path.iri == TYPE else self._spell(path.iri)
             case Inverse():
                 return f"^{self._part(path.path)}"
@@ -130,4 +130,4 @@ class Writer:
         return self._path(path) if isinstance(path, Inverse | Repeat) else self._part(path)
 
     def _part(self, path: Path) -> str:
-        return self._path(path) if isinstance(path, Link) else f"({self._path(path)})"
+        return self._path(path) if isinstance(path, PathLink) else f"({self._path(path)})"

@@ -1,33 +1,30 @@
-"""What `update`, `merge` and `undo` share: one write, and the account of what it did to the records."""
+"""What all commands that edit a store share: one write, and the account of what it did to the records."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.edits import Edits
-from marc2rdf.catalogue.history import Version
-from marc2rdf.catalogue.names import Owner
-from marc2rdf.checks.check import Fault, Finding
-from marc2rdf.checks.registry import checks_of, faults_in
+from marc2rdf.catalogue.change_set import ChangeSet, RecordChange
+from marc2rdf.catalogue.comparisons import Comparison, facts_of
+from marc2rdf.changes.apply import apply, refusal
+from marc2rdf.checks.check import Finding
+from marc2rdf.checks.registry import faults_in
 from marc2rdf.checks.subject import Subject
 from marc2rdf.conversion.jobs import seldom_collecting
-from marc2rdf.conversion.summary import Problem
-from marc2rdf.errors import Marc2RdfError
+from marc2rdf.conversion.options import ReadOptions
+from marc2rdf.errors import NOT_HELD, Problem
 from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping import model
 from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.iris import name_of
-from marc2rdf.marc import compact
-from marc2rdf.marc.differences import field_diff
 from marc2rdf.rdf.terms import Triple, is_under, text_of
 from marc2rdf.store.load import prepare
-from marc2rdf.store.transaction import Transaction, writing
-from marc2rdf.way_back.additions import describe
-from marc2rdf.way_back.edit_run import NOT_HELD, EditRun
-
-_MOST_SHOWN = 10
+from marc2rdf.store.transaction import Transaction, drafting, writing
+from marc2rdf.way_back.editing.edited_graph import Edits
+from marc2rdf.way_back.editing.plan import EditRun
+from marc2rdf.way_back.editing.safeguards import describe
 
 
 @dataclass(frozen=True)
@@ -49,29 +46,20 @@ class Update:
 class Editing:
     """One write that edits a store's records."""
 
-    def __init__(self, transaction: Transaction, command: str, *, dry_run: bool) -> None:
+    def __init__(self, transaction: Transaction, reason: str, *, dry_run: bool) -> None:
         self.transaction = transaction
         self.catalogue = transaction.catalogue
+        self.reason = reason
         self.problems: list[Problem] = []
-        self._command = command
         self._is_dry_run = dry_run
         self._inserted = self._deleted = 0
 
-    def refusal(self, reasons: Iterable[object]) -> Marc2RdfError:
-        """Return the error that ends the write with nothing changed."""
-        lines = list(map(str, reasons))
-        if len(lines) > _MOST_SHOWN:
-            lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN:,} more"]
-        return Marc2RdfError("\n  ".join([f"the {self._command} is refused, and nothing is changed:", *lines]))
-
-    def apply(self, edits: Edits) -> None:
+    def carry_out(self, edits: Edits) -> None:
         """Carry edits of the graph into the records. Raises Marc2RdfError if one of them cannot follow."""
         catalogue = self.catalogue
         inserted, deleted = (list(edits.listed(added=added)) for added in (True, False))
-        outcome = EditRun(catalogue, edits, from_file=False).run()
-        if outcome.refusals:
-            raise self.refusal(outcome.refusals)
-        catalogue.triples.add_extra(outcome.unheld)
+        outcome = EditRun(catalogue, edits, ChangeSet(self.reason), from_file=False).run()
+        apply(catalogue, ChangeSet(self.reason, statements={triple.line: True for triple in outcome.unheld}))
         self.problems += outcome.warnings
         for triple in outcome.unheld:
             message = f"MARC has no place for {describe(triple)}; it is kept in the graph only"
@@ -83,26 +71,24 @@ class Editing:
 
     def result(self, *, strict: bool = False, is_judged: bool = True) -> Update:
         """End the editing. With `strict`, raises Marc2RdfError if it has added an error or a warning to a record."""
-        history = self.transaction.history
-        versions = [one for one in history.versions_by(history.current) if one.before != one.after]
-        findings = [finding for one in versions if is_judged for finding in _added_findings(one, self.catalogue)]
+        history, comparison = self.catalogue.history, Comparison(self.catalogue)
+        done = history.change_set()
+        findings = [one for change in done.records.values() if is_judged for one in _added_findings(change, comparison)]
         if strict and findings:
-            raise self.refusal(
-                f"record {one.record}, field {one.field}: {one.message} [{one.code}]" for one in findings
-            )
-        is_idle = not (versions or history.extra_before(history.current))
-        self.transaction.is_abandoned = self._is_dry_run or is_idle
-        diffs = {text_of(one.iri): diff_of(one) for one in versions}
+            causes = [f"record {one.record}, field {one.field}: {one.message} [{one.code}]" for one in findings]
+            raise refusal(self.reason, causes)
+        self.transaction.is_abandoned = self._is_dry_run or not (done.records or done.statements)
+        diffs = {text_of(iri): change.diff for iri, change in done.records.items()}
         number = None if self.transaction.is_abandoned else history.current
         return Update(self._inserted, self._deleted, diffs, self.problems, findings, number)
 
 
 @contextmanager
-def editing(store: PathLike, command: str, *, dry_run: bool, detail: str = "") -> Iterator[Editing]:
-    """Begin a write. The history names it by the command, and by a detail such as the update's name."""
-    with writing(store) as transaction, seldom_collecting():
-        prepare(transaction, {}, f"{command} {detail}".strip())
-        yield Editing(transaction, command, dry_run=dry_run)
+def editing(store: PathLike, reason: str, *, dry_run: bool, options: ReadOptions | None = None) -> Iterator[Editing]:
+    """Begin a write, or for a dry run a draft of one. `reason` is the command, and perhaps an update's name."""
+    with drafting(store) if dry_run else writing(store) as transaction, seldom_collecting():
+        prepare(transaction, options or {})
+        yield Editing(transaction, reason.strip(), dry_run=dry_run)
 
 
 def _links_to_deleted(inserted: list[Triple], catalogue: Catalogue) -> Iterator[Problem]:
@@ -114,47 +100,24 @@ def _links_to_deleted(inserted: list[Triple], catalogue: Catalogue) -> Iterator[
             yield Problem("link to a deleted record", message, record=name_of(subject, base))
 
 
-def diff_of(version: Version) -> str:
-    """Return the fields that went (-) and came (+)."""
-    before, after = (compact.parse(state.source) if state.source else None for state in (version.before, version.after))
-    return field_diff(before, after)
-
-
-def _added_findings(version: Version, catalogue: Catalogue) -> Iterator[Finding]:
-    if not version.after.source:
-        return
-    new = Subject(mapped_source(version.after.source, catalogue.setup))
-    taken, found = list(_taken_heading(new, version.iri, catalogue)), _findings_in(new)
-    old = None
-    if (taken or found) and version.before.source:
-        old = Subject(mapped_source(version.before.source, catalogue.setup))
-    if not (old and old.heading and new.heading and old.heading.key == new.heading.key):
-        yield from taken
+def _added_findings(change: RecordChange, comparison: Comparison) -> Iterator[Finding]:
+    found = _serious_findings(change.after.source, comparison)
     # An edit may reword an old fault, so findings are told apart by rule and tag alone.
-    had = Counter((one.code, one.field) for one in _findings_in(old)) if old and found else Counter()
+    had = Counter(
+        (one.code, one.field) for one in _serious_findings(change.before.source if found else None, comparison)
+    )
     for finding in found:
         had[finding.code, finding.field] -= 1
         if had[finding.code, finding.field] < 0:
             yield finding
 
 
-def _place(subject: Subject) -> tuple[str, str, str]:
-    return "", subject.record.control("001").strip(), subject.label
-
-
-def _taken_heading(subject: Subject, entity: str, catalogue: Catalogue) -> Iterator[Finding]:
-    """Of the rules that compare records, this is the one that edits often break."""
-    heading = subject.heading
-    if not heading or subject.record.is_deleted:
-        return
-    own = Owner(entity, subject.kind, heading.tag, subject.mapped.description.thesaurus)
-    owners = catalogue.names.records_with_heading(heading.key)
-    if others := [one.iri for one in owners if one != own and one._replace(iri=entity) == own]:
-        fault = Fault(heading.tag, subject.label, name_of(others[0], catalogue.setup.base))
-        checks = [one for one in checks_of(subject.mapped.profile) if one.type == "duplicate-heading"]
-        yield from (one.finding(fault, subject.scopes, "en", *_place(subject)) for one in checks if not one.is_off)
-
-
-def _findings_in(subject: Subject) -> list[Finding]:
-    serious = [(check, fault) for check, fault in faults_in(subject) if check.severity != "info"]
-    return [check.finding(fault, subject.scopes, "en", *_place(subject)) for check, fault in serious]
+def _serious_findings(source: str | None, comparison: Comparison) -> list[Finding]:
+    if not source:
+        return []
+    subject = Subject(mapped_source(source, comparison.catalogue.setup))
+    facts = facts_of(subject)
+    serious = [
+        (check, fault) for check, fault in [*comparison.faults(facts), *faults_in(subject)] if check.severity != "info"
+    ]
+    return [check.finding(fault, facts.scopes, "en", "", facts.number, facts.label) for check, fault in serious]

@@ -10,21 +10,46 @@ from pathlib import Path
 import pyoxigraph
 
 from marc2rdf.catalogue.naming import stored_naming
-from marc2rdf.catalogue.sorted_lines import SortedLines
 from marc2rdf.conversion.options import Progress
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
+from marc2rdf.files.scratch import Scratch
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import government_of, owner, place_of_government
 from marc2rdf.rdf.ontology import load_ontology
-from marc2rdf.rdf.terms import DEPRECATED, LABEL, TYPE, Triple, is_under
+from marc2rdf.rdf.terms import DEPRECATED, LABEL, TYPE, Triple, is_under, subject_of
 from marc2rdf.rdf.turtle import Naming
 from marc2rdf.sparql.text import Parameters
-from marc2rdf.sparql.views import View
+from marc2rdf.sparql.views import ViewQueries
 from marc2rdf.store.marc_export import entities_selected
 from marc2rdf.store.snapshot import Snapshot
 
+_USUAL_BLOCK = 50
+_LONGEST_BLOCK = 1000
 _SAID_OF_TARGETS = (TYPE, LABEL, model.SORT, DEPRECATED)
+
+
+class SortedLines(Scratch):
+    """N-Triples lines, each once. They are kept in a temporary file. The caller closes it."""
+
+    def __init__(self) -> None:
+        super().__init__("CREATE TABLE line (text TEXT PRIMARY KEY) WITHOUT ROWID")
+
+    def add(self, lines: Iterable[str]) -> None:
+        """Take in lines, in any order."""
+        self._database.executemany("INSERT OR IGNORE INTO line VALUES (?)", zip(lines))
+
+    def blocks(self) -> Iterator[bytes]:
+        """Yield the lines in order, a few subjects at a time. Only a subject with very many lines is divided."""
+        block: list[str] = []
+        for (line,) in self._database.execute("SELECT text FROM line ORDER BY text"):
+            is_enough = len(block) >= _USUAL_BLOCK
+            if is_enough and (len(block) >= _LONGEST_BLOCK or subject_of(line) != subject_of(block[-1])):
+                yield "\n".join(block).encode()
+                block.clear()
+            block.append(line)
+        if block:
+            yield "\n".join(block).encode()
 
 
 class Extract:
@@ -44,7 +69,7 @@ class Extract:
         """What Turtle calls the entities."""
         return stored_naming(self.catalogue)
 
-    def naming_for(self, view: View) -> Naming:
+    def naming_for(self, view: ViewQueries) -> Naming:
         """Return the naming with the prefixes that a view declares."""
         return self.naming._replace(prefixes=view.prefixes + self.naming.prefixes)
 
@@ -72,7 +97,7 @@ class Extract:
         return self.catalogue.triples.public_blocks_by_iri()
 
     @contextmanager
-    def viewed(self, view: View, progress: Progress | None = None) -> Iterator[SortedLines]:
+    def viewed(self, view: ViewQueries, progress: Progress | None = None) -> Iterator[SortedLines]:
         """Run a view, and give its statements in order, each once."""
 
         def entities() -> Iterator[str]:

@@ -4,8 +4,9 @@ import json
 import os
 import shutil
 import sqlite3
+import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import pyoxigraph
@@ -16,7 +17,7 @@ from marc2rdf.files.paths import PathLike
 from marc2rdf.files.replacing import replace_file
 from marc2rdf.store import locks
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Folder:
@@ -66,7 +67,7 @@ class Folder:
             raise Marc2RdfError(f"{self.path}: {STORE_MARKER} is damaged; restore the store from a backup") from None
 
     def upgrade(self) -> None:
-        """Mark a store of format 1 as one of format 2, whose only new tables are made when they are first needed."""
+        """Mark a store of an earlier format as one of today's, which the write that is under way makes it."""
         if self.format_version() < FORMAT_VERSION:
             self.mark()
 
@@ -95,9 +96,9 @@ class Folder:
         except UnicodeError:
             raise Marc2RdfError(f"{self.path}: the path of a store must be in UTF-8; rename the folder") from None
 
-    def copy_graph(self, generation: int, new_generation: int) -> None:
+    def copy_graph(self, generation: int, target: Path) -> None:
         """Copy a generation of the graph. Where the disk has hard links, the two share their files."""
-        graph, target = self.read_only_graph(generation), self.graph(new_generation)
+        graph = self.read_only_graph(generation)
         try:
             graph.backup(str(target))
         except (OSError, RuntimeError):
@@ -110,6 +111,26 @@ class Folder:
     def lease(self, generation: int) -> Path:
         """Return the file on which the readers of a generation share a lock."""
         return self.graph(generation).with_suffix(".lease")
+
+    @contextmanager
+    def draft(self) -> Iterator[Path]:
+        """Give a dry run a folder of its own: inside the store, for the sake of hard links, if that is allowed."""
+        try:
+            folder = tempfile.TemporaryDirectory(prefix="draft-", dir=self.path, ignore_cleanup_errors=True)
+        except OSError:
+            folder = tempfile.TemporaryDirectory(prefix="marc2rdf-", ignore_cleanup_errors=True)
+        with folder as name, ExitStack() as stack:
+            if lock := locks.exclusive(Path(name, "lease")):
+                stack.callback(lock.close)
+            yield Path(name)
+
+    def sweep_drafts(self) -> None:
+        """Remove what dry runs that were killed have left."""
+        for lease in self.path.glob("draft-*/lease"):
+            with suppress(OSError, sqlite3.Error):
+                if lock := locks.exclusive(lease):
+                    lock.close()
+                    shutil.rmtree(lease.parent)
 
     def sweep(self, current: int, *, also_later: bool = False) -> None:
         """Remove the older generations that nobody reads. Only the writer may remove later, unfinished ones."""

@@ -4,19 +4,20 @@ import os
 from collections.abc import Callable, Iterator
 from typing import Unpack
 
+from marc2rdf.catalogue.change_set import ChangeSet
 from marc2rdf.catalogue.records import KeptRecord
+from marc2rdf.changes.cut_links import cut_links
+from marc2rdf.changes.ledger import settle
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.intake import Intake
 from marc2rdf.conversion.jobs import Workers
-from marc2rdf.conversion.ledger import CutLink, settle
 from marc2rdf.conversion.map_stage import Batch, batches_of
 from marc2rdf.conversion.options import Progress, ReadOptions, Sources, setup_of
-from marc2rdf.conversion.spool import Spool
-from marc2rdf.conversion.summary import Problem, Summary
+from marc2rdf.conversion.summary import Summary
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
+from marc2rdf.files.scratch import Spool
 from marc2rdf.mapping.entry import Entry, map_source
-from marc2rdf.mapping.iris import name_of
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.store.transaction import Transaction, writing
 
@@ -29,15 +30,16 @@ def load(store: PathLike, sources: Sources, *, overwrite: bool = False, **option
     """
     wanted = setup_of(options)
     with writing(store, wanted) as transaction:
-        prepare(transaction, options, "load")
+        prepare(transaction, options)
+        transaction.catalogue.history.begin(ChangeSet("load"))
         reading = Reading(sources, transaction.catalogue.setup, options)
         with reading.side_files():
             take(transaction, reading, reading.batches(), options, overwrite=overwrite)
     return reading.summary
 
 
-def prepare(transaction: Transaction, options: ReadOptions, command: str) -> None:
-    """Refuse a second base or profile, apply our own mapping if it has changed, and begin the write's history."""
+def prepare(transaction: Transaction, options: ReadOptions) -> None:
+    """Refuse a second base or profile, and apply our own mapping if it has changed. Every write begins so."""
     setup, wanted = transaction.catalogue.setup, setup_of(options)
     if options.get("base") and wanted.base != setup.base:
         raise Marc2RdfError(f"the store's base is {setup.base}; to change it, use rebuild --base")
@@ -51,9 +53,8 @@ def prepare(transaction: Transaction, options: ReadOptions, command: str) -> Non
         if wanted.choice.name == setup.choice.name:
             kept = f"an earlier version of {kept}"
         raise Marc2RdfError(f"the store's profile is {kept}; to change it, use rebuild --profile")
-    if transaction.settings.get("mapping") not in (None, setup.profiles.fingerprint):
+    if not transaction.settings.is_mapped_as_today:
         _remap(transaction, setup, options)
-    transaction.history.begin(command, keeps_versions=transaction.generation > 0)
 
 
 def take(
@@ -74,20 +75,11 @@ def take(
     ):
         intake.take(batches, on_entry)
         reading.refuse_if_nothing()
-        for cut in settle(catalogue, intake.linked_blocks(progress)):
-            reading.summary.note(warning_of(cut, catalogue.setup.base))
+        changed = catalogue.pending.records
+        for cut in cut_links(catalogue, settle(catalogue, intake.linked_blocks(progress)), changed):
+            reading.summary.note(cut.warning)
     if progress:
         progress("storing", 0, None)
-
-
-def warning_of(cut: CutLink, base: str) -> Problem:
-    """Return the warning for a link that a namesake has cut."""
-    namesakes = ", ".join(sorted(name_of(iri, base) for iri in cut.namesakes)[:10])
-    message = (
-        f"its link to '{cut.label}' led to {name_of(cut.old_target, base)}; several entities now have that "
-        f"heading ({namesakes}), so it leads to none of them; give the link an id"
-    )
-    return Problem("link cut by a namesake", message, record=name_of(cut.entity, base))
 
 
 def rebuild(
@@ -107,8 +99,9 @@ def rebuild(
         choice = wanted.choice if profile else old.choice
         choice = choice._replace(agency=wanted.choice.agency if agency else old.choice.agency)
         setup = Setup(wanted.base if base else old.base, choice)
-        transaction.history.begin("rebuild", keeps_versions=False)
-        return _remap(transaction, setup, options)
+        summary = _remap(transaction, setup, options)
+        transaction.catalogue.history.begin(ChangeSet("rebuild"))
+        return summary
 
 
 def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summary:
@@ -129,12 +122,11 @@ def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summ
             if setup.choice.agency != old_agency and "\n003=" not in kept.source:
                 moved = map_source(kept.source, old_base_setup).entry.iri
                 catalogue.move_record(kept.iri, moved)
-                transaction.history.rename(kept.iri, moved)
+                catalogue.history.rename(kept.iri, moved)
     catalogue.triples.move_extra_to_base(old_base, setup.base)
     catalogue.harvested.move_to_base(old_base, setup.base)
     if setup.base != old_base:
-        transaction.history.rename(f"<{old_base}", f"<{setup.base}")
-    transaction.graph()
+        catalogue.history.rename(f"<{old_base}", f"<{setup.base}")
     reading.summary.changes.clear()
     return reading.summary
 

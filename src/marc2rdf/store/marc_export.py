@@ -15,12 +15,12 @@ import pyoxigraph
 
 from marc2rdf.batching import batched
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.ids import entities_with_id
+from marc2rdf.catalogue.search import entities_with_id
 from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.map_stage import BATCH_RECORDS
 from marc2rdf.conversion.options import Progress, ReadOptions, refuse_unknown_keywords
-from marc2rdf.conversion.summary import Problem, Summary
-from marc2rdf.errors import Marc2RdfError, as_record_error
+from marc2rdf.conversion.summary import Summary
+from marc2rdf.errors import Marc2RdfError, Problem, as_record_error
 from marc2rdf.files import inputs
 from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import Output, format_for, writing
@@ -37,9 +37,9 @@ from marc2rdf.sparql.evaluation import evaluate
 from marc2rdf.sparql.text import Parameters, prepared, query_text
 from marc2rdf.store.folder import Folder
 from marc2rdf.store.snapshot import reading
-from marc2rdf.way_back.additions import describe
-from marc2rdf.way_back.file_records import FileRecords
-from marc2rdf.way_back.rdf_file import rdf_file
+from marc2rdf.way_back.editing.safeguards import describe
+from marc2rdf.way_back.reading.file_records import FileRecords
+from marc2rdf.way_back.reading.rdf_file import rdf_file
 
 
 class ReturnOptions(TypedDict, total=False):

@@ -1,29 +1,21 @@
 """Merging two authority records that are for one entity."""
 
-from collections.abc import Iterator
-from datetime import datetime
-
-import pyoxigraph
-
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.edits import Edits
-from marc2rdf.conversion.ledger import block_from_scratch, settle
-from marc2rdf.conversion.summary import Problem
-from marc2rdf.errors import Marc2RdfError
+from marc2rdf.catalogue.change_set import ChangeSet
+from marc2rdf.changes.apply import apply, refusal
+from marc2rdf.changes.ledger import block_from_scratch
+from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.tables import read_table
 from marc2rdf.mapping import model
-from marc2rdf.mapping.entry import map_source
 from marc2rdf.mapping.iris import government_of, name_of, owner
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record
-from marc2rdf.rdf.terms import DEPRECATED, TRUE, Triple, text_of
+from marc2rdf.rdf.terms import DEPRECATED, TRUE, Triple
 from marc2rdf.sparql.update_parameters import ENTITY_KINDS, kind_of, one_entity
 from marc2rdf.store.editing import Editing, Update, editing
-from marc2rdf.store.load import warning_of
-from marc2rdf.way_back.control_fields import stamped
-from marc2rdf.way_back.edited_records import put_edited
-from marc2rdf.way_back.merged_record import merged
+from marc2rdf.way_back.editing.edited_graph import Edits
+from marc2rdf.way_back.editing.merging import merged
 
 _COLUMNS = ("loser", "winner")
 _NUMBERS_THAT_MOVE = "035"
@@ -44,8 +36,7 @@ def merge(
     """
     if (rows is None) != bool(loser and winner) or (rows is not None and loser):
         raise Marc2RdfError("give either a loser and a winner, or a table of rows")
-    detail = f"{loser} into {winner}" if rows is None else ""
-    with editing(store, "merge", dry_run=dry_run, detail=detail) as edit:
+    with editing(store, f"merge {loser} into {winner}" if rows is None else "merge", dry_run=dry_run) as edit:
         heirs: dict[str, str] = {}
         for pair in _pairs({"loser": loser or "", "winner": winner or ""}, rows, edit):
             # A table may have three rows for three doubles.
@@ -76,7 +67,7 @@ def _pairs(given: dict[str, str], rows: PathLike | None, edit: Editing) -> list[
         except Marc2RdfError as error:
             faults.append(f"{place}{error}")
     if faults:
-        raise edit.refusal(faults)
+        raise refusal(edit.reason, faults)
     return pairs
 
 
@@ -111,21 +102,20 @@ def _live_authority(text: str, catalogue: Catalogue) -> str:
 def _merge_pair(loser: str, winner: str, edit: Editing) -> None:
     catalogue, base = edit.catalogue, edit.catalogue.setup.base
     as_it_was = _record(loser, catalogue)
-    edit.transaction.update_graph()
-    edit.apply(_relinking(loser, winner, edit))
-    now = datetime.now()
+    edit.carry_out(_relinking(loser, winner, catalogue))
     result = merged(_record(winner, catalogue), as_it_was, catalogue.setup, catalogue.targets.resolve)
     for field, reason in result.clashes:
         message = f"'{field}' of {name_of(loser, base)} is left out, since {reason}"
         edit.problems.append(Problem("facts clash", message, record=name_of(winner, base), field=field.tag))
-    if result.record != _record(winner, catalogue):
-        _put(winner, stamped(result.record, "c", now), catalogue)
-    deleted = _record(loser, catalogue)
-    _put(loser, deleted._replace(fields=[one for one in deleted.fields if one.tag != _NUMBERS_THAT_MOVE]), catalogue)
-    edit.problems += [warning_of(cut, base) for cut in settle(catalogue)]
+    changes, deleted = ChangeSet(edit.reason), _record(loser, catalogue)
+    bare = deleted._replace(fields=[one for one in deleted.fields if one.tag != _NUMBERS_THAT_MOVE])
+    for entity, record in ((winner, result.record), (loser, bare)):
+        if record != _record(entity, catalogue):
+            changes.edit(entity, catalogue.records[entity], record)
+    apply(catalogue, changes)
     still = [one for one in catalogue.links.entities_citing(loser) if not _is_deleted(one, catalogue)]
     if still:
-        raise edit.refusal(f"{name_of(one, base)} would still cite {name_of(loser, base)}" for one in still)
+        raise refusal(edit.reason, [f"{name_of(one, base)} would still cite {name_of(loser, base)}" for one in still])
 
 
 def _is_deleted(entity: str, catalogue: Catalogue) -> bool:
@@ -137,18 +127,12 @@ def _record(entity: str, catalogue: Catalogue) -> Record:
     return compact.parse(catalogue.records[entity].source)
 
 
-def _put(entity: str, record: Record, catalogue: Catalogue) -> None:
-    source, _ = compact.write(record)
-    put_edited(catalogue, map_source(source, catalogue.setup).entry, catalogue.records[entity])
-
-
-def _relinking(loser: str, winner: str, edit: Editing) -> Edits:
+def _relinking(loser: str, winner: str, catalogue: Catalogue) -> Edits:
     """The edits that a user would make: every link goes to the winner, and the loser is replaced by it."""
-    catalogue, graph = edit.catalogue, edit.transaction.graph()
-    edits = Edits(catalogue.database)
+    edits = Edits()
     additions = [Triple(loser, DEPRECATED, TRUE), Triple(loser, model.REPLACED_BY, winner)]
     for old, new in ((loser, winner), (government_of(loser), government_of(winner))):
-        links = [one for one in _links_to(old, graph) if owner(one.subject) not in (loser, government_of(loser))]
+        links = [one for one in _links_to(old, catalogue) if owner(one.subject) not in (loser, government_of(loser))]
         # What the loser itself once replaced goes on pointing to it, and through it to the winner.
         links = [one for one in links if not _is_deleted(owner(one.subject), catalogue)]
         edits.note(links, added=False)
@@ -167,6 +151,9 @@ def _relinking(loser: str, winner: str, edit: Editing) -> Edits:
     return edits
 
 
-def _links_to(entity: str, graph: pyoxigraph.Store) -> Iterator[Triple]:
-    quads = graph.quads_for_pattern(None, None, pyoxigraph.NamedNode(text_of(entity)), pyoxigraph.DefaultGraph())
-    return iter(sorted(map(Triple.of_statement, quads)))
+def _links_to(entity: str, catalogue: Catalogue) -> list[Triple]:
+    triples = catalogue.triples
+    lines = [triple.line for triple in triples.extra()]
+    for citing in catalogue.links.entities_citing(entity):
+        lines += triples.own_lines(citing) + triples.shared_by(citing)
+    return sorted({Triple.of_line(line) for line in lines if line.endswith(f" {entity} .")})

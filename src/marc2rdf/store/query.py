@@ -1,4 +1,4 @@
-"""SPARQL queries on a store."""
+"""Asking a store: SPARQL queries, and searching its headings."""
 
 import sys
 from collections.abc import Callable
@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pyoxigraph import QuerySolutions
 
 from marc2rdf.catalogue.naming import stored_naming
+from marc2rdf.catalogue.search import Hit, find
 from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import Output
 from marc2rdf.files.paths import PathLike
@@ -96,3 +97,21 @@ def standard_sparql(
     used = {token.text.partition(":")[0] for token in listed if token.kind == "name"}
     used -= syntax.declared_prefixes(listed).keys()
     return "".join(f"PREFIX {prefix}: <{iri}>\n" for prefix, iri in PREFIXES.items() if prefix in used) + text
+
+
+def search(
+    store: PathLike,
+    text: str,
+    *,
+    kind: str | None = None,
+    form: str | None = None,
+    place: str | None = None,
+    year: int | None = None,
+    limit: int = 20,
+) -> list[Hit]:
+    """Entities whose heading or variant has words that begin as the text's do, best first.
+
+    Case and diacritics make no difference. `form` and `place` are headings.
+    """
+    with reading(store) as snapshot:
+        return find(snapshot.catalogue, text, kinds=[kind] if kind else [], form=form, place=place, year=year)[:limit]

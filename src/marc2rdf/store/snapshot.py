@@ -7,10 +7,12 @@ from functools import cached_property
 import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.database import Database, begin_reading, end_reading, open_for_reading
+from marc2rdf.catalogue.database import begin_reading, end_reading, open_for_reading
+from marc2rdf.catalogue.migrations import MIGRATIONS, read_as_current, steps_taken
 from marc2rdf.catalogue.settings import StoreSettings
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
+from marc2rdf.files.scratch import Database
 from marc2rdf.store import locks
 from marc2rdf.store.folder import Folder, storage_errors
 
@@ -27,6 +29,7 @@ class Snapshot:
             self._database = open_for_reading(self.folder.records)
             try:
                 self._lease = self._hold_generation()
+                read_as_current(self._database)
             except BaseException:
                 self._database.close()
                 raise
@@ -47,6 +50,11 @@ class Snapshot:
             end_reading(self._database)
             if lease:
                 lease.close()
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the catalogue is as this release would make it, and so can answer all that is asked of one."""
+        return steps_taken(self._database) == len(MIGRATIONS) and self.settings.is_mapped_as_today
 
     @cached_property
     def graph(self) -> pyoxigraph.Store:

@@ -15,8 +15,8 @@ import pyoxigraph
 from pyoxigraph import RdfFormat
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.database import Database, begin_writing, check_sqlite, commit, connect
-from marc2rdf.catalogue.history import History
+from marc2rdf.catalogue.database import begin_draft, begin_writing, check_sqlite, commit, connect, copy_of
+from marc2rdf.catalogue.migrations import migrate
 from marc2rdf.catalogue.settings import StoreSettings
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.guard import STORE_MARKER
@@ -26,6 +26,7 @@ from marc2rdf.mapping.setup import Setup
 from marc2rdf.rdf.ontology import load_ontology
 from marc2rdf.store import locks
 from marc2rdf.store.folder import Folder, storage_errors
+from marc2rdf.store.snapshot import reading
 
 _BULK_FROM = 20_000
 _BYTES_A_LOAD = 400_000_000
@@ -35,31 +36,29 @@ _BYTES_A_LOAD = 400_000_000
 class Transaction:
     """One write to a store. Nothing of it shows until `commit`."""
 
-    def __init__(self, folder: Folder, database: Database, setup_if_new: Setup | None) -> None:
+    def __init__(self, folder: Folder, catalogue: Catalogue, workplace: Path) -> None:
+        """The next graph is prepared in the folder `workplace`."""
         self.folder = folder
-        if setup_if_new:
-            self.catalogue = Catalogue.for_new_store(database, setup_if_new)
-        else:
-            self.catalogue = Catalogue(database, StoreSettings(database).setup)
-        self.settings = StoreSettings(database)
-        self.history = History(database)
+        self.catalogue = catalogue
+        self.settings = StoreSettings(catalogue.database)
         self.generation = self.settings.generation
         self.is_abandoned = False
         """If it is set, the write ends without a commit."""
-        self._from_nothing = setup_if_new is not None
+        self._workplace = workplace
+        self._from_nothing = catalogue.is_fresh
         self._graph: pyoxigraph.Store | None = None
 
     def start_afresh(self, setup: Setup) -> None:
         """Empty the catalogue, but for what users added. The graph will be made anew."""
-        self.catalogue = self.catalogue.emptied(setup)
+        self.catalogue = Catalogue.afresh(self.catalogue.database, setup)
         self._from_nothing = True
 
     def graph(self) -> pyoxigraph.Store:
         """Return the next generation of the graph, which begins as a copy of the current one."""
         if self._graph is None:
-            path = self.folder.graph(self.generation + 1)
+            path = self._workplace / self.folder.graph(self.generation + 1).name
             if not self._from_nothing:
-                self.folder.copy_graph(self.generation, self.generation + 1)
+                self.folder.copy_graph(self.generation, path)
             self._graph = pyoxigraph.Store(str(path))
             if self._from_nothing:
                 load_ontology(self._graph)
@@ -87,7 +86,7 @@ class Transaction:
     def _bulk_load(self, texts: Iterable[bytes]) -> None:
         assert self._graph is not None
         stream = iter(texts)
-        with tempfile.TemporaryDirectory(".tmp", "load-", self.folder.path) as scratch:
+        with tempfile.TemporaryDirectory(".tmp", "load-", self._workplace) as scratch:
             path = Path(scratch) / "triples.nt"
             size, parts = _BYTES_A_LOAD, 0
             while size >= _BYTES_A_LOAD:
@@ -105,8 +104,8 @@ class Transaction:
     def commit(self) -> None:
         """Finish the next graph, and then switch the records and the graph's number at once."""
         self.update_graph()
-        if self.history.current:
-            self.history.end(even_if_idle=self._graph is not None)
+        if self.catalogue.history.current:
+            self.catalogue.history.end(even_if_idle=self._graph is not None)
         if self._graph is not None:
             self._graph.flush()
             self.release_graph()
@@ -114,7 +113,7 @@ class Transaction:
             self.settings.set("generation", str(self.generation + 1))
             self.settings.set("modified", f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}")
         self.settings.keep_setup(self.catalogue.setup)
-        # The marker goes first, so that no earlier release writes to a store that has a history.
+        # The marker goes first, so that no earlier release writes to a store that has been migrated.
         self.folder.upgrade()
         commit(self.catalogue.database)
 
@@ -149,7 +148,12 @@ def writing(path: PathLike, setup_if_new: Setup | None = None) -> Iterator[Trans
         partial = folder.partial_records
         with closing(connect(partial if is_new else folder.records, "mode=rwc")) as database:
             begin_writing(database, is_new=is_new)
-            transaction = Transaction(folder, database, setup_if_new if is_new else None)
+            migrate(database)
+            if is_new and setup_if_new:
+                catalogue = Catalogue.afresh(database, setup_if_new)
+            else:
+                catalogue = Catalogue(database, StoreSettings(database).setup)
+            transaction = Transaction(folder, catalogue, folder.path)
             stack.callback(transaction.release_graph)
             yield transaction
             if transaction.is_abandoned:
@@ -159,6 +163,23 @@ def writing(path: PathLike, setup_if_new: Setup | None = None) -> Iterator[Trans
             replace_file(partial, folder.records)
 
 
+@contextmanager
+def drafting(path: PathLike) -> Iterator[Transaction]:
+    """Begin a write that nobody else sees and that is never committed. It takes no lock, so it works during a load."""
+    with reading(path) as snapshot, snapshot.folder.draft() as workplace, ExitStack() as stack:
+        database = snapshot.catalogue.database
+        if snapshot.is_current:
+            begin_draft(database)
+        else:  # It must first be mapped anew, which only a copy can be.
+            database = stack.enter_context(closing(copy_of(database)))
+            migrate(database)
+        transaction = Transaction(
+            snapshot.folder, Catalogue(database, snapshot.setup, is_draft=snapshot.is_current), workplace
+        )
+        stack.callback(transaction.release_graph)
+        yield transaction
+
+
 def _clear_leftovers(folder: Folder) -> None:
     """Remove what a write that failed or was killed has left, and the generations that nobody reads."""
     generation = 0
@@ -166,6 +187,7 @@ def _clear_leftovers(folder: Folder) -> None:
         with closing(connect(folder.records, "mode=rw")) as database:
             generation = StoreSettings(database).generation
     folder.sweep(generation, also_later=True)
+    folder.sweep_drafts()
     for path in [*folder.path.glob("load-*.tmp"), *folder.path.glob("records.part*")]:
         with suppress(OSError):
             shutil.rmtree(path) if path.is_dir() else path.unlink()

@@ -7,9 +7,8 @@ from typing import Any, cast
 
 import pyoxigraph
 
-from marc2rdf.catalogue.edits import Edits
-from marc2rdf.conversion.summary import Problem
-from marc2rdf.errors import Marc2RdfError
+from marc2rdf.changes.apply import refusal
+from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.tables import read_table
 from marc2rdf.mapping.source_records import PRIVATE
@@ -22,6 +21,7 @@ from marc2rdf.sparql.text import Parameters, spelled_out, text_or_file
 from marc2rdf.sparql.update_parameters import ParameterError, update_terms
 from marc2rdf.store.editing import Editing, Update, editing
 from marc2rdf.store.transaction import Transaction
+from marc2rdf.way_back.editing.edited_graph import Edits
 
 Terms = Mapping[str, str]
 
@@ -44,7 +44,7 @@ def update(
     shipped = updates().get(update) if isinstance(update, str) else None
     text = shipped.text if shipped else text_or_file(update, list(updates()), "update")
     name = "" if text == os.fspath(update) else Path(update).name
-    with editing(store, "update", dry_run=dry_run, detail=name) as edit:
+    with editing(store, f"update {name}", dry_run=dry_run) as edit:
         steps = _steps(spelled_out(text, edit.catalogue))
         draft = _Draft(edit.transaction)
         changed_by: dict[pyoxigraph.Quad, str] = {}
@@ -53,11 +53,11 @@ def update(
             for step in steps:
                 changed ^= draft.apply(step, terms)
             if undone := sorted({changed_by[quad] for quad in changed if quad in changed_by}):
-                raise edit.refusal([f"{place} takes back a change of {undone[0]}; keep one of the two rows"])
+                raise refusal(edit.reason, [f"{place} takes back a change of {undone[0]}; keep one of the two rows"])
             changed_by |= dict.fromkeys(changed, place)
             if terms and not changed:
                 edit.problems.append(Problem("nothing to change", "the update changes nothing here", place))
-        edit.apply(draft.edits)
+        edit.carry_out(draft.edits)
         return edit.result(strict=strict)
 
 
@@ -83,7 +83,7 @@ def _runs(text: str, given: Parameters, rows: PathLike | None, edit: Editing) ->
         except ParameterError as error:
             faults.append(f"{place}, column {error}" if place else f"-p {error}")
     if faults:
-        raise edit.refusal(faults)
+        raise refusal(edit.reason, faults)
     return list(runs)
 
 
@@ -104,7 +104,7 @@ class _Draft:
         self._transaction = transaction
         self._base = transaction.catalogue.setup.base
         self._queries: dict[tuple[str, ...], Repeated] = {}
-        self.edits = Edits(transaction.catalogue.database)
+        self.edits = Edits()
 
     def apply(self, step: syntax.Operation, terms: Terms) -> set[pyoxigraph.Quad]:
         """Run one step on the graph, and note its edits. Returns the statements that came or went."""

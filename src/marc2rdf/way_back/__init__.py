@@ -1,7 +1,5 @@
 """A graph to records: edits of the graph go in, and changed or new MARC records come out.
 
-Read `edit_run.py` first. It finds the records that the edits bear on (`affected.py`, `renames.py`), has each one
-revised or built from nothing (`new_record.py`), converts them again, and checks the result (`safeguards.py`,
-`additions.py`). `revision.py` decides what becomes of each field, and `field_patch.py` of each subfield.
-`rdf_file.py` reads an exported file; `file_edits.py` finds its edits, or `rebuilding.py` builds its records anew.
+`editing/` revises the records that edits bear on, `new_record.py` rebuilds one from the graph alone, and `reading/`
+finds the records of an RDF file. They share `graph_state.py`, `headings.py`, `renames.py` and `record_view.py`.
 """

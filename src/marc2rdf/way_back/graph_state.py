@@ -4,19 +4,29 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import product
 
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, make_heading, name_part, punctuated
 from marc2rdf.mapping.headings.inner import INNER_PROPERTIES, Inner, contained, with_inner
-from marc2rdf.mapping.iris import id_of, place_of_government
+from marc2rdf.mapping.iris import id_of, is_government, owner, place_of_government
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.mapping.view import Said, Statement, plain
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, TYPE, is_literal, named
-from marc2rdf.way_back.foreign_headings import best_name, composed_heading, is_naming
-from marc2rdf.way_back.heading_edits import SPELLING, Texts, edited, names_of, stated_by, texts_of
+from marc2rdf.way_back.headings import (
+    SPELLING,
+    Texts,
+    best_name,
+    composed_heading,
+    edited,
+    is_naming,
+    names_of,
+    stated_by,
+    texts_of,
+)
 from marc2rdf.way_back.renames import Renames
 
 _BROADER_CLASSES = {named("rdac:C10002"): "person", named("rdac:C10011"): "body"}
@@ -246,3 +256,35 @@ def bears_on_heading(prop: str) -> bool:
     """Whether an edit to this property of an entity of ours can give it another heading."""
     prop = as_mapped(prop)
     return prop in SPELLING or prop in _TO_INNER_HEADINGS or is_naming(prop)
+
+
+def needs_a_record(node: str, graph: GraphState, *, from_file: bool) -> bool:
+    """Whether a node without a source record is an entity of its own, and more than the name in a link."""
+    said = graph.said(node)
+    if model.RECORD in said:
+        return True
+    if graph.kind(node) in (None, "record", "unknown") or (graph.before and model.MARC_KEY in graph.before.said(node)):
+        return False
+    if model.MARC_KEY in said and (from_file or owner(node) != node or is_government(node)):
+        return False  # It is one of our entities that are only cited.
+    linked_from = [one for one in graph.pointing_at(node) if one != node]
+    if any(graph.kind(other) != "expression" and _carries(other, node, graph) for other in linked_from):
+        return False  # It is described in the record of its manifestation or item.
+    return not linked_from or not all(map(is_naming, said))
+
+
+def claimed_by_books(node: str, graph: GraphState) -> set[tuple[str, str]]:
+    """Return what manifestations say of their work or expression. In a public file, their relationship nodes tell."""
+    below, seen = [node], {node}
+    for one in below:
+        for other in graph.pointing_at(one):
+            if other not in seen and _carries(other, one, graph):
+                below.append(other)
+                seen.add(other)
+    books = [one for one in below if graph.kind(one) == "manifestation"]
+    qualified = [graph.said(one) for book in books for one in graph.said(book).get(model.RELATIONSHIP, [])]
+    return {pair for one in qualified for pair in product(one.get(model.PROPERTY, []), one.get(model.TARGET, []))}
+
+
+def _carries(subject: str, node: str, graph: GraphState) -> bool:
+    return any(node in graph.said(subject).get(prop, []) for prop in model.CARRIES)

@@ -3,24 +3,23 @@
 from contextlib import suppress
 from datetime import datetime
 
-from marc2rdf.errors import RecordError
+from marc2rdf.errors import SIDE_EFFECT, RecordError
 from marc2rdf.mapping import model
+from marc2rdf.mapping.cited_ids import identity_fields
+from marc2rdf.mapping.field_patch import overlaid
 from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.iris import RecordId, id_of
 from marc2rdf.mapping.view import View, plain
-from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER
+from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER, stamped
 from marc2rdf.marc.record import Field, Record, control_field, insert_in_tag_order
 from marc2rdf.marc.text import digest
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.profile import Profile, Profiles
 from marc2rdf.rdf.terms import DEPRECATED, EXACT_MATCH, TRUE, is_blank, is_under, named, quoted, text_of
-from marc2rdf.way_back.control_fields import identity_fields, stamped
-from marc2rdf.way_back.field_patch import overlaid
-from marc2rdf.way_back.foreign_headings import AUTHORS
+from marc2rdf.way_back.editing.revision import add_field
 from marc2rdf.way_back.graph_state import GraphState
-from marc2rdf.way_back.placement import add_field
+from marc2rdf.way_back.headings import AUTHORS
 from marc2rdf.way_back.record_view import joined_fields, nodes_of, statements, view_of, writings
-from marc2rdf.way_back.safeguards import SIDE_EFFECT
 
 _PUBLISHED = named("rdam:P30011")
 # Positions in an authority record's 008.

@@ -15,8 +15,8 @@ from marc2rdf.marc.record import Field
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.profile import Profile
 from marc2rdf.rdf.terms import Triple
-from marc2rdf.way_back.foreign_headings import is_naming
 from marc2rdf.way_back.graph_state import GraphState
+from marc2rdf.way_back.headings import is_naming
 
 Writings = dict[Rule, list[Written]]
 

@@ -5,20 +5,17 @@ as a government or a subdivision, and in notes that quote it. The graph has no l
 """
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
-from functools import cache
 from typing import NamedTuple
 
 from marc2rdf.mapping.headings.heading import SUBDIVISIONS, Heading, heading_of, make_heading, part_of
+from marc2rdf.mapping.headings.inner import Quote, quote_in
 from marc2rdf.mapping.headings.joins import joined
-from marc2rdf.mapping.headings.quotes import Quote, quote_in
-from marc2rdf.marc import compact
+from marc2rdf.mapping.mentions import is_heading_field
 from marc2rdf.marc.record import Field, Record, Subfield
-from marc2rdf.marc.text import folded, key_of, without_sorting_marks
+from marc2rdf.marc.text import folded, key_of
 from marc2rdf.profiles.conventions import Conventions
 
-_HEADING_ENDINGS = ("00", "10", "11", "30", "47", "48", "50", "51", "55", "62", "80", "81", "82", "85")
 _QUALIFIER = re.compile(r"\(([^()]+)\)")
 _SUBORDINATE_UNIT = {"110": "b", "111": "e"}
 _SUBDIVISION_TAGS = {"x": ("180",), "z": ("181", "151"), "y": ("182", "148"), "v": ("185",)}
@@ -41,19 +38,6 @@ class _Use(NamedTuple):
     end: int
 
 
-def is_heading_field(field: Field, *, is_authority: bool) -> bool:
-    """Whether a field holds a heading, as X00 to X85 do outside the descriptive and the local blocks."""
-    if is_authority:
-        return field.tag[0] in "1457" and field.tag.endswith(_HEADING_ENDINGS)
-    # In a bibliographic record 662, 76X-78X and 85X-88X have such endings, and are something else.
-    return (
-        field.tag[0] in "14678"
-        and field.tag[1:] <= "55"
-        and field.tag.endswith(_HEADING_ENDINGS)
-        and field.tag[:2] != "85"
-    )
-
-
 class Renames:
     """The headings that one set of edits changes. `new_heading` gives an entity's heading afterwards."""
 
@@ -65,17 +49,6 @@ class Renames:
         for one in renames:
             first_word, _, _ = folded(one.old.label).partition(" ")
             self._by_first_word.setdefault(first_word, []).append(one)
-        old_words = [_words(one.old.label) for one in renames]
-        frequency = Counter(word for words in old_words for word in words)
-        self._words_by_rarest: dict[str, list[set[str]]] = {}
-        for words in old_words:
-            rarest = min(words, key=lambda word: (frequency[word], -len(word), word), default="")
-            self._words_by_rarest.setdefault(rarest, []).append(words)
-
-    def may_be_in(self, source: str, conventions: Conventions) -> bool:
-        """Whether a source record has all the words of an old heading. That is much quicker than `uses_in`."""
-        has = _words(compact.running_text(" ".join(_fields_with_headings(conventions).findall(source))))
-        return any(words <= has for word in has & self._words_by_rarest.keys() for words in self._words_by_rarest[word])
 
     def followed(self, heading: Heading, conventions: Conventions, may_follow: Callable[[str], bool]) -> Heading:
         """Return a heading with each renamed heading inside it replaced, where `may_follow` allows that entity."""
@@ -165,17 +138,6 @@ class Renames:
                 # The same words in a 1XX or 4XX are a name of that record's own entity.
                 if not (is_authority and field.tag[0] in "14") and (rename := self.whole(heading)):
                     yield field, rename
-
-
-@cache
-def _fields_with_headings(conventions: Conventions) -> re.Pattern[str]:
-    """Finds the text of those fields of a source record in which a heading may stand."""
-    tags = [*(f"[145678]{ending}" for ending in _HEADING_ENDINGS), *conventions.quoting_notes]
-    return re.compile(f"\n(?:{'|'.join(tags)}) ..(.*)")
-
-
-def _words(text: str) -> set[str]:
-    return set(folded(without_sorting_marks(text)).split())
 
 
 def without_volume(heading: Heading, field: Field, conventions: Conventions) -> Heading:

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from marc2rdf.rdf.terms import PREFIXES, is_literal, suffix_of, text_of
-from marc2rdf.web.query_process import Page
+from marc2rdf.web.query_process import AnswerPage
 
 _NUMBERS = {f"^^<{PREFIXES['xsd']}{name}>" for name in ("integer", "decimal", "double", "float")}
 _DATES = {f"^^<{PREFIXES['xsd']}{name}>" for name in ("date", "dateTime", "gYear", "gYearMonth")}
@@ -63,7 +63,7 @@ class _Column(NamedTuple):
         )
 
 
-def charts_of(page: Page) -> dict[str, Chart]:
+def charts_of(page: AnswerPage) -> dict[str, Chart]:
     """Return the charts that an answer can be shown as, by their names in the page's address."""
     columns = []
     for place, name in enumerate(page.variables):

@@ -6,11 +6,12 @@ from urllib.parse import quote, urlencode
 import pyoxigraph
 from flask import current_app, g, request
 
-from marc2rdf.sparql.views import View, view_of
+from marc2rdf.sparql.views import ViewQueries, view_of
 from marc2rdf.store.extract import Extract
 from marc2rdf.store.snapshot import Snapshot
+from marc2rdf.translation import LANGUAGES
 from marc2rdf.web.current_store import CurrentStore
-from marc2rdf.web.edition import LANGUAGES, Edition
+from marc2rdf.web.edition import Edition
 from marc2rdf.web.query_pool import QueryPool
 
 
@@ -41,7 +42,7 @@ class _Served(Edition):
     def graph(self) -> pyoxigraph.Store:
         return site().store.graph(snapshot())
 
-    def view(self, name: str) -> View:
+    def view(self, name: str) -> ViewQueries:
         return site().store.once(snapshot(), ("view", name), lambda: view_of(name, snapshot().catalogue, graph()))
 
     def language(self) -> str:

@@ -4,10 +4,8 @@ from abc import ABC, abstractmethod
 
 import pyoxigraph
 
-from marc2rdf.sparql.views import View
+from marc2rdf.sparql.views import ViewQueries
 from marc2rdf.store.extract import Extract
-
-LANGUAGES = ("en", "cs")
 
 
 class Edition(ABC):
@@ -24,7 +22,7 @@ class Edition(ABC):
         """Return the same data in Oxigraph."""
 
     @abstractmethod
-    def view(self, name: str) -> View:
+    def view(self, name: str) -> ViewQueries:
         """Return a shipped view."""
 
     @abstractmethod

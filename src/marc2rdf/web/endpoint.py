@@ -8,7 +8,7 @@ from marc2rdf.rdf.ontology import ONTOLOGY
 from marc2rdf.rdf.terms import TYPE, Triple, text_of, url
 from marc2rdf.rdf.turtle import Naming
 from marc2rdf.web.context import negotiate, site
-from marc2rdf.web.query_process import Job, Reply
+from marc2rdf.web.query_process import Job, QueryReply
 
 routes = Blueprint("endpoint", __name__)
 
@@ -52,7 +52,7 @@ def is_on(switch: str) -> bool:
 
 def run(
     text: str, parameters: dict[str, str], table_format: str, graph_format: str, *, was_empty: bool = False
-) -> Reply:
+) -> QueryReply:
     """Run a query in a query process, with the graphs and the switches that the request names.
 
     The query's form decides which format is used.

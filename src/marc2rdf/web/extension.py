@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from marc2rdf.catalogue.words import searchable
+from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import id_of

@@ -12,7 +12,7 @@ from marc2rdf.rdf.terms import LABEL, is_under, named, text_of
 from marc2rdf.web.charts import Chart, charts_of
 from marc2rdf.web.context import graph, snapshot
 from marc2rdf.web.nodes import kind_of
-from marc2rdf.web.query_process import Page
+from marc2rdf.web.query_process import AnswerPage
 
 _MOST_SHOWN = 200
 _PRODUCTION = named("m2r:stageProduction")
@@ -46,7 +46,7 @@ def timeline_of(entity: str) -> Timeline | None:
     rows.sort(key=lambda row: _value(row[0], LABEL))
     dated = sorted((row for row in rows if row[1]), key=lambda row: int(text_of(row[1])))[-_MOST_SHOWN:]
     undated = [production for production, premiere, _ in rows if not premiere][:_MOST_SHOWN]
-    chart = charts_of(Page(["production", "premiere", "closed"], dated, has_more=False)).get("timeline")
+    chart = charts_of(AnswerPage(["production", "premiere", "closed"], dated, has_more=False)).get("timeline")
     return Timeline(chart, undated, len(rows) - len(dated) - len(undated))
 
 

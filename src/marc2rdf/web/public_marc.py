@@ -5,7 +5,7 @@ from datetime import datetime
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.marc.record import Field, Record
-from marc2rdf.way_back.catalogue_graphs import KeptGraph
+from marc2rdf.way_back.editing.edited_graph import KeptGraph
 from marc2rdf.way_back.new_record import build
 from marc2rdf.web.context import snapshot
 from marc2rdf.web.nodes import said

@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 from flask import Blueprint, Response, abort, jsonify, render_template, request, url_for
 from markupsafe import Markup, escape
 
-from marc2rdf.catalogue.ids import as_iri
+from marc2rdf.catalogue.search import as_iri
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
 from marc2rdf.rdf import vocabulary
@@ -19,12 +19,13 @@ from marc2rdf.sparql import syntax
 from marc2rdf.sparql.hint import Hint
 from marc2rdf.sparql.parameters import terms_for
 from marc2rdf.sparql.shipped_queries import queries
+from marc2rdf.translation import phrase
 from marc2rdf.web.charts import charts_of
 from marc2rdf.web.context import language, snapshot
 from marc2rdf.web.endpoint import GRAPHS, TABLES, is_on, plain_text, run
 from marc2rdf.web.nodes import shown
-from marc2rdf.web.query_process import HINTS, PAGE, Page
-from marc2rdf.web.words import kind_name, phrase, property_name
+from marc2rdf.web.query_process import HINTS, PAGE, AnswerPage
+from marc2rdf.web.words import kind_name, property_name
 
 routes = Blueprint("query_page", __name__)
 
@@ -68,7 +69,7 @@ def query() -> Response:
     reply = run(text, parameters, PAGE, PAGE) if is_ready else None
     error = reply.body.decode() if reply and reply.status != 200 else ""
     line = re.match(r"line (\d+)", error)
-    result: Page | None = pickle.loads(reply.body) if reply and not error else None
+    result: AnswerPage | None = pickle.loads(reply.body) if reply and not error else None
     arguments = {"name": named.name, **parameters} if named else {"query": text}
     if is_on("infer"):
         arguments["infer"] = "true"
@@ -93,7 +94,7 @@ def query() -> Response:
     return Response(page, reply.status if reply else 200)
 
 
-def _hints(text: str, parameters: dict[str, str], result: Page) -> list[Hint]:
+def _hints(text: str, parameters: dict[str, str], result: AnswerPage) -> list[Hint]:
     """They are a job of their own, so that the answer is still shown if they pass a limit."""
     if not result.says_nothing and (is_on("infer") or syntax.asks_for_inference(text)):
         return []

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import psutil
 
-from marc2rdf.web.query_process import Job, Reply, answer_queries
+from marc2rdf.web.query_process import Job, QueryReply, answer_queries
 
 _CHECK_EVERY = 0.05
 _START_SECONDS = 60
@@ -35,7 +35,7 @@ class _Process:
         theirs.close()
         self._is_ready = False
 
-    def run(self, job: Job, limits: Limits) -> tuple[Reply, bool]:
+    def run(self, job: Job, limits: Limits) -> tuple[QueryReply, bool]:
         """Return the reply, and whether the process can take another query."""
         try:
             if not self._is_ready and self.connection.poll(_START_SECONDS):
@@ -47,14 +47,14 @@ class _Process:
             while not self.connection.poll(_CHECK_EVERY):
                 if time.monotonic() > deadline:
                     message = f"The query was stopped at the time limit of {limits.seconds:g} seconds."
-                    return Reply.failure(504, message), False
+                    return QueryReply.failure(504, message), False
                 if watched.memory_info().rss > limits.memory_mb * 1e6:
                     message = f"The query was stopped at the memory limit of {limits.memory_mb:,} MB."
-                    return Reply.failure(503, message), False
+                    return QueryReply.failure(503, message), False
             # A process that has grown large is retired, lest the next query be blamed for its memory.
             return self.connection.recv(), watched.memory_info().rss < limits.memory_mb * 1e6 / 2
         except (EOFError, OSError, psutil.Error):
-            return Reply.failure(500, "The query could not be answered; it may be nested too deeply."), False
+            return QueryReply.failure(500, "The query could not be answered; it may be nested too deeply."), False
 
     @property
     def is_alive(self) -> bool:
@@ -77,9 +77,9 @@ class QueryPool:
         for _ in range(limits.processes):
             self._idle.put(None)  # A place for a process that is not started yet.
 
-    def run(self, job: Job) -> Reply:
+    def run(self, job: Job) -> QueryReply:
         """Run a job when a process is free. If too many wait, or for too long, the reply is a 503."""
-        busy = Reply.failure(503, "Too many queries are running. Try again in a moment.")
+        busy = QueryReply.failure(503, "Too many queries are running. Try again in a moment.")
         if not self._seats.acquire(blocking=False):
             return busy
         try:
@@ -89,7 +89,7 @@ class QueryPool:
         finally:
             self._seats.release()
 
-    def _run_in(self, process: _Process | None, job: Job) -> Reply:
+    def _run_in(self, process: _Process | None, job: Job) -> QueryReply:
         is_reusable = False
         try:
             if process is None or not process.is_alive:

@@ -51,7 +51,7 @@ class Job(NamedTuple):
     """For hints: the answer said nothing."""
 
 
-class Reply(NamedTuple):
+class QueryReply(NamedTuple):
     """A query process's answer, with its HTTP status."""
 
     status: int
@@ -59,12 +59,12 @@ class Reply(NamedTuple):
     body: bytes
 
     @staticmethod
-    def failure(status: int, message: str) -> "Reply":
+    def failure(status: int, message: str) -> "QueryReply":
         """Return a reply that holds a message in place of a result."""
-        return Reply(status, "text", message.encode("utf-8", "replace"))
+        return QueryReply(status, "text", message.encode("utf-8", "replace"))
 
 
-class Page(NamedTuple):
+class AnswerPage(NamedTuple):
     """The first rows of an answer, for the query page. `truth` is set only for an ASK."""
 
     variables: list[str]
@@ -115,11 +115,11 @@ def answer_queries(connection: Connection, path: str) -> None:
             with closing(store.open()) as snapshot:
                 reply = _reply(job, snapshot, store.graph(snapshot))
         except Marc2RdfError:
-            reply = Reply.failure(503, "The store cannot be read at the moment.")
+            reply = QueryReply.failure(503, "The store cannot be read at the moment.")
         connection.send(reply)
 
 
-def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> Reply:
+def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> QueryReply:
     output = _Capped(job.max_bytes)
     try:
         catalogue = snapshot.catalogue
@@ -128,13 +128,13 @@ def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> Reply:
         _refuse_service(text)
         if job.table_format == HINTS:
             hints = hints_for(graph, catalogue, asked, infer=job.infer, is_empty=job.was_empty, **_dataset(job))
-            return Reply(200, HINTS, pickle.dumps(hints))
+            return QueryReply(200, HINTS, pickle.dumps(hints))
         answer = evaluate(graph, text, infer=job.infer, **_dataset(job))
         if job.labels and isinstance(answer, QuerySolutions):
             answer = with_labels(answer, graph)
         format = job.graph_format if isinstance(answer, QueryTriples) else job.table_format
         if not format:
-            return Reply.failure(406, "None of the accepted media types can hold this kind of result.")
+            return QueryReply.failure(406, "None of the accepted media types can hold this kind of result.")
         if format == PAGE:
             output.write(pickle.dumps(_page(answer)))
         elif format == "csv":
@@ -143,15 +143,15 @@ def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> Reply:
             answer.serialize(output, QueryResultsFormat.CSV)
         else:
             serialize(answer, output, format.removeprefix("excel-"), stored_naming(snapshot.catalogue))
-        return Reply(200, format, output.getvalue())
+        return QueryReply(200, format, output.getvalue())
     except Marc2RdfError as error:
-        return Reply.failure(400, str(error))
+        return QueryReply.failure(400, str(error))
     except (_TooLargeError, OSError, RuntimeError, ValueError, SyntaxError) as error:
         if output.is_over:
-            return Reply.failure(
+            return QueryReply.failure(
                 422, f"The result is larger than the limit of {job.max_bytes:,} bytes. Add a LIMIT, or use the dumps."
             )
-        return Reply.failure(500, f"The query failed: {type(error).__name__}")
+        return QueryReply.failure(500, f"The query failed: {type(error).__name__}")
 
 
 def _refuse_service(text: str) -> None:
@@ -173,9 +173,9 @@ def _dataset(job: Job) -> dict[str, Any]:
         raise Marc2RdfError("default-graph-uri and named-graph-uri must be IRIs") from None
 
 
-def _page(answer: Answer) -> Page:
+def _page(answer: Answer) -> AnswerPage:
     if isinstance(answer, QueryBoolean):
-        return Page([], [], False, truth=bool(answer), says_nothing=not answer)
+        return AnswerPage([], [], False, truth=bool(answer), says_nothing=not answer)
     if isinstance(answer, QuerySolutions):
         names = [variable.value for variable in answer.variables]
         solutions = list(islice(answer, ROWS_ON_A_PAGE + 1))
@@ -186,4 +186,4 @@ def _page(answer: Answer) -> Page:
         rows = [list(Triple.of_line(line)) for line in triple_lines(islice(answer, ROWS_ON_A_PAGE + 1))]
         says_nothing = not rows
     has_more, is_graph = len(rows) > ROWS_ON_A_PAGE, isinstance(answer, QueryTriples)
-    return Page(names, rows[:ROWS_ON_A_PAGE], has_more, is_graph=is_graph, says_nothing=says_nothing)
+    return AnswerPage(names, rows[:ROWS_ON_A_PAGE], has_more, is_graph=is_graph, says_nothing=says_nothing)

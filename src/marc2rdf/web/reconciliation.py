@@ -9,9 +9,8 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, jsonify, render_template, request, url_for
 
-from marc2rdf.catalogue.ids import entities_with_id
-from marc2rdf.catalogue.search import KINDS, Hit, find
-from marc2rdf.catalogue.words import searchable
+from marc2rdf.catalogue.search import KINDS, Hit, entities_with_id, find
+from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import id_of
 from marc2rdf.rdf.terms import DEPRECATED, LABEL, RDA, text_of

@@ -2,23 +2,24 @@
 
 import logging
 import os
+import socket
 import threading
 from collections.abc import Callable, Iterable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from flask import Flask, Response, g, render_template, request
+from waitress.adjustments import Adjustments
 from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
+from marc2rdf.translation import LANGUAGES
 from marc2rdf.web import context, endpoint, pages, query_page, reconciliation
 from marc2rdf.web.current_store import CurrentStore
-from marc2rdf.web.edition import LANGUAGES
-from marc2rdf.web.listening import listening_sockets
 from marc2rdf.web.query_pool import Limits, QueryPool
 from marc2rdf.web.templating import templated_app
 
@@ -182,3 +183,26 @@ def _failure(error: Exception) -> Any:
     if "text/html" not in request.headers.get("Accept", ""):
         return endpoint.plain_text(status, message)
     return render_template("error.html", message=message), status
+
+
+def listening_sockets(host: str, port: int) -> list[socket.socket]:
+    """Bind a socket to each of a host's addresses. Raises OSError if the port is taken, and ValueError at a bad host.
+
+    Waitress would set SO_REUSEADDR before binding. On Windows that lets a second server bind a port that
+    is in use, and each request then goes to either.
+    """
+    addresses: list[Any] = Adjustments(host=host, port=port).listen  # As getaddrinfo gives them.
+    sockets = []
+    with ExitStack() as on_failure:
+        for family, kind, protocol, address in addresses:
+            listener = on_failure.enter_context(socket.socket(family, kind, protocol))
+            # Only Windows has the first. Elsewhere the second just allows a restart without waiting.
+            option = getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR)
+            listener.setsockopt(socket.SOL_SOCKET, option, 1)
+            if family == socket.AF_INET6:
+                listener.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 1)
+            listener.bind(address)
+            listener.listen()
+            sockets.append(listener)
+        on_failure.pop_all()
+    return sockets

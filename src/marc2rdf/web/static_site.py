@@ -12,8 +12,7 @@ import pyoxigraph
 from flask import g, render_template
 
 from marc2rdf.batching import batched
-from marc2rdf.catalogue.site_plan import Entry, SitePlan
-from marc2rdf.catalogue.words import searchable
+from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.conversion.options import Progress
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import is_government
@@ -21,13 +20,13 @@ from marc2rdf.marc.text import digest
 from marc2rdf.rdf import serializers
 from marc2rdf.rdf.terms import DEPRECATED, LABEL, PREFIXES, text_of
 from marc2rdf.rdf.turtle import Subjects
-from marc2rdf.sparql.views import View, view_of
+from marc2rdf.sparql.views import ViewQueries, view_of
 from marc2rdf.store.extract import Extract
 from marc2rdf.web import entity_page, rendering
 from marc2rdf.web.edition import Edition
 from marc2rdf.web.entity_views import in_schema_org
 from marc2rdf.web.nodes import first_text, forget, kind_of, said, shown
-from marc2rdf.web.static_paths import claim_folder
+from marc2rdf.web.site_plan import IndexEntry, SitePlan, claim_folder
 from marc2rdf.web.templating import templated_app
 from marc2rdf.web.words import kind_name, sort_name
 
@@ -67,7 +66,7 @@ class StaticSite(Edition):
         self._plan = plan
         self._language = language
         self._url = url
-        self._views: dict[str, View] = {}
+        self._views: dict[str, ViewQueries] = {}
         self._root = ""
         """The way from the page that is being made up to the site's root."""
         self._list_name = ""
@@ -84,7 +83,7 @@ class StaticSite(Edition):
     def graph(self) -> pyoxigraph.Store:
         return self._extract.graph
 
-    def view(self, name: str) -> View:
+    def view(self, name: str) -> ViewQueries:
         if name not in self._views:
             self._views[name] = view_of(name, self._extract.catalogue, self.graph())
         return self._views[name]
@@ -171,7 +170,7 @@ class StaticSite(Edition):
         stated = [] if kind_of(entity) == "item" else said(entity).get(model.SORT, [])
         sorts = [sort for sort in stated if sort_name(sort, "en")]
         for index in (kind_of(entity), *(text_of(sort).removeprefix(PREFIXES["m2r"]) for sort in sorts)):
-            self._plan.add_entry(index, _letter_of(key), Entry(key, entity, label, model.RECORD in said(entity)))
+            self._plan.add_entry(index, _letter_of(key), IndexEntry(key, entity, label, model.RECORD in said(entity)))
 
     def _index_pages(self) -> Iterator[Page]:
         self._root = "../../"

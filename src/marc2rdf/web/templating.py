@@ -1,7 +1,9 @@
 """The templates, with the functions that they can call. The server and the static site both use them."""
 
+from babel.numbers import format_decimal
 from flask import Flask
 
+from marc2rdf.translation import phrase
 from marc2rdf.web import context, words
 
 
@@ -15,8 +17,8 @@ def templated_app(title: str) -> Flask:
         language=context.language,
         here_with=context.here_with,
         href=context.href,
-        _=lambda english: words.phrase(english, context.language()),
+        _=lambda english: phrase(english, context.language()),
         kind_name=lambda kind, plural=False: words.kind_name(kind, context.language(), plural=plural),
-        number=lambda count: f"{count:,}".replace(",", "\u00a0" if context.language() == "cs" else ","),
+        number=lambda count: format_decimal(count, locale=context.language()),
     )
     return app

@@ -1,9 +1,7 @@
-"""The pages' words, and the names of properties, in English and Czech."""
+"""The names of classes, kinds and properties on the pages, in English and Czech."""
 
 import re
-import tomllib
 from functools import cache
-from importlib import resources
 
 import pyoxigraph
 
@@ -12,33 +10,31 @@ from marc2rdf.profiles.profile import profiles_for
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import RDA, TYPE, Triple, is_under, named, short
 from marc2rdf.resources import shipped
+from marc2rdf.translation import listed_name, phrase
 
-_COLUMNS = (("en", False), ("cs", False), ("en", True), ("cs", True))
-"""The language of each of a property's names in words.toml, and whether it is the inverse."""
+_CLASS_NAMES = {
+    "work": ("Work", "Works"),
+    "expression": ("Expression", "Expressions"),
+    "manifestation": ("Manifestation", "Publications"),
+    "item": ("Item", "Manuscripts"),
+    "person": ("Person", "Persons"),
+    "family": ("Family", "Families"),
+    "body": ("Corporate body", "Corporate bodies"),
+    "place": ("Place", "Places"),
+    "timespan": ("Period", "Periods"),
+    "concept": ("Concept", "Concepts"),
+    "unknown": ("Entity", "Entities"),
+}
 _OWNER = re.compile(
     r" agent| of (?:representative expression|work|expression|manifestation|item|person|family|corporate "
     r"body)$| for (?:work|expression|manifestation|item|person|family|corporate body|place|timespan)$"
 )
 
 
-@cache
-def _table() -> dict[str, dict[str, list[str]]]:
-    return tomllib.loads(resources.files("marc2rdf.web").joinpath("words.toml").read_text("utf-8"))
-
-
-def phrase(english: str, language: str) -> str:
-    """Return a phrase in the page's language. The templates are in English, and words.toml has the Czech."""
-    return str(_table()["czech"].get(english, english)) if language == "cs" else english
-
-
 def kind_name(kind: str, language: str, *, plural: bool = False) -> str:
     """Return the name of a kind of entity, such as `work`, in the page's language."""
-    if kind not in _table()["kinds"]:
-        return kind
-    english, english_plural, czech, czech_plural = _table()["kinds"][kind]
-    if language == "cs":
-        return czech_plural if plural else czech
-    return english_plural if plural else english
+    one, many = _CLASS_NAMES.get(kind, (kind, kind))
+    return phrase(many if plural else one, language, "class")
 
 
 @cache
@@ -62,8 +58,7 @@ def _capital(text: str) -> str:
 @cache
 def property_name(prop: str, language: str, *, inverse: bool = False) -> str:
     """Return a property in words, as it reads on the page of its subject or, with `inverse`, of its object."""
-    listed = dict(zip(_COLUMNS, _table()["properties"].get(vocabulary.readable(prop), []), strict=False))
-    if name := listed.get((language, inverse)):
+    if name := listed_name(vocabulary.readable(prop), language, "inverse" if inverse else "property"):
         return name
     if inverse:
         return _inverse_name(prop, language)
@@ -82,11 +77,11 @@ def property_name(prop: str, language: str, *, inverse: bool = False) -> str:
 def _inverse_name(prop: str, language: str) -> str:
     term = vocabulary.terms().get(prop)
     if term and term.inverse:
-        # RDA's inverse elements have no Czech names but those in words.toml.
-        is_only_english = is_under(prop, RDA) and vocabulary.readable(term.inverse) not in _table()["properties"]
+        # RDA's inverse elements have no Czech names but those in the messages.
+        is_only_english = is_under(prop, RDA) and not listed_name(vocabulary.readable(term.inverse), "cs", "property")
         if language != "cs" or not is_only_english:
             return property_name(term.inverse, language)
-    return f"{property_name(prop, language)} – {'uvedeno u' if language == 'cs' else 'named in'}"
+    return phrase("{property} – named in", language).format(property=property_name(prop, language))
 
 
 def _words_in_iri(prop: str) -> str:

@@ -1,6 +1,7 @@
 """Dividing a heading that is only text into subfields."""
 
 import re
+from collections.abc import Iterable
 from difflib import SequenceMatcher
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,6 +17,9 @@ _NAME_AND_TITLE = re.compile(
     r"(?P<name>[^.]+?(?:\. ?[^.]*?)?, ?(?:asi |ca\. )?\d{3,4}\??-(?:(?:asi |ca\. )?\d{3,4}\??\.|(?= \D))) (?P<title>.+)"
 )
 _TAGS = {"person": "100", "family": "100", "body": "110", "place": "151", "timespan": "148", "concept": "150"}
+_IN_FIRST_INDICATOR = ("130", "630", "730", "740")
+_IN_SECOND_INDICATOR = ("222", "240", "242", "243", "245", "440", "830")
+_IN_AUTHORITY_RECORDS = ("130", "430", "530")
 
 
 def from_label(label: str, kind: str, conventions: Conventions) -> Heading:
@@ -151,3 +155,28 @@ def _finished(tag: str, indicators: str, subfields: list[Subfield], conventions:
             (code, (value.strip("() :") or value) if code in additions else value) for code, value in subfields
         ]
     return make_heading(tag, indicators, subfields, conventions)
+
+
+def nonfiling_position(tag: str, *, is_authority: bool) -> int | None:
+    """Return which indicator of a field counts nonfiling characters, from 0, or None if neither does."""
+    if is_authority:
+        return 1 if tag in _IN_AUTHORITY_RECORDS else None
+    if tag in _IN_FIRST_INDICATOR:
+        return 0
+    return 1 if tag in _IN_SECOND_INDICATOR else None
+
+
+def article_by_count(title: str, indicator: str) -> str:
+    """Return the characters that an indicator says to skip."""
+    return title[: int(indicator)] if indicator in tuple("123456789") else ""
+
+
+def nonfiling_count(title: str, old_article: str, languages: Iterable[str], conventions: Conventions) -> int:
+    """Count the nonfiling characters of an edited title: its old article, or else one of these languages'."""
+    if old_article and title.casefold().startswith(old_article.casefold()):
+        return len(old_article)
+    articles = [article for language in languages for article in conventions.articles.get(language, ())]
+    for of_one_language in conventions.articles.values():
+        if old_article.capitalize() in of_one_language:  # The old article tells the title's language.
+            articles += of_one_language
+    return next((len(article) for article in articles if title.startswith(article)), 0)

@@ -1,4 +1,7 @@
-"""The headings inside a heading: a work's creator, a body's parent, a conference's place, a production's theatre."""
+"""The headings inside a heading: a work's creator, a body's parent, a conference's place, a production's theatre.
+
+Some have subfields of their own. Others are quoted in a qualifier, as headings are in a note.
+"""
 
 import re
 from typing import NamedTuple
@@ -7,7 +10,7 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.headings import heading as headings
 from marc2rdf.mapping.headings.heading import Heading, make_heading
 from marc2rdf.mapping.headings.joins import with_contained
-from marc2rdf.mapping.headings.quotes import quote_in
+from marc2rdf.mapping.headings.qualifiers import classified
 from marc2rdf.profiles.conventions import Conventions
 
 _SUBORDINATE_UNIT = {"110": "b", "111": "e"}
@@ -16,6 +19,7 @@ INNER_PROPERTIES = (model.WORK_EXPRESSED, model.CREATOR, model.PART_OF_WORK, mod
 """The properties that lead to the headings inside a heading."""
 _QUALIFIED_PLACE = re.compile(r"(?P<name>[^()]+) \((?P<wider>[^():]+)(?: :[^()]*)?\)")
 _PLACE_WITH_COMMA = re.compile(r"[^(),]+, (?P<wider>[^():]+)")
+_ENDS_THE_HEADING = re.compile(r"\s*(?:$|[.;…](?:\s|$)|\.\.\.|--)")
 
 
 class Inner(NamedTuple):
@@ -60,10 +64,10 @@ def _superior(heading: Heading, conventions: Conventions) -> Heading | None:
 
 def _theatre(heading: Heading, conventions: Conventions) -> Heading | None:
     """A production's qualifier is its form, its theatre and perhaps its year."""
-    if " :" not in heading.label:
+    if not conventions.names_theatre or "(" not in heading.label:
         return None
-    _, qualifiers = headings.name_and_qualifiers(heading, conventions)
-    if conventions.sort_of(qualifiers[:1]) != "stageProduction" or not conventions.names_theatre:
+    sort, qualifiers = classified(heading, conventions)
+    if sort != "stageProduction":
         return None
     names = [part for part in qualifiers[1:] if not conventions.date_qualifier.fullmatch(part)]
     return make_heading("110", "2 ", [("a", names[0])], conventions) if names else None
@@ -93,3 +97,37 @@ def with_inner(outer: Heading, inner: Inner, new: Heading, conventions: Conventi
             subfields[index] = code, quote.replaced_by(label)
             break
     return make_heading(outer.tag, outer.indicators, subfields, conventions)
+
+
+class Quote(NamedTuple):
+    """A note's text, cut at both ends of a heading."""
+
+    before: str
+    heading: str
+    after: str
+
+    def is_set_apart(self, *, may_open_text: bool) -> bool:
+        """Whether the words are plainly a heading: after a colon or at the start, and not part of a longer name."""
+        opening = self.before.rstrip()
+        is_introduced = opening.endswith(":") or (may_open_text and not opening)
+        is_closed = self.heading.endswith((".", "-")) or _ENDS_THE_HEADING.match(self.after) is not None
+        return is_introduced and is_closed
+
+    def replaced_by(self, label: str) -> str:
+        """Return the note's text with another heading in it."""
+        after = self.after.removeprefix(".") if label.endswith(".") and not self.after.startswith("..") else self.after
+        return self.before + label + after
+
+
+def quote_in(text: str, label: str) -> Quote | None:
+    """Find a heading in a text, whatever its case and inner punctuation. Of several, one after a colon is taken."""
+    words = re.findall(r"\w+", label)
+    if not words:
+        return None
+    # The label's own signs at its ends, such as a closing bracket, belong to it where the text has them.
+    opening, closing = label[: label.index(words[0])], label[label.rindex(words[-1]) + len(words[-1]) :]
+    middle = r"\W+".join(map(re.escape, words))
+    pattern = rf"(?:{re.escape(opening)})?(?<!\w){middle}(?!\w)(?:{re.escape(closing)})?"
+    quotes = [Quote(text[: one.start()], one[0], text[one.end() :]) for one in re.finditer(pattern, text, re.I)]
+    introduced = [quote for quote in quotes if quote.before.rstrip().endswith(":")]
+    return next(reversed(introduced or quotes), None)

@@ -5,39 +5,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from marc2rdf.mapping import model
+from marc2rdf.mapping.dates import certain_year, edtf
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.rules.base import Piece, Rule, Written
 from marc2rdf.mapping.rules.roles import role_iris
 from marc2rdf.mapping.view import Statement, View, plain
-from marc2rdf.mapping.years import OPEN_END
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import integer, is_literal, quoted
-
-_CERTAIN = re.compile(r"(?P<year>-?\d{4})(?:-[\dX]{2}(?:-[\dX]{2})?)?(?:T.*)?")
-
-
-def edtf(text: str) -> str:
-    """Return a date in EDTF, if it is in one of MARC's older spellings. Anything else stays as it is."""
-    text = text.strip().rstrip(",")
-    if len(text) == 4 and text.isdigit():
-        return text
-    if basic := re.fullmatch(r"(\d{4})(0[1-9]|1[0-2])([0-3]\d)?", text):
-        return "-".join(filter(None, basic.groups()))
-    if dotted := re.fullmatch(r"([\dX]{1,2})\. ?([\dX]{1,2})\. ?([\dX]{3,4})", text):
-        day, month, year = dotted.groups()
-        return f"{year:0>4}-{month:0>2}-{day:0>2}"
-    if re.fullmatch(r"\d\d", text):
-        return text + "XX"  # ISO 8601's century.
-    if re.fullmatch(r"-?\d{3}(-\d\d){0,2}", text):
-        return re.sub(r"^-?", r"\g<0>0", text)
-    return re.sub("[ux]", "X", text) if re.fullmatch(r"-?\d[\dux]{3}(-[\dux]{2}){0,2}[?~%]?", text) else text
-
-
-def certain_year(date: str) -> int | None:
-    """Return the year of an EDTF date, or None if it is a period, a guess or no date."""
-    match = _CERTAIN.fullmatch(date)
-    return int(match["year"]) if match and int(match["year"]) != OPEN_END else None
 
 
 def _date_text(value: str, view: View) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from marc2rdf.mapping import model
+from marc2rdf.mapping.dates import certain_year
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.rules.base import UNSET, Rule, Written
-from marc2rdf.mapping.rules.dates import certain_year
 from marc2rdf.mapping.rules.value_types import value_type
 from marc2rdf.mapping.view import Statement, View, plain
 from marc2rdf.marc.record import Field, control_field

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import isbn_key, issn_key, title_key
 from marc2rdf.mapping.cited_ids import split_prefix
+from marc2rdf.mapping.dates import certain_year, edtf
 from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.heading import as_key, bare
 from marc2rdf.mapping.iris import record_iri
 from marc2rdf.mapping.reference import Mode, PackedRef, Reference
 from marc2rdf.mapping.rules.base import Rule, Written
-from marc2rdf.mapping.rules.dates import certain_year, edtf
 from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field, Subfield

@@ -9,7 +9,7 @@ from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.from_text import from_label, title_from_prose
 from marc2rdf.mapping.headings.heading import Heading, bare
-from marc2rdf.mapping.headings.quotes import quote_in
+from marc2rdf.mapping.headings.inner import quote_in
 from marc2rdf.mapping.reference import Mode, PackedRef, reference_to
 from marc2rdf.mapping.rules.base import Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import details_of, read_details, with_indicators, write_details

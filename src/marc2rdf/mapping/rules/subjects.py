@@ -20,9 +20,9 @@ from marc2rdf.marc.text import key_of
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import is_literal, quoted
 
-_THESAURI = {"0": "lcsh", "1": "lcshac", "2": "mesh", "3": "nal", "5": "cash", "6": "rvm"}
+THESAURI = {"0": "lcsh", "1": "lcshac", "2": "mesh", "3": "nal", "5": "cash", "6": "rvm"}
 """The thesauri that have a second indicator of their own."""
-_INDICATORS = {name: indicator for indicator, name in _THESAURI.items()}
+_INDICATORS = {name: indicator for indicator, name in THESAURI.items()}
 _NO_SOURCE = "4"
 _SOURCE_IN_SUBFIELD = "7"
 _TAG_OF_SUBDIVISION = {"v": "155", "x": "150", "y": "148", "z": "151"}
@@ -45,7 +45,7 @@ class SubjectRule(EntryBase):
             return
         indicator = field.indicators[1]
         details = read_details(self._details, field.subfields, out)
-        if source := field.first("2").strip() or _THESAURI.get(indicator, ""):
+        if source := field.first("2").strip() or THESAURI.get(indicator, ""):
             details.append((model.VOCABULARY, quoted(source)))
         thesaurus = conventions.thesaurus_code(source)
         parts: list[Subfield] = []
@@ -129,7 +129,7 @@ class SubjectRule(EntryBase):
         if statement.node:
             return view.first_text(statement.node, model.VOCABULARY)
         known = id_of(statement.value, view.graph.base)
-        is_ours = known is not None and known.agency == (view.conventions.id_agency or "dlc")
+        is_ours = known is not None and known.agency == (view.conventions.id_agency or view.conventions.lccn_agency)
         return view.thesaurus_of(statement.value) or (self._vocabulary if is_ours else "")
 
     @staticmethod

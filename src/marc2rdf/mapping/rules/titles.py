@@ -6,7 +6,7 @@ from itertools import product
 
 from marc2rdf.mapping import bibliographic, model
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.headings.articles import nonfiling_count
+from marc2rdf.mapping.headings.from_text import nonfiling_count
 from marc2rdf.mapping.headings.heading import NAME_TAGS, bare
 from marc2rdf.mapping.iris import owner
 from marc2rdf.mapping.rules.base import Rule, Written

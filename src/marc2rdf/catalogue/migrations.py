@@ -1,0 +1,63 @@
+"""The numbered steps by which a store's tables came to be what they are. A new store takes them all.
+
+The tables that are made from the records are not migrated. After any step they are made anew, from the records.
+To change a table, add a step at the end. One that has been released is never changed.
+"""
+
+from marc2rdf.errors import Marc2RdfError
+from marc2rdf.files.scratch import Database, run_script
+
+MIGRATIONS = (
+    # 1: format 1.
+    """CREATE TABLE setting (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+    CREATE TABLE harvested (source TEXT, identifier TEXT, iri TEXT NOT NULL, PRIMARY KEY (source, identifier));
+    CREATE TABLE extra (subject TEXT, line TEXT, PRIMARY KEY (subject, line)) WITHOUT ROWID""",
+    # 2: format 2, with the history.
+    """CREATE TABLE write (
+        n INTEGER PRIMARY KEY AUTOINCREMENT, time TEXT NOT NULL, command TEXT NOT NULL,
+        loaded INTEGER NOT NULL DEFAULT 0, undoes INTEGER
+    );
+    CREATE TABLE version (
+        iri TEXT NOT NULL, write INTEGER NOT NULL, source TEXT, original TEXT, PRIMARY KEY (iri, write)
+    );
+    CREATE INDEX version_by_write ON version (write);
+    CREATE TABLE extra_version (
+        write INTEGER NOT NULL, line TEXT NOT NULL, was_there INTEGER NOT NULL, PRIMARY KEY (write, line)
+    ) WITHOUT ROWID""",
+    # 3: format 3. A write has an author, and a repository's address no longer ends in " deleted" to retire an id.
+    """ALTER TABLE write ADD author TEXT NOT NULL DEFAULT '';
+    ALTER TABLE harvested ADD is_retired INTEGER NOT NULL DEFAULT 0;
+    UPDATE OR IGNORE harvested SET source = substr(source, 1, length(source) - 8), is_retired = 1
+    WHERE source GLOB '* deleted'""",
+)
+_FIRST_OF_FORMAT_3 = 3
+# Until then, one column had a record's work or its kind, and another a heading's tag and its thesaurus.
+_AS_FORMAT_3 = """
+CREATE TEMP VIEW record AS SELECT n, iri, kind, is_deleted, iif(instr(work_ref, char(9)), work_ref, '') AS work_ref,
+    iif(instr(work_ref, char(9)), '', work_ref) AS sort, stamp, serial, original, source FROM main.record;
+CREATE TEMP VIEW name AS SELECT key, iri, kind, substr(tag, 1, 3) AS tag, substr(tag, 5) AS thesaurus, 1 AS is_linkable
+    FROM main.name"""
+
+
+def steps_taken(database: Database) -> int:
+    """Return how many migrations a database has had. Formats 1 and 2 did not note it, so their tables must tell."""
+    (noted,) = database.execute("PRAGMA user_version").fetchone()
+    if noted > len(MIGRATIONS):
+        raise Marc2RdfError("the store was written by a newer marc2rdf, which it needs; it is left as it is")
+    (found,) = database.execute("SELECT count(*) FROM sqlite_master WHERE name IN ('setting', 'write')").fetchone()
+    return int(noted or found)
+
+
+def migrate(database: Database) -> None:
+    """Take the steps that a database lacks, as part of the write that is under way."""
+    taken = steps_taken(database)
+    for step in MIGRATIONS[taken:]:
+        run_script(database, step)
+        database.execute("UPDATE setting SET value = 'outdated' WHERE key = 'mapping'")
+    database.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+
+def read_as_current(database: Database) -> None:
+    """Let a reader, who cannot migrate a store, see an earlier format's tables as today's."""
+    if steps_taken(database) < _FIRST_OF_FORMAT_3:
+        run_script(database, _AS_FORMAT_3)

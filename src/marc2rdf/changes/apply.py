@@ -1,0 +1,155 @@
+"""Applying a change set. This alone puts records in a catalogue, so no command can go round its safeguards."""
+
+import sqlite3
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from typing import NamedTuple
+
+from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.change_set import ChangeSet, RecordChange
+from marc2rdf.catalogue.records import KeptRecord
+from marc2rdf.catalogue.triples import PackedBlock
+from marc2rdf.changes.cut_links import cut_links
+from marc2rdf.changes.ledger import MovedLink, settle
+from marc2rdf.checks.registry import check_structure
+from marc2rdf.errors import NOT_HELD, SIDE_EFFECT, Marc2RdfError, Problem, RecordError, as_record_error
+from marc2rdf.files.scratch import Spool
+from marc2rdf.mapping.entry import Entry, mapped_source, prepare_record
+from marc2rdf.mapping.iris import name_of, owner
+from marc2rdf.mapping.linker import PlainUnlinked, Unlinked, link
+from marc2rdf.mapping.mapper import Mapped, map_record
+from marc2rdf.mapping.setup import Setup
+from marc2rdf.marc import compact
+from marc2rdf.marc.differences import same_content
+from marc2rdf.marc.leader import stamped
+from marc2rdf.marc.record import LEADER_STATUS, Record
+
+_MOST_SHOWN = 10
+
+
+class Applied(NamedTuple):
+    """What could not be done of a change set that may be divided."""
+
+    refusals: list[Problem]
+    refused: set[str]
+    """The entities that the refusals are about."""
+
+
+def refusal(reason: str, causes: Iterable[object]) -> Marc2RdfError:
+    """Return the error that ends a write with nothing changed."""
+    command, _, _ = reason.partition(" ")
+    lines = list(map(str, causes))
+    if len(lines) > _MOST_SHOWN:
+        lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN:,} more"]
+    return Marc2RdfError("\n  ".join([f"the {command} is refused, and nothing is changed:", *lines]))
+
+
+def apply(
+    catalogue: Catalogue, changes: ChangeSet, *, verify: Callable[[], None] | None = None, is_divisible: bool = False
+) -> Applied:
+    """Stamp, check and put the records of a change set, settle their links, and keep it in the history.
+
+    `verify` is the planner's own test of the result, which adds to the set's refusals. Any refusal raises
+    Marc2RdfError, which must end the write. But with `is_divisible` it costs only its record and what follows it.
+    """
+    if stale := [one for one in changes.records.values() if catalogue.records.version_of(one.iri) != one.before]:
+        raise refusal(changes.reason, [_changed_since(one, catalogue) for one in stale])
+    catalogue.history.begin(changes)
+    moved = _put_all(catalogue, changes)
+    blamed = set()
+    for cut in cut_links(catalogue, moved, changes.records):
+        changes.refusals.append((cut.entity, RecordError(SIDE_EFFECT, cut.refusal)))
+        blamed.update(cut.namesakes)
+    if verify:
+        verify()
+    problems = [
+        Problem(error.kind, str(error), "", name_of(node, catalogue.setup.base), error.field, is_error=True)
+        for node, error in changes.refusals
+    ]
+    if problems and not is_divisible:
+        raise refusal(changes.reason, problems)
+    blamed.update(owner(node) for node, _ in changes.refusals)
+    back = ChangeSet(changes.reason)
+    for iri, change in changes.records.items():
+        if change.before.source and blamed & {iri, change.cause}:
+            back.records[iri] = RecordChange(iri, catalogue.records.version_of(iri), change.before)
+    _put_all(catalogue, back)
+    return Applied(problems, blamed)
+
+
+def receive(
+    catalogue: Catalogue, entry: Entry, old: KeptRecord | None, serial: int = 0, original: str | None = None
+) -> int:
+    """Put a record that comes from outside, and return its number. It is neither stamped nor checked.
+
+    Such records come by the million, and workers have mapped them. So they come one by one, and are settled at the end.
+    """
+    if old:
+        catalogue.history.note(entry.iri, old)
+    return catalogue.put(entry, old, serial=serial, original=original)
+
+
+def _put_all(catalogue: Catalogue, changes: ChangeSet) -> list[MovedLink]:
+    with Spool[PlainUnlinked]() as to_link:
+        for iri, change in changes.records.items():
+            try:
+                if unlinked := _put(catalogue, change):
+                    to_link.add(unlinked.to_plain())
+            except (sqlite3.Error, OSError):
+                raise
+            except Exception as error:
+                changes.refusals.append((iri, as_record_error(error)))
+        _keep_statements(catalogue, changes.statements)
+        blocks = (link(Unlinked.from_plain(one), catalogue.targets.resolve) for one in to_link)
+        return settle(catalogue, (PackedBlock.of(block, is_searched=catalogue.is_searched) for block in blocks))
+
+
+def _keep_statements(catalogue: Catalogue, statements: dict[str, bool]) -> None:
+    """Keep or drop statements that no record holds."""
+    for line, is_there in statements.items():
+        if catalogue.triples.set_extra(line, is_there=is_there) != is_there:
+            catalogue.history.note_statement(line, was_there=not is_there)
+            catalogue.touched_lines.add(line)
+
+
+def _put(catalogue: Catalogue, change: RecordChange) -> Unlinked | None:
+    """Returns what is left to link of the new version."""
+    setup, old = catalogue.setup, catalogue.records.get(change.iri)
+    source, original = change.after
+    if source is None:
+        assert old is not None
+        catalogue.history.note(change.iri, old)
+        catalogue.remove(old)
+        return None
+    was = mapped_source(old.source, setup) if old else None
+    if change.is_exact:
+        new = mapped_source(source, setup)
+    elif original and same_content(source, original):  # It is as it was loaded again, and no longer edited.
+        new, original = mapped_source(original, setup), None
+    else:
+        new = _stamped_and_checked(change, compact.parse(source), was, setup)
+    entry, unlinked = prepare_record(new)
+    catalogue.history.note(change.iri, old)
+    catalogue.put(entry, old, original=original, old_entry=prepare_record(was).entry if was else None)
+    return unlinked
+
+
+def _changed_since(change: RecordChange, catalogue: Catalogue) -> str:
+    later: list[str] = []
+    for number, one in reversed(catalogue.history.changes_to(change.iri).items()):
+        later.insert(0, str(number))
+        if one.before == change.before:
+            break
+    return f"record {name_of(change.iri, catalogue.setup.base)} has been changed since, by write {', '.join(later)}"
+
+
+def _stamped_and_checked(change: RecordChange, record: Record, was: Mapped | None, setup: Setup) -> Mapped:
+    if was:  # A new record has been stamped by whoever made it.
+        record = stamped(record, record.leader[LEADER_STATUS] if record.is_deleted else "c", datetime.now())
+    new = map_record(record, setup.profiles, setup.base)
+    if new.description.iri != change.iri:
+        if record.control("001").strip():
+            raise RecordError(NOT_HELD, "the edit would give the record another IRI", "040")
+        raise RecordError(NOT_HELD, "the record has no 001, so any change would give it another IRI", "001")
+    check_structure(was, new)
+    return new

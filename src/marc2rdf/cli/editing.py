@@ -1,0 +1,116 @@
+"""Editing a store's records."""
+
+from datetime import datetime
+from typing import Any
+
+import click
+
+import marc2rdf
+from marc2rdf.cli import options
+from marc2rdf.cli.printing import counted, print_edit, say
+
+
+@click.command()
+@click.argument("store")
+@click.argument("text", metavar="UPDATE", type=options.TEXT)
+@options.parameters
+@click.option(
+    "--rows", metavar="TABLE", help="Run once for each row of a CSV or XLSX file. Its header names parameters."
+)
+@click.option("--strict", is_flag=True, help="Refuse an update that breaks a cataloguing rule.")
+@options.dry_run
+@options.listing("updates")
+def update(store: str, text: str, parameters: dict[str, str], **given: Any) -> None:
+    """Edit a store with SPARQL Update, all or nothing.
+
+    UPDATE is a shipped update's name, a file, or the text. The edits go into the MARC records.
+
+    \b
+    Examples:
+      marc2rdf update my-store add-director.ru --dry-run
+      marc2rdf update my-store add-role --rows directors.xlsx
+    """
+    done = marc2rdf.update(store, options.text_or_stdin(text), parameters, **given)
+    triples = f"{counted(done.inserted, 'triple')} inserted, {done.deleted:,} deleted: "
+    print_edit(done, dry_run=given["dry_run"], start=triples)
+
+
+@click.command()
+@click.argument("store")
+@click.argument("loser", required=False, type=options.TEXT)
+@click.argument("winner", required=False, type=options.TEXT)
+@click.option("--rows", metavar="TABLE", help="A CSV or XLSX file with the columns loser and winner.")
+@options.dry_run
+def merge(store: str, loser: str | None, winner: str | None, rows: str | None, dry_run: bool) -> None:
+    """Merge one authority record into another.
+
+    Each is given by its 001, its IRI or its heading. What the loser says moves to the winner,
+    every field that cited it cites the winner, and it is deleted.
+
+    \b
+    Examples:
+      marc2rdf merge my-store xx0252509 jk01150561 --dry-run
+      marc2rdf merge my-store --rows reviewed.csv
+    """
+    print_edit(marc2rdf.merge(store, loser, winner, rows=rows, dry_run=dry_run), dry_run=dry_run)
+
+
+@click.command()
+@click.argument("store")
+@click.argument("id", required=False, type=options.TEXT)
+@click.option(
+    "--prune",
+    metavar="DAY",
+    type=click.DateTime(["%Y-%m-%d"]),
+    help="Forget the writes before this day, as 2026-01-31.",
+)
+def history(store: str, id: str | None, prune: datetime | None) -> None:
+    """List the writes to a store, or the changes to one record.
+
+    ID is a record's 001 or IRI.
+
+    \b
+    Example:
+      marc2rdf history my-store unn20231194412
+    """
+    from marc2rdf.files.tables import in_columns
+
+    if prune:
+        if id:
+            raise click.UsageError("--prune is for the whole store, and takes no ID")
+        say(f"{counted(marc2rdf.prune_history(store, prune.date()), 'write')} forgotten")
+        return
+    writes = marc2rdf.history(store, id)
+    if not writes:
+        say("No change is on record")
+    elif id:
+        for write in writes:
+            click.echo(f"{write.number}  {write.time}  {write.command}\n{write.diff}\n")
+    else:
+        rows = [
+            [
+                str(one.number),
+                one.time,
+                one.command,
+                f"{one.loaded:,}",
+                f"{one.changed:,}",
+                str(one.undone_by or ""),
+                one.author,
+            ]
+            for one in writes
+        ]
+        click.echo(in_columns(["write", "time", "command", "loaded", "changed", "undone by", "author"], rows), nl=False)
+
+
+@click.command()
+@click.argument("store")
+@click.argument("number", required=False, type=click.IntRange(1, 2**62))
+@options.dry_run
+def undo(store: str, number: int | None, dry_run: bool) -> None:
+    """Take back the last edit, or one that history lists.
+
+    \b
+    Example:
+      marc2rdf undo my-store --dry-run
+    """
+    print_edit(marc2rdf.undo(store, number, dry_run=dry_run), dry_run=dry_run)

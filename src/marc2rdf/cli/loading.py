@@ -1,0 +1,113 @@
+"""Making a store, and following the catalogue."""
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+import marc2rdf
+from marc2rdf.cli import options
+from marc2rdf.cli.printing import exit_code, listed, print_summary, progress_bar
+
+
+@click.command()
+@click.argument("store")
+@click.argument("files", metavar="FILE...", nargs=-1)
+@click.option("--examples", is_flag=True, help="Load the example records that come with marc2rdf.")
+@options.overwrite
+@options.reading
+def load(store: str, files: tuple[str, ...], examples: bool, **given: Any) -> int:
+    """Create a store from MARC, or bring one up to date.
+
+    STORE is a folder. A record replaces the stored one with its id, unless that has a later 005.
+
+    \b
+    Example:
+      marc2rdf load my-store aut.xml.gz
+    """
+    from marc2rdf.resources import shipped
+
+    if not (files or examples):
+        raise click.UsageError("Name a FILE to load, or use --examples.")
+    sources: list[str | Path] = list(files)
+    if examples:
+        sources.append(shipped("examples"))
+    with progress_bar() as progress:
+        summary = marc2rdf.load(store, sources, progress=progress, **given)
+    print_summary(summary)
+    return exit_code(summary)
+
+
+@click.command()
+@click.argument("store")
+@click.argument("url")
+@click.option("--set", metavar="S", help="The set to harvest, such as AUT.")
+@click.option("--prefix", default="marc21", show_default=True, help="The repository's metadataPrefix for MARCXML.")
+@click.option("--from", "since", metavar="DATE", help="Start at this date, not where the last harvest ended.")
+@options.overwrite
+@options.timeout(120)
+@options.retries
+@options.reading
+def harvest(store: str, url: str, **given: Any) -> int:
+    """Load what has changed in an OAI-PMH repository.
+
+    An interrupted harvest resumes when it is run again.
+
+    \b
+    Example:
+      marc2rdf harvest my-store https://catalogue.example.org/OAI --set AUT
+    """
+    with progress_bar() as progress:
+        summary = marc2rdf.harvest(store, url, progress=progress, **given)
+    print_summary(summary)
+    return exit_code(summary)
+
+
+@click.command()
+@click.argument("store")
+@options.base
+@options.profile
+@options.agency
+@options.jobs
+def rebuild(store: str, **given: Any) -> None:
+    """Map a store's records anew, edits included.
+
+    Base, profile and agency stay as they are unless you give others. --profile auto lets each record pick.
+
+    \b
+    Example:
+      marc2rdf rebuild my-store --base https://data.example.cz/
+    """
+    with progress_bar() as progress:
+        summary = marc2rdf.rebuild(store, progress=progress, **given)
+    print_summary(summary)
+
+
+@click.command()
+@click.argument("store")
+@click.option("--format", type=click.Choice(["text", "json"]), default="text", show_default=True)
+def info(store: str, format: str) -> None:
+    """Show what a store holds.
+
+    \b
+    Example:
+      marc2rdf info my-store
+    """
+    found = marc2rdf.info(store)
+    if format == "json":
+        click.echo(json.dumps(dataclasses.asdict(found), indent=2))
+        return
+    lines = {
+        "Records": f"{found.records:,} ({found.deleted:,} deleted, {found.edited:,} edited here)",
+        "Entities": listed(found.entities),
+        "Only cited": f"{found.cited_only:,}",
+        "Triples": f"{found.triples:,}",
+        "Base": found.base,
+        "Profile": found.profile,
+        "Last changed": found.modified,
+        "Format version": found.format_version,
+    }
+    for name, text in lines.items():
+        click.echo(f"{name + ':':16}{text}")

@@ -1,0 +1,25 @@
+"""English and Czech. The code and the templates are in English, and messages/cs.po has the Czech."""
+
+from functools import cache
+
+from marc2rdf.resources import shipped
+
+LANGUAGES = ("en", "cs")
+
+
+@cache
+def _messages(language: str) -> dict[tuple[str, object], str]:
+    from babel.messages.pofile import read_po  # It is slow to import, and most commands need no Czech.
+
+    with (shipped("messages") / f"{language}.po").open("rb") as file:
+        return {(message.context or "", message.id): str(message.string) for message in read_po(file) if message.id}
+
+
+def phrase(english: str, language: str, context: str = "") -> str:
+    """Return a phrase in a language. The context tells apart phrases that only English spells alike."""
+    return english if language == "en" else listed_name(english, language, context) or english
+
+
+def listed_name(key: str, language: str, context: str) -> str:
+    """Return what a language's messages have for a key, or "" if they have nothing."""
+    return _messages(language).get((context, key), "")
