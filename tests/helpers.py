@@ -5,18 +5,21 @@ import io
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 import unicodedata
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest import mock
 
 import pymarc
 import pyoxigraph
 import pytest
 
 import marc2rdf
+from marc2rdf.cli import main
 from marc2rdf.files import inputs
 from marc2rdf.marc import reader
 from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER
@@ -224,3 +227,18 @@ def state(store):
     """A store's records with their marks, the graph that it exports, and the one that answers its queries."""
     with reading_store(store) as snapshot:
         return returned(store), exported(store), set(map(str, snapshot.graph))
+
+
+def on_the_screen(arguments):
+    """The exit code, and both streams in the order printed. Starting a process would take most of the time."""
+    screen = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)
+    handler = signal.getsignal(signal.SIGTERM)
+    with (
+        mock.patch.object(sys, "argv", ["marc2rdf", *arguments]),
+        redirect_stdout(screen),
+        redirect_stderr(screen),
+        pytest.raises(SystemExit) as stop,
+    ):
+        main()
+    signal.signal(signal.SIGTERM, handler)
+    return stop.value.code, screen.buffer.getvalue().decode()

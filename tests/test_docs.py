@@ -9,19 +9,15 @@ import io
 import re
 import shlex
 import shutil
-import signal
 import subprocess
 import sys
-from contextlib import redirect_stderr, redirect_stdout
-from unittest import mock
 
 import pytest
 
 import marc2rdf
-from marc2rdf.cli import main
 
 import reference_tables
-from helpers import EXAMPLES, ROOT, given, record, run
+from helpers import EXAMPLES, ROOT, given, on_the_screen, record, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NEED_A_SERVER = {"harvest", "push", "serve"}
@@ -50,21 +46,6 @@ def offline_steps(page):
 def save_files(page, folder):
     for name, content in re.findall(r"(?s)\sas\s`([\w.-]+)`:\n\n```\w*\n(.*?)```", text_of(page)):
         (folder / name).write_text(content, "utf-8")
-
-
-def on_the_screen(arguments):
-    """The exit code, and both streams in the order printed. Starting a process would take most of the time."""
-    screen = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)
-    handler = signal.getsignal(signal.SIGTERM)
-    with (
-        mock.patch.object(sys, "argv", ["marc2rdf", *arguments]),
-        redirect_stdout(screen),
-        redirect_stderr(screen),
-        pytest.raises(SystemExit) as stop,
-    ):
-        main()
-    signal.signal(signal.SIGTERM, handler)
-    return stop.value.code, screen.buffer.getvalue().decode()
 
 
 def comparable(output):

@@ -2,6 +2,8 @@ import gzip
 import hashlib
 import json
 import random
+import subprocess
+import sys
 from collections import Counter
 
 import pytest
@@ -11,7 +13,7 @@ from rdflib import VOID
 import marc2rdf
 from marc2rdf.exchange import publication
 
-from helpers import EXAMPLES, PRIVATE_MARKS, exported, given, lines_of, record
+from helpers import EXAMPLES, PRIVATE_MARKS, ROOT, exported, given, lines_of, record, run
 
 DUMPS = {"data.nt.gz": "nt", "data.ttl.gz": "turtle", "data.jsonld.gz": "json-ld"}
 CC0 = "https://creativecommons.org/publicdomain/zero/1.0/"
@@ -167,3 +169,27 @@ def test_void_s_counts_are_what_void_defines(examples_store, tmp_path):
         assert {name: void.value(dataset, name).value for name in expected} == expected
         parts = void.objects(dataset, VOID.classPartition)
         assert {void.value(part, VOID["class"]): void.value(part, VOID.entities).value for part in parts} == instances
+
+
+def test_the_next_run_clears_what_a_killed_one_has_left(examples_store, tmp_path):
+    killer = [
+        sys.executable,
+        ROOT / "tests/store/killed_write.py",
+        "before",
+        "marc2rdf.exchange.publication._move_into_place",
+    ]
+    subprocess.run([*killer, "1", "publish", examples_store, tmp_path], check=False)
+    assert list(tmp_path.glob(".publishing-*/data.nt.gz"))
+    marc2rdf.publish(examples_store, tmp_path)
+    assert list(tmp_path.glob(".publishing*")) == []
+
+
+def test_a_second_run_in_one_folder_is_told_of_the_first(examples_store, tmp_path):
+    second = []
+
+    def meanwhile(*progress):
+        if not second:
+            second.append(run("publish", examples_store, tmp_path))
+
+    assert marc2rdf.publish(examples_store, tmp_path, progress=meanwhile).triples
+    assert (second[0].returncode, "another marc2rdf is publishing" in second[0].stderr) == (2, True)

@@ -41,7 +41,13 @@ def test_what_the_loser_says_moves_over_without_doubles(filled):
     store = filled(*PEOPLE)
     done = marc2rdf.merge(store, "p1", "p2")
     assert fields(store, "p2") == [
-        *("024 7_ $aQ1$2wikidata", "035 __ $a(XX)77", "040 __ $aABA001$bcze$erda", "046 __ $f1950$g2020"),
+        *(
+            "024 7_ $aQ1$2wikidata",
+            "035 __ $z(XX)77",
+            "035 __ $z(CZ PrNK)p1",
+            "040 __ $aABA001$bcze$erda",
+            "046 __ $f1950$g2020",
+        ),
         *(f"100 1_ $a{WINNER}$7p2", "374 __ $aherečky", "374 __ $arežisérky", "400 1_ $aKleine, Eva$0o"),
         *(f"400 1_ $a{LOSER}$0o", "400 1_ $aMalá, Evička$0o", "510 2_ $aDivadlo$7d1", "667 __ $aSoukromé."),
         *("670 __ $aSlovník", "900 __ $aX"),
@@ -155,3 +161,88 @@ def test_a_merge_of_real_records_and_its_undo_give_back_the_same_marc_and_graph(
         assert {loser, winner} <= marc2rdf.merge(store, loser, winner).diffs.keys()
         marc2rdf.undo(store)
         assert state(store) == before
+
+
+FULLER = {
+    "a year": (["046 __ $f19020304$g1980"], ["046 __ $f1902$2edtf"], ["046 __ $f1902-03-04$g1980$2edtf"]),
+    "a period": (["046 __ $s1920$t1930"], ["046 __ $s1920"], ["046 __ $s1920$t1930"]),
+    "a source": (["670 __ $aSlovník$bs. 5"], ["670 __ $aSlovník"], ["670 __ $aSlovník", "670 __ $aSlovník$bs. 5"]),
+    "a variant's code": (
+        ["400 1_ $wnne$aKleine, Eva$5ABA001"],
+        ["400 1_ $aKleine, Eva"],
+        ["400 1_ $wnne$aKleine, Eva$5ABA001"],
+    ),
+    "a term's source": (["374 __ $aherečky$2czenas"], ["374 __ $aherečky"], ["374 __ $aherečky$2czenas"]),
+    "numbers": (["010 __ $an  1$zn  2"], ["010 __ $an  3"], ["010 __ $an  3$zn  1$zn  2"]),
+    "a pair of scripts": (
+        ["400 1_ $6880-01$aKleine, Eva", "880 1_ $6400-01/(N$aКлейн"],
+        ["400 1_ $6880-01$aLittle, Eva", "880 1_ $6400-01/(N$aЛитл"],
+        [
+            "400 1_ $6880-01$aLittle, Eva",
+            "400 1_ $6880-02$aKleine, Eva",
+            "880 1_ $6400-01/(N$aЛитл",
+            "880 1_ $6400-02/(N$aКлейн",
+        ],
+    ),
+}
+
+
+@pytest.mark.parametrize(("loser", "winner", "wanted"), FULLER.values(), ids=list(FULLER))
+def test_the_winner_gets_what_the_loser_has_more_of(filled, loser, winner, wanted):
+    store = filled(record("p1", "100 1_ $aMalá, Eva", *loser), record("p2", "100 1_ $aMalá, Eva", *winner))
+    assert marc2rdf.merge(store, "p1", "p2").problems == []
+    assert [one for one in fields(store, "p2") if one[:3] not in ("035", "040", "100")] == wanted
+
+
+def test_what_stays_behind_is_shown(filled):
+    loser = record(
+        "p1", "040 __ $aBOA001$bcze$erda", "100 1_ $aMalá, E.", "500 1_ $iPseudonym:$aMalá, Eva", "670 __ $81.1$aZdroj"
+    )
+    problems = marc2rdf.merge(filled(loser, record("p2", "100 1_ $aMalá, Eva")), "p1", "p2").problems
+    shown = [one.message.split("'")[1] for one in problems if one.kind == "left out"]
+    assert sorted(shown) == ["040 __ $aBOA001", "500 1_ $iPseudonym:$aMalá, Eva", "670 __ $81.1"]
+
+
+def test_the_profile_chooses_the_losers_status(tmp_path):
+    (tmp_path / "ours.toml").write_text('[conventions]\nmerged_status = "x"', "utf-8")
+    marc2rdf.load(tmp_path / "store", given(TWINS), profile=tmp_path / "ours.toml")
+    marc2rdf.merge(tmp_path / "store", "p1", "p2")
+    loser = returned(tmp_path / "store")["p1"]
+    assert (loser.leader[5], loser.value("682", "0")) == ("x", "(CZ PrNK)p2")
+
+
+def test_an_earlier_loser_follows_a_winner_whose_heading_the_catalogue_has_changed(filled):
+    store = filled(*PEOPLE, record("p3", "100 1_ $aVelká, Eva$7p3"))
+    marc2rdf.merge(store, "p1", "p2")
+    marc2rdf.load(store, given([record("p2", "100 1_ $aMalá-Nová, Eva$7p2", stamp="20900101000000.0")]), overwrite=True)
+    marc2rdf.merge(store, "p2", "p3")
+    assert [one.values("0") for one in returned(store)["p1"].tagged("682")] == [["(CZ PrNK)p3"]]
+
+
+TITLES = [record("title", "130 _0 $aSůl$7title"), record("named", "100 1_ $aMalá, Eva.$tSůl$7named")]
+
+
+@pytest.mark.parametrize(
+    ("pair", "lines", "wanted"),
+    [
+        (
+            ("title", "named"),
+            ["130 0_ $aSůl", "700 1_ $aMalá, Eva$4aut"],
+            ["100 1_ $aMalá, Eva$4aut", "240 10 $aSůl$7named"],
+        ),
+        (
+            ("named", "title"),
+            ["100 1_ $aMalá, Eva$4aut", "240 10 $aSůl"],
+            ["130 0_ $aSůl$7title", "700 1_ $aMalá, Eva$4aut"],
+        ),
+    ],
+)
+def test_an_editions_main_entry_fits_the_winners_heading(filled, pair, lines, wanted):
+    store = filled(*TITLES, book(*lines))
+    marc2rdf.merge(store, *pair)
+    assert fields(store, "c", ("1", "240", "7")) == wanted
+
+
+def test_rows_that_merge_in_a_circle_are_refused(filled):
+    with pytest.raises(marc2rdf.Marc2RdfError, match=r"row 1, column winner: .* in a circle"):
+        marc2rdf.merge(filled(*TWINS), rows=[{"loser": "p1", "winner": "p2"}, {"loser": "p2", "winner": "p1"}])

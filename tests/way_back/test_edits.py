@@ -296,6 +296,6 @@ def test_any_edit_comes_back_when_the_marc_is_converted(
     done, changes = edit(store, text)
     assert (said(), done.problems) == (expected, [])
     assert set(changes) <= {number}
-    went, came = changes.get(number, ([], []))
+    went, came = ([one for one in fields if one.tag != "008"] for fields in changes.get(number, ([], [])))
     assert len(went) <= 1 + len(additions)
     assert len(came) <= 1 + len(additions)

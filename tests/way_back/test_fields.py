@@ -52,10 +52,10 @@ CASES = {
             "b1": (["240 10 $aMatka.$lAnglicky$7e1"], ["240 10 $aMáti.$lAnglicky$7e1"]),
         },
     ),
-    "deleting a work leaves its editions": ("DELETE WHERE { a:w1 ?p ?o }", {"w1": ([], [])}),
+    "deleting a book leaves its work": ("DELETE WHERE { b:b1 ?p ?o }", {"b1": ([], [])}),
     "deprecating names the replacement": (
         "INSERT DATA { a:p1 owl:deprecated true ; dcterms:isReplacedBy lc:n1 }",
-        {"p1": ([], ["682 __ $aTwain, Mark, 1835-1910"])},
+        {"p1": ([], ["682 __ $aTwain, Mark, 1835-1910$0(DLC)n1"])},
     ),
     "notes keep their tags": (
         "DELETE { b:b1 ?p ?o } INSERT { b:b1 ?p ?new } WHERE { BIND(rdam:noteOnManifestation AS ?p) b:b1 "

@@ -306,12 +306,12 @@ def test_a_patch_that_says_more_is_caught(tmp_path, monkeypatch):
 def test_what_cannot_follow_a_rename_is_listed(tmp_path):
     records = [
         lc("k", "110 2_ $aGuild"),
-        record("x", "110 2_ $aGuild.$bLibrary"),
+        record("x", "110 2_ $aKnihovna", "410 2_ $aGuild.$bLibrary"),
         book("610 24 $aGuild.", "710 2_ $6880-01$aGuild.", "880 2_ $6710-01$aГильдия."),
     ]
     done, changes = edit(store_of(records, tmp_path), rename("lc:k", "Union"))
     assert set(changes) == {"k", "b"}
-    assert sorted((one.record, one.field) for one in done.problems) == [("b", "610"), ("b", "880"), ("x", "110")]
+    assert sorted((one.record, one.field) for one in done.problems) == [("b", "610"), ("b", "880"), ("x", "410")]
 
 
 @pytest.mark.parametrize(

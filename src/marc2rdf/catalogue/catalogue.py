@@ -9,6 +9,7 @@ from marc2rdf.catalogue.database import check_sqlite
 from marc2rdf.catalogue.history import History
 from marc2rdf.catalogue.migrations import migrate
 from marc2rdf.catalogue.records import KeptRecord
+from marc2rdf.catalogue.redirects import Redirects
 from marc2rdf.catalogue.targets import Targets
 from marc2rdf.files.scratch import Database, run_script, temporary_database
 from marc2rdf.mapping.entry import Entry, map_source
@@ -41,6 +42,7 @@ class Catalogue:
         self.triples = triples.Triples(database)
         self.words = search_index.SearchIndex(database)
         self.harvested = harvested.Harvested(database)
+        self.redirects = Redirects(database, self.triples)
         self.history = History(database, self.records)
         self.is_fresh = is_fresh
         """While it is first filled nothing can be out of date, so changes are not tracked."""

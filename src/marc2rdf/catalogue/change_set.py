@@ -17,7 +17,7 @@ def current_user() -> str:
     try:
         return os.environ.get("MARC2RDF_USER") or getpass.getuser()
     except (OSError, KeyError, ImportError):  # An account need not have a name.
-        return ""
+        return "?"
 
 
 class RecordChange(NamedTuple):
@@ -38,6 +38,14 @@ class RecordChange(NamedTuple):
         return field_diff(before, after)
 
 
+class LinkMove(NamedTuple):
+    """A link that has come to lead elsewhere, though its field is as it was."""
+
+    entity: str
+    old: str
+    new: str
+
+
 @dataclass
 class ChangeSet:
     """Changes to records, with who wants them and why."""
@@ -50,6 +58,11 @@ class ChangeSet:
     """Lines that no record can hold, each with whether it is to be there."""
     undoes: int | None = None
     """The write that this takes back."""
+    successors: dict[str, str] = field(default_factory=dict)
+    """For each entity that is merged into another, that other."""
+    unlinked: set[str] = field(default_factory=set)
+    """The entities to which the change was asked to remove links."""
+    moves: set[LinkMove] = field(default_factory=set)
     refusals: list[tuple[str, RecordError]] = field(default_factory=list)
     """What was asked and cannot be done, each after the node that it is about."""
 
@@ -62,4 +75,6 @@ class ChangeSet:
     def reversed(self, reason: str) -> "ChangeSet":
         """Return the change set that takes this one back exactly."""
         records = {iri: RecordChange(iri, one.after, one.before, iri) for iri, one in self.records.items()}
-        return ChangeSet(reason, records=records, statements={line: not now for line, now in self.statements.items()})
+        statements = {line: not is_there for line, is_there in self.statements.items()}
+        moves = {LinkMove(entity, new, old) for entity, old, new in self.moves}
+        return ChangeSet(reason, records=records, statements=statements, moves=moves)

@@ -12,12 +12,12 @@ from marc2rdf.checks.mending import Change, Mend, replacing
 from marc2rdf.checks.registry import checks_of_type
 from marc2rdf.checks.subject import Subject
 from marc2rdf.mapping import model
-from marc2rdf.mapping.cited_ids import id_subfield
+from marc2rdf.mapping.cited_ids import agency_code_in, id_subfield
 from marc2rdf.mapping.description import Link
 from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.field_patch import FieldPatch
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, heading_codes, heading_of
-from marc2rdf.mapping.iris import place_of_government
+from marc2rdf.mapping.iris import RecordId, place_of_government
 from marc2rdf.mapping.mapper import rules_for
 from marc2rdf.mapping.mentions import direction_of, longer_key, partner_key
 from marc2rdf.mapping.reference import NO_REFERENCE, Mode, Outcome, PackedRef, Reference
@@ -51,6 +51,7 @@ class Facts(NamedTuple):
     number: str
     label: str
     agency: str
+    agency_code: str
     profile: str
     kind: str
     scopes: frozenset[str]
@@ -80,6 +81,7 @@ def facts_of(subject: Subject) -> Facts:
         number=record.control("001").strip(),
         label=subject.label,
         agency=out.agency,
+        agency_code=agency_code_in(record),
         profile=subject.mapped.profile.name,
         kind=out.kind,
         scopes=subject.scopes,
@@ -281,7 +283,7 @@ def _missing_id(field: Field, cited: Heading, target: Facts, own: Facts, convent
     thesaurus = field.first("2").strip() or THESAURI.get(field.indicators[1], "")
     if field.tag.startswith("6") and conventions.agency_of_thesaurus.get(thesaurus) != target.agency:
         return None
-    return id_subfield(target.agency, target.number, conventions)
+    return id_subfield(RecordId("auth", target.agency, target.number), conventions, target.agency_code)
 
 
 def _with_id(field: Field, cited: Heading, new_id: Subfield) -> Mend:

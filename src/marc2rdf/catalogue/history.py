@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from marc2rdf.catalogue.change_set import ChangeSet, RecordChange
+from marc2rdf.catalogue.change_set import ChangeSet, LinkMove, RecordChange
 from marc2rdf.catalogue.records import KeptRecord, Records, Version
 from marc2rdf.files.scratch import Database
 
@@ -28,7 +28,7 @@ class KeptWrite(NamedTuple):
 
 
 class History:
-    """The tables of writes. A store of format 1 has none until it is next written to."""
+    """The tables of writes."""
 
     def __init__(self, database: Database, records: Records) -> None:
         self._database = database
@@ -55,6 +55,15 @@ class History:
         """Keep whether the current write found a statement that no record holds."""
         self._database.execute("INSERT OR IGNORE INTO extra_version VALUES (?, ?, ?)", (self.current, line, was_there))
 
+    def note_move(self, move: LinkMove) -> None:
+        """Keep that the current write has made an unchanged link lead elsewhere, so that an undo may move it back."""
+        self._database.execute("REPLACE INTO moved_link VALUES (?, ?, ?, ?)", (self.current, *move))
+
+    def may_have_moved(self, write: int | None, entity: str) -> bool:
+        """Whether an entity's links are as old as a write of format 2, which noted neither its author nor its moves."""
+        is_old = self._database.execute("SELECT 1 FROM write WHERE n = ? AND author = ''", (write,)).fetchone()
+        return bool(write and is_old) and all(number <= (write or 0) for number in self.changes_to(entity))
+
     def end(self, *, even_if_idle: bool) -> None:
         """Enter the current write in the history. One that has changed nothing is forgotten."""
         execute, first = self._database.execute, self._first
@@ -77,8 +86,6 @@ class History:
 
     def writes(self) -> dict[int, KeptWrite]:
         """Return all writes that have ended, by number, the oldest first."""
-        if not self._database.execute("SELECT 1 FROM sqlite_master WHERE name = 'write'").fetchone():
-            return {}
         writes = (KeptWrite(*row) for row in self._database.execute(_WRITES))
         return {write.number: write for write in writes}
 
@@ -87,7 +94,9 @@ class History:
         first = write or self._first
         number = write.number if write else self.current
         changes = {one.iri: one for _, one in self._changes("write", number) if one.before != one.after}
-        return ChangeSet(first.reason, first.author, changes, self._statements(number), first.undoes)
+        rows = self._database.execute("SELECT iri, old, new FROM moved_link WHERE write = ?", (number,))
+        moves = set(map(LinkMove._make, rows))
+        return ChangeSet(first.reason, first.author, changes, self._statements(number), first.undoes, moves=moves)
 
     def changes_to(self, iri: str) -> dict[int, RecordChange]:
         """Return what each write did to one record, the oldest first."""
@@ -110,12 +119,14 @@ class History:
         """Let the history follow records to other IRIs. `old` and `new` are whole IRIs, or their beginnings."""
         query = "UPDATE OR REPLACE version SET iri = replace(iri, ?1, ?2) WHERE iri BETWEEN ?1 AND ?1 || char(1114111)"
         self._database.execute(query, (old, new))
+        columns = ", ".join(f"{column} = replace({column}, ?1, ?2)" for column in ("iri", "old", "new"))
+        self._database.execute(f"UPDATE OR REPLACE moved_link SET {columns}", (old, new))
         self._database.execute("UPDATE OR REPLACE extra_version SET line = replace(line, ?, ?)", (old, new))
 
     def prune(self, time: str) -> int:
         """Forget the writes before a time, and return how many they were."""
         execute = self._database.execute
         (last,) = execute("SELECT coalesce(max(n), 0) FROM write WHERE time < ?", (time,)).fetchone()
-        for table in ("version", "extra_version"):
+        for table in ("version", "extra_version", "moved_link"):
             execute(f"DELETE FROM {table} WHERE write <= ?", (last,))
         return execute("DELETE FROM write WHERE n <= ?", (last,)).rowcount

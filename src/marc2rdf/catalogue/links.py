@@ -1,5 +1,6 @@
 """Where each reference led when it was last resolved, and which entities make it."""
 
+from array import array
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -77,6 +78,13 @@ class Links:
         if not execute("SELECT 1 FROM cite WHERE ref = ?", (number,)).fetchone():
             execute("DELETE FROM ref WHERE n = ?", (number,))
             execute("DELETE FROM link WHERE ref = ?", (number,))
+
+    def made_by(self, entity: str) -> dict[PackedRef, str]:
+        """Return the references that an entity makes, each with where it leads."""
+        execute = self._database.execute
+        row = execute("SELECT refs FROM node WHERE iri = ?", (entity,)).fetchone()
+        query = "SELECT text, target FROM ref CROSS JOIN link ON link.ref = n WHERE n = ?"
+        return dict(link for number in array("q", row[0] if row else b"") for link in execute(query, (number,)))
 
     def entities_making(self, number: int) -> list[str]:
         """Return the entities that make a reference."""

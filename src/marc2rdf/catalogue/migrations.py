@@ -29,6 +29,10 @@ MIGRATIONS = (
     ALTER TABLE harvested ADD is_retired INTEGER NOT NULL DEFAULT 0;
     UPDATE OR IGNORE harvested SET source = substr(source, 1, length(source) - 8), is_retired = 1
     WHERE source GLOB '* deleted'""",
+    # 4: the links that a write has moved, and the old addresses of entities without a record.
+    """CREATE TABLE moved_link (write INTEGER, iri TEXT, old TEXT, new TEXT, PRIMARY KEY (write, iri, old, new));
+    CREATE TABLE redirect (old TEXT PRIMARY KEY, new TEXT NOT NULL);
+    CREATE INDEX redirect_by_new ON redirect (new)""",
 )
 _FIRST_OF_FORMAT_3 = 3
 # Until then, one column had a record's work or its kind, and another a heading's tag and its thesaurus.
@@ -59,5 +63,9 @@ def migrate(database: Database) -> None:
 
 def read_as_current(database: Database) -> None:
     """Let a reader, who cannot migrate a store, see an earlier format's tables as today's."""
-    if steps_taken(database) < _FIRST_OF_FORMAT_3:
+    taken = steps_taken(database)
+    for statement in ";".join(MIGRATIONS[taken:]).split(";"):
+        if "CREATE TABLE" in statement:  # A table that the store lacks is an empty one.
+            database.execute(statement.replace("CREATE TABLE", "CREATE TEMP TABLE"))
+    if taken < _FIRST_OF_FORMAT_3:
         run_script(database, _AS_FORMAT_3)

@@ -96,6 +96,12 @@ class Records:
         kept = self.get(iri)
         return kept.version if kept else Version()
 
+    def first_source(self, start: str) -> str:
+        """Return the first record whose IRI begins so, or "" if there is none."""
+        query = "SELECT source, iri FROM record WHERE iri > ? ORDER BY iri LIMIT 1"
+        source, iri = self._database.execute(query, (start,)).fetchone() or ("", "")
+        return str(source) if iri.startswith(start) else ""
+
     def listed(self, iris: Iterable[str] | None = None, *, only_edited: bool = False) -> Iterator[KeptRecord]:
         """Yield the records of these entities in this order, or all records in the order of loading."""
         query = f"{_KEPT} WHERE {'original IS NOT NULL' if only_edited else '1'}"

@@ -7,9 +7,26 @@ from marc2rdf.mapping.derived import sort_by_heading
 from marc2rdf.mapping.entity import implied_refs
 from marc2rdf.mapping.entry import map_source
 from marc2rdf.mapping.headings.heading import Heading, as_key, from_marc_key, heading_of
-from marc2rdf.mapping.iris import government_of, heading_iri, is_government, parts_of_heading_iri, place_of_government
+from marc2rdf.mapping.iris import (
+    HeadingId,
+    government_of,
+    heading_iri,
+    is_government,
+    parts_of_heading_iri,
+    place_of_government,
+)
 from marc2rdf.mapping.mapper import heading_field
-from marc2rdf.mapping.reference import NO_REFERENCE, NO_TARGET, Mode, Outcome, PackedRef, Reference, Target
+from marc2rdf.mapping.reference import (
+    NO_REFERENCE,
+    NO_TARGET,
+    Mode,
+    Outcome,
+    PackedRef,
+    Reference,
+    Target,
+    id_and_key,
+    reference_to,
+)
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.marc import compact
 from marc2rdf.marc.text import cleaned_record, digest
@@ -182,6 +199,14 @@ class Targets:
         apart = {self.resolve(one.packed).iri for one in spellings if one.thesaurus or one.matches}
         nodes = sorted(iri for iri in apart if parts_of_heading_iri(iri, self._setup.base))
         return self.owners(Reference(key=key, kind=kind)) + nodes
+
+    def successor_of(self, old: HeadingId, heading: Heading) -> str | None:
+        """Return where the links lead that led to an entity without a record, now that they have another heading."""
+        keys = (id_and_key(reference_to(heading, "", mode=mode))[1] for mode in (Mode.EXACT, Mode.LOCAL))
+        links = [one.reference for key in keys for one in self._names.spellings_of_heading(key)]
+        found = [self.resolve(one.packed).iri for one in links if one.kind == heading.kind and not one.id]
+        same = heading_iri(self._setup.base, heading.kind, heading.key, old.namesake)
+        return same if same in found else min(found, default=None)
 
     def namesakes(self, iri: str, heading: Heading, thesaurus: str = "") -> int:
         """Count the other entities that a link by this heading could mean."""

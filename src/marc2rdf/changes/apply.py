@@ -9,30 +9,31 @@ from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.change_set import ChangeSet, RecordChange
 from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.catalogue.triples import PackedBlock
-from marc2rdf.changes.cut_links import cut_links
 from marc2rdf.changes.ledger import MovedLink, settle
+from marc2rdf.changes.link_watch import LinkWatch
 from marc2rdf.checks.registry import check_structure
-from marc2rdf.errors import NOT_HELD, SIDE_EFFECT, Marc2RdfError, Problem, RecordError, as_record_error
+from marc2rdf.errors import NOT_HELD, Marc2RdfError, Problem, RecordError, as_record_error
 from marc2rdf.files.scratch import Spool
 from marc2rdf.mapping.entry import Entry, mapped_source, prepare_record
-from marc2rdf.mapping.iris import name_of, owner
+from marc2rdf.mapping.iris import name_of, owner, place_of_government
 from marc2rdf.mapping.linker import PlainUnlinked, Unlinked, link
 from marc2rdf.mapping.mapper import Mapped, map_record
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.marc import compact
 from marc2rdf.marc.differences import same_content
 from marc2rdf.marc.leader import stamped
-from marc2rdf.marc.record import LEADER_STATUS, Record
+from marc2rdf.marc.record import LEADER_STATUS, MAX_FIELDS, MAX_RECORD_BYTES, REFERENCES_CODED, Record
 
 _MOST_SHOWN = 10
 
 
 class Applied(NamedTuple):
-    """What could not be done of a change set that may be divided."""
+    """What the user must be told. Only a change set that may be divided can have refusals."""
 
     refusals: list[Problem]
     refused: set[str]
     """The entities that the refusals are about."""
+    warnings: list[Problem]
 
 
 def refusal(reason: str, causes: Iterable[object]) -> Marc2RdfError:
@@ -55,26 +56,42 @@ def apply(
     if stale := [one for one in changes.records.values() if catalogue.records.version_of(one.iri) != one.before]:
         raise refusal(changes.reason, [_changed_since(one, catalogue) for one in stale])
     catalogue.history.begin(changes)
-    moved = _put_all(catalogue, changes)
-    blamed = set()
-    for cut in cut_links(catalogue, moved, changes.records):
-        changes.refusals.append((cut.entity, RecordError(SIDE_EFFECT, cut.refusal)))
-        blamed.update(cut.namesakes)
+    base, watch = catalogue.setup.base, LinkWatch(catalogue, changes)
+    watch.see(_put_all(catalogue, changes))
+    blamed = _refuse_cuts(watch, changes, base)
     if verify:
         verify()
+    while is_divisible and (back := _taking_back(changes, blamed, catalogue)).records:
+        watch.see(_put_all(catalogue, back))
+        blamed |= _refuse_cuts(watch, changes, base)  # A record that stays behind may lose its link by that.
     problems = [
-        Problem(error.kind, str(error), "", name_of(node, catalogue.setup.base), error.field, is_error=True)
+        Problem(error.kind, str(error), "", name_of(node, base), error.field, is_error=True)
         for node, error in changes.refusals
     ]
     if problems and not is_divisible:
-        raise refusal(changes.reason, problems)
-    blamed.update(owner(node) for node, _ in changes.refusals)
-    back = ChangeSet(changes.reason)
+        raise refusal(changes.reason, dict.fromkeys(problems))
+    refused = blamed.union(owner(node) for node, _ in changes.refusals)
+    return Applied(list(dict.fromkeys(problems)), refused, watch.keep())
+
+
+def _refuse_cuts(watch: LinkWatch, changes: ChangeSet, base: str) -> set[str]:
+    """Add a refusal for each link that is cut, and return the entities whose change may have done that."""
+    blamed = set()
+    for cut in watch.cuts():
+        changes.refusals.append((cut.entity, cut.refusal(base)))
+        blamed.update([place_of_government(cut.old), *cut.namesakes])
+    return blamed
+
+
+def _taking_back(changes: ChangeSet, blamed: set[str], catalogue: Catalogue) -> ChangeSet:
+    """Plan to restore the records that are refused, and those that only followed them."""
+    refused, back = blamed.union(owner(node) for node, _ in changes.refusals), ChangeSet(changes.reason)
     for iri, change in changes.records.items():
-        if change.before.source and blamed & {iri, change.cause}:
-            back.records[iri] = RecordChange(iri, catalogue.records.version_of(iri), change.before)
-    _put_all(catalogue, back)
-    return Applied(problems, blamed)
+        if change.before.source and refused & {iri, change.cause}:
+            now = catalogue.records.version_of(iri)
+            if now != change.before:
+                back.records[iri] = RecordChange(iri, now, change.before)
+    return back
 
 
 def receive(
@@ -124,7 +141,7 @@ def _put(catalogue: Catalogue, change: RecordChange) -> Unlinked | None:
     was = mapped_source(old.source, setup) if old else None
     if change.is_exact:
         new = mapped_source(source, setup)
-    elif original and same_content(source, original):  # It is as it was loaded again, and no longer edited.
+    elif original and _is_as_loaded(source, original, was):  # It is as it was loaded again, and no longer edited.
         new, original = mapped_source(original, setup), None
     else:
         new = _stamped_and_checked(change, compact.parse(source), was, setup)
@@ -145,11 +162,37 @@ def _changed_since(change: RecordChange, catalogue: Catalogue) -> str:
 
 def _stamped_and_checked(change: RecordChange, record: Record, was: Mapped | None, setup: Setup) -> Mapped:
     if was:  # A new record has been stamped by whoever made it.
+        record = _with_references_coded(record, was.record)
         record = stamped(record, record.leader[LEADER_STATUS] if record.is_deleted else "c", datetime.now())
     new = map_record(record, setup.profiles, setup.base)
     if new.description.iri != change.iri:
         if record.control("001").strip():
             raise RecordError(NOT_HELD, "the edit would give the record another IRI", "040")
         raise RecordError(NOT_HELD, "the record has no 001, so any change would give it another IRI", "001")
+    if len(record.fields) > MAX_FIELDS or len(new.source.encode()) > MAX_RECORD_BYTES:
+        limit = f"{MAX_RECORD_BYTES:,} bytes or {MAX_FIELDS:,} fields"
+        raise RecordError("over a limit", f"the edit would make the record larger than the limit of {limit}")
     check_structure(was, new)
     return new
+
+
+def _with_references_coded(record: Record, old: Record) -> Record:
+    """An authority's 008/29 says whether it has any 4XX or 5XX. A code that was wrong before, or is not set, stays."""
+    had, has = (any(field.tag[0] in "45" for field in one.fields) for one in (old, record))
+    fixed = record.field("008")
+    if not record.is_authority or had == has or not fixed or not fixed.data:
+        return record
+    before, code, after = (
+        fixed.data[:REFERENCES_CODED],
+        fixed.data[REFERENCES_CODED:][:1],
+        fixed.data[REFERENCES_CODED + 1 :],
+    )
+    if code not in (("n",) if has else ("a", "b")):
+        return record
+    coded = fixed._replace(data=before + ("a" if has else "n") + after)
+    return Record(record.leader, [coded if field is fixed else field for field in record.fields])
+
+
+def _is_as_loaded(source: str, original: str, was: Mapped | None) -> bool:
+    coded, _ = compact.write(_with_references_coded(compact.parse(source), was.record)) if was else (source, False)
+    return same_content(source, original) or (coded != source and same_content(coded, original))

@@ -23,7 +23,6 @@ class MovedLink(NamedTuple):
 
     reference: PackedRef
     old: str
-    new: Target
     entities: list[str]
 
 
@@ -100,7 +99,7 @@ class _Ledger:
             else:
                 self._stale_cited[iri] = None
         if target.iri != known.target:
-            self.moved.append(MovedLink(known.reference, known.target, target, making))
+            self.moved.append(MovedLink(known.reference, known.target, making))
 
     def _settle_cited(self) -> None:
         """An entity without a record is there exactly while something links to it. Its heading may cite others."""

@@ -190,7 +190,8 @@ def _in_order(field: Field, order: str, has_periods: bool) -> Mend:
     for place, (code, text) in zip(places, moved, strict=True):
         if has_periods and place != places[-1]:
             text = text.removesuffix(".") + "."
-        elif has_periods and not re.search(r"\b(?:[IVXL]+|\w{1,3})\.$", text):  # "Otto III." keeps its own.
+        elif has_periods and (code == "n" or not re.search(r"\b(?:[IVXL]+|\w{1,3})\.$", text)):
+            # "Otto III." keeps its own period, but a shelfmark such as "XIV A 17." has none.
             text = text.removesuffix(".")
         subfields[place] = (code, text)
     return replacing(field, subfields)

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 _WARNINGS_SHOWN = 3
 _ERRORS_SHOWN = 20
+_LOSSES = ("facts clash", "left out")
+"""What a merge does not take over. The user must decide on each, so all are shown."""
 _BAR = "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
 _BAR_WITHOUT_TOTAL = "{desc} … {elapsed}"
 
@@ -116,11 +118,10 @@ def print_edit(done: "Update", *, dry_run: bool, start: str = "") -> None:
     if dry_run:
         for iri, diff in done.diffs.items():
             click.echo(f"{iri}\n{diff}\n")
-    # The user must decide on each clash, so none is left out.
-    clashes = [problem for problem in done.problems if problem.kind == "facts clash"]
-    print_problems([problem for problem in done.problems if problem.kind != "facts clash"])
-    for clash in clashes:
-        say(f"Warning: {clash}")
+    print_problems([problem for problem in done.problems if problem.kind not in _LOSSES])
+    for problem in done.problems:
+        if problem.kind in _LOSSES:
+            say(f"Warning: {problem}")
     if done.findings:
         say(f"Warning: cataloguing rules that the records now break ({len(done.findings):,})")
     for finding in done.findings[:_ERRORS_SHOWN]:

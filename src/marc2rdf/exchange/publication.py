@@ -4,8 +4,9 @@ import os
 import re
 import secrets
 import shutil
+import sqlite3
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -26,6 +27,7 @@ from marc2rdf.rdf.turtle import Naming
 from marc2rdf.resources import shipped
 from marc2rdf.sparql.text import Parameters
 from marc2rdf.sparql.views import ViewQueries, view_of
+from marc2rdf.store import locks
 from marc2rdf.store.export import write_blocks
 from marc2rdf.store.extract import Extract, extracted
 from marc2rdf.store.snapshot import reading
@@ -33,6 +35,7 @@ from marc2rdf.translation import LANGUAGES
 from marc2rdf.web.site_plan import SitePlan, is_portable
 from marc2rdf.web.static_site import StaticSite
 
+_LOCK = ".publishing.lock"
 _SUMS = "SHA256SUMS"
 _ONTOLOGY = {"ontology.ttl": "marc2rdf.ttl", "rda.ttl": "rda.ttl", "shapes.ttl": "shapes.ttl"}
 # The dump that the next comparison starts from comes late, in case the run is cut short. Only then is it announced.
@@ -89,7 +92,7 @@ def publish(
             raise Marc2RdfError(f"the {name} '{address}' must be a web address")
     if language and language not in LANGUAGES:
         raise Marc2RdfError(f"the language must be {' or '.join(LANGUAGES)}")
-    with reading(store) as snapshot:
+    with reading(store) as snapshot, _alone_in(target):
         with _errors_of(target):
             manifest = Manifest.of(target)
         given = {"title": title, "publisher": publisher, "licence": licence, "url": url, "language": language}
@@ -207,6 +210,33 @@ def _errors_of(target: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise Marc2RdfError(f"cannot publish in {target}: {error.strerror or error}") from None
+
+
+@contextmanager
+def _alone_in(target: Path) -> Iterator[None]:
+    """Keep other runs out of a folder, and clear what a killed one has left there. The lock's file goes afterwards."""
+    with _errors_of(target):
+        made = [folder for folder in (target, *target.parents) if not folder.exists()]
+        target.mkdir(parents=True, exist_ok=True)
+        try:
+            lock = locks.exclusive(target / _LOCK)
+        except sqlite3.Error as error:
+            raise OSError(str(error)) from None
+    if not lock:
+        raise Marc2RdfError(f"{target}: another marc2rdf is publishing in this folder; try again when it has finished")
+    try:
+        for stage in target.glob(".publishing-*.part"):
+            shutil.rmtree(stage, ignore_errors=True)
+        yield
+    finally:
+        # Removed while it is held, no other run can lock a file that is about to go. Windows allows it only afterwards.
+        with suppress(OSError), closing(lock):
+            (target / _LOCK).unlink()
+        with suppress(OSError):
+            if os.name == "nt":
+                (target / _LOCK).unlink()
+            for folder in made:
+                folder.rmdir()  # A run that has failed leaves no empty folder.
 
 
 @contextmanager

@@ -1,125 +1,162 @@
-"""Tables: reading CSV and XLSX as Excel saves them, and writing CSV for Excel or columns for the screen."""
+"""Tables: reading one as its user saw it, and writing CSV for Excel or columns for the screen."""
 
 import codecs
 import csv
 import io
 import re
 import unicodedata
-import zipfile
-from collections.abc import Iterable, Iterator
-from datetime import date, datetime
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import islice
+from typing import Any, NamedTuple
+
+from rapidfuzz.distance import OSA
 
 from marc2rdf.batching import batched
-from marc2rdf.errors import Marc2RdfError
+from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.files.paths import PathLike
+from marc2rdf.files.sheets import Cell, Sheet, Unreadable, column_letter, sheets_in
+from marc2rdf.translation import listed_name
 
+Rows = PathLike | Iterable[Mapping[str, Any]]
+"""A CSV or XLSX file, a list of dicts, or a DataFrame."""
 _GUARDED = re.compile(r"'(?=[=+\-@])")
 """The apostrophe that `_as_text` puts before what Excel would take for a formula."""
 _PLAIN_LETTERS = re.compile("[ -\u02ff]*")
-_CODE_PAGES = {";": "cp1250", ",": "cp1252"}
-"""Czech Excel divides its cells with semicolons, and English Excel with commas."""
+_ROWS_ABOVE_A_HEADER = 30
+_MOST_FAULTS = 10
+_SHORTEST_WITH_A_SLIP = 4
 
 
 class TableRow(NamedTuple):
     """One row of a table."""
 
     number: int
-    """As Excel shows it, with the header as 1."""
+    """As Excel shows it."""
     cells: dict[str, str]
     """Those that are not empty, by their column's name."""
 
 
 class Table(NamedTuple):
-    """A table whose first row names its columns."""
+    """The columns of a table that were asked for."""
 
     name: str
     columns: list[str]
     rows: list[TableRow]
+    notes: list[Problem]
+    """What was not read."""
 
 
-def read_table(path: PathLike) -> Table:
-    """Read a CSV file, or the first sheet of an XLSX file. Raises Marc2RdfError, naming the row, if it is faulty."""
-    name = str(path)
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise Marc2RdfError(f"{name}: {error.strerror or error}") from None
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise Marc2RdfError(f"{name}: this is an old Excel file; save it as XLSX or CSV")
-    header, *lines = list(_sheet(data, name) if data.startswith(b"PK\x03\x04") else _csv(data, name)) or [[]]
-    columns = [cell.strip().lstrip("?$") for cell in header]
-    named = list(filter(None, columns))
-    if not named or len(set(named)) < len(named):
-        raise Marc2RdfError(f"{name}, row 1: the first row must name each column once")
-    rows = []
-    for number, line in enumerate(lines, 2):
-        padded = columns + [""] * (len(line) - len(columns))
-        cells = [(column, text.strip()) for column, text in zip(padded, line, strict=False) if text.strip()]
-        if loose := [text for column, text in cells if not column]:
-            raise Marc2RdfError(f"{name}, row {number}: '{loose[0]}' stands in a column that has no name")
-        if cells:
+def read_table(
+    source: Rows, wanted: Collection[str], *, required: Collection[str] = (), others: Collection[str] = ()
+) -> Table:
+    """Read the `wanted` columns, under their names in any case or in Czech. Any but these and `others` is told of.
+
+    Raises Marc2RdfError, naming row and column, if a cell cannot be read as it is shown.
+    """
+    names = _Headers([*wanted, *others])
+    sheets = sheets_in(source, names.count_in)
+    headers = [(sheet, header) for sheet in sheets if (header := _header_row(sheet, names)) is not None]
+    if not headers:
+        raise Marc2RdfError(f"{sheets[0].name}: no row names the columns; they may be {', '.join(wanted)}")
+    (sheet, header), *unread = headers
+    if rival := next((other for other, _ in unread if other.is_open), None):
+        raise Marc2RdfError(f"{sheet.name}: both '{sheet.title}' and '{rival.title}' have such a table; keep one sheet")
+    columns = {place: name for place, name in _columns(sheet, header, names).items() if name in wanted}
+    if missing := [name for name in required if name not in columns.values()]:
+        raise Marc2RdfError(f"{sheet.name}, row {header}: the table needs the column {' and '.join(missing)}")
+    rows = _rows(sheet, header, columns)
+    notes = [*_unread(sheet, header, names), *(f"the sheet '{other.title}' is not read" for other, _ in unread)]
+    if not rows:
+        notes.append("the table has no rows")
+    return Table(sheet.name, list(columns.values()), rows, [Problem("table", note, sheet.name) for note in notes])
+
+
+class _Headers:
+    """The names of the columns, by all that a header may say for them."""
+
+    def __init__(self, names: list[str]) -> None:
+        self._names = names
+        czech = {word: name for name in names for word in listed_name(name, "cs", "column").split("|") if word}
+        self._by_key = {_key(word): name for word, name in (czech | {name: name for name in names}).items()}
+
+    def of(self, cell: Cell) -> str | None:
+        text = cell.strip().lstrip("?$") if isinstance(cell, str) else ""
+        return text if text in self._names else self._by_key.get(_key(text))
+
+    def count_in(self, cells: Iterable[Cell]) -> int:
+        return len({self.of(cell) for cell in cells} - {None})
+
+    def nearly(self, cell: Cell) -> str | None:
+        key = _key(str(cell))
+        near = (name for known, name in self._by_key.items() if OSA.distance(key, known) <= 1)
+        return next(near, None) if len(key) >= _SHORTEST_WITH_A_SLIP else None
+
+
+def _key(header: str) -> str:
+    return "".join(sign for sign in unicodedata.normalize("NFKD", header).casefold() if sign.isalnum())
+
+
+def _header_row(sheet: Sheet, names: _Headers) -> int | None:
+    """A title may stand above the header, which is the first row that names the most columns."""
+    counts = {number: names.count_in(row.values()) for number, row in islice(sheet.rows.items(), _ROWS_ABOVE_A_HEADER)}
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else None
+
+
+def _columns(sheet: Sheet, header: int, names: _Headers) -> dict[int, str]:
+    cells = sheet.rows[header]
+    columns = {place: name for place, cell in cells.items() if (name := names.of(cell))}
+    for place, cell in cells.items():
+        name, start = columns.get(place), f"{sheet.name}, row {header}, column {cell}"
+        if name and list(columns.values()).count(name) > 1:
+            raise Marc2RdfError(f"{start}: two columns are for {name}; keep one")
+        if name and place in sheet.hidden_columns:
+            raise Marc2RdfError(f"{start}: it is hidden; show it, or delete it")
+        if not name and (meant := names.nearly(cell)) and meant not in columns.values():
+            raise Marc2RdfError(f"{start}: is {meant} meant? Correct the name, or give a column of remarks another")
+    return columns
+
+
+def _rows(sheet: Sheet, header: int, columns: dict[int, str]) -> list[TableRow]:
+    rows, faults = [], []
+    for number, row in sheet.rows.items():
+        if number <= header or number in sheet.hidden_rows:
+            continue
+        cells = {columns[place]: cell for place, cell in row.items() if place in columns}
+        faults += [
+            f"row {number}, column {name}: {cell.cause}" for name, cell in cells.items() if isinstance(cell, Unreadable)
+        ]
+        if sheet.widths and max(row) > sheet.widths[header]:
+            faults.append(f"row {number}: '{row[max(row)]}' stands in a column that has no name; is a quote missing?")
+        texts = {name: text for name, text in cells.items() if isinstance(text, str)}
+        if texts:
             rows.append(
-                TableRow(number, {column: text[1:] if _GUARDED.match(text) else text for column, text in cells})
+                TableRow(number, {name: text[1:] if _GUARDED.match(text) else text for name, text in texts.items()})
             )
-    return Table(name, named, rows)
+    if faults:
+        more = [f"and {len(faults) - _MOST_FAULTS:,} more"] if len(faults) > _MOST_FAULTS else []
+        raise Marc2RdfError("\n  ".join([f"{sheet.name}, {fault}" for fault in faults[:_MOST_FAULTS]] + more))
+    return rows
 
 
-def _csv(data: bytes, name: str) -> Iterator[list[str]]:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # Excel's "Unicode text".
-        data = data.decode("utf-16", "replace").encode()
-    data = data.removeprefix(codecs.BOM_UTF8)
-    if declared := re.match(rb"sep=(.)\r?\n", data):
-        data = data[declared.end() :]
-    header = b"".join(data.splitlines()[:1])
-    # A table of one column has no sign between cells, and a comma in it belongs to the text.
-    delimiter = declared[1].decode("latin-1") if declared else max("\t;,", key=lambda sign: header.count(sign.encode()))
-    try:
-        text = data.decode()
-    except UnicodeError:
-        text = _in_code_page(data, delimiter, name)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
-    try:
-        yield from reader
-    except csv.Error as error:
-        raise Marc2RdfError(f"{name}, line {reader.line_num}: this is not CSV ({error})") from None
+def _unread(sheet: Sheet, header: int, names: _Headers) -> Iterator[str]:
+    cells = sheet.rows[header]
+    used = sorted({place for number, row in sheet.rows.items() if number >= header for place in row})
+    ignored = [
+        f"'{cells[place]}'" if place in cells else column_letter(place)
+        for place in used
+        if not names.of(cells.get(place, ""))
+    ]
+    if ignored:
+        yield f"these columns are ignored: {', '.join(ignored[:_MOST_FAULTS])}"
+    if above := [str(number) for number, row in sheet.rows.items() if number < header and len(row) > 1]:
+        yield f"these rows are ignored, since they stand above the header: {', '.join(above)}"
+    if hidden := [str(number) for number in sheet.rows if number > header and number in sheet.hidden_rows]:
+        yield f"hidden rows are ignored ({len(hidden):,}): {', '.join(hidden[:_MOST_FAULTS])}"
 
 
 def cells_in_line(line: str) -> list[str]:
     """Return the cells of one tab-separated line, without the quotes that a spreadsheet may have added."""
     return next(csv.reader([line], delimiter="\t"), [])
-
-
-def _in_code_page(data: bytes, delimiter: str, name: str) -> str:
-    """Nothing in the file names its code page. A wrong guess would put wrong letters in records."""
-    readings = {page: data.decode(page, "replace") for page in _CODE_PAGES.values()}
-    is_certain = len(set(readings.values())) == 1
-    text = readings[_CODE_PAGES.get(delimiter, "cp1250")]
-    is_usual = delimiter in _CODE_PAGES and not (delimiter == "," and re.search("[ěřů]", readings["cp1250"]))
-    if "\ufffd" in text or not (is_certain or is_usual):
-        raise Marc2RdfError(f"{name}: its encoding cannot be told; save it as 'CSV UTF-8' or as XLSX")
-    return text
-
-
-def _sheet(data: bytes, name: str) -> Iterator[list[str]]:
-    import openpyxl  # Only here, since it is slow to import.
-
-    try:
-        sheet, *_ = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
-        for row in sheet.iter_rows(values_only=True):
-            yield list(map(_cell_text, row))
-    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError):
-        raise Marc2RdfError(f"{name}: this is no XLSX file, or it is damaged") from None
-
-
-def _cell_text(value: object) -> str:
-    """Excel turns what looks like a date or a number into one."""
-    if isinstance(value, (date, datetime)):
-        return f"{value:%Y-%m-%d}"
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return "" if value is None else str(value)
 
 
 def _as_text(text: str) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.iris import RecordId, agency_slug, padded_lccn, record_iri
-from marc2rdf.marc.record import Field, Subfield, control_field
+from marc2rdf.marc.record import Field, Record, Subfield, control_field
 from marc2rdf.profiles.conventions import Conventions
 
 _PREFIXED = re.compile(r"\((?P<agency>[^()]+)\) ?(?P<number>.+)")
@@ -73,12 +73,22 @@ def spelled_id(agency: str, number: str, conventions: Conventions, library: str 
     ) if agency == conventions.lccn_agency else number
 
 
-def id_subfield(agency: str, number: str, conventions: Conventions, library: str = "") -> Subfield:
+def prefixed_id(known: RecordId, conventions: Conventions, library: str) -> str:
+    """Return a record's id as $0 and $w have it: `(DLC)n  79021164`."""
+    code, number = spelled_id(known.agency, known.number, conventions, library)
+    return f"({code}){number.rstrip()}"
+
+
+def id_subfield(known: RecordId, conventions: Conventions, library: str) -> Subfield:
     """Return the subfield by which a field cites a record."""
-    if conventions.id_subfield != "0" and agency == conventions.id_agency:
-        return conventions.id_subfield, number
-    code, padded = spelled_id(agency, number, conventions, library)
-    return "0", f"({code}){padded.rstrip()}"
+    if conventions.id_subfield != "0" and known.agency == conventions.id_agency:
+        return conventions.id_subfield, known.number
+    return "0", prefixed_id(known, conventions, library)
+
+
+def agency_code_in(record: Record) -> str:
+    """Return how a record spells its agency."""
+    return record.control("003").strip() or record.value("040", "a")
 
 
 def identity_fields(known: RecordId, library: str, conventions: Conventions) -> list[Field]:

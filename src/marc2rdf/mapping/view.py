@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.cited_ids import id_subfield
+from marc2rdf.mapping.cited_ids import id_subfield, spelled_id
 from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.iris import fragment, id_of, owner, place_of_government
 from marc2rdf.marc.record import Subfield
@@ -27,6 +27,7 @@ class Graph(Protocol):
     """What a view needs to know of the graph around its entity."""
 
     base: str
+    successors: dict[str, str]
 
     def said(self, subject: str) -> Said:
         """Return a subject's values by property."""
@@ -39,6 +40,9 @@ class Graph(Protocol):
 
     def followed(self, heading: Heading, conventions: Conventions, user: str) -> Heading:
         """Return a heading with the renamed headings inside it replaced. `user` is the entity that has it."""
+
+    def agency_code(self, agency: str) -> str:
+        """Return how records spell an agency that IRIs have in small letters, or "" if that is not known."""
 
     def is_found_by_heading(self, node: str) -> bool:
         """Whether its heading alone would lead a link to this entity, as long as something else names its id."""
@@ -173,7 +177,20 @@ class View:
         known = id_of(publication, self.graph.base)
         if known is None:
             return []
-        return [("w", f"({self.conventions.agency_codes.get(known.agency, known.agency.upper())}){known.number}")]
+        code, _ = spelled_id(known.agency, known.number, self.conventions, self.graph.agency_code(known.agency))
+        return [("w", f"({code}){known.number}")]
+
+    def outside_ids(self, node: str, old: list[Subfield], *, is_same_entity: bool) -> list[Subfield]:
+        """Return a new target's addresses in the registers that a field has cited. After a merge, others stay true."""
+        registers, found = self.conventions.identifiers, []
+        own = {known.scheme.name: one for one in self.texts(node, EXACT_MATCH) if (known := registers.recognised(one))}
+        for code, text in old:
+            known = registers.recognised(text.strip())
+            if known and known.scheme.name in own:
+                found.append((code, own[known.scheme.name]))
+            elif is_same_entity and (code == "1" or (known and not known.scheme.agencies)):
+                found.append((code, text))
+        return found
 
     def ids(self, node: str, *, always: bool = False) -> list[Subfield]:
         """Return the subfields that tell a link's target, where the profile or the heading calls for them."""
@@ -192,7 +209,7 @@ class View:
         if not always and found.agency != conventions.id_agency and has_record and graph.is_found_by_heading(node):
             return []
         implied = conventions.identifiers.iri(found.agency, found.number)
-        subfields = [id_subfield(found.agency, found.number, conventions)]
+        subfields = [id_subfield(found, conventions, graph.agency_code(found.agency))]
         for address in self.texts(node, EXACT_MATCH):
             known = conventions.identifiers.recognised(address)
             if known and known.scheme.name == conventions.also_cited_by:

@@ -20,6 +20,9 @@ LEADER_TYPE = 6
 LEADER_LEVEL = 7
 LEADER_CODING = 9
 LEADER_ENCODING_LEVEL = 17
+# And in an authority's 008.
+REFERENCES_CODED = 29
+UNDIFFERENTIATED = 32
 
 
 def ignore_warning(kind: str, tag: str, message: str) -> None:

@@ -65,6 +65,9 @@ class Conventions:
         """The forms of those kinds, whether or not the rules allow them."""
         words = settings.inner("words")
         self.words = {name: words.pattern(name) for name in words.table}
+        self.merged_status = settings.get("merged_status", "d")
+        if self.merged_status not in ("d", "x"):
+            settings.fail('\'merged_status\' must be "d" or "x"')
         self.visited = settings.get("visited", "")
         self.lccn_agency = settings.get("lccn_agency", "")
         self.agency_of_thesaurus = settings.text_table("agency_of_thesaurus")

@@ -186,7 +186,7 @@ class Profiles:
             name = settings.get("extends", default)
         return chain
 
-    @property
+    @cached_property
     def in_use(self) -> list[Profile]:
         """The profiles that records can get, the general one first."""
         return list(dict.fromkeys([self.general, *(self.named(self._forced or name) for name in _PICKED_BY_RECORDS)]))

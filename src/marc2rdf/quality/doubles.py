@@ -21,6 +21,7 @@ from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
 from marc2rdf.quality.likeness import Traits, are_near, reasons_for, sort_keys, traits_of
 from marc2rdf.rdf.terms import text_of
+from marc2rdf.store.merge import DUPLICATES_COLUMNS
 from marc2rdf.store.snapshot import reading
 
 _FORMATS = {"table": ("txt",), "csv": (), "json": ()}
@@ -101,7 +102,7 @@ def _judged(one: Traits, other: Traits) -> Duplicate | None:
 def _written(pairs: list[Duplicate], format: str) -> bytes:
     if format == "json":
         return json.dumps(list(map(asdict, pairs)), ensure_ascii=False, indent=2).encode() + b"\n"
-    names = ["score", "loser heading", "winner heading", "reasons", "class", "loser", "winner"]
+    names = [*DUPLICATES_COLUMNS, "loser", "winner"]
     rows = [
         [str(one.score), one.loser_heading, one.winner_heading, "; ".join(one.reasons), one.kind, one.loser, one.winner]
         for one in pairs

@@ -17,6 +17,11 @@ from marc2rdf.rdf.terms import EXACT_MATCH, Triple, named, text_of
 
 _DIRECTORS = frozenset(map(named, ("rdaw:P10066", "rdaw:P10013")))
 _NUMBERS = re.compile(r"\w*\d\w*|\b[ivx]+\b")
+_SERIES_LETTER = re.compile(
+    r"(?:^|(?<=[\s(]))(?<!\b[A-Z]\. )([A-Z][#♯♭]?)(?=[.,:)]*$|[,:)]| (?:dur|moll|major|minor)\b)"
+)
+"""A capital that stands alone at the end of a part of a heading, and is not the last of some initials."""
+_HAN = re.compile("[\u3400-\u9fff]")
 _SHORTEST_WITH_A_SLIP = 8
 _SHORTEST_WITH_TWO = 25
 _ACTIVITIES = frozenset(map(named, ("rdaa:P50104", "rdaa:P50100")))
@@ -43,6 +48,8 @@ class Traits(NamedTuple):
     """Without forms and dates."""
     years: tuple[str, str]
     """Of birth and death, or the earliest and the latest."""
+    marks: tuple[str, ...]
+    """What a heading has just to differ: a musical key, a series' letter, the day of a birth."""
     variants: frozenset[str]
     ids: dict[str, set[str]]
     """By outside register."""
@@ -78,6 +85,18 @@ def _parts(heading: Heading, conventions: Conventions) -> tuple[str, str, tuple[
     return unaccented(creator) if creator else "", unaccented(name), tuple(map(unaccented, others))
 
 
+def _marks(heading: Heading) -> tuple[str, ...]:
+    if heading.kind == "person":
+        dates = " ".join(text for code, text in heading.subfields if code == "d")
+        born, _, _ = re.sub(r"(?<=\d)-(?=\d\d(?!\d))", " ", dates).partition("-")
+        has_day = re.search(r"\d{4}", born) and re.search(r"(?<!\d)\d\d?(?!\d)", born)
+        return tuple(unaccented(born).split()) if has_day else ()
+    subfields = heading.title_subfields or heading.subfields
+    keys = [unaccented(text) for code, text in subfields if code == "r"]
+    letters = [letter for _, text in subfields for letter in _SERIES_LETTER.findall(text)]
+    return tuple(keys + letters)
+
+
 def traits_of(mapped: Mapped) -> Traits | None:
     """Return what is compared of a record, or None if it is deleted, bibliographic or for a shared name."""
     out, heading = mapped.description, mapped.description.heading
@@ -102,6 +121,7 @@ def traits_of(mapped: Mapped) -> Traits | None:
         unaccented(heading.label),
         *_parts(heading, out.conventions),
         years=(first, "" if out.kind in model.TITLES else last),  # A run may have ended in one record only.
+        marks=_marks(heading),
         variants=frozenset(unaccented(text_of(one)) for one in said.get(model.KINDS[out.kind].variant, [])),
         ids=ids,
         shelves=frozenset(unaccented(one.label).replace(" ", "") for one in names if one and one.kind == "item"),
@@ -148,6 +168,15 @@ def _are_told_apart(one: Traits, other: Traits) -> bool:
         if second.iri in first.cited or second.key in first.cited:
             return True
     return _differ(one.sort, other.sort) or any(map(_differ, one.years, other.years))
+
+
+def _have_other_names(one: Traits, other: Traits) -> bool:
+    """Whether their headings were made to differ, or they are written with other Chinese characters."""
+    is_qualified = one.kind == "person" and bool(one.years[0] and other.years[0])
+    if one.marks != other.marks and (is_qualified or (one.marks and other.marks)):
+        return True
+    first, second = ({"".join(_HAN.findall(name)) for name in each.variants} - {""} for each in (one, other))
+    return bool(first and second) and first.isdisjoint(second)
 
 
 def _have_fitting_qualifiers(one: Traits, other: Traits) -> bool:
@@ -207,6 +236,8 @@ def reasons_for(one: Traits, other: Traits) -> list[Reason]:
     shared = sorted(id for register in registers for id in one.ids[register] & other.ids[register])
     if not shared and any(registers):
         return []  # They have different ids in a register that gives each entity one.
+    if not shared and not one.shelves & other.shelves and _have_other_names(one, other):
+        return []
     found = [Reason(95, f"same identifier {text_of(id)}") for id in shared[:1]]
     if one.shelves & other.shelves:
         found.append(Reason(95, "same shelfmark"))

@@ -19,6 +19,7 @@ from marc2rdf.sparql.shipped_queries import Parameter
 ENTITY_KINDS = [kind for kind in model.KINDS if kind not in ("record", "unknown")]
 _GROUPS = {"agent": model.AGENTS, "entity": ENTITY_KINDS}
 _MOST_NAMED = 5
+_AS_A_PROGRAM_WRITES = re.compile(r"(?P<number>\d+)[.,]0+|(?P<day>\d{4}-\d\d-\d\d)[ T]00:00(?::00)?")
 
 
 class ParameterError(Marc2RdfError):
@@ -49,6 +50,8 @@ def update_terms(declared: tuple[Parameter, ...], given: Mapping[str, object], c
 
 
 def _term(text: str, parameter: Parameter, catalogue: Catalogue) -> str:
+    if parameter.type != "text" and (whole := _AS_A_PROGRAM_WRITES.fullmatch(text)):
+        text = whole["number"] or whole["day"]
     if parameter.type in ("text", "year"):
         (term,) = terms_for(f"# @param value {parameter.type}: it", {"value": text}, catalogue)["value"]
         return term

@@ -1,7 +1,7 @@
 """What all commands that edit a store share: one write, and the account of what it did to the records."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -54,11 +54,15 @@ class Editing:
         self._is_dry_run = dry_run
         self._inserted = self._deleted = 0
 
-    def carry_out(self, edits: Edits) -> None:
+    def carry_out(
+        self, edits: Edits, successors: dict[str, str] | None = None, amend: Callable[[ChangeSet], None] | None = None
+    ) -> None:
         """Carry edits of the graph into the records. Raises Marc2RdfError if one of them cannot follow."""
         catalogue = self.catalogue
         inserted, deleted = (list(edits.listed(added=added)) for added in (True, False))
-        outcome = EditRun(catalogue, edits, ChangeSet(self.reason), from_file=False).run()
+        outcome = EditRun(catalogue, edits, ChangeSet(self.reason, successors=successors or {}), from_file=False).run(
+            amend
+        )
         apply(catalogue, ChangeSet(self.reason, statements={triple.line: True for triple in outcome.unheld}))
         self.problems += outcome.warnings
         for triple in outcome.unheld:

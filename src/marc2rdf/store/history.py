@@ -44,7 +44,7 @@ def history(store: PathLike, id: str | None = None) -> list[Write]:
         entities = entities_with_id(id, catalogue)
         if len(entities) > 1:
             raise Marc2RdfError(f"several records have the id '{id}'; give one of their IRIs: {', '.join(entities)}")
-        changes = catalogue.history.changes_to(entities[0]) if entities and writes else {}
+        changes = catalogue.history.changes_to(entities[0]) if entities else {}
         if not (changes or any(entity in catalogue.records for entity in entities)):
             raise Marc2RdfError(f"the store has no record '{id}'")
         return [_shown(writes[number], change.diff) for number, change in changes.items()]
@@ -72,7 +72,7 @@ def undo(store: PathLike, number: int | None = None, *, dry_run: bool = False) -
         write = _write_to_undo(catalogue.history.writes(), number)
         changes = catalogue.history.change_set(write).reversed("undo")
         changes.undoes = write.number
-        apply(catalogue, changes)
+        edit.problems += apply(catalogue, changes).warnings
         return edit.result(is_judged=False)
 
 

@@ -6,8 +6,8 @@ from typing import Unpack
 
 from marc2rdf.catalogue.change_set import ChangeSet
 from marc2rdf.catalogue.records import KeptRecord
-from marc2rdf.changes.cut_links import cut_links
 from marc2rdf.changes.ledger import settle
+from marc2rdf.changes.link_watch import after_load
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.intake import Intake
 from marc2rdf.conversion.jobs import Workers
@@ -76,8 +76,8 @@ def take(
         intake.take(batches, on_entry)
         reading.refuse_if_nothing()
         changed = catalogue.pending.records
-        for cut in cut_links(catalogue, settle(catalogue, intake.linked_blocks(progress)), changed):
-            reading.summary.note(cut.warning)
+        for warning in after_load(catalogue, settle(catalogue, intake.linked_blocks(progress)), changed):
+            reading.summary.note(warning)
     if progress:
         progress("storing", 0, None)
 
@@ -127,6 +127,7 @@ def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summ
     catalogue.harvested.move_to_base(old_base, setup.base)
     if setup.base != old_base:
         catalogue.history.rename(f"<{old_base}", f"<{setup.base}")
+        catalogue.redirects.move_to_base(old_base, setup.base)
     reading.summary.changes.clear()
     return reading.summary
 

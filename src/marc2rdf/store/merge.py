@@ -2,24 +2,26 @@
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.change_set import ChangeSet
-from marc2rdf.changes.apply import apply, refusal
+from marc2rdf.changes.apply import refusal
 from marc2rdf.changes.ledger import block_from_scratch
 from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.files.paths import PathLike
-from marc2rdf.files.tables import read_table
+from marc2rdf.files.tables import Rows, read_table
 from marc2rdf.mapping import model
+from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.iris import government_of, name_of, owner
+from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.marc import compact
-from marc2rdf.marc.record import Record
+from marc2rdf.marc.record import UNDIFFERENTIATED
 from marc2rdf.rdf.terms import DEPRECATED, TRUE, Triple
 from marc2rdf.sparql.update_parameters import ENTITY_KINDS, kind_of, one_entity
 from marc2rdf.store.editing import Editing, Update, editing
 from marc2rdf.way_back.editing.edited_graph import Edits
-from marc2rdf.way_back.editing.merging import merged
+from marc2rdf.way_back.editing.merging import merged, with_fitting_main_entry
 
 _COLUMNS = ("loser", "winner")
-_NUMBERS_THAT_MOVE = "035"
-"""A number that two records had would lead to neither."""
+DUPLICATES_COLUMNS = ("score", "loser heading", "winner heading", "reasons", "class")
+"""The other columns of the table that `duplicates` writes."""
 
 
 def merge(
@@ -27,48 +29,62 @@ def merge(
     loser: str | None = None,
     winner: str | None = None,
     *,
-    rows: PathLike | None = None,
+    rows: Rows | None = None,
     dry_run: bool = False,
 ) -> Update:
     """Merge one authority record into another, each given by its id or heading. It is all or nothing.
 
-    With `rows`, a CSV or XLSX file with the columns `loser` and `winner`, each row is a merge.
+    With `rows`, a table with the columns `loser` and `winner`, each row is a merge.
     """
     if (rows is None) != bool(loser and winner) or (rows is not None and loser):
         raise Marc2RdfError("give either a loser and a winner, or a table of rows")
     with editing(store, f"merge {loser} into {winner}" if rows is None else "merge", dry_run=dry_run) as edit:
-        heirs: dict[str, str] = {}
-        for pair in _pairs({"loser": loser or "", "winner": winner or ""}, rows, edit):
-            # A table may have three rows for three doubles.
-            gone, kept = (_heir(entity, heirs) for entity in pair)
-            if gone != kept:
-                _merge_pair(gone, kept, edit)
-                heirs[gone] = kept
+        if rows is None:
+            pairs = _pairs({"": {"loser": loser or "", "winner": winner or ""}}, edit)
+        else:
+            table = read_table(rows, _COLUMNS, required=_COLUMNS, others=DUPLICATES_COLUMNS)
+            edit.problems += table.notes
+            pairs = _pairs({f"{table.name}, row {row.number}": row.cells for row in table.rows}, edit)
+        for gone, kept in _survivors(pairs, edit).items():
+            merge_pair(gone, kept, edit)
         return edit.result()
 
 
-def _heir(entity: str, heirs: dict[str, str]) -> str:
-    while entity in heirs:
-        entity = heirs[entity]
-    return entity
-
-
-def _pairs(given: dict[str, str], rows: PathLike | None, edit: Editing) -> list[tuple[str, str]]:
-    places = [("", given)]
-    if rows is not None:
-        table = read_table(rows)
-        if not set(_COLUMNS) <= set(table.columns):
-            raise Marc2RdfError(f"{table.name}: the table needs the columns {' and '.join(_COLUMNS)}")
-        places = [(f"{table.name}, row {row.number}, column ", row.cells) for row in table.rows]
-    pairs, faults = [], []
-    for place, cells in places:
+def _pairs(rows: dict[str, dict[str, str]], edit: Editing) -> dict[str, tuple[str, str]]:
+    """The loser and the winner of each row. Every faulty row is named at once."""
+    pairs, faults = {}, []
+    for place, cells in rows.items():
         try:
-            pairs.append(_pair(cells, edit.catalogue))
+            pairs[place] = _pair(cells, edit.catalogue)
         except Marc2RdfError as error:
-            faults.append(f"{place}{error}")
+            faults.append(f"{place}, column {error}" if place else str(error))
     if faults:
         raise refusal(edit.reason, faults)
     return pairs
+
+
+def _survivors(pairs: dict[str, tuple[str, str]], edit: Editing) -> dict[str, str]:
+    """The record in which each loser ends. A table may have three rows for three doubles, if they agree on that."""
+    winners: dict[str, dict[str, str]] = {}
+    for place, (loser, winner) in pairs.items():
+        winners.setdefault(loser, {}).setdefault(winner, place)
+    survivors, faults, base = {}, [], edit.catalogue.setup.base
+    for loser in winners:
+        reached = [loser]
+        for entity in reached:
+            reached += [winner for winner in winners.get(entity, ()) if winner not in reached]
+        ends = [entity for entity in reached if entity not in winners]
+        places, name = " and ".join(winners[loser].values()), name_of(loser, base)
+        if len(ends) > 1:
+            names = " and ".join(name_of(end, base) for end in ends)
+            faults.append(f"{places}, column winner: {name} would be merged into both {names}; keep one of the rows")
+        elif not ends:
+            faults.append(f"{places}, column winner: the rows merge {name} in a circle, so no record would be left")
+        else:
+            (survivors[loser],) = ends
+    if faults:
+        raise refusal(edit.reason, faults)
+    return survivors
 
 
 def _pair(cells: dict[str, str], catalogue: Catalogue) -> tuple[str, str]:
@@ -88,43 +104,58 @@ def _pair(cells: dict[str, str], catalogue: Catalogue) -> tuple[str, str]:
 
 
 def _live_authority(text: str, catalogue: Catalogue) -> str:
+    if not text:
+        raise Marc2RdfError("the cell is empty")
     entity = one_entity(text, ENTITY_KINDS, catalogue)
     kept = catalogue.records.get(entity)
     if kept is None:
         raise Marc2RdfError(f"'{text}' is only cited, and has no record in this store")
     if kept.is_deleted:
         raise Marc2RdfError(f"record '{text}' is deleted")
-    if not compact.parse(kept.source).is_authority:
+    record = compact.parse(kept.source)
+    if not record.is_authority:
         raise Marc2RdfError(f"'{text}' is no authority record")
+    if record.control("008")[UNDIFFERENTIATED:].startswith("b"):
+        raise Marc2RdfError(
+            f"several people share the name of record '{text}' (008/32 is b), so its links may mean any of them; "
+            "move those of one person with an update, or if it is one person, first delete its m2r:isUndifferentiated"
+        )
     return entity
 
 
-def _merge_pair(loser: str, winner: str, edit: Editing) -> None:
+def merge_pair(loser: str, winner: str, edit: Editing) -> None:
+    """Give the winner the loser's fields and the links to it, in one change set."""
     catalogue, base = edit.catalogue, edit.catalogue.setup.base
-    as_it_was = _record(loser, catalogue)
-    edit.carry_out(_relinking(loser, winner, catalogue))
-    result = merged(_record(winner, catalogue), as_it_was, catalogue.setup, catalogue.targets.resolve)
-    for field, reason in result.clashes:
-        message = f"'{field}' of {name_of(loser, base)} is left out, since {reason}"
-        edit.problems.append(Problem("facts clash", message, record=name_of(winner, base), field=field.tag))
-    changes, deleted = ChangeSet(edit.reason), _record(loser, catalogue)
-    bare = deleted._replace(fields=[one for one in deleted.fields if one.tag != _NUMBERS_THAT_MOVE])
-    for entity, record in ((winner, result.record), (loser, bare)):
-        if record != _record(entity, catalogue):
-            changes.edit(entity, catalogue.records[entity], record)
-    apply(catalogue, changes)
-    still = [one for one in catalogue.links.entities_citing(loser) if not _is_deleted(one, catalogue)]
-    if still:
-        raise refusal(edit.reason, [f"{name_of(one, base)} would still cite {name_of(loser, base)}" for one in still])
+
+    def take_over_fields(changes: ChangeSet) -> None:
+        kept, planned = catalogue.records[winner], changes.records.get(winner)
+        relinked = compact.parse(planned.after.source if planned and planned.after.source else kept.source)
+        gone = compact.parse(catalogue.records[loser].source)
+        record, left_out = merged(relinked, gone, catalogue.setup, catalogue.targets.resolve)
+        if planned or record != relinked:
+            changes.edit(winner, kept, record)
+        if kind_of(winner, catalogue) in model.TITLES:
+            _fit_editions(changes, mapped_source(kept.source, catalogue.setup), catalogue)
+        for field, reason, is_clash in left_out:
+            message = f"'{field}' of {name_of(loser, base)} is left out, since {reason}"
+            kind = "facts clash" if is_clash else "left out"
+            edit.problems.append(Problem(kind, message, record=name_of(winner, base), field=field.tag))
+
+    successors = {loser: winner, government_of(loser): government_of(winner)}
+    edit.carry_out(_relinking(loser, winner, catalogue), successors, take_over_fields)
+    if still := [name_of(one, base) for one in catalogue.links.entities_citing(loser) if one != loser]:
+        raise refusal(edit.reason, [f"{name} would still cite {name_of(loser, base)}" for name in still])
 
 
-def _is_deleted(entity: str, catalogue: Catalogue) -> bool:
-    kept = catalogue.records.get(entity)
-    return bool(kept and kept.is_deleted)
-
-
-def _record(entity: str, catalogue: Catalogue) -> Record:
-    return compact.parse(catalogue.records[entity].source)
+def _fit_editions(changes: ChangeSet, winner: Mapped, catalogue: Catalogue) -> None:
+    for iri, change in changes.records.items():
+        if not (change.before.source and change.after.source):
+            continue
+        before, edition = compact.parse(change.before.source), compact.parse(change.after.source)
+        has_other_tag = bool(before.field("130")) != bool(edition.field("130"))
+        if has_other_tag and not edition.is_authority and winner.description.heading:
+            fitting = with_fitting_main_entry(edition, winner.description.heading, winner.profile.conventions)
+            changes.edit(iri, catalogue.records[iri], fitting, change.cause)
 
 
 def _relinking(loser: str, winner: str, catalogue: Catalogue) -> Edits:
@@ -133,8 +164,6 @@ def _relinking(loser: str, winner: str, catalogue: Catalogue) -> Edits:
     additions = [Triple(loser, DEPRECATED, TRUE), Triple(loser, model.REPLACED_BY, winner)]
     for old, new in ((loser, winner), (government_of(loser), government_of(winner))):
         links = [one for one in _links_to(old, catalogue) if owner(one.subject) not in (loser, government_of(loser))]
-        # What the loser itself once replaced goes on pointing to it, and through it to the winner.
-        links = [one for one in links if not _is_deleted(owner(one.subject), catalogue)]
         edits.note(links, added=False)
         additions += [one._replace(object=new) for one in links if owner(one.subject) != winner]
         if links and not catalogue.triples.has_entity(new) and (block := block_from_scratch(new, catalogue)):

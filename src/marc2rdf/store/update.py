@@ -10,7 +10,7 @@ import pyoxigraph
 from marc2rdf.changes.apply import refusal
 from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.files.paths import PathLike
-from marc2rdf.files.tables import read_table
+from marc2rdf.files.tables import Rows, read_table
 from marc2rdf.mapping.source_records import PRIVATE
 from marc2rdf.rdf.terms import PREFIXES, Triple
 from marc2rdf.sparql import syntax
@@ -31,13 +31,13 @@ def update(
     update: str | PathLike,
     parameters: Parameters | None = None,
     *,
-    rows: PathLike | None = None,
+    rows: Rows | None = None,
     strict: bool = False,
     dry_run: bool = False,
 ) -> Update:
     """Apply a SPARQL Update, given as text, as a file or by a shipped one's name. It is all or nothing.
 
-    With `rows`, a CSV or XLSX file whose header names the parameters, it runs once for each row.
+    With `rows`, a table whose header names the parameters, it runs once for each row.
     Raises Marc2RdfError, and changes nothing, if the edits contradict each other, if a record cannot follow
     them without changing in some other way too, or with `strict` if they break a cataloguing rule.
     """
@@ -61,16 +61,20 @@ def update(
         return edit.result(strict=strict)
 
 
-def _runs(text: str, given: Parameters, rows: PathLike | None, edit: Editing) -> list[tuple[str, Terms]]:
+def _runs(text: str, given: Parameters, rows: Rows | None, edit: Editing) -> list[tuple[str, Terms]]:
     """The terms for each run of the update, with the row that they come from. Every faulty row is named at once."""
     declared = parameters_in(text)
     given = {name.lstrip("?$"): value for name, value in given.items()}
-    table = read_table(rows) if rows is not None else None
     variables = (token.text[1:] for token in syntax.tokens(text) if token.kind == "variable")
     known = [one.name for one in declared] or list(dict.fromkeys(variables))
-    for name in [*given, *(table.columns if table else [])]:
+    for name in given:
         if name not in known:
             raise Marc2RdfError(f"the update has no parameter '{name}'; it has {', '.join(known) or 'none'}")
+    table = None
+    if rows is not None:
+        required = [one.name for one in declared if not one.is_optional and one.name not in given]
+        table = read_table(rows, known, required=required)
+        edit.problems += table.notes
     runs, faults = [], []
     for place, values in (
         [(f"{table.name}, row {row.number}", row.cells) for row in table.rows] if table else [("", {})]

@@ -9,7 +9,7 @@ from itertools import product
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, make_heading, name_part, punctuated
-from marc2rdf.mapping.headings.inner import INNER_PROPERTIES, Inner, contained, with_inner
+from marc2rdf.mapping.headings.inner import IN_A_QUALIFIER, INNER_PROPERTIES, Inner, contained, with_inner
 from marc2rdf.mapping.iris import id_of, is_government, owner, place_of_government
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.mapping.view import Said, Statement, plain
@@ -44,9 +44,12 @@ class GraphState(ABC):
         self.base = setup.base
         self.conventions = setup.profiles.named("marc21").conventions
         """For headings that are only compared, and go into no record."""
+        self._profiles = setup.profiles
         self.before = before
         """The same graph without the edits, if this one has any."""
         self.renames = Renames([], self.heading)
+        self.successors: dict[str, str] = {}
+        """For each entity that is being merged into another, that other."""
         self.contradictions: dict[str, RecordError] = {}
         """The entities to which the edits give two headings."""
         self._said: dict[str, Said] = {}
@@ -67,6 +70,10 @@ class GraphState(ABC):
     def pointing_at(self, node: str) -> list[str]:
         """Return the subjects that link to a node, and did not in the graph `before`."""
         return []
+
+    def agency_code(self, agency: str) -> str:
+        """Return how records spell an agency, or "" if that is not known."""
+        return ""
 
     def is_edited(self, subject: str) -> bool:
         """Whether anything may be said of a subject that the graph `before` does not say."""
@@ -196,6 +203,11 @@ class GraphState(ABC):
         if self.before is None:
             return heading
         inside = contained(heading, conventions)
+        if not self.before.said(node).keys().isdisjoint(IN_A_QUALIFIER):
+            # The entity's own profile has found that link in its qualifier, and the citing record's may not.
+            inside = list(
+                dict.fromkeys(inner for one in self._profiles.in_use for inner in contained(heading, one.conventions))
+            )
         if heading.kind == "item" and (repository := name_part(heading, conventions)):
             inside = [Inner(model.CUSTODIAN, repository)]
         for inner in reversed(inside):

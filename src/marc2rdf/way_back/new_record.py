@@ -11,7 +11,7 @@ from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.iris import RecordId, id_of
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER, stamped
-from marc2rdf.marc.record import Field, Record, control_field, insert_in_tag_order
+from marc2rdf.marc.record import REFERENCES_CODED, UNDIFFERENTIATED, Field, Record, control_field, insert_in_tag_order
 from marc2rdf.marc.text import digest
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.profile import Profile, Profiles
@@ -22,10 +22,8 @@ from marc2rdf.way_back.headings import AUTHORS
 from marc2rdf.way_back.record_view import joined_fields, nodes_of, statements, view_of, writings
 
 _PUBLISHED = named("rdam:P30011")
-# Positions in an authority record's 008.
 _USE_AS_ENTRY = 14
-_REFERENCES_EVALUATED = 29
-_UNDIFFERENTIATED = 32
+"""A position in an authority record's 008."""
 
 
 def build(entity: str, graph: GraphState, profiles: Profiles, now: datetime) -> Record:
@@ -45,7 +43,7 @@ def build(entity: str, graph: GraphState, profiles: Profiles, now: datetime) -> 
         # The record gets an IRI of ours, and keeps someone else's as a match.
         view.replace(entity, EXACT_MATCH, [*view.values(entity, EXACT_MATCH), entity])
     known = known or RecordId("", conventions.new_record["agency"], _new_number(entity, heading))
-    fields = identity_fields(known, library, conventions)
+    fields = identity_fields(known, graph.agency_code(known.agency) or library, conventions)
     if view.kind == "manifestation":
         leader = _add_bibliographic_fields(fields, view, profile, now)
     else:
@@ -94,11 +92,11 @@ def _add_authority_fields(fields: list[Field], view: View, profile: Profile, kno
 def _authority_008(fields: list[Field], heading: Heading | None, conventions: Conventions, now: datetime) -> str:
     codes = list(f"{now:%y%m%d}{conventions.new_record['authority_008']}".ljust(40))
     # A profile that has the fill character in a position does not code it.
-    if codes[_REFERENCES_EVALUATED] != "|" and any(field.tag.startswith(("4", "5")) for field in fields):
-        codes[_REFERENCES_EVALUATED] = "a"
-    if codes[_UNDIFFERENTIATED] != "|":
+    if codes[REFERENCES_CODED] != "|" and any(field.tag.startswith(("4", "5")) for field in fields):
+        codes[REFERENCES_CODED] = "a"
+    if codes[UNDIFFERENTIATED] != "|":
         is_personal_name = heading and heading.tag == "100" and heading.kind != "family"
-        codes[_UNDIFFERENTIATED] = "a" if is_personal_name else "n"
+        codes[UNDIFFERENTIATED] = "a" if is_personal_name else "n"
     if heading and heading.kind in ("concept", "timespan"):
         codes[_USE_AS_ENTRY] = "b"
     return "".join(codes)

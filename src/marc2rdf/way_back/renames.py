@@ -6,10 +6,11 @@ as a government or a subdivision, and in notes that quote it. The graph has no l
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from marc2rdf.mapping.headings.heading import SUBDIVISIONS, Heading, heading_of, make_heading, part_of
-from marc2rdf.mapping.headings.inner import Quote, quote_in
+from marc2rdf.mapping.headings.inner import Quote, contained, quote_in, with_inner
 from marc2rdf.mapping.headings.joins import joined
 from marc2rdf.mapping.mentions import is_heading_field
 from marc2rdf.marc.record import Field, Record, Subfield
@@ -45,10 +46,9 @@ class Renames:
         self.all = renames
         self._new_heading = new_heading
         self._by_heading = {(one.old.tag, one.old.key): one for one in renames}
-        self._by_first_word: dict[str, list[Rename]] = {}
+        self._by_opening: dict[str, list[Rename]] = {}
         for one in renames:
-            first_word, _, _ = folded(one.old.label).partition(" ")
-            self._by_first_word.setdefault(first_word, []).append(one)
+            self._by_opening.setdefault(" ".join(folded(one.old.label).split()[:2]), []).append(one)
 
     def followed(self, heading: Heading, conventions: Conventions, may_follow: Callable[[str], bool]) -> Heading:
         """Return a heading with each renamed heading inside it replaced, where `may_follow` allows that entity."""
@@ -57,6 +57,11 @@ class Renames:
             if use.rename.is_sole_owner and may_follow(use.rename.entity):
                 new = self._new_heading(use.rename.entity, conventions)
                 heading = _with_run_replaced(heading, use, new, conventions) if new else heading
+        for inner in contained(heading, conventions) if self.all else ():
+            rename = self.whole(inner.heading) if inner.is_in_qualifier else None
+            if rename and rename.is_sole_owner and may_follow(rename.entity):
+                new = self._new_heading(rename.entity, conventions)
+                heading = with_inner(heading, inner, new, conventions) if new else heading
         return heading
 
     def whole(self, heading: Heading) -> Rename | None:
@@ -111,14 +116,19 @@ class Renames:
 
     def _quoted(self, code: str, text: str) -> Iterator[tuple[Rename, Quote]]:
         """A note quotes a heading after a colon, or as a subfield of its own. Elsewhere the same words are prose."""
-        for word in dict.fromkeys(folded(text).split()) if code.isalpha() else ():
-            for rename in self._by_first_word.get(word, ()):
+        words = folded(text).split() if code.isalpha() else []
+        for opening in dict.fromkeys([*map(" ".join, pairwise(words)), *words]):
+            for rename in self._by_opening.get(opening, ()):
+                if folded(rename.old.label) not in " ".join(words):
+                    continue
                 quote = quote_in(text, rename.old.label)
                 if quote and quote.is_set_apart(may_open_text=code != "i"):
                     yield rename, quote
 
-    def _places_qualifying(self, heading: Heading) -> Iterator[Rename]:
-        """The renamed places that stand in a heading's qualifier, such as both of those in `(Praha, Česko)`."""
+    def _qualifying(self, heading: Heading, conventions: Conventions) -> Iterator[Rename]:
+        """What is renamed in a qualifier: a theatre, or places, such as both of those in `(Praha, Česko)`."""
+        inside = (inner for inner in contained(heading, conventions) if inner.is_in_qualifier)
+        yield from filter(None, (self.whole(inner.heading) for inner in inside))
         for qualifier in _QUALIFIER.findall(heading.label):
             for part in qualifier.split(" : "):
                 _, _, wider = part.rpartition(", ")
@@ -134,7 +144,7 @@ class Renames:
             elif is_heading_field(field, is_authority=is_authority) and (heading := heading_of(field, conventions)):
                 heading = without_volume(heading, field, conventions)
                 yield from ((field, use.rename) for use in self._uses_inside(heading, conventions))
-                yield from ((field, rename) for rename in self._places_qualifying(heading))
+                yield from ((field, rename) for rename in self._qualifying(heading, conventions))
                 # The same words in a 1XX or 4XX are a name of that record's own entity.
                 if not (is_authority and field.tag[0] in "14") and (rename := self.whole(heading)):
                     yield field, rename

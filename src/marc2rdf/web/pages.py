@@ -118,31 +118,34 @@ def ontology() -> Response:
     return Response((shipped("ontology") / "marc2rdf.ttl").read_bytes(), mimetype="text/turtle")
 
 
+def _iri_at(space: str, group: str, name: str) -> str:
+    base = snapshot().setup.base
+    if space == "heading":
+        return heading_iri(base, group, name)
+    return record_iri(base, space, agency_slug(group), name.strip() or "?")
+
+
 def entity_at(space: str, group: str, name: str) -> str | None:
     """Return the entity at a path, or None. An LCCN or a GND number leads to the record that has it."""
     catalogue = snapshot().catalogue
-    base = catalogue.setup.base
-    iri = (
-        heading_iri(base, group, name)
-        if space == "heading"
-        else record_iri(base, space, agency_slug(group), name.strip() or "?")
-    )
+    iri = _iri_at(space, group, name)
     if catalogue.triples.has_entity(iri):
         return iri
     record = catalogue.names.record_with_id(iri)
-    return record.iri if record else None
+    return record.iri if record else catalogue.redirects.entity_at(iri)
 
 
 @routes.get("/<any(auth, bib, heading):space>/<group>/<path:name>")
 def entity(space: str, group: str, name: str) -> AnyResponse:
     """Give an entity as a page, RDF, a view or MARCXML.
 
-    Another of its ids redirects to it, and a deleted record redirects to its replacement if it has just one.
+    Another of its ids or an old address redirects to it, and so does a deleted record that has just one replacement.
     """
     iri = entity_at(space, group, name) or abort(404)
     arguments = "?" + request.query_string.decode("latin-1") if request.query_string else ""
     known = id_of(iri, snapshot().setup.base)
-    if known and known.agency != agency_slug(group):
+    is_elsewhere = iri != _iri_at(space, group, name)
+    if is_elsewhere and (space == "heading" or not known or known.agency != agency_slug(group)):
         return redirect(f"{href(text_of(iri))}{arguments}", 303)
     replacement = rendering.replacement_of(iri)
     if replacement and (target := href(text_of(replacement))) and target.startswith("/"):

@@ -124,6 +124,7 @@ class StaticSite(Edition):
             schema = in_schema_org(entities)
             for entity in entities:
                 yield from self._pages_of(entity, schema)
+        yield from self._old_addresses()
         yield from self._index_pages()
         yield from self._sitemaps()
         self._root = ""
@@ -145,9 +146,7 @@ class StaticSite(Edition):
         yield Page(f"{folder}/index.ttl", b"".join(turtle))
         replacement = rendering.replacement_of(entity)
         if replacement and self._plan.folder_of(replacement):
-            canonical = self._address_of(replacement)
-            stub = render_template("moved.html", old=shown(entity), new=shown(replacement), canonical=canonical)
-            yield Page(f"{folder}/index.html", stub.encode())
+            yield self._signpost(entity, entity, replacement)
             return
         yield Page(f"{folder}/index.html", rendering.page(entity, schema, self._address_of(entity)).encode())
         if DEPRECATED not in said(entity):
@@ -162,6 +161,16 @@ class StaticSite(Edition):
                 page = rendering.list_page(entity, f"<{prop}>", values, number, has_next=has_next)
                 yield Page(f"{folder}/{self.page_href(number)}", page.encode())
                 forget()
+
+    def _signpost(self, address: str, titled: str, new: str) -> Page:
+        stub = render_template("moved.html", old=shown(titled), new=shown(new), canonical=self._address_of(new))
+        return Page(f"{self._plan.folder_of(address)}/index.html", stub.encode())
+
+    def _old_addresses(self) -> Iterator[Page]:
+        self._root = "../../../"
+        for old, new in self._extract.catalogue.redirects.listed():
+            if self._plan.folder_of(new) and claim_folder(self._plan, old, self._extract.snapshot.setup.base):
+                yield self._signpost(old, new, new)
 
     def _enter_in_indexes(self, entity: str) -> None:
         label = first_text(entity, LABEL)

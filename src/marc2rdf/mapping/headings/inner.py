@@ -14,8 +14,8 @@ from marc2rdf.mapping.headings.qualifiers import classified
 from marc2rdf.profiles.conventions import Conventions
 
 _SUBORDINATE_UNIT = {"110": "b", "111": "e"}
-_IN_A_QUALIFIER = (model.THEATRE, model.PLACE_OF_CONFERENCE, model.PART_OF_PLACE)
-INNER_PROPERTIES = (model.WORK_EXPRESSED, model.CREATOR, model.PART_OF_WORK, model.SUPERIOR, *_IN_A_QUALIFIER)
+IN_A_QUALIFIER = (model.THEATRE, model.PLACE_OF_CONFERENCE, model.PART_OF_PLACE)
+INNER_PROPERTIES = (model.WORK_EXPRESSED, model.CREATOR, model.PART_OF_WORK, model.SUPERIOR, *IN_A_QUALIFIER)
 """The properties that lead to the headings inside a heading."""
 _QUALIFIED_PLACE = re.compile(r"(?P<name>[^()]+) \((?P<wider>[^():]+)(?: :[^()]*)?\)")
 _PLACE_WITH_COMMA = re.compile(r"[^(),]+, (?P<wider>[^():]+)")
@@ -31,7 +31,7 @@ class Inner(NamedTuple):
     @property
     def is_in_qualifier(self) -> bool:
         """Whether it stands there as bare words. Otherwise it has its own subfields, at the start."""
-        return self.prop in _IN_A_QUALIFIER
+        return self.prop in IN_A_QUALIFIER
 
 
 def contained(heading: Heading, conventions: Conventions) -> list[Inner]:

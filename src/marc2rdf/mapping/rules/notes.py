@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.cited_ids import ids_in
+from marc2rdf.mapping.cited_ids import ids_in, prefixed_id
 from marc2rdf.mapping.description import Description, Link
 from marc2rdf.mapping.headings.from_text import from_label, title_from_prose
 from marc2rdf.mapping.headings.heading import Heading, bare
 from marc2rdf.mapping.headings.inner import quote_in
+from marc2rdf.mapping.iris import id_of
 from marc2rdf.mapping.reference import Mode, PackedRef, reference_to
 from marc2rdf.mapping.rules.base import Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import details_of, read_details, with_indicators, write_details
@@ -109,8 +110,11 @@ class NoteRule(Rule):
             if not is_literal(value) or not (text := plain(value)):
                 continue
             named = [link for link in links if folded(link.label) in folded(text)]
-            unquoted = [link for link in unquoted if link not in named]
             subfields = self._divided(text, [link.label for link in named]) + self._language_of(value, view)
+            if self._links_only_when_deleted and len(links) == 1:
+                # The id says where the record has gone, even when the heading in the note is out of date.
+                named, subfields = links, subfields + self._ids(links[0].target, view)
+            unquoted = [link for link in unquoted if link not in named]
             nodes = view.relationships(prop, value)
             covers = tuple((link.prop, link.target) for link in named)
             yield Written(prop, value, "", self.field(view, subfields), redundant=bool(nodes), covers=covers)
@@ -120,10 +124,16 @@ class NoteRule(Rule):
                     yield Written(prop, value, node, self.field(view, subfields + details, tag))
         phrase = [(self._main_code, self._new_phrase)] if self._new_phrase else []
         for link in unquoted:
-            ids = [] if view.graph.is_found_by_heading(link.target) else view.ids(link.target)
+            ids = self._ids(link.target, view)
             yield Written(
                 link.prop, link.target, "", self.field(view, [*phrase, (self._quoted_code, link.label), *ids])
             )
+
+    def _ids(self, target: str, view: View) -> list[Subfield]:
+        """A replacement always has its id, in the $0 that 682 has for it, so that it outlives a change of heading."""
+        if known := id_of(target, view.graph.base) if self._links_only_when_deleted else None:
+            return [("0", prefixed_id(known, view.conventions, view.graph.agency_code(known.agency)))]
+        return [] if view.graph.is_found_by_heading(target) else view.ids(target)
 
     def align(self, before: View, after: View) -> None:
         """A note and the link to a heading that it quotes say one thing twice."""

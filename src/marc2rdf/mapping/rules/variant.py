@@ -8,6 +8,7 @@ from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description
 from marc2rdf.mapping.headings.from_text import from_label, respelled, title_from_prose
 from marc2rdf.mapping.headings.heading import NAME_CODES, SUBDIVISIONS, Heading, from_marc_key, heading_of, name_part
+from marc2rdf.mapping.headings.inner import contained, with_inner
 from marc2rdf.mapping.headings.joins import with_contained
 from marc2rdf.mapping.rules.base import Rule, Written, in_field_order
 from marc2rdf.mapping.rules.value_types import details_of, read_details, write_details
@@ -163,18 +164,25 @@ class VariantRule(Rule):
         is_earlier_form = _EARLIER_FORM.match(after.first_text(node, _REFERENCE_CODE))
         followed = after.followed(old)
         if followed == old:
-            followed = self._under_new_creator(old, before, after)
+            followed = self._like_own_heading(old, before, after)
         return followed if followed != old and not is_earlier_form else None
 
     @staticmethod
-    def _under_new_creator(variant: Heading, before: View, after: View) -> Heading:
-        """A title's variant follows when the work's own heading gets another creator."""
-        old, new = before.heading(before.entity), after.heading(after.entity)
-        if not (old and new) or old == new or variant.kind not in model.TITLES:
+    def _like_own_heading(variant: Heading, before: View, after: View) -> Heading:
+        """A variant follows when the entity's own heading gets another creator, theatre or place."""
+        old, new, conventions = before.heading(before.entity), after.heading(after.entity), after.conventions
+        if not (old and new) or old == new:
             return variant
-        was, now, own = (name_part(one, after.conventions) for one in (old, new, variant))
-        if was and now and own and own.key == was.key != now.key:
-            return with_contained(variant, own, now, after.conventions)
+        was, now, own = (name_part(one, conventions) for one in (old, new, variant))
+        if was and now and own and own.key == was.key != now.key and variant.kind in model.TITLES:
+            return with_contained(variant, own, now, conventions)
+        replaced = {(one.prop, one.heading.key) for one in contained(old, conventions) if one.is_in_qualifier}
+        heirs = {
+            one.prop: one.heading for one in contained(new, conventions) if (one.prop, one.heading.key) not in replaced
+        }
+        for inner in contained(variant, conventions):
+            if (inner.prop, inner.heading.key) in replaced and inner.prop in heirs:
+                return with_inner(variant, inner, heirs[inner.prop], conventions)
         return variant
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:

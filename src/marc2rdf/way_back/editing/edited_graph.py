@@ -1,22 +1,22 @@
 """A catalogue's graph with edits laid over it, and the records that the edits bear on."""
 
 from collections.abc import Container, Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.files.scratch import Scratch
 from marc2rdf.mapping import model
-from marc2rdf.mapping.cited_ids import ids_in
+from marc2rdf.mapping.cited_ids import agency_code_in, ids_in
 from marc2rdf.mapping.entry import mapped_source
-from marc2rdf.mapping.headings.heading import heading_of
-from marc2rdf.mapping.iris import government_of, id_of, owner
+from marc2rdf.mapping.headings.heading import Heading, heading_of
+from marc2rdf.mapping.iris import government_of, id_of, is_government, owner
 from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.mapping.mentions import words_key
 from marc2rdf.mapping.view import Said, Statement
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field
-from marc2rdf.marc.text import cleaned_record, folded
+from marc2rdf.marc.text import folded
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import DEPRECATED, LABEL, TRUE, TYPE, Triple, by_subject
 from marc2rdf.way_back.graph_state import GraphState, as_mapped, bears_on_heading, claimed_by_books, needs_a_record
@@ -109,10 +109,18 @@ class KeptGraph(GraphState):
         super().__init__(catalogue.setup)
         self._catalogue = catalogue
         self._has_added_lines = catalogue.triples.has_added_lines()
+        self._agency_code = cache(self._read_agency_code)
         self._block = lru_cache(maxsize=100)(self._read_block)
 
     def _read_block(self, entity: str) -> dict[str, list[tuple[str, str]]]:
         return by_subject(self._catalogue.triples.own_lines(entity))
+
+    def agency_code(self, agency: str) -> str:
+        return self._agency_code(agency)
+
+    def _read_agency_code(self, agency: str) -> str:
+        sources = (self._catalogue.records.first_source(f"<{self.base}{space}/{agency}/") for space in ("auth", "bib"))
+        return next((agency_code_in(compact.parse(source)) for source in sources if source), "")
 
     def _is_as_converted(self, node: str) -> bool:
         return node not in self._catalogue.triples.rewritten
@@ -141,32 +149,42 @@ class KeptGraph(GraphState):
 class EditedGraph(GraphState):
     """A catalogue's graph with edits laid over it. The catalogue itself is not changed."""
 
-    def __init__(self, catalogue: Catalogue, edits: Edits) -> None:
+    def __init__(self, catalogue: Catalogue, edits: Edits, successors: dict[str, str]) -> None:
         self.kept = KeptGraph(catalogue)
         super().__init__(catalogue.setup, self.kept)
         self._catalogue = catalogue
         self._edits = edits
         self.edited = dict.fromkeys(edits.subjects())
         """The subjects of the edits, in the order of their first ones."""
-        self.set_renames(Renames(self._find_renames(), self.heading))
-        self._has_other_headings = bool(self.renames.all) or edits.has_labels()
+        self.successors = successors
         self._is_cited_otherwise = lru_cache(maxsize=20_000)(self._compare_citations)
+        self.note_renames(node for node in self.edited if node in successors or self.has_edited_heading(node))
+        self._has_other_headings = bool(self.renames.all) or edits.has_labels()
 
-    def _find_renames(self) -> list[Rename]:
-        renames = []
-        for node in self.edited:
-            if owner(node) != node or not self.has_edited_heading(node):
+    def note_renames(self, nodes: Iterable[str]) -> list[Rename]:
+        """Let headings follow those of these nodes that have another heading now, and return the ones that are new."""
+        known, found = {rename.entity for rename in self.renames.all}, []
+        for node in nodes:
+            if node in known or owner(node) != node or is_government(node) or self.kind(node) == "manifestation":
                 continue
-            if not self._catalogue.triples.has_entity(node) or self.kind(node) == "manifestation":
-                continue
-            old, new = self.kept.heading(node, self.conventions), self.heading(node, self.conventions)
-            if old and new and old.subfields != new.subfields:
-                renames.append(Rename(node, old, is_sole_owner=not self.kept.namesakes(node)))
-        return renames
+            old, new = self.kept.heading(node, self.conventions), self.new_heading(node, self.conventions)
+            if old and new and old.subfields != new.subfields and self._catalogue.triples.has_entity(node):
+                found.append(Rename(node, old, is_sole_owner=not self.kept.namesakes(node)))
+        if found:
+            self.set_renames(Renames(self.renames.all + found, self.new_heading))
+            self._is_cited_otherwise.cache_clear()
+        return found
+
+    def new_heading(self, node: str, conventions: Conventions) -> Heading | None:
+        """Return the heading that takes the place of an entity's old one: its own, or its successor's."""
+        return self.heading(self.successors.get(node, node), conventions)
 
     def has_edited_heading(self, node: str) -> bool:
         """Whether any statement that a node's heading rests on was added or removed."""
         return node in self.edited and any(bears_on_heading(edit.prop) for edit in self._edits.of(node))
+
+    def agency_code(self, agency: str) -> str:
+        return self.kept.agency_code(agency)
 
     def is_edited(self, subject: str) -> bool:
         return subject in self.edited
@@ -237,10 +255,14 @@ def _thesaurus_of(node: str, graph: GraphState, conventions: Conventions) -> str
 def affected_records(catalogue: Catalogue, graph: EditedGraph, *, from_file: bool) -> dict[str, str]:
     """Return the entities whose records may change or are to be made, each with the edited entity that is the cause."""
     causes = {node: owner(node) for node in graph.edited}
+    renames = graph.renames.all
     _spread(list(causes), causes, catalogue, graph)
-    using = dict(_using_old_headings(catalogue, graph, causes))
-    causes |= using
-    _spread(list(using), causes, catalogue, graph)
+    # A heading that follows another may have followers of its own.
+    while renames:
+        for entity, renamed in _using_old_headings(catalogue, graph, renames, causes):
+            causes[entity] = causes[renamed]
+        _spread(list(causes), causes, catalogue, graph)
+        renames = graph.note_renames(causes)
     return {
         node: cause
         for node, cause in causes.items()
@@ -257,12 +279,14 @@ def _spread(nodes: list[str], causes: dict[str, str], catalogue: Catalogue, grap
                 nodes.append(other)
 
 
-def _using_old_headings(catalogue: Catalogue, graph: EditedGraph, known: Container[str]) -> Iterator[tuple[str, str]]:
+def _using_old_headings(
+    catalogue: Catalogue, graph: EditedGraph, renames: list[Rename], known: Container[str]
+) -> Iterator[tuple[str, str]]:
     """No link leads to a heading that only begins with a renamed one, so the index of headings is asked."""
-    candidates = catalogue.names.records_mentioning(words_key(rename.old.label) for rename in graph.renames.all)
+    candidates = catalogue.names.records_mentioning(words_key(rename.old.label) for rename in renames)
     for kept in catalogue.records.listed(iri for iri in candidates if iri not in known):
-        record = cleaned_record(compact.parse(kept.source))
-        for _, rename in graph.renames.uses_in(record, graph.conventions):
+        mapped = mapped_source(kept.source, catalogue.setup)
+        for _, rename in graph.renames.uses_in(mapped.record, mapped.profile.conventions):
             yield kept.iri, rename.entity
             break
 
@@ -289,7 +313,9 @@ class Leftover(NamedTuple):
     message: str
 
 
-def leftovers(entities: list[str], renames: list[Rename], catalogue: Catalogue) -> Iterator[Leftover]:
+def leftovers(
+    entities: list[str], renames: list[Rename], successors: dict[str, str], catalogue: Catalogue
+) -> Iterator[Leftover]:
     """Yield the uses of old headings that remain in these records, now that the edits are in the catalogue."""
     if not renames:
         return
@@ -297,9 +323,11 @@ def leftovers(entities: list[str], renames: list[Rename], catalogue: Catalogue) 
     old_headings = Renames(renames, graph.heading)
     candidates = set(catalogue.names.records_mentioning(words_key(rename.old.label) for rename in renames))
     for kept in catalogue.records.listed(iri for iri in entities if iri in candidates):
+        if kept.is_deleted:
+            continue
         mapped = mapped_source(kept.source, setup)
         for field, rename in dict.fromkeys(old_headings.uses_in(mapped.record, mapped.profile.conventions)):
-            new = graph.heading(rename.entity, graph.conventions)
+            new = graph.heading(successors.get(rename.entity, rename.entity), graph.conventions)
             # A new heading may hold the old one, as when it only gains a date.
             if new and folded(new.label) in folded(" ".join(text for _, text in field.subfields)):
                 continue

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from marc2rdf.mapping import model
 from marc2rdf.mapping.field_patch import FieldPatch
 from marc2rdf.mapping.headings.heading import SUBDIVISIONS, heading_codes
+from marc2rdf.mapping.iris import place_of_government
 from marc2rdf.mapping.rules.base import Piece, Rule, Written
 from marc2rdf.mapping.rules.roles import roles_in
 from marc2rdf.mapping.view import View
@@ -162,11 +163,22 @@ def _change_ids(patch: FieldPatch, change: PieceChange, codes: frozenset[str], v
     ids = subfields_in(new, codes)
     if change.is_relinked:
         target = change.new[0].target
-        if places and not ids and model.RECORD in view.graph.said(target) and codes:
-            ids = view.ids(target, always=True)
+        if places and model.RECORD in view.graph.said(place_of_government(target)):
+            given = [patch.source.subfields[place] for place in places]
+            is_merged = view.graph.successors.get(change.old[0].target) == target
+            outside = view.outside_ids(target, given, is_same_entity=is_merged)
+            # A field that named the old record by an address alone names the new one so too.
+            is_named = all("://" in text for _, text in given) and any(_names_a_record(one, view) for one in outside)
+            ids = list(dict.fromkeys(outside if is_named else (ids or view.ids(target, always=True)) + outside))
         ids = patch.replace_some(places, lambda subfield: False, ids)
     elif places or ids == subfields_in(old, codes):
         return
     order = "".join(code for code, _ in new.subfields)
     for subfield in ids:
         patch.insert(subfield, order, piece=change.piece)
+
+
+def _names_a_record(subfield: Subfield, view: View) -> bool:
+    code, address = subfield
+    known = view.conventions.identifiers.recognised(address)
+    return code == "0" and known is not None and bool(known.scheme.agencies)

@@ -4,7 +4,7 @@ So the graph is always what its records give. The check runs both ways: what was
 what was removed must be gone, and all else must have stayed.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -19,7 +19,7 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import identity_fields
 from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.headings.heading import Heading
-from marc2rdf.mapping.iris import id_of, name_of, owner
+from marc2rdf.mapping.iris import id_of, name_of, owner, parts_of_heading_iri
 from marc2rdf.mapping.mapper import Mapped, map_record
 from marc2rdf.marc import compact
 from marc2rdf.marc.leader import with_status
@@ -78,17 +78,22 @@ class EditRun:
         self._edits = edits
         self._changes = changes
         self._from_file = from_file
-        self._graph = EditedGraph(catalogue, edits)
+        self._graph = EditedGraph(catalogue, edits, changes.successors)
         self._outcome = EditOutcome()
         self._refused: set[str] = set()
+        self._amended: set[str] = set()
 
-    def run(self) -> EditOutcome:
-        """Plan the records' changes, have them applied, and return what was done and what was not."""
+    def run(self, amend: Callable[[ChangeSet], None] | None = None) -> EditOutcome:
+        """Plan the records' changes, have them applied, and return what was done and what was not.
+
+        `amend` may add to the plan what no edit of the graph can say. It answers for the records that it changes.
+        """
         catalogue, graph, outcome = self._catalogue, self._graph, self._outcome
         causes = affected_records(catalogue, graph, from_file=self._from_file)
         removed = [one for one in self._edits.listed(added=False) if not graph.is_withdrawn(owner(one.subject))]
         extra = set(catalogue.triples.extra())
         self._changes.statements |= {one.line: False for one in self._edits.listed(added=False) if one in extra}
+        self._changes.unlinked.update(one.object for one in removed if one.object not in graph.successors)
         mark_headings_held([one for one in graph.edited if not graph.kept.said(one)], graph, self._edits)
         with Spool[_Check]() as checks:
             for entity, cause in causes.items():
@@ -97,18 +102,34 @@ class EditRun:
                 except Exception as error:
                     self._refuse(entity, as_record_error(error))
             self._changes.refusals += graph.contradictions.items()
+            planned = dict(self._changes.records)
+            if amend:
+                amend(self._changes)
+            self._amended = {iri for iri, change in self._changes.records.items() if planned.get(iri) is not change}
             verify = partial(self._verify, checks, removed, extra)
-            outcome.refusals, outcome.refused = apply(
+            new_headings = {one.entity: graph.new_heading(one.entity, graph.conventions) for one in graph.renames.all}
+            outcome.refusals, outcome.refused, warnings = apply(
                 catalogue, self._changes, verify=verify, is_divisible=self._from_file
             )
+        outcome.warnings += warnings
+        self._redirect(new_headings)
         outcome.changed = list(self._changes.records)
         outcome.unheld = [
             one for one in self._edits.listed(added=True, only_open=True) if owner(one.subject) not in outcome.refused
         ]
         renames = [one for one in graph.renames.all if one.entity not in outcome.refused]
-        for entity, tag, message in leftovers(list(causes), renames, catalogue):
+        for entity, tag, message in leftovers(list(causes), renames, graph.successors, catalogue):
             self._warn("heading not followed", entity, message, tag)
         return outcome
+
+    def _redirect(self, new_headings: dict[str, Heading | None]) -> None:
+        """The IRI of an entity without a record is made of its heading, so a renamed one has another now."""
+        catalogue = self._catalogue
+        for old, heading in new_headings.items():
+            parts = parts_of_heading_iri(old, self._setup.base)
+            is_gone = parts is not None and not catalogue.triples.has_entity(old)
+            if is_gone and parts and heading and (new := catalogue.targets.successor_of(parts, heading)):
+                catalogue.redirects.add(old, new)
 
     def _plan(self, entity: str, cause: str) -> _Check:
         """Add one record to the change set, and return what it must say once that is applied."""
@@ -147,7 +168,8 @@ class EditRun:
         if not is_withdrawn:
             record = with_status(without_deletion_marks(record), "c")
         elif not source.is_deleted:
-            record = with_status(record, "d")
+            is_merged = entity in self._changes.successors
+            record = with_status(record, old.profile.conventions.merged_status if is_merged else "d")
         new = self._mapped(record)
         if not says_the_same(old.description, new.description, revised.after.left_alone):
             return self._revised(old, is_whole=True)
@@ -170,7 +192,7 @@ class EditRun:
     def _check_record(self, check: _Check, converted: KeptGraph, returns: Returns) -> None:
         entity = self._outcome.moved.get(check.entity, check.entity)
         all_held = returns.check(entity, check.additions)
-        if check.expectation:
+        if check.expectation and entity not in self._amended:
             try:
                 profiles = self._setup.profiles
                 check_statements(check.expectation, entity, converted, profiles, all_held=all_held)

@@ -235,7 +235,7 @@ class _Revision:
         heading = without_volume(heading, field, self._conventions)
         rename = self._graph.renames.whole(heading)
         if rename and rename.is_sole_owner:
-            return heading, self._after.heading(rename.entity)
+            return heading, self._after.heading(self._graph.successors.get(rename.entity, rename.entity))
         return heading, self._after.followed(heading)
 
 

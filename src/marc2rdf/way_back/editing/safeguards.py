@@ -16,7 +16,7 @@ from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.errors import SIDE_EFFECT, Marc2RdfError, Problem, RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.dates import edtf
-from marc2rdf.mapping.headings.heading import heading_codes
+from marc2rdf.mapping.headings.heading import SUBDIVISIONS, heading_codes
 from marc2rdf.mapping.iris import fragment, id_of, name_of, owner
 from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.mapping.rules.base import UNSET, Written
@@ -158,7 +158,15 @@ def expectation_of(revised: Revised, mapped: Mapped) -> Expectation:
 
 
 def _claim(written: Written, view: View) -> Claim:
-    return Claim(family_of(written.prop), written.value if id_of(written.value, view.graph.base) else "", written.field)
+    is_linked = id_of(written.value, view.graph.base) and not _is_subdivided_further(written, view)
+    return Claim(family_of(written.prop), written.value if is_linked else "", written.field)
+
+
+def _is_subdivided_further(written: Written, view: View) -> bool:
+    """In `Mills--Tidal power--Norway` the link goes to the main term, even if `Mills--Tidal power` has a record."""
+    heading = view.heading(written.value) if written.field.tag.startswith("6") else None
+    own = sum(code in SUBDIVISIONS for code, _ in heading.subfields) if heading else 0
+    return 0 < own < len(written.field.values(SUBDIVISIONS))
 
 
 def check_statements(
@@ -280,6 +288,10 @@ def _properties_for(prop: str) -> list[str]:
 
 def _values_for(prop: str, value: str, entity: str, graph: GraphState) -> list[str]:
     """A node without an id comes back under another IRI: with its heading, if it has one."""
+    if value in graph.successors.values() and graph.kind(value) == "concept":
+        # In a field that subdivides it further, it comes back as its main term.
+        heading = graph.heading(value, graph.conventions)
+        return [_comparable(value), *[folded(text) for _, text in (heading.subfields[:1] if heading else ())]]
     if is_literal(value) or prop == TYPE or id_of(value, graph.base) or not graph.said(value):
         return [_comparable(value)]
     is_named = owner(value) != entity and graph.kind(value) and prop not in model.CARRIES
