@@ -123,6 +123,17 @@ def through_all(case, size, work):
     }
 
 
+def merging(case, size, work):
+    """Return the time of merging two records that each have many fields, half of them alike."""
+
+    def person(number, numbers):
+        tags = ["400 1_ $aČapek {}, K.", "670 __ $aZdroj {}", "500 1_ $aNovák {}, Jan", "374 __ $apovolání {}"]
+        return record(number, AUTHOR, *(tags[n % len(tags)].format(n) for n in numbers))
+
+    marc2rdf.load(work / "store", [person("a", range(size)), person("b", range(size // 2, size + size // 2))])
+    return {"merge": seconds(marc2rdf.merge, work / "store", "a", "b")}
+
+
 def in_bulk(case, size, work):
     """Return the time of each way to edit all of a case's records."""
     records, _ = case(size)
@@ -145,7 +156,8 @@ def in_bulk(case, size, work):
 
 def measure(size=100, word=""):
     """Report, for each case, the step whose time for one item grows most."""
-    runs = [(name, through_all, case) for name, case in CASES.items()] + [("edited records", in_bulk, names)]
+    runs = [(name, through_all, case) for name, case in CASES.items()]
+    runs += [("edited records", in_bulk, names), ("fields of merged records", merging, None)]
     for name, steps, case in runs:
         if word not in name:
             continue

@@ -103,10 +103,12 @@ class History:
         return first in whole
 
     def add_link(self):
-        one, other = self.chance.sample(self.live(), 2)
-        text = f"INSERT DATA {{ <{self.iri(one)}> m2r:differentFrom <{self.iri(other)}> }}"
-        if heading_of(one).tag == "130" and heading_of(other).tag == "100" and not heading_of(other).first("t"):
-            text = text.replace("m2r:differentFrom", "rdaw:directorAgent")
+        one, other = self.pair_alike()
+        people = [each for each in self.live() if self.shape(each) == ("100", False, False)]
+        prop = "m2r:differentFrom"
+        if self.shape(one) == ("130", False, False) and people:
+            prop, other = "rdaw:directorAgent", self.chance.choice(people)
+        text = f"INSERT DATA {{ <{self.iri(one)}> {prop} <{self.iri(other)}> }}"
         return marc2rdf.update(self.store, text), lambda source, target: False
 
     def delete(self):
@@ -115,9 +117,7 @@ class History:
         return done, lambda source, target: source == number_of(one) or target not in self.before
 
     def merge(self):
-        loser = self.chance.choice(self.live())
-        like = [one for one in self.live() if one != loser and self.shape(one) == self.shape(loser)]
-        winner = self.chance.choice(like or [loser])
+        loser, winner = self.pair_alike()
         done = marc2rdf.merge(self.store, self.iri(loser), self.iri(winner))
         gone, kept = number_of(loser), number_of(winner)
         self.check_nothing_is_lost(loser, returned(self.store, ids=[self.iri(winner)]).popitem()[1], done)
@@ -130,9 +130,13 @@ class History:
             ),
         )
 
+    def pair_alike(self):
+        live = self.live()
+        return self.chance.choice([(a, b) for a in live for b in live if a is not b and self.shape(a) == self.shape(b)])
+
     @staticmethod
     def shape(one):
-        return heading_of(one).tag, bool(heading_of(one).first("t"))
+        return heading_of(one).tag, bool(heading_of(one).values("tk")), bool(heading_of(one).values("lsofhvxyz"))
 
     @staticmethod
     def check_nothing_is_lost(loser, winner, done):
@@ -173,7 +177,7 @@ class History:
             assert "bug" not in str(error)
             assert (returned(self.store), links_in(self.store)) == (records, links)
             cause = re.search(
-                "would be cut|changed since|undone already|no edit to undo|008/32|same record|$", str(error)
+                "would be cut|changed since|undone already|no edit to undo|008/32|its class is|$", str(error)
             )
             self.outcomes[step.__name__, cause[0] or str(error)] += 1
             return

@@ -170,6 +170,28 @@ def test_what_would_be_misread_is_refused(tmp_path, text, cause):
         of_bytes(tmp_path, text.encode())
 
 
+@pytest.mark.parametrize(
+    ("dates", "first"),
+    [
+        (["2/11/2023", "30/6/2023"], "2023-11-02"),
+        (["2/11/2023", "6/30/2023"], "2023-02-11"),
+        (["2/11/2023", "3/6/2023"], None),
+        (["2023/11/02", "2023"], "2023-11-02"),
+        (["2. listopadu 2023", "2 Nov 2023"], "2023-11-02"),
+        (["November 2, 2023", "2023-11-02 00:00:00"], "2023-11-02"),
+        (["2 Foo 2023", "2023"], None),
+    ],
+)
+def test_a_date_is_read_if_it_or_its_column_makes_it_certain(store, dates, first):
+    rows = [{"production": number, "date": date} for number, date in zip(["ex001", "ex004"], dates, strict=True)]
+    if first:
+        marc2rdf.update(store, "end-run", rows=rows)
+        assert returned(store)["ex001"].value("046", "r").replace("-", "") == first.replace("-", "")
+    else:
+        with pytest.raises(marc2rdf.Marc2RdfError, match=r"row 1, column date: .* is no certain date"):
+            marc2rdf.update(store, "end-run", rows=rows)
+
+
 def test_rows_may_be_dicts_or_a_data_frame(store):
     import pandas
 

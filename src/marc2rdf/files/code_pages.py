@@ -15,7 +15,8 @@ _NOT_IN_ANY_LANGUAGE = (
 )
 _MISPLACED = {
     "cp1250": [
-        "(?<![bdfmnptv])ě", "čmm|čll", r"(?<![^\W\d_])ů|[aeiouy]ů", "[jlmnrs]ř|ř[rlň]|řř", rf"[aeiouy]čr|čr(?!{_CONSONANT})",
+        "(?<![bdfmnptv])ě", "čmm|čll", r"(?<![^\W\d_])ů|[aeiouy]ů",
+        "[jlmnrs]ř|ř[rlň]|řř", rf"[aeiouy]čr|čr(?!{_CONSONANT})",
         rf"(?<!{_CONSONANT})[ŕĺ]|[ŕĺ](?!{_CONSONANT})", "ń[aeiouáéíó]", r"\bę|ę[eiu]", "ăo|ődd|[aeiou]ď[cnst]",
     ],
     "cp1252": [

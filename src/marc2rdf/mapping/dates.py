@@ -1,11 +1,15 @@
 """The one grammar of dates: EDTF as 046 has it, MARC's older spellings, and the words of a heading."""
 
 import re
+from collections.abc import Collection
 from datetime import date
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import product
 from typing import NamedTuple
 
+from marc2rdf.marc.text import unaccented
 from marc2rdf.profiles.conventions import Conventions
+from marc2rdf.translation import LANGUAGES
 
 OPEN_END = 9999
 """What MARC has for the end of something that goes on. It is no year."""
@@ -21,6 +25,7 @@ _TIME = re.compile(
 )
 _ROUND_YEAR = re.compile("Y-?[1-9](?:[0-9]{4,}|[0-9]*E[0-9]+)(?:S[0-9]+)?|-?[0-9]{4}S[0-9]+")
 """A year of five digits or more, or one of which only some digits count."""
+_WITH_SLASHES = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})")
 _SEASONS = range(21, 42)
 """EDTF writes seasons, quarters and the like as these months."""
 _LAST_JULIAN_YEAR = 1582
@@ -80,6 +85,33 @@ def edtf(text: str) -> str:
     if re.fullmatch(r"-?\d{3}(-\d\d){0,2}", text):
         return re.sub(r"^-?", r"\g<0>0", text)
     return re.sub("[ux]", "X", text) if re.fullmatch(r"-?\d[\dux]{3}(-[\dux]{2}){0,2}[?~%]?", text) else text
+
+
+def typed_date(text: str, beside: Collection[str] = ()) -> str | None:
+    """Return a year, a month or a day as a user has typed it, in EDTF, or None if it is none or is not certain.
+
+    Whether 2/11/2023 has the day first can only be told by the dates beside it, in the same column.
+    """
+    if slashed := _WITH_SLASHES.fullmatch(text):
+        first, second, year = slashed.groups()
+        others = [one for one in map(_WITH_SLASHES.fullmatch, [text, *beside]) if one]
+        is_day_first, is_day_second = (any(int(one[place]) > 12 for one in others) for place in (1, 2))
+        if is_day_first == is_day_second and int(first) != int(second):
+            return None
+        text = f"{first}.{second}.{year}" if is_day_first else f"{second}.{first}.{year}"
+    elif named := re.fullmatch(r"(?:(\d\d?)\.?[ -])?([^\W\d]{3,})\.?[ -](?:(\d\d?),? )?(\d{4})", text):
+        day, month, year = named[1] or named[3], _months().get(unaccented(named[2]), 0), named[4]
+        text = f"{day}.{month}.{year}" if day else f"{year}-{month:02}"
+    spelled = edtf(re.sub(r"^(\d{4})/(\d\d)/(\d\d)$", r"\1-\2-\3", text))
+    return spelled if is_edtf(spelled) and certain_year(spelled) and spelled.replace("-", "").isdigit() else None
+
+
+@cache
+def _months() -> dict[str, int]:
+    from babel.dates import get_month_names  # It is slow to import.
+
+    forms = product(("wide", "abbreviated"), ("format", "stand-alone"), LANGUAGES)
+    return {unaccented(name): number for form in forms for number, name in get_month_names(*form).items()}  # type: ignore[arg-type]
 
 
 @lru_cache(maxsize=_REMEMBERED)

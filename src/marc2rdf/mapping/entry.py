@@ -82,16 +82,16 @@ def prepare_record(mapped: Mapped, position: int = 0, is_indexed: bool = True) -
     work_ref = out.identity
     if heading and out.kind == "expression":
         work_ref, *_ = implied_refs(reference_to(heading, conventions.name), conventions)
-        if record.is_deleted:
+        if mapped.is_deleted:
             refs += [work_ref, *implied_refs(work_ref, conventions)]  # Editions may still name the expression.
     entry = Entry(
         iri=out.iri,
         stamp=record.control("005").strip(),
-        is_deleted=record.is_deleted,
+        is_deleted=mapped.is_deleted,
         kind=out.kind,
         tag=heading.tag if heading else "",
         key=heading.key if heading else "",
-        is_linkable=out.is_linkable and not record.is_deleted,
+        is_linkable=out.is_linkable and not mapped.is_deleted,
         other_ids=mapped.other_ids,
         mentions=mentions_in(mapped) if is_indexed else (),
         work_ref=work_ref,

@@ -40,6 +40,8 @@ class Mapped(NamedTuple):
     """The ids and keys, besides its IRI, by which links may name it."""
     agency_from: str
     """The 040 $a that gave its IRI an agency, if it has no 003 and nothing better did."""
+    is_deleted: bool
+    """As the record would say after a look at all its fields."""
 
     @property
     def section(self) -> str:
@@ -100,9 +102,8 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     out.language = language_suffix
     if not number:
         out.warn("no 001", "001", f"there is no 001; its IRI is {text_of(iri)}")
-    mapped = Mapped(
-        out, record, profile, source, [], library if has_borrowed_agency and agency == agency_slug(library) else ""
-    )
+    agency_from = library if has_borrowed_agency and agency == agency_slug(library) else ""
+    mapped = Mapped(out, record, profile, source, [], agency_from, record.is_deleted)
     _describe(mapped, heading)
     if not first.keys().isdisjoint(("010", "024", "035", "856")):
         mapped.other_ids.extend(_other_ids(out))
@@ -192,7 +193,7 @@ def _describe(mapped: Mapped, heading: Heading | None) -> None:
         out.add(out.entity, TYPE, model.KINDS["unknown"].rdf_class)
         out.add(out.entity, LABEL, quoted(record.control("001").strip()))
     fields = record.fields if record.is_authority else with_leader(record)
-    if record.is_deleted:
+    if mapped.is_deleted:
         out.links.clear()  # What a deleted record still says must not answer queries.
         out.add(out.entity, DEPRECATED, TRUE)
         for field in fields:
@@ -260,4 +261,4 @@ def _remembered(*setting: object) -> dict[Field, Description]:
 
 def rules_for(mapped: Mapped, field: Field) -> list[Rule]:
     """Return the rules that map a field of this record."""
-    return rulebook_of(mapped.profile)[mapped.section].rules_for(field, is_deleted=mapped.record.is_deleted)
+    return rulebook_of(mapped.profile)[mapped.section].rules_for(field, is_deleted=mapped.is_deleted)

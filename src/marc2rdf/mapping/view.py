@@ -28,6 +28,8 @@ class Graph(Protocol):
 
     base: str
     successors: dict[str, str]
+    has_sources: bool
+    """Whether what the rules write is compared with source records, and is not the record itself."""
 
     def said(self, subject: str) -> Said:
         """Return a subject's values by property."""

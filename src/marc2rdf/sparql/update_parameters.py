@@ -7,7 +7,7 @@ from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.search import as_iri, entities_with_id, find
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
-from marc2rdf.mapping.dates import certain_year, edtf, is_edtf
+from marc2rdf.mapping.dates import typed_date
 from marc2rdf.mapping.iris import heading_iri, name_of
 from marc2rdf.marc.text import cleaned, key_of
 from marc2rdf.profiles.choice import SHIPPED
@@ -68,10 +68,9 @@ def _term(text: str, parameter: Parameter, catalogue: Catalogue) -> str:
 
 
 def _date(text: str) -> str:
-    spelled = edtf(text)
-    if not (is_edtf(spelled) and certain_year(spelled) and spelled.replace("-", "").isdigit()):
-        raise Marc2RdfError(f"'{text}' is no date; write it as 2015, 2015-02-05 or 5. 2. 2015")
-    return spelled
+    if spelled := typed_date(text):
+        return spelled
+    raise Marc2RdfError(f"'{text}' is no certain date; write it as 2015, 2015-02-05 or 5. 2. 2015")
 
 
 def kind_of(entity: str, catalogue: Catalogue) -> str:

@@ -1,6 +1,7 @@
 """SPARQL Update on a store. The edits go into the records, and the graph is made from those again."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, cast
@@ -11,6 +12,7 @@ from marc2rdf.changes.apply import refusal
 from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.tables import Rows, read_table
+from marc2rdf.mapping.dates import typed_date
 from marc2rdf.mapping.source_records import PRIVATE
 from marc2rdf.rdf.terms import PREFIXES, Triple
 from marc2rdf.sparql import syntax
@@ -75,6 +77,8 @@ def _runs(text: str, given: Parameters, rows: Rows | None, edit: Editing) -> lis
         required = [one.name for one in declared if not one.is_optional and one.name not in given]
         table = read_table(rows, known, required=required)
         edit.problems += table.notes
+        for name in [one.name for one in declared if one.type == "date"]:
+            _settle_dates([row.cells for row in table.rows if name in row.cells], name)
     runs, faults = [], []
     for place, values in (
         [(f"{table.name}, row {row.number}", row.cells) for row in table.rows] if table else [("", {})]
@@ -89,6 +93,13 @@ def _runs(text: str, given: Parameters, rows: Rows | None, edit: Editing) -> lis
     if faults:
         raise refusal(edit.reason, faults)
     return list(runs)
+
+
+def _settle_dates(rows: list[dict[str, str]], name: str) -> None:
+    """Spell a column's dates so that each is certain by itself. One with a day over 12 tells the order of all."""
+    telling = {re.sub(r"\d{4}$", "2000", cells[name]) for cells in rows if "/" in cells[name]}
+    for cells in rows:
+        cells[name] = typed_date(cells[name], telling) or cells[name]
 
 
 def _steps(text: str) -> list[syntax.Operation]:

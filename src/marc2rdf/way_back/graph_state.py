@@ -40,6 +40,8 @@ _MOST_REMEMBERED = 20_000
 class GraphState(ABC):
     """A graph at one moment, with each entity's heading as that graph has it."""
 
+    has_sources = True
+
     def __init__(self, setup: Setup, before: "GraphState | None" = None) -> None:
         self.base = setup.base
         self.conventions = setup.profiles.named("marc21").conventions

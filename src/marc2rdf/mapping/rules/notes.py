@@ -111,7 +111,7 @@ class NoteRule(Rule):
                 continue
             named = [link for link in links if folded(link.label) in folded(text)]
             subfields = self._divided(text, [link.label for link in named]) + self._language_of(value, view)
-            if self._links_only_when_deleted and len(links) == 1:
+            if self._links_only_when_deleted and len(links) == 1 and (view.graph.has_sources or not named):
                 # The id says where the record has gone, even when the heading in the note is out of date.
                 named, subfields = links, subfields + self._ids(links[0].target, view)
             unquoted = [link for link in unquoted if link not in named]

@@ -48,6 +48,8 @@ class NotInExcerptError(Exception):
 class _TextGraph(GraphState):
     """A graph that has each entity's triples as one text."""
 
+    has_sources = False
+
     def __init__(self, setup: Setup, namesakes: dict[str, int]) -> None:
         super().__init__(setup)
         self._namesakes = namesakes
