@@ -90,6 +90,9 @@ class Workload:
     def duplicates(self):
         return self._writing("out.csv", "duplicates", self.store)
 
+    def propose(self):
+        return marc2rdf_cost("propose", self.store)
+
     def changes(self):
         """Return a file with a week's changes."""
         return corpus.write(self.folder / "changes.xml", list(corpus.changed(self._templates, 1000)), 1000)

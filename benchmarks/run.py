@@ -40,6 +40,7 @@ COMMANDS = {
     "verify": Command(Workload.verify, at_most=6),
     "validate": Command(Workload.validate, at_most=1.5),
     "duplicates": Command(Workload.duplicates, "load", 1),
+    "propose": Command(Workload.propose, "load", 1.5),
     "skos": Command(lambda work: work.export("--view", "skos"), "load", 1),
     "schema": Command(lambda work: work.export("--view", "schema"), "load", 1),
 }

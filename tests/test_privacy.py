@@ -76,6 +76,12 @@ def marked_records():
 def store(tmp_path_factory):
     path = tmp_path_factory.mktemp("private") / "store"
     assert marc2rdf.load(path, given(marked_records())).rejected == 0
+    # Neither an open proposal nor a verdict is public.
+    runs = [{"entity": "cz-authority", "variant": f"{MARKER} {name}"} for name in ("open", "rejected")]
+    _, second = marc2rdf.update(path, "add-variant", rows=runs, propose=True).proposals
+    marc2rdf.review(path, reject=second, reason=MARKER)
+    assert marc2rdf.validate(path, ids="cz-authority", mark_right=True, reason=MARKER).findings
+    assert MARKER in str(marc2rdf.review(path)) and MARKER in str(marc2rdf.review(path, verdicts=True))
     return path
 
 

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from marc2rdf.exchange.harvest import harvest
     from marc2rdf.exchange.publication import publish
     from marc2rdf.exchange.push import push
+    from marc2rdf.proposals.proposing import propose
+    from marc2rdf.proposals.review import review
     from marc2rdf.quality.doubles import duplicates
     from marc2rdf.quality.fixing import fix
     from marc2rdf.quality.round_trip import verify
@@ -38,6 +40,8 @@ _MODULES = {
     "exchange.push": ("push",),
     "conversion.converter": ("convert", "to_graph"),
     "conversion.summary": ("Summary",),
+    "proposals.proposing": ("propose",),
+    "proposals.review": ("review",),
     "quality.fixing": ("fix",),
     "quality.doubles": ("duplicates",),
     "quality.round_trip": ("verify",),
@@ -68,12 +72,14 @@ __all__ = [
     "info",
     "load",
     "merge",
+    "propose",
     "prune_history",
     "publish",
     "push",
     "queries",
     "query",
     "rebuild",
+    "review",
     "search",
     "serve",
     "standard_sparql",

@@ -23,6 +23,18 @@ class RecordError(Marc2RdfError):
         self.field = field
 
 
+class RefusedError(Marc2RdfError):
+    """A write that is refused, with each cause apart."""
+
+    def __init__(self, message: str, causes: list[str]) -> None:
+        super().__init__(message)
+        self.causes = causes
+
+
+class ContradictionError(RefusedError):
+    """Two things were asked for, of which either could be done without the other."""
+
+
 class OverwriteError(Marc2RdfError):
     """An output would replace an input, another output or a store's own file."""
 

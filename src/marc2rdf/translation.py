@@ -23,3 +23,8 @@ def phrase(english: str, language: str, context: str = "") -> str:
 def listed_name(key: str, language: str, context: str) -> str:
     """Return what a language's messages have for a key, or "" if they have nothing."""
     return _messages(language).get((context, key), "")
+
+
+def translatable(english: str) -> str:
+    """Mark a phrase that is given to `phrase` later, so that the tests see whether it has its Czech."""
+    return english

@@ -1,6 +1,8 @@
 """The catalogue: all tables of one set of records, behind one object."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -8,9 +10,11 @@ from marc2rdf.catalogue import harvested, links, names, records, search_index, t
 from marc2rdf.catalogue.database import check_sqlite
 from marc2rdf.catalogue.history import History
 from marc2rdf.catalogue.migrations import migrate
+from marc2rdf.catalogue.proposals import Proposals
 from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.catalogue.redirects import Redirects
 from marc2rdf.catalogue.targets import Targets
+from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.scratch import Database, run_script, temporary_database
 from marc2rdf.mapping.entry import Entry, map_source
 from marc2rdf.mapping.reference import id_and_key
@@ -36,21 +40,45 @@ class Catalogue:
         self.database = database
         self.setup = setup
         self.records = records.Records(database)
-        self.names = names.Names(database, is_draft=is_draft)
-        self.targets = Targets(self.names, self.records, setup)
-        self.links = links.Links(database)
         self.triples = triples.Triples(database)
-        self.words = search_index.SearchIndex(database)
         self.harvested = harvested.Harvested(database)
         self.redirects = Redirects(database, self.triples)
         self.history = History(database, self.records)
+        self.proposals = Proposals(database)
         self.is_fresh = is_fresh
         """While it is first filled nothing can be out of date, so changes are not tracked."""
         self.is_searched = not is_draft
         """Without it, the words of entities are not entered in the search index."""
-        self.pending = Pending()
         self.touched_lines: set[str] = set()
         """The triples that may have come or gone since Oxigraph was last told."""
+        self._is_draft = is_draft
+        self._open_indexes()
+
+    def _open_indexes(self) -> None:
+        """These keep writes and answers in memory, so they are opened anew when something is taken back."""
+        self.names = names.Names(self.database, is_draft=self._is_draft)
+        self.targets = Targets(self.names, self.records, self.setup)
+        self.links = links.Links(self.database)
+        self.words = search_index.SearchIndex(self.database)
+        self.pending = Pending()
+
+    @contextmanager
+    def attempt(self, *, is_kept: bool = True) -> Iterator[None]:
+        """Run a part of a write that is taken back if it raises an error, and without `is_kept` in any case."""
+        self.database.execute("SAVEPOINT attempt")
+        try:
+            yield
+        except Marc2RdfError:
+            self._take_back()
+            raise
+        if is_kept:
+            self.database.execute("RELEASE attempt")
+        else:
+            self._take_back()
+
+    def _take_back(self) -> None:
+        run_script(self.database, "ROLLBACK TO attempt; RELEASE attempt")
+        self._open_indexes()
 
     @classmethod
     def temporary(cls, setup: Setup, *, is_searched: bool = False, megabytes: int = 80) -> Self:
@@ -110,7 +138,8 @@ class Catalogue:
             self.pending.names.update(*(id_and_key(ref) for ref in was | now if was[ref] != now[ref]))
 
     def move_record(self, old: str, new: str) -> None:
-        """Let a record's OAI identifier and users' extra statements follow it to another IRI."""
+        """Let a record's OAI identifier, proposals and users' extra statements follow it to another IRI."""
+        self.proposals.rename(old, new)
         self.database.execute("UPDATE harvested SET iri = ? WHERE iri = ?", (new, old))
         query = "UPDATE OR REPLACE extra SET subject = ?2, line = replace(line, ?1, ?2) WHERE subject = ?1"
         self.database.execute(query, (old, new))

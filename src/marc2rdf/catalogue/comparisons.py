@@ -273,15 +273,20 @@ def _places_of(cited: Heading, field: Field) -> list[int]:
     return places if is_whole and field.tag[1:] == cited.tag_ending else []
 
 
-def _missing_id(field: Field, cited: Heading, target: Facts, own: Facts, conventions: Conventions) -> Subfield | None:
-    """The id that a field lacks, or None if it has one, or takes its term from another thesaurus."""
+def may_mean(field: Field, target: Facts, own: Facts, conventions: Conventions) -> bool:
+    """Whether a field that has one of a record's names, and no id, is likely to mean that record."""
     # The same words under another country's rules are no evidence of the same entity.
     if field.values("017") or target.iri == own.iri or not target.number or target.profile != own.profile:
+        return False
+    thesaurus = field.first("2").strip() or THESAURI.get(field.indicators[1], "")
+    return not field.tag.startswith("6") or conventions.agency_of_thesaurus.get(thesaurus) == target.agency
+
+
+def _missing_id(field: Field, cited: Heading, target: Facts, own: Facts, conventions: Conventions) -> Subfield | None:
+    """The id that a field lacks, or None if it has one, or takes its term from another thesaurus."""
+    if not may_mean(field, target, own, conventions):
         return None
     if not (_places_of(cited, field) and target.heading and target.heading.tag == cited.tag):
-        return None
-    thesaurus = field.first("2").strip() or THESAURI.get(field.indicators[1], "")
-    if field.tag.startswith("6") and conventions.agency_of_thesaurus.get(thesaurus) != target.agency:
         return None
     return id_subfield(RecordId("auth", target.agency, target.number), conventions, target.agency_code)
 

@@ -33,6 +33,14 @@ MIGRATIONS = (
     """CREATE TABLE moved_link (write INTEGER, iri TEXT, old TEXT, new TEXT, PRIMARY KEY (write, iri, old, new));
     CREATE TABLE redirect (old TEXT PRIMARY KEY, new TEXT NOT NULL);
     CREATE INDEX redirect_by_new ON redirect (new)""",
+    # 5: proposals, each with its verdict.
+    """CREATE TABLE proposal (
+        n INTEGER PRIMARY KEY, kind TEXT NOT NULL, key TEXT NOT NULL, score INTEGER NOT NULL, records TEXT NOT NULL,
+        reasons TEXT NOT NULL, intent TEXT NOT NULL, evidence TEXT NOT NULL, author TEXT NOT NULL,
+        is_open INTEGER NOT NULL, verdict TEXT NOT NULL, judged_evidence TEXT NOT NULL, judge TEXT NOT NULL,
+        time TEXT NOT NULL, note TEXT NOT NULL, write INTEGER, UNIQUE (kind, key)
+    );
+    CREATE INDEX decided ON proposal (verdict) WHERE verdict != ''""",
 )
 _FIRST_OF_FORMAT_3 = 3
 # Until then, one column had a record's work or its kind, and another a heading's tag and its thesaurus.

@@ -18,9 +18,10 @@ from marc2rdf.catalogue.search_index import Findable, findable
 from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.iris import owner, place_of_government
 from marc2rdf.mapping.linker import Block
+from marc2rdf.mapping.model import REPLACED_BY
 from marc2rdf.mapping.reference import PackedRef
 from marc2rdf.mapping.source_records import source_text
-from marc2rdf.rdf.terms import Triple, subject_of
+from marc2rdf.rdf.terms import LABEL, Triple, subject_of, text_of
 
 SCHEMA = """
 CREATE TABLE node (
@@ -166,6 +167,19 @@ class Triples:
         """Return each property and value that the graph has for a subject."""
         own = [line for line in self.own_lines(owner(subject)) if line.startswith(f"{subject} ")]
         return [(one.predicate, one.object) for one in map(Triple.of_line, own + self.added_lines(subject))]
+
+    def label_of(self, iri: str) -> str:
+        """Return an entity's heading, or "" if the graph lacks it."""
+        return next((text_of(value) for prop, value in self.about(iri) if prop == LABEL), "")
+
+    def successor_of(self, iri: str) -> str:
+        """Return the entity that has replaced this one in the end, or itself if there is not just one."""
+        seen = [iri]
+        while True:
+            successors = [value for prop, value in self.about(seen[-1]) if prop == REPLACED_BY]
+            if len(successors) != 1 or successors[0] in seen:
+                return seen[-1]
+            seen += successors
 
     def present(self, lines: set[str]) -> set[str]:
         """Return those of the lines that are in the graph."""

@@ -12,7 +12,7 @@ from marc2rdf.catalogue.triples import PackedBlock
 from marc2rdf.changes.ledger import MovedLink, settle
 from marc2rdf.changes.link_watch import LinkWatch
 from marc2rdf.checks.registry import check_structure
-from marc2rdf.errors import NOT_HELD, Marc2RdfError, Problem, RecordError, as_record_error
+from marc2rdf.errors import NOT_HELD, Problem, RecordError, RefusedError, as_record_error
 from marc2rdf.files.scratch import Spool
 from marc2rdf.mapping.entry import Entry, mapped_source, prepare_record
 from marc2rdf.mapping.iris import name_of, owner, place_of_government
@@ -36,13 +36,13 @@ class Applied(NamedTuple):
     warnings: list[Problem]
 
 
-def refusal(reason: str, causes: Iterable[object]) -> Marc2RdfError:
+def refusal(reason: str, causes: Iterable[object], error: type[RefusedError] = RefusedError) -> RefusedError:
     """Return the error that ends a write with nothing changed."""
     command, _, _ = reason.partition(" ")
     lines = list(map(str, causes))
-    if len(lines) > _MOST_SHOWN:
-        lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN:,} more"]
-    return Marc2RdfError("\n  ".join([f"the {command} is refused, and nothing is changed:", *lines]))
+    more = [f"and {len(lines) - _MOST_SHOWN:,} more"] if len(lines) > _MOST_SHOWN else []
+    start = f"the {command} is refused, and nothing is changed:"
+    return error("\n  ".join([start, *lines[:_MOST_SHOWN], *more]), lines)
 
 
 def apply(

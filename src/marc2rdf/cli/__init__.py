@@ -17,7 +17,7 @@ from itertools import chain
 import click
 
 import marc2rdf
-from marc2rdf.cli import asking, checking, converting, editing, loading, publishing
+from marc2rdf.cli import asking, checking, converting, editing, loading, publishing, reviewing
 from marc2rdf.errors import Marc2RdfError
 
 _NOTHING_DONE = 2
@@ -29,6 +29,7 @@ TASKS = {
     "Keep a store": [loading.load, loading.harvest, loading.rebuild, loading.info],
     "Ask": [asking.query, asking.search],
     "Check": [checking.validate, checking.fix, checking.duplicates],
+    "Review": [reviewing.propose, reviewing.review],
     "Edit": [editing.update, editing.merge, editing.history, editing.undo],
     "Publish": [publishing.export, publishing.publish, publishing.serve, publishing.push],
 }

@@ -15,15 +15,16 @@ from marc2rdf.cli.printing import counted, listed, print_problems, progress_bar,
     "--format", type=click.Choice(["text", "json", "csv", "html"]), help="[default: by OUT's extension, else text]"
 )
 @options.output
-@click.option(
-    "--lang",
-    "language",
-    type=click.Choice(["en", "cs"]),
-    default="en",
-    show_default=True,
-    help="The language of the messages.",
-)
+@options.language
 @click.option("--skip", "--disable", "skip", multiple=True, metavar="CODE", help="Switch a rule off. May be repeated.")
+@click.option("--only", multiple=True, metavar="CODE", help="Only this rule. May be repeated.")
+@click.option("--query", metavar="QUERY", type=options.TEXT, help="Only the records that a SELECT query gives.")
+@options.parameters
+@click.option("--since", metavar="DAY", type=options.DAY, help="Only the records changed since a day, as 2026-01-31.")
+@click.option("--id", "ids", multiple=True, metavar="ID", type=options.TEXT, help="Only this record. May be repeated.")
+@click.option("--field", metavar="TAG", help="Only the findings in this field.")
+@click.option("--mark-right", is_flag=True, help="Remember that what is found is right, until its field changes.")
+@options.reason
 @click.option("--shapes", is_flag=True, help="Also check the graph against the SHACL shapes. SOURCE may then be RDF.")
 @click.option("--list", "list_rules", is_flag=True, help="List the rules.")
 @options.reading
@@ -40,6 +41,7 @@ def validate(
     """
     from marc2rdf.files.guard import refuse_overwriting
     from marc2rdf.quality.reports import fixable_total, totals
+    from marc2rdf.translation import phrase
 
     if list_rules:
         _print_rules(given["profile"], given["language"])
@@ -48,11 +50,18 @@ def validate(
         raise click.UsageError("Name a SOURCE to check.")
     refuse_overwriting([output, given["report"], given["rejects"]], sources)  # Before the long part.
     with progress_bar() as progress:
-        result = marc2rdf.validate(sources, skip=_codes(skip), progress=progress, **given)
+        result = marc2rdf.validate(
+            sources, skip=_codes(skip), only=_codes(given.pop("only")), progress=progress, **given
+        )
     result.write(output, format=format)
+    if given["mark_right"]:
+        say(f"{counted(len(result.findings), 'finding')} marked as right")
+        return 0
     say(totals(result.findings, result.records, result.language))
     if fixable := fixable_total(result.findings, result.language):
         say(fixable)
+    if result.marked_right:
+        say(phrase("Findings that are marked as right, and left out: {}", result.language).format(result.marked_right))
     return 1 if result.counts["error"] else 0
 
 
@@ -120,7 +129,7 @@ def _codes(given: tuple[str, ...]) -> list[str]:
 def duplicates(store: str, kind: str | None, format: str | None, output: str, jobs: int) -> None:
     """List pairs of authority records that may be for one entity.
 
-    Delete the rows that are wrong from the CSV, and give the rest to merge --rows.
+    Pairs that someone has rejected are left out. To decide on the others, use propose and review.
 
     \b
     Example:

@@ -7,7 +7,7 @@ import click
 
 import marc2rdf
 from marc2rdf.cli import options
-from marc2rdf.cli.printing import counted, print_edit, say
+from marc2rdf.cli.printing import counted, print_edit, print_warnings, say
 
 
 @click.command()
@@ -18,6 +18,7 @@ from marc2rdf.cli.printing import counted, print_edit, say
     "--rows", metavar="TABLE", help="Run once for each row of a CSV or XLSX file. Its header names parameters."
 )
 @click.option("--strict", is_flag=True, help="Refuse an update that breaks a cataloguing rule.")
+@click.option("--propose", is_flag=True, help="Change no record, but keep the update, or each row, for review.")
 @options.dry_run
 @options.listing("updates")
 def update(store: str, text: str, parameters: dict[str, str], **given: Any) -> None:
@@ -32,14 +33,19 @@ def update(store: str, text: str, parameters: dict[str, str], **given: Any) -> N
     """
     done = marc2rdf.update(store, options.text_or_stdin(text), parameters, **given)
     triples = f"{counted(done.inserted, 'triple')} inserted, {done.deleted:,} deleted: "
-    print_edit(done, dry_run=given["dry_run"], start=triples)
+    if given["propose"] and not given["dry_run"]:
+        print_warnings(done)
+        numbers = f": {', '.join(map(str, done.proposals))}" if 0 < len(done.proposals) <= 10 else ""
+        say(f"{counted(len(done.proposals), 'proposal')} kept for review{numbers}")
+    else:
+        print_edit(done, dry_run=given["dry_run"], start=triples)
 
 
 @click.command()
 @click.argument("store")
 @click.argument("loser", required=False, type=options.TEXT)
 @click.argument("winner", required=False, type=options.TEXT)
-@click.option("--rows", metavar="TABLE", help="A CSV or XLSX file with the columns loser and winner.")
+@click.option("--rows", metavar="TABLE", help="A CSV or XLSX file with the columns loser, winner and perhaps verdict.")
 @options.dry_run
 def merge(store: str, loser: str | None, winner: str | None, rows: str | None, dry_run: bool) -> None:
     """Merge one authority record into another.
@@ -61,7 +67,7 @@ def merge(store: str, loser: str | None, winner: str | None, rows: str | None, d
 @click.option(
     "--prune",
     metavar="DAY",
-    type=click.DateTime(["%Y-%m-%d"]),
+    type=options.DAY,
     help="Forget the writes before this day, as 2026-01-31.",
 )
 def history(store: str, id: str | None, prune: datetime | None) -> None:

@@ -22,6 +22,7 @@ class _Text(click.types.StringParamType):
 
 
 TEXT = _Text()
+DAY = click.DateTime(["%Y-%m-%d"])
 POSITIVE = click.FloatRange(0, min_open=True)
 
 base = click.option("--base", metavar="IRI", help="What entities' IRIs begin with.  [default: https://example.org/]")
@@ -51,6 +52,15 @@ rdf_format = click.option(
 public = click.option("--public", is_flag=True, help="Leave out the source records, and with them the private notes.")
 overwrite = click.option("--overwrite", is_flag=True, help="Let incoming records replace those that were edited here.")
 dry_run = click.option("--dry-run", is_flag=True, help="Show how the MARC records would change, and change nothing.")
+language = click.option(
+    "--lang",
+    "language",
+    type=click.Choice(["en", "cs"]),
+    default="en",
+    show_default=True,
+    help="The language of the messages.",
+)
+reason = click.option("--reason", default="", type=TEXT, metavar="TEXT", help="Why; it is kept with the verdict.")
 retries = click.option(
     "--retries", type=click.IntRange(0), default=5, show_default=True, help="How often to repeat a request that fails."
 )

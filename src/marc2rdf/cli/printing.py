@@ -118,6 +118,13 @@ def print_edit(done: "Update", *, dry_run: bool, start: str = "") -> None:
     if dry_run:
         for iri, diff in done.diffs.items():
             click.echo(f"{iri}\n{diff}\n")
+    print_warnings(done)
+    verb = "would change; nothing was written" if dry_run else "changed"
+    say(f"{start}{counted(len(done.diffs), 'record')} {verb}")
+
+
+def print_warnings(done: "Update") -> None:
+    """Print an edit's problems, and the rules that it breaks."""
     print_problems([problem for problem in done.problems if problem.kind not in _LOSSES])
     for problem in done.problems:
         if problem.kind in _LOSSES:
@@ -126,8 +133,6 @@ def print_edit(done: "Update", *, dry_run: bool, start: str = "") -> None:
         say(f"Warning: cataloguing rules that the records now break ({len(done.findings):,})")
     for finding in done.findings[:_ERRORS_SHOWN]:
         say(f"  record {finding.record}, field {finding.field}: {finding.message} [{finding.code}]")
-    verb = "would change; nothing was written" if dry_run else "changed"
-    say(f"{start}{counted(len(done.diffs), 'record')} {verb}")
 
 
 def _say_line(name: str, text: str) -> None:

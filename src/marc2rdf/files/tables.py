@@ -1,4 +1,4 @@
-"""Tables: reading one as its user saw it, and writing CSV for Excel or columns for the screen."""
+"""Tables: reading one as its user saw it, and writing CSV or XLSX for Excel, or columns for the screen."""
 
 import codecs
 import csv
@@ -6,7 +6,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from rapidfuzz.distance import OSA
@@ -24,7 +24,11 @@ _GUARDED = re.compile(r"'(?=[=+\-@])")
 _PLAIN_LETTERS = re.compile("[ -\u02ff]*")
 _ROWS_ABOVE_A_HEADER = 30
 _MOST_FAULTS = 10
+_MOST_ROWS_IN_EXCEL = 1_048_576
 _SHORTEST_WITH_A_SLIP = 4
+VERDICT = "verdict"
+_PLAIN_ANSWERS = {"yes": True, "ano": True, "no": False, "ne": False}
+_ANSWERS = _PLAIN_ANSWERS | {"y": True, "a": True, "n": False, "true": True, "false": False}
 
 
 class TableRow(NamedTuple):
@@ -51,6 +55,7 @@ def read_table(
 ) -> Table:
     """Read the `wanted` columns, under their names in any case or in Czech. Any but these and `others` is told of.
 
+    If `VERDICT` is wanted and no column has that name, one that holds yes or no is taken for it.
     Raises Marc2RdfError, naming row and column, if a cell cannot be read as it is shown.
     """
     names = _Headers([*wanted, *others])
@@ -62,10 +67,15 @@ def read_table(
     if rival := next((other for other, _ in unread if other.is_open), None):
         raise Marc2RdfError(f"{sheet.name}: both '{sheet.title}' and '{rival.title}' have such a table; keep one sheet")
     columns = {place: name for place, name in _columns(sheet, header, names).items() if name in wanted}
+    if VERDICT in wanted:
+        columns |= _own_verdicts(sheet, header, columns, names)
     if missing := [name for name in required if name not in columns.values()]:
         raise Marc2RdfError(f"{sheet.name}, row {header}: the table needs the column {' and '.join(missing)}")
     rows = _rows(sheet, header, columns)
-    notes = [*_unread(sheet, header, names), *(f"the sheet '{other.title}' is not read" for other, _ in unread)]
+    notes = [
+        *_unread(sheet, header, columns, names),
+        *(f"the sheet '{other.title}' is not read" for other, _ in unread),
+    ]
     if not rows:
         notes.append("the table has no rows")
     return Table(sheet.name, list(columns.values()), rows, [Problem("table", note, sheet.name) for note in notes])
@@ -92,6 +102,11 @@ class _Headers:
         return next(near, None) if len(key) >= _SHORTEST_WITH_A_SLIP else None
 
 
+def column_name(name: str, language: str) -> str:
+    """Return a column's header in a language. `read_table` knows it again."""
+    return name if language == "en" else listed_name(name, language, "column").split("|")[0]
+
+
 def _key(header: str) -> str:
     return "".join(sign for sign in unicodedata.normalize("NFKD", header).casefold() if sign.isalnum())
 
@@ -116,6 +131,36 @@ def _columns(sheet: Sheet, header: int, names: _Headers) -> dict[int, str]:
     return columns
 
 
+def _own_verdicts(sheet: Sheet, header: int, columns: dict[int, str], names: _Headers) -> dict[int, str]:
+    """Users add a column for their verdicts, and call it what they like. To ignore it would overrule them."""
+    places = {
+        place
+        for number, row in sheet.rows.items()
+        for place, cell in row.items()
+        if number > header and _key(str(cell)) in _PLAIN_ANSWERS and not names.of(sheet.rows[header].get(place, ""))
+    }
+    is_named = VERDICT in columns.values()
+    if len(places) + is_named > 1:
+        letters = " and ".join(
+            map(column_letter, sorted(places.union(one for one in columns if columns[one] == VERDICT)))
+        )
+        raise Marc2RdfError(f"{sheet.name}: the columns {letters} may each hold your verdicts; keep one")
+    return dict.fromkeys(places, VERDICT)
+
+
+def verdicts_in(table: Table) -> Iterator[tuple[TableRow, bool]]:
+    """Yield the rows that say yes or no. Raises Marc2RdfError, before any, if a verdict is neither nor empty."""
+    given = [(row, _ANSWERS.get(_key(row.cells[VERDICT]))) for row in table.rows if VERDICT in row.cells]
+    faults = [
+        f"{table.name}, row {row.number}, column {VERDICT}: '{row.cells[VERDICT]}' is neither yes (ano) nor no (ne)"
+        for row, answer in given
+        if answer is None
+    ]
+    if faults:
+        raise Marc2RdfError("\n  ".join(faults[:_MOST_FAULTS]))
+    return ((row, bool(answer)) for row, answer in given)
+
+
 def _rows(sheet: Sheet, header: int, columns: dict[int, str]) -> list[TableRow]:
     rows, faults = [], []
     for number, row in sheet.rows.items():
@@ -138,13 +183,13 @@ def _rows(sheet: Sheet, header: int, columns: dict[int, str]) -> list[TableRow]:
     return rows
 
 
-def _unread(sheet: Sheet, header: int, names: _Headers) -> Iterator[str]:
+def _unread(sheet: Sheet, header: int, columns: dict[int, str], names: _Headers) -> Iterator[str]:
     cells = sheet.rows[header]
     used = sorted({place for number, row in sheet.rows.items() if number >= header for place in row})
     ignored = [
         f"'{cells[place]}'" if place in cells else column_letter(place)
         for place in used
-        if not names.of(cells.get(place, ""))
+        if place not in columns and not names.of(cells.get(place, ""))
     ]
     if ignored:
         yield f"these columns are ignored: {', '.join(ignored[:_MOST_FAULTS])}"
@@ -179,6 +224,38 @@ def csv_parts(rows: Iterable[Iterable[str]], *, delimiter: str = ",") -> Iterato
 def spreadsheet(rows: Iterable[Iterable[str]], *, language: str = "en") -> bytes:
     """Return rows as CSV for Excel in a language. Without the byte order mark, it would misread accents."""
     return codecs.BOM_UTF8 + b"".join(csv_parts(rows, delimiter=";" if language == "cs" else ","))
+
+
+def workbook(names: list[str], rows: Iterable[list[str]], widths: list[int], choices: dict[int, list[str]]) -> bytes:
+    """Return rows as XLSX, with every cell as text. `choices` has a drop-down list for some columns, counted from 1."""
+    import openpyxl  # Only here, since it is slow to import.
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    book = openpyxl.Workbook(write_only=True)
+    sheet: Any = book.create_sheet("marc2rdf")
+    sheet.freeze_panes = "A2"
+    for column, width in enumerate(widths, 1):
+        sheet.column_dimensions[column_letter(column)].width = width
+    wrapped, bold = Alignment(wrap_text=True, vertical="top"), Font(bold=True)
+    for count, row in enumerate(chain([names], rows), 1):
+        if count > _MOST_ROWS_IN_EXCEL:
+            raise Marc2RdfError(f"Excel takes at most {_MOST_ROWS_IN_EXCEL:,} rows; ask for fewer")
+        cells = [WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("?", text) or None) for text in row]
+        for cell in cells:
+            cell.data_type, cell.number_format, cell.alignment = "s", "@", wrapped  # So "=…" is no formula.
+            if count == 1:
+                cell.font = bold
+        sheet.append(cells)
+    sheet.auto_filter.ref = f"A1:{column_letter(len(names))}{count}"
+    for column, words in choices.items():
+        rule = DataValidation(type="list", formula1=f'"{",".join(words)}"', allow_blank=True)
+        rule.add(f"{column_letter(column)}2:{column_letter(column)}{max(count, 2)}")
+        sheet.data_validations.append(rule)
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
 
 
 def _width(text: str) -> int:

@@ -5,7 +5,7 @@ back carries it to every field that cites the heading. That may leave more to co
 """
 
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain
@@ -15,7 +15,7 @@ from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.change_set import ChangeSet
 from marc2rdf.catalogue.comparisons import Comparison
 from marc2rdf.changes.apply import apply
-from marc2rdf.checks.check import Check
+from marc2rdf.checks.check import Check, Fault
 from marc2rdf.checks.mending import Mend, mended
 from marc2rdf.checks.registry import faults_in
 from marc2rdf.checks.subject import Subject
@@ -32,6 +32,8 @@ from marc2rdf.quality.examination import Examination, Rules
 from marc2rdf.way_back.editing.plan import follow
 
 NOT_CORRECTED = "not corrected"
+Allowed = Callable[[str, Check, Fault, str], bool]
+"""Whether a fault may be corrected, given the entity, the rule, the fault and the record's source."""
 _MOST_ROUNDS = 10
 _MOST_STEPS = 1000
 """A user's own rules could undo each other's corrections for ever."""
@@ -58,7 +60,8 @@ class _Corrected(NamedTuple):
 class Corrector:
     """Corrects a catalogue's records by the rules in force."""
 
-    def __init__(self, catalogue: Catalogue, rules: Rules, workers: Workers) -> None:
+    def __init__(self, catalogue: Catalogue, rules: Rules, workers: Workers, is_allowed: Allowed) -> None:
+        self._is_allowed = is_allowed
         self._catalogue, self._rules, self._workers = catalogue, rules, workers
         self._setup = catalogue.setup
         self._left_headings: set[str] = set()
@@ -67,15 +70,15 @@ class Corrector:
         self.counts: Counter[str] = Counter()
         self.problems: list[Problem] = []
 
-    def run(self) -> None:
-        """Apply every correction, and bring the catalogue's triples in line."""
+    def run(self, only: list[str] | None = None) -> None:
+        """Apply every correction, or those of some records, and bring the catalogue's triples in line."""
         looks_across = any(check.test is None and self._is_wanted(check) for check in self._rules.known)
-        entities: list[str] | None = None
+        entities = only
         for _ in range(_MOST_ROUNDS):
             touched = self._round(entities)
             if not touched:
                 return
-            entities = None if looks_across else sorted(touched)
+            entities = only if only or looks_across else sorted(touched)
         self.problems.append(Problem(NOT_CORRECTED, "some records still have corrections to make; run fix again"))
 
     def _is_wanted(self, check: Check) -> bool:
@@ -121,6 +124,8 @@ class Corrector:
                 if not (one.facts and fault.mend and self._is_wanted(check)):
                     continue
                 entity = one.facts.iri
+                if not self._is_allowed(entity, check, fault, one.source):
+                    continue
                 is_barred = entity in self._left_headings and any(old and old.tag[0] == "1" for old, _ in fault.mend)
                 if entity not in self._given_up and not is_barred:
                     link_mends = found.setdefault(entity, [])
@@ -145,6 +150,7 @@ class Corrector:
                 (check.code, fault.mend, self._as_rename(check.code, fault.mend, subject))
                 for check, fault in faults_in(subject)
                 if fault.mend and check.code in in_force and self._is_wanted(check)
+                if self._is_allowed(entity, check, fault, subject.mapped.source)
             ]
             direct = [(code, mend) for code, mend, rename in offered if not rename]
             if not direct:

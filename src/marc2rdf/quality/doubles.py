@@ -3,11 +3,12 @@
 import json
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import asdict, dataclass
-from typing import Generic, TypeVar
+from typing import NamedTuple
 
+from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.map_stage import Batch, batches_of
 from marc2rdf.conversion.options import Progress
@@ -19,7 +20,8 @@ from marc2rdf.files.scratch import Scratch
 from marc2rdf.files.tables import in_columns, spreadsheet
 from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
-from marc2rdf.quality.likeness import Traits, are_near, reasons_for, sort_keys, traits_of
+from marc2rdf.quality.likeness import Reason, Traits, are_near, evidence_for, reasons_for, sort_keys, traits_of
+from marc2rdf.quality.verdicts import Rejections
 from marc2rdf.rdf.terms import text_of
 from marc2rdf.store.merge import DUPLICATES_COLUMNS
 from marc2rdf.store.snapshot import reading
@@ -29,7 +31,6 @@ _KINDS = ("work", "expression", "item", "person", "family", "body", "place", "ti
 _REACH = 5
 """With how many of its neighbours in each sorted list a record is compared."""
 _FOR_EACH_FURTHER_REASON = 4
-Item = TypeVar("Item")
 
 _SCHEMA = """
 CREATE TABLE item (n INTEGER PRIMARY KEY, item BLOB);
@@ -60,22 +61,14 @@ def duplicates(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> list[Duplicate]:
-    """Return the likely pairs in a store, the likeliest first, and write them to `output` if that is given."""
+    """Return the likely pairs that nobody has rejected, the likeliest first, and write them to `output` if given."""
     if kind not in (None, *_KINDS):
         raise Marc2RdfError(f"there is no class '{kind}' of authority records; there are {', '.join(_KINDS)}")
     format = format_for(output, format, _FORMATS, "table")
     refuse_overwriting([output])
-    with reading(store) as snapshot, Workers(jobs) as workers, closing(_Neighbours[Traits]()) as neighbours:
-        records, done = snapshot.catalogue.records, 0
-        sources = (kept.source for kept in records.listed())
-        for batch in workers.map(_traits_in, batches_of(sources, snapshot.setup, "")):
-            for traits in batch:
-                if traits and kind in (None, traits.kind):
-                    neighbours.add(traits, sort_keys(traits))
-            done += len(batch)
-            if progress:
-                progress("reading", done, records.last_number())
-        found = [pair for one, other in neighbours.pairs(_REACH, are_near) if (pair := _judged(one, other))]
+    with reading(store) as snapshot, Workers(jobs) as workers, closing(Neighbours()) as neighbours:
+        neighbours.read(snapshot.catalogue, workers, progress, kind)
+        found = list(map(_shown, neighbours.pairs(Rejections(snapshot.catalogue))))
     found.sort(key=lambda pair: (-pair.score, pair.winner_heading, pair.winner, pair.loser))
     if output is not None:
         with writing(output) as file:
@@ -89,14 +82,29 @@ def _traits_in(batch: Batch) -> list[Traits | None]:
     return [traits_of(map_record(one, setup.profiles, setup.base)) if one.is_authority else None for one in records]
 
 
-def _judged(one: Traits, other: Traits) -> Duplicate | None:
-    reasons = reasons_for(one, other)
+class LikelyPair(NamedTuple):
+    """Two records that may be for one entity, as `duplicates` and `propose` both see them."""
+
+    loser: Traits
+    winner: Traits
+    score: int
+    reasons: list[Reason]
+    evidence: frozenset[str]
+
+
+def judged(one: Traits, other: Traits) -> LikelyPair | None:
+    """Return two records as a pair, with the fuller as the winner, or None if nothing speaks for that."""
+    reasons = reasons_for(one, other) if one.kind == other.kind else []
     if not reasons:
         return None
     score = min(100, reasons[0].score + _FOR_EACH_FURTHER_REASON * (len(reasons) - 1))
     loser, winner = (one, other) if one.size < other.size else (other, one)
-    texts = [reason.text for reason in reasons]
-    return Duplicate(score, texts, one.kind, text_of(loser.iri), loser.label, text_of(winner.iri), winner.label)
+    return LikelyPair(loser, winner, score, reasons, evidence_for(one, other, reasons))
+
+
+def _shown(pair: LikelyPair) -> Duplicate:
+    loser, winner, texts = pair.loser, pair.winner, [reason.said("en") for reason in pair.reasons]
+    return Duplicate(pair.score, texts, loser.kind, text_of(loser.iri), loser.label, text_of(winner.iri), winner.label)
 
 
 def _written(pairs: list[Duplicate], format: str) -> bytes:
@@ -112,21 +120,33 @@ def _written(pairs: list[Duplicate], format: str) -> bytes:
     return spreadsheet([names, *rows])
 
 
-class _Neighbours(Scratch, Generic[Item]):
-    """Items, each in several sorted lists. They are kept on disk, since a national file has millions."""
+class Neighbours(Scratch):
+    """Records' traits, each in several sorted lists. They are kept on disk, since a national file has millions."""
 
     def __init__(self) -> None:
         super().__init__(_SCHEMA, megabytes=200)
 
-    def add(self, item: Item, keys: Iterable[tuple[str, str]]) -> None:
-        """Enter an item with the name of each list that it is in, and its key there."""
-        number = self._database.execute("INSERT INTO item (item) VALUES (?)", (pickle.dumps(item),)).lastrowid
-        self._database.executemany("INSERT INTO key VALUES (?, ?, ?)", [(name, key, number) for name, key in keys])
+    def read(self, catalogue: Catalogue, workers: Workers, progress: Progress | None, kind: str | None = None) -> None:
+        """Enter a catalogue's authority records, or those of one class."""
+        sources, done = (kept.source for kept in catalogue.records.listed()), 0
+        for batch in workers.map(_traits_in, batches_of(sources, catalogue.setup, "")):
+            for traits in batch:
+                if traits and kind in (None, traits.kind):
+                    self.add(traits)
+            done += len(batch)
+            if progress:
+                progress("reading", done, catalogue.records.last_number())
 
-    def pairs(self, reach: int, are_near: Callable[[str, str, str], bool]) -> Iterator[tuple[Item, Item]]:
-        """Yield once each pair that stands within `reach` places in a list, and whose keys there are near."""
+    def add(self, traits: Traits) -> None:
+        """Enter one record in the lists in which its double would stand near it."""
+        number = self._database.execute("INSERT INTO item (item) VALUES (?)", (pickle.dumps(traits),)).lastrowid
+        rows = [(name, key, number) for name, key in sort_keys(traits)]
+        self._database.executemany("INSERT INTO key VALUES (?, ?, ?)", rows)
+
+    def pairs(self, rejections: Rejections) -> Iterator[LikelyPair]:
+        """Yield each likely pair once, unless someone has said that it is none."""
         execute = self._database.execute
-        recent: deque[tuple[str, str, int]] = deque(maxlen=reach)
+        recent: deque[tuple[str, str, int]] = deque(maxlen=_REACH)
         for name, key, number in execute("SELECT * FROM key ORDER BY list, key, item"):
             for other_name, other_key, other in recent:
                 if other_name == name and other != number and are_near(name, key, other_key):
@@ -135,4 +155,6 @@ class _Neighbours(Scratch, Generic[Item]):
         query = """SELECT first.item, second.item FROM pair
             JOIN item AS first ON first.n = one JOIN item AS second ON second.n = other"""
         for one, other in execute(query):
-            yield pickle.loads(one), pickle.loads(other)
+            pair = judged(pickle.loads(one), pickle.loads(other))
+            if pair and not rejections.of_pair(pair.loser.iri, pair.winner.iri, pair.evidence):
+                yield pair

@@ -16,11 +16,12 @@ from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.map_stage import Batch, BatchRun
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.scratch import Scratch
-from marc2rdf.mapping.entry import Entry, prepare_record
+from marc2rdf.mapping.entry import Entry, mapped_source, prepare_record
 from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
 from marc2rdf.profiles.choice import SHIPPED
 from marc2rdf.profiles.profile import Profiles
+from marc2rdf.quality.likeness import Traits, traits_of
 
 
 class Rules:
@@ -76,9 +77,10 @@ class Examined(NamedTuple):
     scopes: frozenset[str] = frozenset()
     facts: Facts | None = None
     entry: Entry | None = None
+    traits: Traits | None = None
 
 
-def examine_batch(batch: Batch, *, with_entries: bool) -> tuple[list[Examined], list[bytes]]:
+def examine_batch(batch: Batch, *, with_entries: bool, with_traits: bool = False) -> tuple[list[Examined], list[bytes]]:
     """Run the checks of single records, in a worker. Also return the bytes of the records that cannot be read."""
     run, file, setup = BatchRun(batch), batch.layout.file, batch.setup
     subjects = run.passing(lambda _, record: Subject(map_record(record, setup.profiles, setup.base)), run.records)
@@ -88,7 +90,8 @@ def examine_batch(batch: Batch, *, with_entries: bool) -> tuple[list[Examined], 
         place = ReportPlace(file, facts.number or f"#{position}", subject.label)
         faults = [(check.code, fault) for check, fault in faults_in(subject)]
         entry = prepare_record(mapped).entry if with_entries else None
-        return Examined(place, faults, mapped.source, mapped.profile.name, subject.scopes, facts, entry)
+        traits = traits_of(mapped) if with_traits and mapped.record.is_authority else None
+        return Examined(place, faults, mapped.source, mapped.profile.name, subject.scopes, facts, entry, traits)
 
     found = run.passing(examined, subjects)
     for position, error in run.failures.items():
@@ -106,9 +109,12 @@ class Examination(Scratch):
         super().__init__("CREATE TABLE examined (n INTEGER PRIMARY KEY, iri TEXT UNIQUE, value BLOB)", megabytes=100)
         self._rules, self._catalogue = rules, catalogue
 
-    def take(self, batches: Iterable[Batch], workers: Workers) -> Iterator[tuple[list[Examined], list[bytes]]]:
+    def take(
+        self, batches: Iterable[Batch], workers: Workers, *, with_traits: bool = False
+    ) -> Iterator[tuple[list[Examined], list[bytes]]]:
         """Run the checks of single records, and yield what `examine_batch` gives for each batch."""
-        for examined, rejected in workers.map(partial(examine_batch, with_entries=self._catalogue.is_fresh), batches):
+        stage = partial(examine_batch, with_entries=self._catalogue.is_fresh, with_traits=with_traits)
+        for examined, rejected in workers.map(stage, batches):
             for one in examined:
                 self._add(one)
             yield examined, rejected
@@ -121,7 +127,9 @@ class Examination(Scratch):
                 return  # Of records with one id, only the one that would be converted is judged.
             receive(self._catalogue, one.entry, old)
         query = "INSERT INTO examined VALUES (NULL, ?, ?) ON CONFLICT DO UPDATE SET value = ?2"
-        self._database.execute(query, (one.facts and one.facts.iri, pickle.dumps(one._replace(entry=None))))
+        self._database.execute(
+            query, (one.facts and one.facts.iri, pickle.dumps(one._replace(entry=None, traits=None)))
+        )
 
     def _facts(self, iri: str) -> Facts | None:
         row = self._database.execute("SELECT value FROM examined WHERE iri = ?", (iri,)).fetchone()
@@ -137,3 +145,15 @@ class Examination(Scratch):
             for code, fault in one.faults + across:
                 if code in in_force:
                     yield one, in_force[code], fault
+
+
+def faults_of(iri: str, rules: Rules, comparison: Comparison) -> Iterator[tuple[Examined, Check, Fault]]:
+    """Yield what an `Examination` would find in one record of a catalogue, if that has it."""
+    catalogue = comparison.catalogue
+    if kept := catalogue.records.get(iri):
+        subject = Subject(mapped_source(kept.source, catalogue.setup))
+        facts, profile = facts_of(subject), subject.mapped.profile.name
+        one = Examined(ReportPlace("", facts.number, facts.label), [], kept.source, profile, subject.scopes, facts)
+        for check, fault in [*faults_in(subject), *comparison.faults(facts)]:
+            if check.code in rules.in_force(profile):
+                yield one, check, fault

@@ -26,6 +26,7 @@ from marc2rdf.marc.leader import with_status
 from marc2rdf.marc.record import LEADER_STATUS, Record
 from marc2rdf.quality.corrections import NOT_CORRECTED, Corrector
 from marc2rdf.quality.examination import Rules
+from marc2rdf.quality.verdicts import Rejections
 from marc2rdf.rdf.terms import text_of
 from marc2rdf.store.editing import editing
 from marc2rdf.store.folder import Folder
@@ -102,7 +103,8 @@ def _fix_store(
         Workers(options.get("jobs"), options.get("scheduler")) as workers,
     ):
         catalogue = edit.catalogue
-        corrector = Corrector(catalogue, _rules(Rules(catalogue.setup.profiles, skip=skip, only=only)), workers)
+        rules, rejections = _rules(Rules(catalogue.setup.profiles, skip=skip, only=only)), Rejections(catalogue)
+        corrector = Corrector(catalogue, rules, workers, lambda *correction: not rejections.has_correction(*correction))
         corrector.run()
         diffs = edit.result(is_judged=False).diffs
         return Fixing(catalogue.records.counts().by_kind.total(), corrector.counts, diffs, corrector.problems)
@@ -121,7 +123,7 @@ def _fix_files(reading: Reading, rules: Rules, output: Output | None, format: st
             intake.take(batches_of(sources, setup, ""))
             reading.refuse_if_nothing()
             settle(catalogue, intake.linked_blocks(options.get("progress")))
-        corrector = Corrector(catalogue, rules, workers)
+        corrector = Corrector(catalogue, rules, workers, lambda *_: True)
         corrector.run()
         corrected, diffs = {}, {}
         for iri, (old, _), (new, _), *_ in catalogue.history.change_set().records.values():

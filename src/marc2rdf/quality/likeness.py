@@ -14,6 +14,7 @@ from marc2rdf.mapping.reference import Reference
 from marc2rdf.marc.text import unaccented
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf.terms import EXACT_MATCH, Triple, named, text_of
+from marc2rdf.translation import phrase, translatable
 
 _DIRECTORS = frozenset(map(named, ("rdaw:P10066", "rdaw:P10013")))
 _NUMBERS = re.compile(r"\w*\d\w*|\b[ivx]+\b")
@@ -65,6 +66,14 @@ class Reason(NamedTuple):
 
     score: int
     text: str
+    """In English, with `{}` for the value."""
+    evidence: str = "name"
+    """What it rests on, as words. A rejected pair comes back only for a word that is new."""
+    value: str = ""
+
+    def said(self, language: str) -> str:
+        """Return the reason in a language."""
+        return phrase(self.text, language).format(self.value)
 
 
 def _parts(heading: Heading, conventions: Conventions) -> tuple[str, str, tuple[str, ...]]:
@@ -162,8 +171,8 @@ def _differ(one: str, other: str) -> bool:
     return bool(one and other) and one != other
 
 
-def _are_told_apart(one: Traits, other: Traits) -> bool:
-    """By a link between them, such as a pseudonym's or "not to be confused with", or by their years or forms."""
+def are_told_apart(one: Traits, other: Traits) -> bool:
+    """Whether their years or forms differ, or one links to the other, as a pseudonym does."""
     for first, second in ((one, other), (other, one)):
         if second.iri in first.cited or second.key in first.cited:
             return True
@@ -204,33 +213,49 @@ def _are_initials(one: str, other: str) -> bool:
     return surname == other_surname and bool(pairs) and fit
 
 
+def _have_same_years(one: Traits, other: Traits) -> bool:
+    return any(first and first == second for first, second in zip(one.years, other.years, strict=True))
+
+
+def evidence_for(one: Traits, other: Traits, reasons: list[Reason]) -> frozenset[str]:
+    """Return the sorts of things that speak for a pair. A heading that is spelled anew adds none."""
+    years = ["years"] if _have_same_years(one, other) else []
+    return frozenset(years).union(*(reason.evidence.split() for reason in reasons))
+
+
 def _by_name(one: Traits, other: Traits) -> Reason | None:
     is_shortened = one.kind == "person" and _are_initials(one.name, other.name)
     has_other_numbers = _NUMBERS.findall(one.name) != _NUMBERS.findall(other.name) and not is_shortened
     if has_other_numbers or not _is_slip(one.creator, other.creator):
         return None
-    same_years = any(first and first == second for first, second in zip(one.years, other.years, strict=True))
+    same_years = _have_same_years(one, other)
     is_same = one.name == other.name or (
         one.kind == "person" and sorted(one.name.split()) == sorted(other.name.split())
     )
     if is_same and one.sort == other.sort == "stageProduction" and same_years and one.directors & other.directors:
-        return Reason(85, "one production under two qualifiers")
+        return Reason(85, translatable("one production under two qualifiers"))
     if not _have_fitting_qualifiers(one, other) or (not same_years and _seem_namesakes(one, other)):
         return None
     if is_same:
         return (
-            Reason(85, "same name and years") if same_years else Reason(55, "same name, and nothing tells them apart")
+            Reason(85, translatable("same name and years"))
+            if same_years
+            else Reason(55, translatable("same name, and nothing tells them apart"))
         )
     if _is_slip(one.name, other.name):
-        return Reason(75, "near-equal names, same years") if same_years else Reason(40, "near-equal names")
+        return (
+            Reason(75, translatable("near-equal names, same years"))
+            if same_years
+            else Reason(40, translatable("near-equal names"))
+        )
     if is_shortened and same_years:
-        return Reason(65, "one name is the other shortened, same years")
+        return Reason(65, translatable("one name is the other shortened, same years"))
     return None
 
 
 def reasons_for(one: Traits, other: Traits) -> list[Reason]:
     """Return why two records of one class may be for one entity, the strongest reason first, or nothing."""
-    if _are_told_apart(one, other):
+    if are_told_apart(one, other):
         return []
     registers = one.ids.keys() & other.ids.keys()
     shared = sorted(id for register in registers for id in one.ids[register] & other.ids[register])
@@ -238,15 +263,19 @@ def reasons_for(one: Traits, other: Traits) -> list[Reason]:
         return []  # They have different ids in a register that gives each entity one.
     if not shared and not one.shelves & other.shelves and _have_other_names(one, other):
         return []
-    found = [Reason(95, f"same identifier {text_of(id)}") for id in shared[:1]]
+    found = [Reason(95, translatable("same identifier {}"), " ".join(shared), text_of(id)) for id in shared[:1]]
     if one.shelves & other.shelves:
-        found.append(Reason(95, "same shelfmark"))
+        found.append(Reason(95, translatable("same shelfmark"), "shelfmark"))
     if one.heading == other.heading and not any(one.years) and _seem_namesakes(one, other):
-        found.append(Reason(50, "same heading, but other occupations"))
+        found.append(Reason(50, translatable("same heading, but other occupations")))
     elif one.heading == other.heading:
-        found.append(Reason(90, "same heading") if one.key == other.key else Reason(80, "same heading but for accents"))
+        found.append(
+            Reason(90, translatable("same heading"))
+            if one.key == other.key
+            else Reason(80, translatable("same heading but for accents"))
+        )
     elif one.heading in other.variants or other.heading in one.variants:
-        found.append(Reason(80, "one's heading is a variant of the other"))
+        found.append(Reason(80, translatable("one's heading is a variant of the other")))
     if one.heading != other.heading and (reason := _by_name(one, other)):
         found.append(reason)
     return sorted(found, reverse=True)

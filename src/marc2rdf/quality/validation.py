@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.proposals import REJECTED, Suggestion, Verdict
 from marc2rdf.checks.check import SEVERITIES, Check, Fault, Finding
 from marc2rdf.checks.registry import checks_of
 from marc2rdf.conversion.batches import Reading
@@ -23,9 +25,14 @@ from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.quality import reports, shapes
-from marc2rdf.quality.examination import Examination, Rules
+from marc2rdf.quality.examination import Examination, Examined, Rules
+from marc2rdf.quality.selection import Selection
+from marc2rdf.quality.verdicts import Rejections, as_mark
 from marc2rdf.rdf.serializers import rdflib_graph
+from marc2rdf.sparql.text import Parameters
+from marc2rdf.store.editing import editing
 from marc2rdf.store.folder import Folder
+from marc2rdf.store.marc_export import entities_selected
 from marc2rdf.store.snapshot import Snapshot
 from marc2rdf.store.snapshot import reading as reading_store
 from marc2rdf.translation import LANGUAGES
@@ -42,6 +49,8 @@ class Validation:
     records: int = 0
     findings: list[Finding] = field(default_factory=list)
     """By severity and rule, then in the order of the records."""
+    marked_right: int = 0
+    """How many more there would be, had they not been marked as right."""
     _inputs: list[PathLike] = field(default_factory=list, repr=False, compare=False)
     _excerpts: dict[Finding, reports.Excerpt] = field(default_factory=dict, repr=False, compare=False)
 
@@ -71,11 +80,21 @@ def validate(
     language: str = "en",
     skip: Iterable[str] = (),
     shapes: bool = False,
+    only: Iterable[str] = (),
+    query: str | PathLike | None = None,
+    parameters: Parameters | None = None,
+    since: date | None = None,
+    ids: Iterable[str] = (),
+    field: str | None = None,
+    mark_right: bool = False,
+    reason: str = "",
     **options: Unpack[ReadOptions],
 ) -> Validation:
     """Check MARC files, pymarc Records or stores. `skip` holds the codes of rules to switch off.
 
     With `shapes`, their graph is also checked against the SHACL shapes, and a source may be an RDF file.
+    `only` narrows the check to some rules, and `field` to a tag. `query`, `ids` and `since` narrow it to some records.
+    With `mark_right`, a store remembers that what is found is right, and it is not found again until its field changes.
     """
     if language not in LANGUAGES:
         raise Marc2RdfError(f"there are messages in {' and '.join(LANGUAGES)}, not in '{language}'")
@@ -84,7 +103,16 @@ def validate(
     if stores and not options.get("profile"):
         with reading_store(stores[0]) as snapshot:
             setup = snapshot.setup
-    rules = Rules(setup.profiles, skip=skip)
+    rules = Rules(setup.profiles, skip=skip, only=only)
+    selection = Selection(since, field, ids)
+    is_one_store = len(stores) == 1 and not (others or graphs)
+    if (query is not None or mark_right) and not is_one_store:
+        raise Marc2RdfError("--query and --mark-right are for one store")
+    if mark_right and not (rules.only or selection.ids):
+        raise Marc2RdfError("say what is right, with --only CODE or --id ID; look first without --mark-right")
+    if shapes and (query is not None or selection.narrows_records):
+        raise Marc2RdfError("--shapes checks the whole graph, so it cannot be narrowed to some records")
+    marks: list[Suggestion] | None = [] if mark_right else None
     files = Reading(others, setup, options)
     kept: list[Batch] = []
     refuse_overwriting([options.get("report"), options.get("rejects")], graphs)
@@ -95,8 +123,23 @@ def validate(
             catalogue = snapshots[0].catalogue
         else:
             catalogue = stack.enter_context(closing(Catalogue.temporary(setup)))
-        batches = _batches(files, snapshots, kept if shapes and others else None)
-        _examine(batches, files, rules, catalogue, options, result)
+        if query is not None:
+            graph, stored = snapshots[0].graph, snapshots[0].catalogue
+            selection.entities = set(entities_selected(graph, query, {"parameters": parameters or {}}, stored, {}))
+        # A catalogue that is filled for this run needs every record, to compare the selected ones with.
+        batches = _batches(
+            files, snapshots, kept if shapes and others else None, None if catalogue.is_fresh else selection
+        )
+        rejections = Rejections(*(snapshot.catalogue for snapshot in snapshots))
+        for one, check, fault in _faults(batches, files, rules, catalogue, selection, options, result):
+            if one.facts and rejections.has_finding(one.facts.iri, check, fault, one.source):
+                result.marked_right += 1
+                continue
+            _add_finding(one, check, fault, rules, result)
+            if marks is not None and one.facts:
+                marks.append(as_mark(one.facts.iri, check, fault, one.source))
+    if marks:
+        _mark(stores[0], marks, reason)
     if shapes:
         result.findings += _against_shapes(kept, stores, graphs, setup, rules, language)
     result.findings.sort(key=lambda finding: (SEVERITIES.index(finding.severity), finding.code))
@@ -124,45 +167,63 @@ def rules(profile: PathLike | None = None) -> list[Check]:
     return list({check.code: check for one in profiles for check in checks_of(one)}.values())
 
 
-def _batches(files: Reading, snapshots: list[Snapshot], kept: list[Batch] | None) -> Iterator[Batch]:
+def _batches(
+    files: Reading, snapshots: list[Snapshot], kept: list[Batch] | None, selection: Selection | None
+) -> Iterator[Batch]:
     for batch in files.batches():
         if kept is not None:
             kept.append(batch)
         yield batch
     for snapshot in snapshots:
-        sources = (kept.source for kept in snapshot.catalogue.records.listed())
+        records = snapshot.catalogue.records.listed()
+        sources = (one.source for one in records if not selection or selection.has_record(one.iri, one.source))
         yield from batches_of(sources, files.setup, os.fspath(snapshot.folder.path))
 
 
-def _examine(
+def _faults(
     batches: Iterator[Batch],
     files: Reading,
     rules: Rules,
     catalogue: Catalogue,
+    selection: Selection,
     options: ReadOptions,
     result: Validation,
-) -> None:
+) -> Iterator[tuple[Examined, Check, Fault]]:
+    """Yield the faults of the selected records. These are counted, and files that cannot be read are reported."""
     with (
         closing(Examination(rules, catalogue)) as examination,
         Workers(options.get("jobs"), options.get("scheduler")) as workers,
     ):
         for examined, rejected in examination.take(batches, workers):
             files.count(examined[0].place.file if examined else "", len(examined) - len(rejected), rejected, ())
-            result.records += len(examined)
-        if not result.records:
+            result.records += sum(map(selection.has, examined))
+        if not (result.records or selection.narrows_records):
             files.refuse_if_nothing()
+        selection.refuse_unseen_ids()
         for problem in files.summary.problems:
             if problem.is_error:
                 for check in rules.of_type(rules.general, "unreadable"):
                     fault = Fault("", problem.message)
                     result.findings.append(check.finding(fault, (), result.language, problem.file, "", ""))
         for one, check, fault in examination.faults():
-            finding = check.finding(fault, one.scopes, result.language, *one.place)
-            result.findings.append(finding)
-            if one.source and (fault.mend or check.severity != "info"):
-                hidden = rules.profile(one.profile or rules.general).conventions.private_fields
-                excerpt = result._excerpts.setdefault(finding, reports.Excerpt(one.source, hidden, []))
-                excerpt.marked.extend(filter(None, [fault.field]))
+            if selection.has(one) and selection.has_field(fault.tag):
+                yield one, check, fault
+
+
+def _add_finding(one: Examined, check: Check, fault: Fault, rules: Rules, result: Validation) -> None:
+    finding = check.finding(fault, one.scopes, result.language, *one.place)
+    result.findings.append(finding)
+    if one.source and (fault.mend or check.severity != "info"):
+        hidden = rules.profile(one.profile or rules.general).conventions.private_fields
+        excerpt = result._excerpts.setdefault(finding, reports.Excerpt(one.source, hidden, []))
+        excerpt.marked.extend(filter(None, [fault.field]))
+
+
+def _mark(store: PathLike, marks: list[Suggestion], reason: str) -> None:
+    with editing(store, "validate", dry_run=False) as edit:
+        proposals = edit.catalogue.proposals
+        for mark in marks:
+            proposals.decide(proposals.offer(mark).number, Verdict.now(REJECTED, (), reason))
 
 
 def _against_shapes(

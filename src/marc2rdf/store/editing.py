@@ -41,6 +41,8 @@ class Update:
     """What `validate` would now find in the changed records, and did not before."""
     number: int | None = None
     """The write's number in the store's history, if anything was written."""
+    proposals: list[int] = field(default_factory=list)
+    """With `propose`, the numbers of the proposals. The rest is then what accepting them would do."""
 
 
 class Editing:
@@ -51,6 +53,8 @@ class Editing:
         self.catalogue = transaction.catalogue
         self.reason = reason
         self.problems: list[Problem] = []
+        self.has_verdicts = False
+        """Whether the write is worth keeping even if it changes no record."""
         self._is_dry_run = dry_run
         self._inserted = self._deleted = 0
 
@@ -73,6 +77,27 @@ class Editing:
         self._inserted += len(inserted)
         self._deleted += len(deleted)
 
+    @contextmanager
+    def attempt(self, *, is_kept: bool = True) -> Iterator[None]:
+        """Run a part of the edit that is taken back if it is refused, and without `is_kept` in any case."""
+        self.catalogue.history.begin(ChangeSet(self.reason))
+        before = self.problems, self._inserted, self._deleted
+        self.problems, is_done = [], False
+        try:
+            with self.catalogue.attempt(is_kept=is_kept):
+                yield
+            is_done = is_kept
+        finally:
+            if is_done:
+                before[0].extend(self.problems)
+                self.problems = before[0]
+            else:
+                self.problems, self._inserted, self._deleted = before
+
+    def diffs(self) -> dict[str, str]:
+        """Return what the write has done so far to each record."""
+        return {text_of(iri): change.diff for iri, change in self.catalogue.history.change_set().records.items()}
+
     def result(self, *, strict: bool = False, is_judged: bool = True) -> Update:
         """End the editing. With `strict`, raises Marc2RdfError if it has added an error or a warning to a record."""
         history, comparison = self.catalogue.history, Comparison(self.catalogue)
@@ -81,10 +106,12 @@ class Editing:
         if strict and findings:
             causes = [f"record {one.record}, field {one.field}: {one.message} [{one.code}]" for one in findings]
             raise refusal(self.reason, causes)
-        self.transaction.is_abandoned = self._is_dry_run or not (done.records or done.statements)
-        diffs = {text_of(iri): change.diff for iri, change in done.records.items()}
-        number = None if self.transaction.is_abandoned else history.current
-        return Update(self._inserted, self._deleted, diffs, self.problems, findings, number)
+        is_idle = not (done.records or done.statements)
+        self.transaction.is_abandoned = self._is_dry_run or (is_idle and not self.has_verdicts)
+        if is_idle and not self._is_dry_run:
+            self.transaction.keep_graph()
+        number = None if self._is_dry_run or is_idle else history.current
+        return Update(self._inserted, self._deleted, self.diffs(), self.problems, findings, number)
 
 
 @contextmanager

@@ -73,6 +73,7 @@ def undo(store: PathLike, number: int | None = None, *, dry_run: bool = False) -
         changes = catalogue.history.change_set(write).reversed("undo")
         changes.undoes = write.number
         edit.problems += apply(catalogue, changes).warnings
+        catalogue.proposals.follow_undo(write.number, catalogue.history.current)
         return edit.result(is_judged=False)
 
 

@@ -127,6 +127,7 @@ def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summ
     catalogue.harvested.move_to_base(old_base, setup.base)
     if setup.base != old_base:
         catalogue.history.rename(f"<{old_base}", f"<{setup.base}")
+        catalogue.proposals.rename(f"<{old_base}", f"<{setup.base}")
         catalogue.redirects.move_to_base(old_base, setup.base)
     reading.summary.changes.clear()
     return reading.summary

@@ -2,11 +2,12 @@
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.change_set import ChangeSet
+from marc2rdf.catalogue.proposals import ANY_EVIDENCE, DOUBLES, REJECTED, Suggestion, Verdict, pair_key
 from marc2rdf.changes.apply import refusal
 from marc2rdf.changes.ledger import block_from_scratch
-from marc2rdf.errors import Marc2RdfError, Problem
+from marc2rdf.errors import ContradictionError, Marc2RdfError, Problem
 from marc2rdf.files.paths import PathLike
-from marc2rdf.files.tables import Rows, read_table
+from marc2rdf.files.tables import VERDICT, Rows, read_table, verdicts_in
 from marc2rdf.mapping import model
 from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.iris import government_of, name_of, owner
@@ -22,6 +23,7 @@ from marc2rdf.way_back.editing.merging import merged, with_fitting_main_entry
 _COLUMNS = ("loser", "winner")
 DUPLICATES_COLUMNS = ("score", "loser heading", "winner heading", "reasons", "class")
 """The other columns of the table that `duplicates` writes."""
+_OTHER_COLUMNS = (*DUPLICATES_COLUMNS, "number", "kind", "heading", "about", "other heading", "other about", "records")
 
 
 def merge(
@@ -34,7 +36,8 @@ def merge(
 ) -> Update:
     """Merge one authority record into another, each given by its id or heading. It is all or nothing.
 
-    With `rows`, a table with the columns `loser` and `winner`, each row is a merge.
+    With `rows`, a table with the columns `loser` and `winner`, each row is a merge. If it has a column of verdicts,
+    only the rows that say yes are, and those that say no are remembered as no doubles.
     """
     if (rows is None) != bool(loser and winner) or (rows is not None and loser):
         raise Marc2RdfError("give either a loser and a winner, or a table of rows")
@@ -42,12 +45,37 @@ def merge(
         if rows is None:
             pairs = _pairs({"": {"loser": loser or "", "winner": winner or ""}}, edit)
         else:
-            table = read_table(rows, _COLUMNS, required=_COLUMNS, others=DUPLICATES_COLUMNS)
-            edit.problems += table.notes
-            pairs = _pairs({f"{table.name}, row {row.number}": row.cells for row in table.rows}, edit)
-        for gone, kept in _survivors(pairs, edit).items():
+            pairs = _pairs_in(rows, edit)
+        for gone, kept in survivors_of(pairs, edit).items():
             merge_pair(gone, kept, edit)
         return edit.result()
+
+
+def _pairs_in(rows: Rows, edit: Editing) -> dict[str, tuple[str, str]]:
+    """The pairs that a table wants merged. Those that it rejects are kept as verdicts."""
+    table = read_table(rows, (*_COLUMNS, VERDICT, "note"), required=_COLUMNS, others=_OTHER_COLUMNS)
+    edit.problems += table.notes
+    decided = list(verdicts_in(table)) if VERDICT in table.columns else [(row, True) for row in table.rows]
+    if waiting := len(table.rows) - len(decided):
+        edit.problems.append(Problem("table", f"rows without a verdict are left for later ({waiting:,})", table.name))
+    cells = {f"{table.name}, row {row.number}": (row.cells, is_yes) for row, is_yes in decided}
+    for place, (values, is_yes) in cells.items():
+        if not is_yes:
+            _reject(place, values, edit)
+    return _pairs({place: values for place, (values, is_yes) in cells.items() if is_yes}, edit)
+
+
+def _reject(place: str, cells: dict[str, str], edit: Editing) -> None:
+    catalogue = edit.catalogue
+    try:
+        pair = tuple(one_entity(cells.get(column, "?"), ENTITY_KINDS, catalogue) for column in _COLUMNS)
+    except Marc2RdfError as error:
+        edit.problems.append(Problem("table", f"the no cannot be remembered: {error}", place))
+        return
+    unproposed = Suggestion(DOUBLES, pair_key(*pair), 0, pair, {}, {}, frozenset([ANY_EVIDENCE]))
+    kept = catalogue.proposals.with_key(DOUBLES, unproposed.key) or catalogue.proposals.offer(unproposed)
+    catalogue.proposals.decide(kept.number, Verdict.now(REJECTED, kept.suggestion.evidence, cells.get("note", "")))
+    edit.has_verdicts = True
 
 
 def _pairs(rows: dict[str, dict[str, str]], edit: Editing) -> dict[str, tuple[str, str]]:
@@ -63,8 +91,8 @@ def _pairs(rows: dict[str, dict[str, str]], edit: Editing) -> dict[str, tuple[st
     return pairs
 
 
-def _survivors(pairs: dict[str, tuple[str, str]], edit: Editing) -> dict[str, str]:
-    """The record in which each loser ends. A table may have three rows for three doubles, if they agree on that."""
+def survivors_of(pairs: dict[str, tuple[str, str]], edit: Editing, column: str = ", column winner") -> dict[str, str]:
+    """Return the record in which each loser ends. Three doubles may come as three pairs, if they agree on that."""
     winners: dict[str, dict[str, str]] = {}
     for place, (loser, winner) in pairs.items():
         winners.setdefault(loser, {}).setdefault(winner, place)
@@ -77,13 +105,13 @@ def _survivors(pairs: dict[str, tuple[str, str]], edit: Editing) -> dict[str, st
         places, name = " and ".join(winners[loser].values()), name_of(loser, base)
         if len(ends) > 1:
             names = " and ".join(name_of(end, base) for end in ends)
-            faults.append(f"{places}, column winner: {name} would be merged into both {names}; keep one of the rows")
+            faults.append(f"{places}{column}: {name} would be merged into both {names}; keep one")
         elif not ends:
-            faults.append(f"{places}, column winner: the rows merge {name} in a circle, so no record would be left")
+            faults.append(f"{places}{column}: they merge {name} in a circle, so no record would be left")
         else:
             (survivors[loser],) = ends
     if faults:
-        raise refusal(edit.reason, faults)
+        raise refusal(edit.reason, faults, ContradictionError)
     return survivors
 
 
@@ -163,26 +191,38 @@ def _relinking(loser: str, winner: str, catalogue: Catalogue) -> Edits:
     edits = Edits()
     additions = [Triple(loser, DEPRECATED, TRUE), Triple(loser, model.REPLACED_BY, winner)]
     for old, new in ((loser, winner), (government_of(loser), government_of(winner))):
-        links = [one for one in _links_to(old, catalogue) if owner(one.subject) not in (loser, government_of(loser))]
+        links = links_to(old, catalogue, catalogue.links.entities_citing(old))
+        links = [one for one in links if owner(one.subject) not in (loser, government_of(loser))]
         edits.note(links, added=False)
-        additions += [one._replace(object=new) for one in links if owner(one.subject) != winner]
-        if links and not catalogue.triples.has_entity(new) and (block := block_from_scratch(new, catalogue)):
-            additions += map(Triple.of_line, block.lines)
+        additions += [one for one in moved_to(new, links, catalogue) if owner(one.subject) != winner]
     own_extra = [one for one in catalogue.triples.extra() if one.subject == loser]
     edits.note(own_extra, added=False)
-    additions += [one._replace(subject=winner) for one in own_extra]
+    note_additions(additions + [one._replace(subject=winner) for one in own_extra], edits, catalogue)
+    return edits
+
+
+def moved_to(target: str, links: list[Triple], catalogue: Catalogue) -> list[Triple]:
+    """Return links as they are with another target, and what is said of that if the graph lacks it so far."""
+    moved = [one._replace(object=target) for one in links]
+    if links and not catalogue.triples.has_entity(target) and (block := block_from_scratch(target, catalogue)):
+        moved += map(Triple.of_line, block.lines)
+    return moved
+
+
+def note_additions(additions: list[Triple], edits: Edits, catalogue: Catalogue) -> None:
+    """Note statements as an update that inserts them would."""
     present = catalogue.triples.present({one.line for one in additions})
     for triple in additions:
         if triple.line in present:
             edits.note_restated(triple)
         else:
             edits.note([triple], added=True)
-    return edits
 
 
-def _links_to(entity: str, catalogue: Catalogue) -> list[Triple]:
+def links_to(entity: str, catalogue: Catalogue, citers: list[str]) -> list[Triple]:
+    """Return the statements that point at an entity: those of some records, and those that no record holds."""
     triples = catalogue.triples
     lines = [triple.line for triple in triples.extra()]
-    for citing in catalogue.links.entities_citing(entity):
+    for citing in citers:
         lines += triples.own_lines(citing) + triples.shared_by(citing)
     return sorted({Triple.of_line(line) for line in lines if line.endswith(f" {entity} .")})

@@ -45,13 +45,13 @@ class Transaction:
         self.is_abandoned = False
         """If it is set, the write ends without a commit."""
         self._workplace = workplace
-        self._from_nothing = catalogue.is_fresh
+        self._from_nothing = self._is_remapped = catalogue.is_fresh
         self._graph: pyoxigraph.Store | None = None
 
     def start_afresh(self, setup: Setup) -> None:
         """Empty the catalogue, but for what users added. The graph will be made anew."""
         self.catalogue = Catalogue.afresh(self.catalogue.database, setup)
-        self._from_nothing = True
+        self._from_nothing = self._is_remapped = True
 
     def graph(self) -> pyoxigraph.Store:
         """Return the next generation of the graph, which begins as a copy of the current one."""
@@ -116,6 +116,12 @@ class Transaction:
         # The marker goes first, so that no earlier release writes to a store that has been migrated.
         self.folder.upgrade()
         commit(self.catalogue.database)
+
+    def keep_graph(self) -> None:
+        """Drop the next graph, on which updates were only tried, unless there is no other."""
+        if not self._is_remapped:
+            self.release_graph()
+            self.catalogue.touched_lines.clear()
 
     def release_graph(self) -> None:
         """Close the next graph. Oxigraph does so when the last reference to it goes."""

@@ -2,30 +2,29 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
 
-import pyoxigraph
-
+from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.proposals import UPDATES, Suggestion, digest
 from marc2rdf.changes.apply import refusal
-from marc2rdf.errors import Marc2RdfError, Problem
+from marc2rdf.errors import Marc2RdfError, Problem, RefusedError
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.tables import Rows, read_table
 from marc2rdf.mapping.dates import typed_date
-from marc2rdf.mapping.source_records import PRIVATE
-from marc2rdf.rdf.terms import PREFIXES, Triple
+from marc2rdf.rdf.terms import is_iri, text_of
 from marc2rdf.sparql import syntax
-from marc2rdf.sparql.checking import syntax_error
-from marc2rdf.sparql.evaluation import Repeated
 from marc2rdf.sparql.shipped_queries import parameters_in, updates
-from marc2rdf.sparql.text import Parameters, spelled_out, text_or_file
+from marc2rdf.sparql.text import Parameters, text_or_file
 from marc2rdf.sparql.update_parameters import ParameterError, update_terms
 from marc2rdf.store.editing import Editing, Update, editing
-from marc2rdf.store.transaction import Transaction
-from marc2rdf.way_back.editing.edited_graph import Edits
+from marc2rdf.store.load import prepare
+from marc2rdf.store.transaction import writing
+from marc2rdf.store.update_runner import Terms, UpdateRunner
+from marc2rdf.translation import LANGUAGES
 
-Terms = Mapping[str, str]
+_NO_CHANGE = "nothing to change"
+_LONGEST_REASON = 200
 
 
 def update(
@@ -36,31 +35,92 @@ def update(
     rows: Rows | None = None,
     strict: bool = False,
     dry_run: bool = False,
+    propose: bool = False,
 ) -> Update:
     """Apply a SPARQL Update, given as text, as a file or by a shipped one's name. It is all or nothing.
 
     With `rows`, a table whose header names the parameters, it runs once for each row.
+    With `propose`, no record changes, and each run is kept as a proposal for `review`.
     Raises Marc2RdfError, and changes nothing, if the edits contradict each other, if a record cannot follow
     them without changing in some other way too, or with `strict` if they break a cataloguing rule.
     """
-    shipped = updates().get(update) if isinstance(update, str) else None
-    text = shipped.text if shipped else text_or_file(update, list(updates()), "update")
-    name = "" if text == os.fspath(update) else Path(update).name
-    with editing(store, f"update {name}", dry_run=dry_run) as edit:
-        steps = _steps(spelled_out(text, edit.catalogue))
-        draft = _Draft(edit.transaction)
-        changed_by: dict[pyoxigraph.Quad, str] = {}
-        for place, terms in _runs(text, parameters or {}, rows, edit):
-            changed: set[pyoxigraph.Quad] = set()
-            for step in steps:
-                changed ^= draft.apply(step, terms)
-            if undone := sorted({changed_by[quad] for quad in changed if quad in changed_by}):
-                raise refusal(edit.reason, [f"{place} takes back a change of {undone[0]}; keep one of the two rows"])
-            changed_by |= dict.fromkeys(changed, place)
-            if terms and not changed:
-                edit.problems.append(Problem("nothing to change", "the update changes nothing here", place))
-        edit.carry_out(draft.edits)
-        return edit.result(strict=strict)
+    name, text = named_update(update)
+    with editing(store, f"update {name}", dry_run=dry_run or propose) as edit:
+        runner = UpdateRunner(edit)
+        runner.steps_of(text)
+        runs = _runs(text, parameters or {}, rows, edit)
+        if not propose:
+            for place, terms in runs:
+                if not runner.run(text, terms, place) and terms:
+                    edit.problems.append(Problem(_NO_CHANGE, "the update changes nothing here", place))
+            runner.carry_out()
+            return edit.result(strict=strict)
+        suggestions, foreseen = _tried(name, text, runs, edit, strict=strict)
+    return foreseen if dry_run else _proposed(store, suggestions, foreseen)
+
+
+def named_update(given: str | PathLike) -> tuple[str, str]:
+    """Return the name and the text of a shipped update or of a file. Text that is given as such has no name."""
+    shipped = updates().get(given) if isinstance(given, str) else None
+    text = shipped.text if shipped else text_or_file(given, list(updates()), "update")
+    return "" if text == os.fspath(given) else Path(given).name, text
+
+
+def as_suggestion(name: str, text: str, terms: Terms, catalogue: Catalogue) -> Suggestion:
+    """Return one run of an update as a proposal about the records that its parameters name."""
+    values = [f"{key}={term if is_iri(term) else digest(term)}" for key, term in sorted(terms.items())]
+    shown = [f"{key}: {catalogue.triples.label_of(term) or text_of(term)}" for key, term in terms.items()]
+    reasons = [name or " ".join(text.split())[:_LONGEST_REASON], *shown]
+    records = tuple(dict.fromkeys(term for term in terms.values() if term in catalogue.records))
+    intent = {"update": text, "terms": dict(terms)}
+    key = " ".join([digest(text), *values])
+    return Suggestion(UPDATES, key, 100, records, dict.fromkeys(LANGUAGES, reasons), intent)
+
+
+def _tried(
+    name: str, text: str, runs: list[tuple[str, Terms]], edit: Editing, *, strict: bool
+) -> tuple[dict[str, Suggestion], Update]:
+    """Try each run by itself, since each may be accepted by itself. Also returns what they all would do."""
+    suggestions, faults, foreseen = {}, [], Update(0, 0, {}, edit.problems)
+    for place, terms in runs:
+        runner = UpdateRunner(edit)
+        try:
+            with edit.attempt(is_kept=False):
+                runner.run(text, terms, place)
+                runner.carry_out()
+                done = edit.result(strict=strict)
+        except RefusedError as error:
+            faults += [f"{place}: {cause}" if place else cause for cause in error.causes]
+            continue
+        if not (done.inserted or done.deleted):
+            foreseen.problems.append(Problem(_NO_CHANGE, "the update changes nothing here", place))
+            continue
+        suggestion = as_suggestion(name, text, terms, edit.catalogue)
+        changed = [iri for iri in map("<{}>".format, done.diffs) if iri in edit.catalogue.records]
+        suggestions[place] = suggestion._replace(records=suggestion.records or tuple(changed))
+        for iri, diff in done.diffs.items():
+            foreseen.diffs[iri] = "\n".join(filter(None, [foreseen.diffs.get(iri), diff]))
+        foreseen.problems.extend(done.problems)
+        foreseen.findings.extend(done.findings)
+        foreseen = replace(
+            foreseen, inserted=foreseen.inserted + done.inserted, deleted=foreseen.deleted + done.deleted
+        )
+    if faults:
+        raise refusal(edit.reason, faults)
+    return suggestions, foreseen
+
+
+def _proposed(store: PathLike, suggestions: dict[str, Suggestion], foreseen: Update) -> Update:
+    with writing(store) as transaction:
+        prepare(transaction, {})
+        for place, suggestion in suggestions.items():
+            kept = transaction.catalogue.proposals.offer(suggestion)
+            if not kept.is_open:
+                message = f"this was rejected as proposal {kept.number}; review --reopen {kept.number} brings it back"
+                foreseen.problems.append(Problem("rejected before", message, place))
+            elif kept.number not in foreseen.proposals:
+                foreseen.proposals.append(kept.number)
+    return foreseen
 
 
 def _runs(text: str, given: Parameters, rows: Rows | None, edit: Editing) -> list[tuple[str, Terms]]:
@@ -100,58 +160,3 @@ def _settle_dates(rows: list[dict[str, str]], name: str) -> None:
     telling = {re.sub(r"\d{4}$", "2000", cells[name]) for cells in rows if "/" in cells[name]}
     for cells in rows:
         cells[name] = typed_date(cells[name], telling) or cells[name]
-
-
-def _steps(text: str) -> list[syntax.Operation]:
-    steps = syntax.operations(text)
-    if syntax.without_service(text) == text:
-        try:
-            pyoxigraph.Store().update(text, prefixes=PREFIXES)  # Only to have the syntax checked.
-        except SyntaxError as error:
-            raise syntax_error(text, error) from None
-    return steps
-
-
-class _Draft:
-    """The store's next graph as the update leaves it, and the edits that it took."""
-
-    def __init__(self, transaction: Transaction) -> None:
-        self._transaction = transaction
-        self._base = transaction.catalogue.setup.base
-        self._queries: dict[tuple[str, ...], Repeated] = {}
-        self.edits = Edits()
-
-    def apply(self, step: syntax.Operation, terms: Terms) -> set[pyoxigraph.Quad]:
-        """Run one step on the graph, and note its edits. Returns the statements that came or went."""
-        graph, edits = self._transaction.graph(), self.edits
-        deletes, inserts = (list(self._quads(query, terms)) if query else [] for query in step)
-        present = [quad for quad in dict.fromkeys(deletes) if quad in graph]
-        for quad in present:
-            graph.remove(quad)
-            edits.toggle(Triple.of_statement(quad), added=False)
-        changed = set(present)
-        for quad in dict.fromkeys(inserts):
-            if str(quad.predicate) in PRIVATE:
-                raise Marc2RdfError(
-                    "source records cannot be edited with SPARQL; edit the statements, or load the record"
-                )
-            if quad in graph:
-                edits.note_restated(Triple.of_statement(quad))
-                continue
-            graph.add(quad)
-            changed ^= {quad}
-            # Oxigraph rewrites numbers and dates, so it is asked how it has stored them.
-            edits.toggle(Triple.of_statement(next(graph.quads_for_pattern(*quad))), added=True)
-        return changed
-
-    def _quads(self, query: str, terms: Terms) -> Iterator[pyoxigraph.Quad]:
-        graph, key = self._transaction.graph(), (query, *terms)
-        if key not in self._queries:
-            self._queries[key] = Repeated(graph, query, terms)
-        for one in cast(pyoxigraph.QueryTriples, self._queries[key].evaluate(graph, terms)):
-            yield pyoxigraph.Quad(self._named(one.subject), one.predicate, self._named(one.object))
-
-    def _named(self, term: Any) -> Any:
-        if isinstance(term, pyoxigraph.BlankNode):
-            return pyoxigraph.NamedNode(f"{self._base}.well-known/genid/{term.value}")
-        return term

@@ -1,0 +1,119 @@
+"""What a kind of proposal must be able to do, and the one pass over the records that all kinds share."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from functools import cached_property
+from typing import ClassVar
+
+from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.proposals import KeptProposal, Suggestion
+from marc2rdf.checks.check import Check, Fault
+from marc2rdf.conversion.jobs import Workers
+from marc2rdf.conversion.map_stage import batches_of
+from marc2rdf.conversion.options import Progress
+from marc2rdf.files.tables import column_name
+from marc2rdf.mapping.iris import name_of
+from marc2rdf.marc import compact
+from marc2rdf.marc.text import cleaned_record
+from marc2rdf.quality.doubles import LikelyPair, Neighbours
+from marc2rdf.quality.examination import Examination, Examined, Rules
+from marc2rdf.quality.verdicts import Rejections
+from marc2rdf.store.editing import Editing
+
+
+class ProposalKind:
+    """One kind, for the length of one write or draft. To add one, subclass this and list it in `kinds.py`."""
+
+    name: ClassVar[str]
+    has_winner: ClassVar[bool] = False
+    """Whether its two records are a loser and a winner, in this order, which a reviewer may swap."""
+
+    def __init__(self, edit: Editing) -> None:
+        self.edit = edit
+        self.catalogue = edit.catalogue
+
+    @cached_property
+    def rejections(self) -> Rejections:
+        """What had been rejected when this was first asked."""
+        return Rejections(self.catalogue)
+
+    def of_pair(self, pair: LikelyPair) -> Suggestion | None:
+        """Return what this kind proposes for two records that look alike. Override this, `of_fault` or `find`."""
+        return None
+
+    def of_fault(self, record: Examined, check: Check, fault: Fault) -> Suggestion | None:
+        """Return what this kind proposes for something that `validate` finds."""
+        return None
+
+    def find(self) -> Iterable[Suggestion]:
+        """Return what this kind finds by its own means."""
+        return ()
+
+    def renewed(self, old: Suggestion) -> Suggestion | None:
+        """Return a proposal as it stands with today's records, or None if it no longer applies."""
+        raise NotImplementedError
+
+    def versions(self, suggestion: Suggestion, language: str) -> dict[str, list[str]]:
+        """Return the records to show side by side, each under its title."""
+        versions = {}
+        for role, kept in zip(("loser", "winner"), self.catalogue.records.listed(suggestion.records), strict=False):
+            title = name_of(kept.iri, self.catalogue.setup.base)
+            versions[f"{column_name(role, language)}: {title}" if self.has_winner else title] = lines_of(kept.source)
+        return versions
+
+    def prepare(self, accepted: list[KeptProposal]) -> None:
+        """See all that are about to be accepted. Raises ContradictionError if they cannot all be."""
+
+    def accept(self, proposal: KeptProposal) -> None:
+        """Plan the change and apply it. Raises Marc2RdfError if that is refused."""
+        raise NotImplementedError
+
+    def reject(self, proposal: KeptProposal) -> None:
+        """Make the change that a rejection takes. For most kinds there is none."""
+
+    def overrides(self, method: str) -> bool:
+        """Whether the kind has a method of its own by this name."""
+        return getattr(type(self), method) is not getattr(ProposalKind, method)
+
+
+def lines_of(source: str | None) -> list[str]:
+    """Return a record's fields as text, or nothing for one that is not there."""
+    return str(cleaned_record(compact.parse(source))).split("\n") if source else []
+
+
+def survey(kinds: list[ProposalKind], workers: Workers, progress: Progress | None) -> Iterator[Suggestion]:
+    """Yield all that some kinds propose. Each record is mapped once at most, and what is found waits on disk."""
+    catalogue = kinds[0].catalogue
+    for_pairs, for_faults = ([kind for kind in kinds if kind.overrides(name)] for name in ("of_pair", "of_fault"))
+    with ExitStack() as stack:
+        neighbours, examination = Neighbours(), Examination(Rules(catalogue.setup.profiles), catalogue)
+        stack.callback(neighbours.close)
+        stack.callback(examination.close)
+        if for_faults:
+            _examine(catalogue, examination, neighbours if for_pairs else None, workers, progress)
+        elif for_pairs:
+            neighbours.read(catalogue, workers, progress)
+        for pair in neighbours.pairs(kinds[0].rejections):
+            yield from filter(None, (kind.of_pair(pair) for kind in for_pairs))
+        for found in examination.faults():
+            yield from filter(None, (kind.of_fault(*found) for kind in for_faults))
+    for kind in kinds:
+        yield from kind.find()
+
+
+def _examine(
+    catalogue: Catalogue,
+    examination: Examination,
+    neighbours: Neighbours | None,
+    workers: Workers,
+    progress: Progress | None,
+) -> None:
+    batches = batches_of((kept.source for kept in catalogue.records.listed()), catalogue.setup, "")
+    done = 0
+    for examined, _ in examination.take(batches, workers, with_traits=neighbours is not None):
+        for one in examined:
+            if neighbours and one.traits:
+                neighbours.add(one.traits)
+        done += len(examined)
+        if progress:
+            progress("reading", done, catalogue.records.last_number())
