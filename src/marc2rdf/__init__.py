@@ -25,9 +25,11 @@ if TYPE_CHECKING:
     from marc2rdf.store.history import history, prune_history, undo
     from marc2rdf.store.info import info
     from marc2rdf.store.load import load, rebuild
+    from marc2rdf.store.marc_edits import edit
     from marc2rdf.store.marc_export import to_marc, to_records
     from marc2rdf.store.merge import merge
     from marc2rdf.store.query import query, search, standard_sparql, write_query
+    from marc2rdf.store.sending import send, status
     from marc2rdf.store.update import update
     from marc2rdf.web.server import serve
 
@@ -48,6 +50,8 @@ _MODULES = {
     "quality.validation": ("validate",),
     "store.export": ("export", "export_graph"),
     "store.history": ("history", "prune_history", "undo"),
+    "store.marc_edits": ("edit",),
+    "store.sending": ("send", "status"),
     "store.merge": ("merge",),
     "store.info": ("info",),
     "store.load": ("load", "rebuild"),
@@ -64,6 +68,7 @@ __all__ = [
     "Summary",
     "convert",
     "duplicates",
+    "edit",
     "export",
     "export_graph",
     "fix",
@@ -81,8 +86,10 @@ __all__ = [
     "rebuild",
     "review",
     "search",
+    "send",
     "serve",
     "standard_sparql",
+    "status",
     "to_graph",
     "to_marc",
     "to_records",

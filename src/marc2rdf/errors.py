@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 SIDE_EFFECT = "edit has side effects"
 NOT_HELD = "edit not held"
+DISCARDED = "edit discarded"
+"""Problems of this kind are all kept and shown, however many they are."""
 
 
 class Marc2RdfError(Exception):

@@ -10,13 +10,13 @@ import marc2rdf
 
 from helpers import Graph, exported, on_the_screen, returned, shared
 
-CASE_COUNT = 14
+CASE_COUNTS = {"upkeep": 14, "catalogue": 8}
 
 
-@pytest.mark.parametrize("number", range(CASE_COUNT))
-def test_upkeep(number, tmp_path, monkeypatch):
-    cases = tomllib.loads(shared("cases/upkeep.toml").read_text("utf-8"))["case"]
-    assert len(cases) == CASE_COUNT
+@pytest.mark.parametrize(("file", "number"), [(file, n) for file, count in CASE_COUNTS.items() for n in range(count)])
+def test_upkeep(file, number, tmp_path, monkeypatch):
+    cases = tomllib.loads(shared(f"cases/{file}.toml").read_text("utf-8"))["case"]
+    assert len(cases) == CASE_COUNTS[file]
     case, store = cases[number], tmp_path / "store"
     monkeypatch.chdir(tmp_path)
     for name, text in {"records.txt": case["records"], **case.get("files", {})}.items():
@@ -36,5 +36,7 @@ def test_upkeep(number, tmp_path, monkeypatch):
     graph = Graph("\n".join(exported(store, public=True)).encode())
     for pattern in case.get("graph", []):
         assert graph.has(pattern[1:]) == pattern.startswith("+"), pattern
+    if "changed" in case:
+        assert sorted(returned(store, changed=True)) == case["changed"]
     if case.get("untouched"):
         assert after == before

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Self
+from functools import cached_property
+from typing import NamedTuple, Self
 
 from marc2rdf.catalogue import harvested, links, names, records, search_index, triples
 from marc2rdf.catalogue.database import check_sqlite
@@ -13,15 +14,28 @@ from marc2rdf.catalogue.migrations import migrate
 from marc2rdf.catalogue.proposals import Proposals
 from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.catalogue.redirects import Redirects
+from marc2rdf.catalogue.sendings import Sendings
+from marc2rdf.catalogue.settings import StoreSettings
 from marc2rdf.catalogue.targets import Targets
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.scratch import Database, run_script, temporary_database
-from marc2rdf.mapping.entry import Entry, map_source
+from marc2rdf.mapping.entry import Entry, map_source, mapped_source
 from marc2rdf.mapping.reference import id_and_key
 from marc2rdf.mapping.setup import Setup
+from marc2rdf.profiles.profile import Profile
 
 _SCHEMAS = (records.SCHEMA, names.SCHEMA, triples.SCHEMA, links.SCHEMA, search_index.SCHEMA)
 _MADE_FROM_RECORDS = ("record", "name", "mention", "ref", "node", "link", "cite", "shared", "search")
+
+
+_SAMPLE = 100
+
+
+class Home(NamedTuple):
+    """The practice and the library that a store's new records take."""
+
+    profile: Profile
+    library: str
 
 
 @dataclass
@@ -45,6 +59,7 @@ class Catalogue:
         self.redirects = Redirects(database, self.triples)
         self.history = History(database, self.records)
         self.proposals = Proposals(database)
+        self.sendings = Sendings(database)
         self.is_fresh = is_fresh
         """While it is first filled nothing can be out of date, so changes are not tracked."""
         self.is_searched = not is_draft
@@ -61,6 +76,19 @@ class Catalogue:
         self.links = links.Links(self.database)
         self.words = search_index.SearchIndex(self.database)
         self.pending = Pending()
+
+    @cached_property
+    def library(self) -> str:
+        """The code with which new records and edits are signed, or "" if the store has none."""
+        return StoreSettings(self.database).get("library") or ""
+
+    @cached_property
+    def home(self) -> Home:
+        """Whose new records are. The main profile is the commonest in a sample of the loaded records."""
+        profiles = Counter(mapped_source(source, self.setup).profile for source in self.records.sample(_SAMPLE))
+        return Home(
+            next((profile for profile, _ in profiles.most_common(1)), self.setup.profiles.general), self.library
+        )
 
     @contextmanager
     def attempt(self, *, is_kept: bool = True) -> Iterator[None]:
@@ -138,8 +166,9 @@ class Catalogue:
             self.pending.names.update(*(id_and_key(ref) for ref in was | now if was[ref] != now[ref]))
 
     def move_record(self, old: str, new: str) -> None:
-        """Let a record's OAI identifier, proposals and users' extra statements follow it to another IRI."""
+        """Let a record's OAI identifier, proposals, sendings and users' extra statements follow it to another IRI."""
         self.proposals.rename(old, new)
+        self.sendings.rename(old, new)
         self.database.execute("UPDATE harvested SET iri = ? WHERE iri = ?", (new, old))
         query = "UPDATE OR REPLACE extra SET subject = ?2, line = replace(line, ?1, ?2) WHERE subject = ?1"
         self.database.execute(query, (old, new))

@@ -66,11 +66,11 @@ class ChangeSet:
     refusals: list[tuple[str, RecordError]] = field(default_factory=list)
     """What was asked and cannot be done, each after the node that it is about."""
 
-    def edit(self, iri: str, old: KeptRecord | None, new: Record, cause: str = "") -> None:
-        """Plan an edit of a record, or a new record."""
+    def edit(self, iri: str, old: KeptRecord | None, new: Record, cause: str = "", *, base: str | None = None) -> None:
+        """Plan an edit of a record, or a new record. `base` is a later version of the catalogue's that it has met."""
         source, _ = compact.write(new)
         before, original = (old.version, old.as_loaded) if old else (Version(), MADE_HERE)
-        self.records[iri] = RecordChange(iri, before, Version(source, original), cause or iri, is_exact=False)
+        self.records[iri] = RecordChange(iri, before, Version(source, base or original), cause or iri, is_exact=False)
 
     def reversed(self, reason: str) -> "ChangeSet":
         """Return the change set that takes this one back exactly."""

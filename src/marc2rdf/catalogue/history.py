@@ -98,6 +98,15 @@ class History:
         moves = set(map(LinkMove._make, rows))
         return ChangeSet(first.reason, first.author, changes, self._statements(number), first.undoes, moves=moves)
 
+    def changed_now(self) -> list[str]:
+        """Return the entities whose records the current write has replaced so far."""
+        return [iri for (iri,) in self._database.execute("SELECT iri FROM version WHERE write = ?", (self.current,))]
+
+    def found_now(self, iri: str) -> str | None:
+        """Return a record as the current write found it, or None if that has made it or has not changed it."""
+        query = "SELECT source FROM version WHERE iri = ? AND write = ?"
+        return next((source for (source,) in self._database.execute(query, (iri, self.current))), None)
+
     def changes_to(self, iri: str) -> dict[int, RecordChange]:
         """Return what each write did to one record, the oldest first."""
         return dict(sorted(self._changes("iri", iri)))

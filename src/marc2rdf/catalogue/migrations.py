@@ -41,6 +41,12 @@ MIGRATIONS = (
         time TEXT NOT NULL, note TEXT NOT NULL, write INTEGER, UNIQUE (kind, key)
     );
     CREATE INDEX decided ON proposal (verdict) WHERE verdict != ''""",
+    # 6: the versions that were sent to the library system.
+    """CREATE TABLE sent (
+        n INTEGER PRIMARY KEY, iri TEXT NOT NULL, time TEXT NOT NULL, file TEXT NOT NULL, state TEXT NOT NULL,
+        source TEXT, original TEXT
+    );
+    CREATE INDEX sent_by_iri ON sent (iri)""",
 )
 _FIRST_OF_FORMAT_3 = 3
 # Until then, one column had a record's work or its kind, and another a heading's tag and its thesaurus.

@@ -15,7 +15,7 @@ ACCEPTED, REJECTED = "accepted", "rejected"
 _UNDONE = "undone"
 """It was accepted and is open again. If the undo is undone, it counts as accepted once more."""
 ANY_EVIDENCE = "*"
-DOUBLES, FIXES, LINKS, UPDATES = "doubles", "fixes", "links", "updates"
+CONFLICTS, DOUBLES, FIXES, LINKS, UPDATES = "conflicts", "doubles", "fixes", "links", "updates"
 FINDINGS = "findings"
 """Findings of `validate` that are marked as right. They count as rejected, and are never open."""
 _COLUMNS = """n, kind, key, score, records, reasons, intent, evidence, author, is_open,
@@ -95,6 +95,10 @@ class Proposals:
         """Yield the open proposals of a kind, or all."""
         return self._where("kind = ? AND is_open", kind) if kind else self._where("is_open")
 
+    def conflict_of(self, iri: str) -> KeptProposal | None:
+        """Return a record's open conflict, or None. Its key is the IRI, a space and a word."""
+        return next(self._where("kind = ? AND key > ?2 || ' ' AND key < ?2 || '!' AND is_open", CONFLICTS, iri), None)
+
     def decided(self, *answers: str) -> Iterator[KeptProposal]:
         """Yield the proposals that have one of these verdicts."""
         for answer in answers:
@@ -131,6 +135,12 @@ class Proposals:
         author = current_user()
         self._database.execute(query, (*values, new.kind, new.key, author))
         return KeptProposal(number, new, author, True, None)
+
+    def offer_again(self, new: Suggestion) -> KeptProposal:
+        """Keep a proposal that needs a verdict whatever was said before, as a conflict does."""
+        kept = self.offer(new)
+        self.reopen(kept.number)
+        return kept
 
     def close(self, number: int) -> None:
         """Put a proposal away without a verdict, since it no longer applies."""

@@ -21,6 +21,9 @@ CREATE INDEX edited ON record (n) WHERE original IS NOT NULL"""
 MADE_HERE = ""
 """In place of the original of a record that an edit has made, and that was never loaded."""
 
+PROVISIONAL = "x-"
+"""What the 001 of such a record begins with, unless its maker gave it a real one."""
+
 _KEPT = "SELECT n, iri, stamp, is_deleted, serial, original, source FROM record"
 
 
@@ -56,6 +59,11 @@ class KeptRecord(NamedTuple):
     def version(self) -> Version:
         """The record with its mark of being edited."""
         return Version(self.source, self.original)
+
+    @property
+    def is_provisional(self) -> bool:
+        """Whether it was made here, and waits for the catalogue to give it an id."""
+        return self.original == MADE_HERE and self.iri.rpartition("/")[2].startswith(PROVISIONAL)
 
     @property
     def as_loaded(self) -> str:
@@ -109,6 +117,18 @@ class Records:
             yield from map(KeptRecord._make, self._database.execute(f"{query} ORDER BY n"))
         for iri in iris or ():
             yield from map(KeptRecord._make, self._database.execute(f"{query} AND iri = ?", (iri,)))
+
+    def edited_with(self, text: str) -> list[str]:
+        """Return the entities whose edited records have a text anywhere."""
+        query = "SELECT iri FROM record WHERE original IS NOT NULL AND instr(source, ?)"
+        return [iri for (iri,) in self._database.execute(query, (text,))]
+
+    def sample(self, size: int) -> list[str]:
+        """Return about so many of the records that were loaded, evenly spread."""
+        last = self.last_number()
+        query = "SELECT source FROM record WHERE n = ? AND original IS NOT ?"
+        numbers = range(1, last + 1, last // size + 1)
+        return [source for number in numbers for (source,) in self._database.execute(query, (number, MADE_HERE))]
 
     def last_number(self) -> int:
         """Return the number of the newest record, or 0 if there is none."""

@@ -14,14 +14,14 @@ from marc2rdf.changes.link_watch import LinkWatch
 from marc2rdf.checks.registry import check_structure
 from marc2rdf.errors import NOT_HELD, Problem, RecordError, RefusedError, as_record_error
 from marc2rdf.files.scratch import Spool
-from marc2rdf.mapping.entry import Entry, mapped_source, prepare_record
+from marc2rdf.mapping.entry import Entry, map_source, mapped_source, prepare_record
 from marc2rdf.mapping.iris import name_of, owner, place_of_government
 from marc2rdf.mapping.linker import PlainUnlinked, Unlinked, link
 from marc2rdf.mapping.mapper import Mapped, map_record
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.marc import compact
 from marc2rdf.marc.differences import same_content
-from marc2rdf.marc.leader import stamped
+from marc2rdf.marc.leader import signed, stamped
 from marc2rdf.marc.record import LEADER_STATUS, MAX_FIELDS, MAX_RECORD_BYTES, REFERENCES_CODED, Record
 
 _MOST_SHOWN = 10
@@ -106,6 +106,19 @@ def receive(
     return catalogue.put(entry, old, serial=serial, original=original)
 
 
+def receive_source(catalogue: Catalogue, source: str, original: str | None) -> None:
+    """Put a record as `receive` does, where the catalogue's version has had to be merged with ours."""
+    entry = map_source(source, catalogue.setup).entry
+    old = catalogue.records.get(entry.iri)
+    receive(catalogue, entry, old, old.serial if old else 0, original)
+
+
+def withdraw(catalogue: Catalogue, provisional: KeptRecord) -> None:
+    """Take out a record that was made here, since the catalogue's own has taken its place."""
+    catalogue.history.note(provisional.iri, provisional)
+    catalogue.remove(provisional)
+
+
 def _put_all(catalogue: Catalogue, changes: ChangeSet) -> list[MovedLink]:
     with Spool[PlainUnlinked]() as to_link:
         for iri, change in changes.records.items():
@@ -141,10 +154,15 @@ def _put(catalogue: Catalogue, change: RecordChange) -> Unlinked | None:
     was = mapped_source(old.source, setup) if old else None
     if change.is_exact:
         new = mapped_source(source, setup)
-    elif original and _is_as_loaded(source, original, was):  # It is as it was loaded again, and no longer edited.
+    elif original and _is_as_loaded(source, original, was, catalogue.library):  # So it is no longer edited.
         new, original = mapped_source(original, setup), None
     else:
-        new = _stamped_and_checked(change, compact.parse(source), was, setup)
+        record = compact.parse(source)
+        new = _stamped_and_checked(change, signed(record, catalogue.library) if was else record, was, setup)
+    if original is None and any(one.is_awaited for one in catalogue.sendings.of(change.iri)):
+        original = new.source  # The catalogue has been sent the edit, so it must be sent that this is taken back.
+    elif original is None:
+        catalogue.sendings.end(change.iri)
     entry, unlinked = prepare_record(new)
     catalogue.history.note(change.iri, old)
     catalogue.put(entry, old, original=original, old_entry=prepare_record(was).entry if was else None)
@@ -162,7 +180,7 @@ def _changed_since(change: RecordChange, catalogue: Catalogue) -> str:
 
 def _stamped_and_checked(change: RecordChange, record: Record, was: Mapped | None, setup: Setup) -> Mapped:
     if was:  # A new record has been stamped by whoever made it.
-        record = _with_references_coded(record, was.record)
+        record = with_references_coded(record, was.record)
         record = stamped(record, record.leader[LEADER_STATUS] if record.is_deleted else "c", datetime.now())
     new = map_record(record, setup.profiles, setup.base)
     if new.description.iri != change.iri:
@@ -176,8 +194,8 @@ def _stamped_and_checked(change: RecordChange, record: Record, was: Mapped | Non
     return new
 
 
-def _with_references_coded(record: Record, old: Record) -> Record:
-    """An authority's 008/29 says whether it has any 4XX or 5XX. A code that was wrong before, or is not set, stays."""
+def with_references_coded(record: Record, old: Record) -> Record:
+    """Let an authority's 008/29 say whether it has any 4XX or 5XX. A code that was wrong before, or unset, stays."""
     had, has = (any(field.tag[0] in "45" for field in one.fields) for one in (old, record))
     fixed = record.field("008")
     if not record.is_authority or had == has or not fixed or not fixed.data:
@@ -193,6 +211,7 @@ def _with_references_coded(record: Record, old: Record) -> Record:
     return Record(record.leader, [coded if field is fixed else field for field in record.fields])
 
 
-def _is_as_loaded(source: str, original: str, was: Mapped | None) -> bool:
-    coded, _ = compact.write(_with_references_coded(compact.parse(source), was.record)) if was else (source, False)
-    return same_content(source, original) or (coded != source and same_content(coded, original))
+def _is_as_loaded(source: str, original: str, was: Mapped | None, library: str) -> bool:
+    coded, _ = compact.write(with_references_coded(compact.parse(source), was.record)) if was else (source, False)
+    originals = {original, compact.write(signed(compact.parse(original), library))[0] if library else original}
+    return any(same_content(one, other) for one in {source, coded} for other in originals)

@@ -169,9 +169,11 @@ class LinkWatch:
         return CutLink(entity, reference.label, old, targets.owners(reference) if is_ambiguous else [])
 
 
-def after_load(catalogue: Catalogue, moved: list[MovedLink], loaded: Container[str]) -> Iterator[Problem]:
+def after_load(
+    catalogue: Catalogue, moved: list[MovedLink], loaded: Container[str], successors: dict[str, str]
+) -> Iterator[Problem]:
     """Let old addresses redirect, and yield a warning for each link that a load has cut in another record."""
-    base, watch = catalogue.setup.base, LinkWatch(catalogue, ChangeSet("load"))
+    base, watch = catalogue.setup.base, LinkWatch(catalogue, ChangeSet("load", successors=successors))
     watch.see([link for link in moved if not parts_of_heading_iri(link.old, base)])
     for cut in watch.cuts():
         if cut.entity in catalogue.records and cut.entity not in loaded:

@@ -59,6 +59,7 @@ class Check:
     """One rule of a profile: its code, severity, scope, messages and test."""
 
     def __init__(self, settings: Settings, tests: dict[str, Callable[[Settings], Test] | None]) -> None:
+        self.table = dict(settings.table)
         self.code = settings.required("name")
         self.severity = settings.required("severity")
         self.is_off = settings.get("off", False)

@@ -22,7 +22,7 @@ from marc2rdf.checks import (
     titles,
 )
 from marc2rdf.checks.check import Check, Fault, Test
-from marc2rdf.checks.subject import Subject
+from marc2rdf.checks.subject import Subject, tags_in
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.profiles.profile import Profile
@@ -100,6 +100,17 @@ def _structural_faults(mapped: Mapped) -> Iterator[tuple[Check, Fault]]:
     for check, test in _tests_for(mapped.profile, frozenset(["any", mapped.section])):
         if check.type in _STRUCTURAL and check.severity == "error":
             yield from ((check, fault) for fault in test(subject))
+
+
+@cache
+def single_tags(profile: Profile, *, is_authority: bool) -> frozenset[str]:
+    """Return the tags that a record should have once at most."""
+    lists = [
+        one.table.get("authority" if is_authority else "bibliographic", [])
+        for one in checks_of_type(profile, "repeated-field")
+    ]
+    texts = [text for listed in lists for text in ([listed] if isinstance(listed, str) else listed)]
+    return tags_in(*texts) | profile.conventions.single_fields
 
 
 def check_structure(old: Mapped | None, new: Mapped) -> None:

@@ -17,7 +17,7 @@ from itertools import chain
 import click
 
 import marc2rdf
-from marc2rdf.cli import asking, checking, converting, editing, loading, publishing, reviewing
+from marc2rdf.cli import asking, checking, converting, editing, loading, publishing, reviewing, sending
 from marc2rdf.errors import Marc2RdfError
 
 _NOTHING_DONE = 2
@@ -30,7 +30,8 @@ TASKS = {
     "Ask": [asking.query, asking.search],
     "Check": [checking.validate, checking.fix, checking.duplicates],
     "Review": [reviewing.propose, reviewing.review],
-    "Edit": [editing.update, editing.merge, editing.history, editing.undo],
+    "Edit": [editing.update, editing.edit, editing.merge, editing.history, editing.undo],
+    "Send to the catalogue": [sending.status, sending.send],
     "Publish": [publishing.export, publishing.publish, publishing.serve, publishing.push],
 }
 

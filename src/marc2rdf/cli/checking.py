@@ -6,7 +6,7 @@ import click
 
 import marc2rdf
 from marc2rdf.cli import options
-from marc2rdf.cli.printing import counted, listed, print_problems, progress_bar, say
+from marc2rdf.cli.printing import counted, listed, print_diffs, print_problems, progress_bar, say
 
 
 @click.command()
@@ -101,13 +101,10 @@ def fix(sources: tuple[str, ...], only: tuple[str, ...], skip: tuple[str, ...], 
     Example:
       marc2rdf fix aut.xml -o corrected.xml
     """
-    from marc2rdf.errors import printable
-
     with progress_bar() as progress:
         done = marc2rdf.fix(sources, only=_codes(only), skip=_codes(skip), dry_run=dry_run, progress=progress, **given)
     if dry_run:
-        for iri, diff in done.diffs.items():
-            click.echo("\n".join([iri, *map(printable, diff.split("\n")), ""]))
+        print_diffs(done.diffs)
     print_problems(done.problems)
     if done.counts:
         say(f"Corrections: {listed(done.counts, len(done.counts))}")

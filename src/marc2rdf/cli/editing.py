@@ -17,7 +17,7 @@ from marc2rdf.cli.printing import counted, print_edit, print_warnings, say
 @click.option(
     "--rows", metavar="TABLE", help="Run once for each row of a CSV or XLSX file. Its header names parameters."
 )
-@click.option("--strict", is_flag=True, help="Refuse an update that breaks a cataloguing rule.")
+@options.strict
 @click.option("--propose", is_flag=True, help="Change no record, but keep the update, or each row, for review.")
 @options.dry_run
 @options.listing("updates")
@@ -39,6 +39,22 @@ def update(store: str, text: str, parameters: dict[str, str], **given: Any) -> N
         say(f"{counted(len(done.proposals), 'proposal')} kept for review{numbers}")
     else:
         print_edit(done, dry_run=given["dry_run"], start=triples)
+
+
+@click.command()
+@click.argument("store")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@options.strict
+@options.dry_run
+@options.encoding
+def edit(store: str, files: tuple[str, ...], **given: Any) -> None:
+    """Take corrected or new MARC records as edits, all or nothing.
+
+    \b
+    Example:
+      marc2rdf edit my-store corrected.mrk --dry-run
+    """
+    print_edit(marc2rdf.edit(store, files, **given), dry_run=given["dry_run"])
 
 
 @click.command()

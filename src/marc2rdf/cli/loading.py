@@ -9,7 +9,7 @@ import click
 
 import marc2rdf
 from marc2rdf.cli import options
-from marc2rdf.cli.printing import exit_code, listed, print_summary, progress_bar
+from marc2rdf.cli.printing import exit_code, listed, print_diffs, print_summary, progress_bar, say
 
 
 @click.command()
@@ -17,11 +17,16 @@ from marc2rdf.cli.printing import exit_code, listed, print_summary, progress_bar
 @click.argument("files", metavar="FILE...", nargs=-1)
 @click.option("--examples", is_flag=True, help="Load the example records that come with marc2rdf.")
 @options.overwrite
+@click.option("--library", metavar="CODE", help="Your library's code, which signs new records and edits from now on.")
+@click.option(
+    "--dry-run", is_flag=True, help="Tell what would be merged, in conflict or discarded, and change nothing."
+)
 @options.reading
 def load(store: str, files: tuple[str, ...], examples: bool, **given: Any) -> int:
     """Create a store from MARC, or bring one up to date.
 
     STORE is a folder. A record replaces the stored one with its id, unless that has a later 005.
+    One that you have edited is merged with it.
 
     \b
     Example:
@@ -29,14 +34,19 @@ def load(store: str, files: tuple[str, ...], examples: bool, **given: Any) -> in
     """
     from marc2rdf.resources import shipped
 
-    if not (files or examples):
+    if not (files or examples or given["library"] is not None):
         raise click.UsageError("Name a FILE to load, or use --examples.")
     sources: list[str | Path] = list(files)
     if examples:
         sources.append(shipped("examples"))
     with progress_bar() as progress:
         summary = marc2rdf.load(store, sources, progress=progress, **given)
-    print_summary(summary)
+    if given["dry_run"]:
+        print_diffs(summary.merges)
+    if sources:
+        print_summary(summary)
+    if given["dry_run"]:
+        say("Nothing was written")
     return exit_code(summary)
 
 

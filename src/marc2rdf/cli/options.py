@@ -50,7 +50,7 @@ rdf_format = click.option(
     help="turtle, ntriples, nquads, jsonld or rdfxml.  [default: by OUT's extension, else turtle]",
 )
 public = click.option("--public", is_flag=True, help="Leave out the source records, and with them the private notes.")
-overwrite = click.option("--overwrite", is_flag=True, help="Let incoming records replace those that were edited here.")
+overwrite = click.option("--overwrite", is_flag=True, help="Discard the edits of records that come in, and name each.")
 dry_run = click.option("--dry-run", is_flag=True, help="Show how the MARC records would change, and change nothing.")
 language = click.option(
     "--lang",
@@ -61,6 +61,7 @@ language = click.option(
     help="The language of the messages.",
 )
 reason = click.option("--reason", default="", type=TEXT, metavar="TEXT", help="Why; it is kept with the verdict.")
+strict = click.option("--strict", is_flag=True, help="Refuse an edit that breaks a cataloguing rule.")
 retries = click.option(
     "--retries", type=click.IntRange(0), default=5, show_default=True, help="How often to repeat a request that fails."
 )
@@ -97,13 +98,14 @@ parameters = click.option(
 )
 
 
+encoding = click.option(
+    "--encoding", metavar="NAME", help="A code page such as cp1250. UTF-8, UTF-16 and MARC-8 are recognised."
+)
 _READING = [
     base,
     profile,
     agency,
-    click.option(
-        "--encoding", metavar="NAME", help="A code page such as cp1250. UTF-8, UTF-16 and MARC-8 are recognised."
-    ),
+    encoding,
     jobs,
     scheduler,
     click.option("--rejects", metavar="FILE", help="Keep the rejected records here, as they came."),

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from marc2rdf.errors import DISCARDED, printable
+
 if TYPE_CHECKING:
     from marc2rdf.conversion.options import Progress
     from marc2rdf.conversion.summary import Summary
@@ -84,7 +86,7 @@ def print_problems(problems: "list[Problem]", counts: Counter[str] | None = None
         if any(problem.is_error for problem in examples):
             severity, shown = "Error", examples[-_ERRORS_SHOWN:]
         else:
-            severity, shown = "Warning", examples[:_WARNINGS_SHOWN]
+            severity, shown = "Warning", examples if kind == DISCARDED else examples[:_WARNINGS_SHOWN]
         say(f"{severity}: {kind} ({counts[kind]:,})")
         for problem in shown:
             say(f"  {problem}")
@@ -116,11 +118,16 @@ def print_summary(summary: "Summary") -> None:
 def print_edit(done: "Update", *, dry_run: bool, start: str = "") -> None:
     """Print what an update, a merge or an undo did, and on a dry run each record's changes."""
     if dry_run:
-        for iri, diff in done.diffs.items():
-            click.echo(f"{iri}\n{diff}\n")
+        print_diffs(done.diffs)
     print_warnings(done)
     verb = "would change; nothing was written" if dry_run else "changed"
     say(f"{start}{counted(len(done.diffs), 'record')} {verb}")
+
+
+def print_diffs(diffs: dict[str, str]) -> None:
+    """Print each record's IRI, with its fields that go and come."""
+    for iri, diff in diffs.items():
+        click.echo("\n".join([iri, *map(printable, diff.split("\n")), ""]))
 
 
 def print_warnings(done: "Update") -> None:
@@ -150,8 +157,7 @@ def _links(links: Counter[str]) -> str:
 
 def _changes(changes: Counter[str]) -> str:
     names = ["added", "changed", "deleted", "unchanged"]
-    if changes["held back"]:
-        names.append("held back")
+    names += [name for name in ("merged", "given their id", "held back") if changes[name]]
     return ", ".join(f"{changes[name]:,} {name}" for name in names)
 
 

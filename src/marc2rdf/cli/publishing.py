@@ -142,6 +142,7 @@ def push(store: str, url: str, **given: Any) -> int:
         done = marc2rdf.push(store, url, progress=progress, **given)
     triples, requests = counted(done.triples, "triple"), counted(done.batches, "request")
     where = f"<{done.graph}>" if done.graph else "the default graph"
+    print_problems(done.problems)
     if done.left_behind:
         say(f"Warning: the temporary graph <{done.left_behind}> could not be removed; the next push tries again")
     if done.counted is None:

@@ -20,7 +20,6 @@ from marc2rdf.files.scratch import Spool
 from marc2rdf.mapping.entry import Entry, map_source
 from marc2rdf.mapping.reference import PackedRef
 from marc2rdf.marc import compact
-from marc2rdf.marc.differences import same_content
 from marc2rdf.marc.system_numbers import Slip, is_real, slip_of, with_slip, without_slip
 
 
@@ -32,6 +31,13 @@ class _Waiting(NamedTuple):
     refs: list[PackedRef]
     first_serial: int
     wanted: list[int]
+
+
+class Arrival(NamedTuple):
+    """An incoming record, with its file."""
+
+    entry: Entry
+    file: str
 
 
 class Intake:
@@ -63,7 +69,8 @@ class Intake:
         self._outcomes: dict[int, str] = {}
         """What this run has done to each record that was there before it."""
         self._new_deleted: set[int] = set()
-        self._held_back: list[tuple[Entry, str]] = []
+        self.arrivals: list[Arrival] = []
+        """The versions of edited records. They are not entered, but left to be merged."""
 
     def take(self, batches: Iterable[Batch], on_entry: Callable[[str, Entry], None] | None = None) -> None:
         """Map the batches, and enter the records that win. `on_entry` sees each with its file, winner or not."""
@@ -78,11 +85,12 @@ class Intake:
             wanted = [index for index, entry in enumerate(mapped.entries) if self._offer(entry, mapped.file)]
             if wanted:
                 self._waiting.add(_Waiting(mapped.file, mapped.payload, mapped.refs, first_serial, wanted))
-        self._settle_held_back()
         self._catalogue.flush()
         summary = self._summary
         summary.converted = summary.read - summary.rejected - summary.superseded
         new = self._catalogue.records.last_number() - self._last_old
+        for entry, _ in self.arrivals:
+            self._outcomes.pop(self._catalogue.records[entry.iri].number, None)
         summary.changes.update(self._outcomes.values())
         summary.changes.update(added=new - len(self._new_deleted), deleted=len(self._new_deleted))
 
@@ -106,8 +114,7 @@ class Intake:
     def _wins(self, entry: Entry, old: KeptRecord, file: str) -> bool:
         outcome = self._outcomes.get(old.number)
         came_in_this_run = old.number > self._last_old or outcome is not None
-        keeps_its_edits = outcome in ("unchanged", "held back") and old.original
-        if came_in_this_run and not keeps_its_edits:
+        if came_in_this_run and old.original is None:
             return self._beats_twin(entry, old, file)
         return self._replaces_stored(entry, old, file)
 
@@ -126,7 +133,7 @@ class Intake:
         return wins
 
     def _replaces_stored(self, entry: Entry, old: KeptRecord, file: str) -> bool:
-        """A record replaces a stored one unless it is the same or older, or would undo edits."""
+        """A record replaces a stored one unless it is the same or older, or must be merged with edits."""
         is_same = entry.source == old.as_loaded or without_slip(entry.source) == without_slip(old.as_loaded)
         if is_same and not (old.original and self._overwrite):
             if entry.source != old.as_loaded:
@@ -136,10 +143,9 @@ class Intake:
         if cause := self._why_older(entry, old):
             self._supersede(Problem("older record", cause, file, _place(entry), "005"))
             return False
-        if old.original is not None and not self._overwrite and not same_content(entry.source, old.source):
+        if old.original is not None:
             self._take_system_number(entry, old)
-            self._held_back.append((entry, file))
-            self._outcomes[old.number] = "held back"
+            self.arrivals.append(Arrival(_with_system_number_of(old, entry), file))
             return False
         return True
 
@@ -150,16 +156,6 @@ class Intake:
             original = old.original and _source_with(old.original, slip)
             numbered = map_source(_source_with(old.source, slip), self._catalogue.setup).entry
             receive(self._catalogue, numbered, old, old.serial, original)
-
-    def _settle_held_back(self) -> None:
-        """A later record in the run may have brought the edit back from the catalogue, and so released the others."""
-        for entry, file in self._held_back:
-            kept = self._catalogue.records.get(entry.iri)
-            if kept and kept.original is None:
-                self._offer(entry, file)  # If it wins, the ledger maps it again, since no batch waits for it.
-            else:
-                message = "it was edited here, so the incoming change is held back; --overwrite takes it"
-                self._supersede(Problem("held back", message, file, _place(entry), is_error=True))
 
     def _why_older(self, entry: Entry, old: KeptRecord) -> str | None:
         stamp = old.stamp

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import IO
 
-from marc2rdf.errors import Problem
+from marc2rdf.errors import DISCARDED, Problem
 
 KEPT_PER_KIND = 50
 
@@ -37,18 +37,20 @@ class Summary:
     unmapped: Counter[str] = field(default_factory=Counter)
     """Fields that no rule knew. They stay in the source records."""
     changes: Counter[str] = field(default_factory=Counter)
-    """Records "added", "changed", "deleted", "unchanged" or "held back" in a store."""
+    """Records "added", "changed", "deleted", "unchanged", "merged", "given their id" or "held back" by a conflict."""
     problems: list[Problem] = field(default_factory=list)
     """The first fifty of each kind."""
     problem_counts: Counter[str] = field(default_factory=Counter)
     errors: int = 0
+    merges: dict[str, str] = field(default_factory=dict)
+    """For each edited record that a load has merged, the fields that went (-) and came (+)."""
     _log: IO[bytes] | None = field(default=None, repr=False, compare=False)
 
     def note(self, problem: Problem) -> None:
         """Count a problem, keep it if it is among the first of its kind, and write it to the report."""
         self.errors += problem.is_error
         self.problem_counts[problem.kind] += 1
-        if self.problem_counts[problem.kind] <= KEPT_PER_KIND:
+        if self.problem_counts[problem.kind] <= KEPT_PER_KIND or problem.kind == DISCARDED:
             self.problems.append(problem)
         if self._log:
             self._log.write(f"{'error' if problem.is_error else 'warning'} [{problem.kind}] {problem}\n".encode())

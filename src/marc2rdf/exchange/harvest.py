@@ -100,7 +100,7 @@ def harvest(
                 summary = loading.run(is_first=not watermark)
                 if cause := _why_watermark_stays(state, start, watermark):
                     summary.note(Problem("next harvest", cause, shown(url)))
-                elif not summary.changes["held back"]:  # What was held back must come again.
+                else:
                     transaction.settings.set(f"watermark {source}", state.began)
             shutil.rmtree(pages)
     return summary

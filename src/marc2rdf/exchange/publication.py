@@ -31,6 +31,7 @@ from marc2rdf.store import locks
 from marc2rdf.store.export import write_blocks
 from marc2rdf.store.extract import Extract, extracted
 from marc2rdf.store.snapshot import reading
+from marc2rdf.sync.outgoing import provisional_warnings
 from marc2rdf.translation import LANGUAGES
 from marc2rdf.web.site_plan import SitePlan, is_portable
 from marc2rdf.web.static_site import StaticSite
@@ -161,7 +162,7 @@ def _publish(extract: Extract, target: Path, manifest: Manifest, progress: Progr
         (stage / _SUMS).write_bytes("".join(f"{one.sha256}  {one.name}\n" for one in files).encode())
         names = sorted([_SUMS, *(file.name for file in files)])
         _move_into_place(stage, target, names, replace(manifest, history=history))
-    problems = [*_warnings(dataset), *_page_warnings(dataset, site)]
+    problems = [*_warnings(dataset), *_page_warnings(dataset, site), *provisional_warnings(extract.catalogue)]
     if changes is None and DUMP in manifest.files:
         message = f"{target / DUMP} has been altered or removed, so the changes since then cannot be told"
         problems.append(Problem("changes", message))

@@ -8,12 +8,12 @@ A graph that is too large for Virtuoso to copy is replaced in steps, by `virtuos
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import IO
 
 from marc2rdf.conversion.options import Progress
-from marc2rdf.errors import Marc2RdfError
+from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.exchange import virtuoso
 from marc2rdf.exchange.endpoints import endpoints_of
 from marc2rdf.exchange.graph_store import GraphStore, web_page_error
@@ -22,6 +22,7 @@ from marc2rdf.files.paths import PathLike
 from marc2rdf.marc.text import digest
 from marc2rdf.store.info import info_of
 from marc2rdf.store.snapshot import reading
+from marc2rdf.sync.outgoing import provisional_warnings
 
 _TAKES_NO_UPDATES = (400, 404, 405, 415, 501)
 
@@ -46,6 +47,7 @@ class Pushed:
     """None for the default graph."""
     left_behind: str | None = None
     """The temporary graph, if the server would not remove it."""
+    problems: list[Problem] = field(default_factory=list)
 
 
 def push(
@@ -70,7 +72,8 @@ def push(
         blocks = partial(snapshot.catalogue.triples.blocks, public=True)
         replacement = Replacement(server, blocks, info_of(snapshot).triples, batch_size, progress)
         with server.client.session:
-            return replacement.run(needs_updates=bool(update_url))
+            done = replacement.run(needs_updates=bool(update_url))
+        return replace(done, problems=provisional_warnings(snapshot.catalogue))
 
 
 class Replacement:

@@ -111,3 +111,19 @@ def stamped(record: Record, status: str, now: datetime) -> Record:
     if new not in fields:
         insert_in_tag_order(fields, new)
     return with_status(Record(record.leader, fields), status)
+
+
+def signed(record: Record, library: str) -> Record:
+    """Return a record with a library as its last modifier, in 040 $d. Without a library it stays as it is."""
+    old = record.field("040")
+    modifiers = old.values("d") if old else []
+    is_own_and_new = bool(old) and not modifiers and record.control("001").startswith("x-")
+    if not library or modifiers[-1:] == [library] or is_own_and_new:
+        return record
+    fields = list(record.fields)
+    if old:
+        place = max(index for index, (code, _) in enumerate([("", ""), *old.subfields]) if code in "abcde")
+        fields[fields.index(old)] = old.having([*old.subfields[:place], ("d", library), *old.subfields[place:]])
+    else:
+        insert_in_tag_order(fields, Field("040", "  ", (("d", library),)))
+    return Record(record.leader, fields)

@@ -16,7 +16,8 @@ FIRST_MADE_UP = 900_000_001
 
 _TAG = "SYS"
 _SLIP = re.compile(r"seq (?P<number>[0-9]{9})(?: (?P<lines>.*))?", re.S)
-_KEPT_LINE = re.compile(r"^([0-9]{1,6}):(.*)", re.M)
+_KEPT_LINE = re.compile(r"^([0-9]{1,6}):(.*(?:\n(?![0-9]{1,6}:).*)*)", re.M)
+"""A field that Aleph has divided is one line here, with line breaks in it."""
 _SLIP_IN_SOURCE = re.compile(r"\nSYS=seq [0-9]{9}(?: .*)?(?=\n|$)")
 _LINK_TO_ITSELF = re.compile(r"[?&]doc_number=(?P<number>[0-9]{9})\b")
 

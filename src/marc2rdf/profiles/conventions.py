@@ -33,6 +33,9 @@ class Conventions:
         self.text_note = settings.pattern("text_note")
         self.text_heading = settings.pattern("text_heading")
         self.private_fields = frozenset(settings.texts("private_fields"))
+        self.catalogue_fields = frozenset(settings.texts("catalogue_fields"))
+        """Tags, and subfields such as `040$d`."""
+        self.single_fields = frozenset(settings.texts("single_fields"))
         self.link_layout = settings.get("link_layout", "")
         self.entry_layout = settings.get("entry_layout", "")
         self.phrase_end = settings.get("phrase_end", "")

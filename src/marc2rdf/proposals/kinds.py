@@ -1,5 +1,6 @@
 """All kinds of proposal, in the order in which accepted ones are carried out."""
 
+from marc2rdf.proposals.conflicts import Conflicts
 from marc2rdf.proposals.doubles import Doubles
 from marc2rdf.proposals.fixes import Fixes
 from marc2rdf.proposals.kind import ProposalKind
@@ -7,7 +8,7 @@ from marc2rdf.proposals.links import LinkMends
 from marc2rdf.proposals.updates import QueriedUpdates, Updates
 from marc2rdf.store.editing import Editing
 
-KINDS: dict[str, type[ProposalKind]] = {kind.name: kind for kind in (Updates, LinkMends, Fixes, Doubles)}
+KINDS: dict[str, type[ProposalKind]] = {kind.name: kind for kind in (Conflicts, Updates, LinkMends, Fixes, Doubles)}
 """Merges come last, since the others may be about a loser."""
 
 

@@ -20,7 +20,7 @@ from marc2rdf.store.load import prepare
 from marc2rdf.store.snapshot import reading
 from marc2rdf.store.transaction import writing
 
-_RESERVED = (*KINDS, FINDINGS, "conflicts", "works", "productions", "identifiers")
+_RESERVED = (*KINDS, FINDINGS, "works", "productions", "identifiers")
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from marc2rdf.mapping.iris import name_of
 from marc2rdf.rdf.terms import Triple, is_under, text_of
 from marc2rdf.store.load import prepare
 from marc2rdf.store.transaction import Transaction, drafting, writing
+from marc2rdf.sync.meeting import catch_up, settle_unclashing
 from marc2rdf.way_back.editing.edited_graph import Edits
 from marc2rdf.way_back.editing.plan import EditRun
 from marc2rdf.way_back.editing.safeguards import describe
@@ -100,6 +101,8 @@ class Editing:
 
     def result(self, *, strict: bool = False, is_judged: bool = True) -> Update:
         """End the editing. With `strict`, raises Marc2RdfError if it has added an error or a warning to a record."""
+        if merged := settle_unclashing(self.catalogue, self.catalogue.history.changed_now()):
+            self.problems += catch_up(self.catalogue, among=merged)
         history, comparison = self.catalogue.history, Comparison(self.catalogue)
         done = history.change_set()
         findings = [one for change in done.records.values() if is_judged for one in _added_findings(change, comparison)]

@@ -1,13 +1,15 @@
 """Creating a store, following the catalogue, and mapping the kept records anew."""
 
 import os
+import re
+import tempfile
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Unpack
 
 from marc2rdf.catalogue.change_set import ChangeSet
 from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.changes.ledger import settle
-from marc2rdf.changes.link_watch import after_load
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.intake import Intake
 from marc2rdf.conversion.jobs import Workers
@@ -19,18 +21,38 @@ from marc2rdf.files.paths import PathLike
 from marc2rdf.files.scratch import Spool
 from marc2rdf.mapping.entry import Entry, map_source
 from marc2rdf.mapping.setup import Setup
-from marc2rdf.store.transaction import Transaction, writing
+from marc2rdf.store.folder import Folder
+from marc2rdf.store.transaction import Transaction, drafting, writing
+from marc2rdf.sync.arrivals import Arrivals
 
 
-def load(store: PathLike, sources: Sources, *, overwrite: bool = False, **options: Unpack[ReadOptions]) -> Summary:
+def load(
+    store: PathLike,
+    sources: Sources,
+    *,
+    overwrite: bool = False,
+    dry_run: bool = False,
+    library: str | None = None,
+    **options: Unpack[ReadOptions],
+) -> Summary:
     """Create a store from MARC records, or bring one up to date. It is all or nothing.
 
-    A record replaces the stored one with its id unless that has a later 005, or was edited here
-    and `overwrite` is false. A store keeps the base and profile of its first load.
+    A record replaces the stored one with its id unless that has a later 005. One that was edited here is merged with
+    it, or gets a conflict, or with `overwrite` loses its edits. A store keeps the base and profile of its first load,
+    and the last `library`, whose code signs its new records and edits.
     """
     wanted = setup_of(options)
-    with writing(store, wanted) as transaction:
+    if library and not re.fullmatch(r"[\w:/-][\w:/ .-]{0,30}(?<! )", library):
+        raise Marc2RdfError(f"'{library}' is no library's code, such as ABA001")
+    if dry_run and Folder(store).is_vacant:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            return load(Path(folder) / "store", sources, **options)
+    with drafting(store) if dry_run else writing(store, wanted) as transaction:
         prepare(transaction, options)
+        if library is not None:
+            transaction.settings.set("library", library)
+            if sources == [] and transaction.generation:
+                return Summary()
         transaction.catalogue.history.begin(ChangeSet("load"))
         reading = Reading(sources, transaction.catalogue.setup, options)
         with reading.side_files():
@@ -75,9 +97,8 @@ def take(
     ):
         intake.take(batches, on_entry)
         reading.refuse_if_nothing()
-        changed = catalogue.pending.records
-        for warning in after_load(catalogue, settle(catalogue, intake.linked_blocks(progress)), changed):
-            reading.summary.note(warning)
+        moved = settle(catalogue, intake.linked_blocks(progress))
+        Arrivals(catalogue, reading.summary, overwrite=overwrite).take(intake.arrivals, moved)
     if progress:
         progress("storing", 0, None)
 
@@ -128,6 +149,7 @@ def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summ
     if setup.base != old_base:
         catalogue.history.rename(f"<{old_base}", f"<{setup.base}")
         catalogue.proposals.rename(f"<{old_base}", f"<{setup.base}")
+        catalogue.sendings.rename(f"<{old_base}", f"<{setup.base}")
         catalogue.redirects.move_to_base(old_base, setup.base)
     reading.summary.changes.clear()
     return reading.summary

@@ -37,6 +37,7 @@ from marc2rdf.sparql.evaluation import evaluate
 from marc2rdf.sparql.text import Parameters, prepared, query_text
 from marc2rdf.store.folder import Folder
 from marc2rdf.store.snapshot import reading
+from marc2rdf.sync.outgoing import conflict_error, standings
 from marc2rdf.way_back.editing.safeguards import describe
 from marc2rdf.way_back.reading.file_records import FileRecords
 from marc2rdf.way_back.reading.rdf_file import rdf_file
@@ -162,6 +163,8 @@ def _returned(source: PathLike, options: ReturnOptions, workers: Workers) -> Ite
                     message = f"MARC has no place for {describe(triple)}; it is in the graph only"
                     record = name_of(triple.subject, catalogue.setup.base)
                     summary.note(Problem("edit not held", message, os.fspath(source), record, is_error=True))
+            if options.get("changed"):
+                wanted = _ready_to_go(catalogue, wanted, summary)
             yield _Returned(_sources(catalogue, wanted, options), summary)
         return
     read = ReadOptions(base=options.get("base"), profile=options.get("profile"), progress=options.get("progress"))
@@ -178,6 +181,23 @@ def _returned(source: PathLike, options: ReturnOptions, workers: Workers) -> Ite
             _found_in_file(file, query, options) if query else None, options, file.catalogue, file.summary, file.moved
         )
         yield _Returned(_sources(file.catalogue, wanted, options), file.summary)
+
+
+def _ready_to_go(catalogue: Catalogue, wanted: dict[str, None] | None, summary: Summary) -> dict[str, None]:
+    """The edited records that would wipe out nothing that the catalogue is known to have."""
+    ready: dict[str, None] = {}
+    for one in standings(catalogue):
+        iri = one.kept.iri
+        if wanted is not None and iri not in wanted:
+            continue
+        if one.conflict:
+            summary.note(conflict_error(iri, one.conflict, catalogue))
+            continue
+        ready[iri] = None
+        if one.waits_for:
+            message = f"it cites the provisional id {one.waits_for[0]}; send holds such a record back"
+            summary.note(Problem("provisional id", message, record=name_of(iri, catalogue.setup.base)))
+    return ready if wanted is None else {iri: None for iri in wanted if iri in ready}
 
 
 def _found_in_file(file: FileRecords, query: str | PathLike, options: ReturnOptions) -> list[str]:

@@ -3,12 +3,15 @@
 from contextlib import suppress
 from datetime import datetime
 
+from marc2rdf.catalogue.catalogue import Home
+from marc2rdf.catalogue.records import PROVISIONAL
 from marc2rdf.errors import SIDE_EFFECT, RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import identity_fields
 from marc2rdf.mapping.field_patch import overlaid
-from marc2rdf.mapping.headings.heading import Heading
-from marc2rdf.mapping.iris import RecordId, id_of
+from marc2rdf.mapping.headings.heading import Heading, heading_of
+from marc2rdf.mapping.iris import RecordId, agency_slug, id_of
+from marc2rdf.mapping.mapper import heading_field
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER, stamped
 from marc2rdf.marc.record import REFERENCES_CODED, UNDIFFERENTIATED, Field, Record, control_field, insert_in_tag_order
@@ -26,13 +29,17 @@ _USE_AS_ENTRY = 14
 """A position in an authority record's 008."""
 
 
-def build(entity: str, graph: GraphState, profiles: Profiles, now: datetime) -> Record:
-    """Write a whole record. Raises RecordError if the entity has no name to make a heading of."""
+def build(entity: str, graph: GraphState, profiles: Profiles, now: datetime, home: Home | None = None) -> Record:
+    """Write a whole record, which with a `home` is a new one of that store's.
+
+    Raises RecordError if the entity has no name to make a heading of."""
     known = id_of(entity, graph.base)
     nodes = nodes_of(entity, graph)
     library = _first_text(graph, nodes["record"], model.CATALOGUING_AGENCY)
     language = _first_text(graph, nodes["record"], model.CATALOGUING_LANGUAGE)
     profile = profiles.pick(known.agency if known else "", library, language)
+    if home and not (known or library or language):
+        profile = home.profile
     conventions = profile.conventions
     view = view_of(graph, nodes, conventions)
     heading = view.heading(entity)
@@ -49,7 +56,10 @@ def build(entity: str, graph: GraphState, profiles: Profiles, now: datetime) -> 
     else:
         leader = _add_authority_fields(fields, view, profile, known, now)
     record = Record(leader, fields)
-    _complete_040(record, conventions)
+    if home:
+        record = with_whole_040(record, conventions, home.library)
+    else:
+        _complete_040(record, conventions)
     with suppress(ValueError):  # A record that is only rebuilt keeps its time.
         now = datetime.fromisoformat(_first_text(graph, nodes["record"], model.MODIFIED))
     return stamped(record, "d" if is_deleted else "n", now)
@@ -67,7 +77,7 @@ def _first_text(graph: GraphState, node: str, prop: str) -> str:
 
 def _new_number(entity: str, heading: Heading | None) -> str:
     """The same entity always gets the same 001. A blank node has only its heading to go by."""
-    return "x-" + digest(heading.marc_key() if heading and is_blank(entity) else entity, 6)
+    return PROVISIONAL + digest(heading.marc_key() if heading and is_blank(entity) else entity, 6)
 
 
 def _add_authority_fields(fields: list[Field], view: View, profile: Profile, known: RecordId, now: datetime) -> str:
@@ -126,6 +136,42 @@ def _choose_fields(view: View) -> None:
         node = f"_:field{number}"
         view.own[node] = {model.PROPERTY: [prop], model.TARGET: [value], model.MARC_TAG: [quoted(tag)]}
         view.replace(view.entity, model.RELATIONSHIP, [*view.values(view.entity, model.RELATIONSHIP), node])
+
+
+def with_whole_040(record: Record, conventions: Conventions, library: str) -> Record:
+    """Return a new record with all of 040 that its profile asks for. What it says there already stays."""
+    defaults, old = conventions.new_record, record.field("040")
+    library = (old and old.first("a")) or library or defaults.get("library") or record.control("003")
+    usual = {"a": library, "b": defaults["language"], "e": defaults["rules"], "c": library}
+    given = old.subfields if old else ()
+    missing = [(code, usual[code]) for code in defaults["subfields_040"] if code not in dict(given)]
+    subfields = sorted([*given, *missing], key=lambda one: "68abefcd".find(one[0])) if missing else given
+    fields = [field for field in record.fields if field is not old]
+    insert_in_tag_order(fields, Field("040", "  ", tuple(subfields)))
+    return Record(record.leader, fields)
+
+
+def completed(record: Record, home: Home, profiles: Profiles, now: datetime) -> Record:
+    """Return a new record that came as MARC with the 001, 003, 008 and 040 that it lacks, and stamped as new."""
+    signs = agency_slug(record.control("003")), record.value("040", "a"), record.value("040", "b")
+    picked = profiles.pick(*signs)
+    conventions = (picked if signs[0] or picked != profiles.general or signs[2] else home.profile).conventions
+    main = heading_field(record) if record.is_authority else None
+    heading = heading_of(main, conventions) if main else None
+    own_id = main.first("7").strip() if main and conventions.id_subfield == "7" else ""
+    number = record.control("001").strip() or own_id or PROVISIONAL + digest(str(record), 6)
+    known = RecordId("", signs[0] or profiles.choice.agency or conventions.new_record["agency"], number)
+    fixed = f"{now:%y%m%d}{conventions.new_record['bibliographic_008']}"
+    if record.is_authority:
+        fixed = _authority_008(record.fields, heading, conventions, now)
+    fields = list(record.fields)
+    if main and not own_id and conventions.id_subfield == "7" and known.agency == conventions.id_agency:
+        fields[fields.index(main)] = main.having([*main.subfields, ("7", number)])
+    for field in [*identity_fields(known, signs[1], conventions), control_field("008", fixed)]:
+        if not record.control(field.tag).strip():
+            fields = [one for one in fields if one.tag != field.tag]
+            insert_in_tag_order(fields, field)
+    return stamped(with_whole_040(Record(record.leader, fields), conventions, home.library), "n", now)
 
 
 def _complete_040(record: Record, conventions: Conventions) -> None:

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from marc2rdf.errors import RecordError
-from marc2rdf.marc import encoding
+from marc2rdf.marc import encoding, long_fields
 from marc2rdf.marc.formats.splitter import group_lines, with_plain_spaces
 from marc2rdf.marc.leader import finish_record, with_true_coding
 from marc2rdf.marc.record import (
@@ -37,6 +37,7 @@ LINE = re.compile(rb"^(?P<number>\d{9}) (?P<tag>\w{3}).. \w ", re.M)
 _NUMBER_WIDTH = len("000000042 ")
 _LABEL_WIDTH = len("1001  L ")
 _SCRIPT_PLACE = len("1001  ")
+_SURE_TO_FIT = long_fields.MOST_BYTES // 4
 _NUMBERED = re.compile(r"[0-9]{9} ")
 _FIELD = re.compile(r"(?P<tag>\w{3})(?P<indicators>..) \w(?: (?P<text>.*))?", re.S)
 _MISTYPED_LINE = re.compile(rb"\s*\w*\d{6}\w*\s+(?:FMT|LDR|\d{3}\s|\d{3}\w{1,2}\s)|.*\$\$\w")
@@ -85,6 +86,8 @@ def parse(data: bytes, codec: str, warn: Warn) -> Record:
         if _NUMBERED.match(line) and _FIELD.fullmatch(line, _NUMBER_WIDTH):
             number = int(line[:_NUMBER_WIDTH])
             lines.append(line[_NUMBER_WIDTH:])
+            if "$$9^" in line and lines[1:] and _is_continued(*lines[-2:]):
+                lines[-2:] = ["\n".join(lines[-2:])]
         elif line.strip():
             after = lines[-1][:3] if lines else ""
             raise RecordError("bad line", f"'{line[:40]}' is not a line of Aleph sequential", after)
@@ -104,11 +107,10 @@ def _record_of(lines: list[str], warn: Warn) -> Record:
         tag, indicators, text = line[:3], line[3:5], line[_LABEL_WIDTH:]
         if tag == "LDR":
             leader = text
+        elif "\n" in text:
+            fields += long_fields.joined(_data_field(part, warn) for part in line.split("\n"))
         elif text.startswith("$$"):
-            parts = [_unescaped(part) for part in _DELIMITER.split(text)[1:]]
-            if not all(parts):
-                warn("empty subfield", tag, "a $$ has no code after it, and is not read as text")
-            fields.append(Field(tag, indicators, coded_subfields(parts)))
+            fields.append(_data_field(line, warn))
         elif not text and is_data_tag(tag):
             fields.append(Field(tag, indicators, ()))
         else:
@@ -116,6 +118,18 @@ def _record_of(lines: list[str], warn: Warn) -> Record:
                 text = text.replace("^", " ")
             fields.append(control_field(tag, _unescaped(text)))
     return finish_record(leader, fields, warn, blanks="^")
+
+
+def _data_field(line: str, warn: Warn) -> Field:
+    parts = [_unescaped(part) for part in _DELIMITER.split(line[_LABEL_WIDTH:])[1:]]
+    if not all(parts):
+        warn("empty subfield", line[:3], "a $$ has no code after it, and is not read as text")
+    return Field(line[:3], line[3:5], coded_subfields(parts))
+
+
+def _is_continued(lines: str, next_line: str) -> bool:
+    first, second = (_data_field(line.rpartition("\n")[2], ignore_warning) for line in (lines, next_line))
+    return lines[_LABEL_WIDTH:].startswith("$$") and long_fields.continues(first, second)
 
 
 def _unescaped(text: str) -> str:
@@ -144,7 +158,7 @@ def write(record: Record, number: int) -> bytes:
         lines = _lines_as_they_came(record, slip)
     if lines is None:
         lines = _usual_lines(_completed(record, number))
-    return "".join([f"{number:09} {line}\n" for line in lines]).encode()
+    return "".join([f"{number:09} {part}\n" for line in lines for part in line.split("\n")]).encode()
 
 
 def _completed(record: Record, number: int) -> Record:
@@ -191,7 +205,7 @@ def _lines_as_they_came(record: Record, slip: Slip) -> list[str] | None:
         lines[min(leader_place, len(record.fields))] = _with_status(leader_line, record.leader[LEADER_STATUS])
         kept_lines = {place: line for place, line in slip.lines.items() if not _is_leader(line)}
         _respell(lines, fields, kept_lines, leader_line)
-        if _record_of(lines, ignore_warning) == record and not re.search("[\n\r]", "".join(lines)):
+        if not any(map(_has_line_break, fields)) and _record_of(lines, ignore_warning) == record:
             return lines
     return None
 
@@ -234,7 +248,9 @@ def _is_latin(text: str) -> bool:
 
 def _line_of(field: Field, script: str = "L") -> str:
     if field.data is None:
-        text = "".join([f"$${code}{_escaped(value)}" for code, value in field.subfields])
+        text = _text_of(field)
+        if len(text) > _SURE_TO_FIT and len(parts := long_fields.in_parts(field)) > 1:
+            return "\n".join(f"{field.tag}{field.indicators:2} {script} {_text_of(part)}" for part in parts)
     elif field.tag in FIXED_FIELDS:
         text = _escaped(field.data.replace(" ", "^"))
     else:
@@ -242,10 +258,18 @@ def _line_of(field: Field, script: str = "L") -> str:
     return f"{field.tag}{field.indicators:2} {script} {text}"
 
 
+def _text_of(field: Field) -> str:
+    return "".join([f"$${code}{_escaped(value)}" for code, value in field.subfields])
+
+
+def _has_line_break(field: Field) -> bool:
+    return bool(re.search("[\n\r]", "".join([field.indicators, field.data or "", *map("".join, field.subfields)])))
+
+
 def _refuse_misfit(field: Field) -> None:
     if field.tag in _CARET_IS_BLANK and "^" in (field.data or ""):
         raise _refusal("a ^ that is no blank", field.tag)
-    if re.search("[\n\r\x1b]", _line_of(field)) or any(code == "$" for code, _ in field.subfields):
+    if _has_line_break(field) or "\x1b" in _line_of(field) or any(code == "$" for code, _ in field.subfields):
         raise _refusal("a line break, an escape or $ as a subfield code", field.tag)
 
 

@@ -143,7 +143,8 @@ class EditRun:
         return _Check(entity, expectation, list(additions_to(entity, self._graph, self._edits)))
 
     def _plan_new_record(self, entity: str) -> None:
-        record = build(entity, self._graph, self._setup.profiles, datetime.now())
+        home = None if self._from_file else self._catalogue.home
+        record = build(entity, self._graph, self._setup.profiles, datetime.now(), home)
         iri, planned = self._mapped(record).description.iri, self._changes.records
         if iri != entity:
             if iri in self._catalogue.records or iri in planned:
@@ -255,8 +256,13 @@ def follow(
     catalogue: Catalogue, headings: dict[str, tuple[Heading, Heading]], changes: ChangeSet, *, is_divisible: bool
 ) -> EditOutcome:
     """Change each of these entities' old heading to the new one, in its record and wherever it is used."""
+    return EditRun(catalogue, heading_edits(headings), changes, from_file=is_divisible).run()
+
+
+def heading_edits(headings: dict[str, tuple[Heading, Heading]]) -> Edits:
+    """Return the edits that give entities a new heading in place of the old."""
     edits = Edits()
     for entity, (old, new) in headings.items():
         edits.note([Triple(entity, model.MARC_KEY, quoted(old.marc_key()))], added=False)
         edits.note([Triple(entity, model.MARC_KEY, quoted(new.marc_key()))], added=True)
-    return EditRun(catalogue, edits, changes, from_file=is_divisible).run()
+    return edits

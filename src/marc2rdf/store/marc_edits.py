@@ -1,0 +1,201 @@
+"""Taking corrected or new MARC records as edits."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Unpack
+
+from marc2rdf.catalogue.change_set import ChangeSet
+from marc2rdf.catalogue.proposals import REJECTED, KeptProposal, Verdict
+from marc2rdf.catalogue.records import PROVISIONAL, KeptRecord
+from marc2rdf.changes.apply import apply, refusal
+from marc2rdf.conversion.batches import Reading
+from marc2rdf.conversion.map_stage import BatchRun
+from marc2rdf.conversion.options import ReadOptions, Sources
+from marc2rdf.conversion.summary import place_of
+from marc2rdf.errors import Problem, RecordError
+from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping.headings.heading import Heading
+from marc2rdf.mapping.iris import name_of
+from marc2rdf.mapping.mapper import Mapped, heading_field, map_record
+from marc2rdf.marc import compact
+from marc2rdf.marc.record import Field, Record
+from marc2rdf.marc.system_numbers import with_slip
+from marc2rdf.store.editing import Editing, Update, editing
+from marc2rdf.sync.meeting import Encounter, comparing_for, encounter_of
+from marc2rdf.sync.three_way import Comparing, three_way
+from marc2rdf.way_back.editing.plan import heading_edits
+from marc2rdf.way_back.new_record import completed
+
+_OF_THE_JOURNEY = ("005", "FMT", "SYS")
+"""What a file may have or lack without being an edit."""
+_NO_MARC_EDIT = "edit refused"
+
+
+def edit(
+    store: PathLike, sources: Sources, *, dry_run: bool = False, strict: bool = False, **options: Unpack[ReadOptions]
+) -> Update:
+    """Take corrected or new MARC records as edits, all or nothing. A new heading reaches the fields that cite it.
+
+    A record is merged with what has changed in the store since the version that it was made from, which its 005 tells.
+    Raises Marc2RdfError, and changes nothing, if the two clash, or with `strict` if a cataloguing rule is broken.
+    """
+    with editing(store, "edit", dry_run=dry_run, options=options) as write:
+        reading, edits = Reading(sources, write.catalogue.setup, options), _MarcEdits(write)
+        with reading.side_files():
+            for file, place, record in _records(reading):
+                try:
+                    edits.add(record)
+                except RecordError as error:
+                    reading.summary.note(Problem(error.kind, str(error), file, place, error.field, is_error=True))
+        problems = reading.summary.problems
+        if faults := [problem for problem in problems if problem.is_error]:
+            raise refusal(write.reason, faults)
+        reading.refuse_if_nothing()
+        write.problems += problems
+        edits.carry_out()
+        return write.result(strict=strict)
+
+
+def _records(reading: Reading) -> Iterator[tuple[str, str, Record]]:
+    for batch in reading.batches():
+        run, file = BatchRun(batch), batch.layout.file
+        reading.count(file, len(run.records), run.rejected(), run.problems())
+        for position, record in run.records.items():
+            yield file, place_of(position, record.control("001")), record
+
+
+class _MarcEdits:
+    """The records of the files, each as it is to be stored."""
+
+    def __init__(self, write: Editing) -> None:
+        self._write, self._catalogue, self._setup = write, write.catalogue, write.catalogue.setup
+        self._given: dict[str, Record] = {}
+        self._planned: dict[str, Record] = {}
+        self._settled: dict[str, KeptProposal] = {}
+        """The conflicts that the files settle."""
+
+    def _mapped(self, record: Record) -> Mapped:
+        return map_record(record, self._setup.profiles, self._setup.base)
+
+    def add(self, record: Record) -> None:
+        """Plan one record. Raises RecordError if it cannot be taken."""
+        catalogue, iri = self._catalogue, self._mapped(record).description.iri
+        if iri not in catalogue.records:
+            record = completed(with_slip(record, None), catalogue.home, self._setup.profiles, datetime.now())
+            iri = self._mapped(record).description.iri
+        if self._given.setdefault(iri, record) != record:
+            raise RecordError(_NO_MARC_EDIT, "the files have two different records with this id; keep one", "001")
+        if kept := catalogue.records.get(iri):
+            self._plan_change(kept, record)
+        elif record.control("001").startswith(PROVISIONAL) and (real := catalogue.redirects.entity_at(iri)):
+            message = f"it now has the id {name_of(real, self._setup.base)}; export that record and correct it"
+            raise RecordError(_NO_MARC_EDIT, message, "001")
+        else:
+            self._planned[iri] = record
+
+    def _plan_change(self, kept: KeptRecord, record: Record) -> None:
+        catalogue, current = self._catalogue, compact.parse(kept.source)
+        comparing = comparing_for(kept.source, catalogue, _OF_THE_JOURNEY)
+        conflict = catalogue.proposals.conflict_of(kept.iri)
+        encounter = encounter_of(conflict.suggestion, catalogue) if conflict else None
+        base = self._made_from(kept, record, encounter, comparing)
+        is_from_theirs = encounter is not None and base == encounter.theirs
+        if encounter and is_from_theirs:
+            current = encounter.merged(prefers_ours=False).record
+        merge = three_way(base, record, current, comparing, prefers_ours=True)
+        if merge.clashes:
+            _, given, stored = merge.clashes[0]
+            what = f"'{given or 'nothing'}' in the file, and '{stored or 'nothing'}' in the store"
+            message = "it was made from a version that has changed since, and the changes clash"
+            details = f": {what}" if given or stored else ", since one of them is a deletion"
+            raise RecordError(
+                _NO_MARC_EDIT, f"{message}{details}; export it again and correct that", merge.clashes[0].tag
+            )
+        new = merge.record
+        if conflict and encounter:
+            new = self._with_conflict(conflict, encounter, new, is_from_theirs=is_from_theirs)
+        if kept.iri in self._settled or not comparing.are_same(new, current):
+            self._planned[kept.iri] = new
+        elif not comparing.are_same(record, current):
+            message = "it has no change from the earlier version that it was made from; undo takes an edit back"
+            self._write.problems.append(
+                Problem("nothing to change", message, record=name_of(kept.iri, self._setup.base))
+            )
+
+    def _made_from(self, kept: KeptRecord, record: Record, encounter: Encounter | None, comparing: Comparing) -> Record:
+        """The version with the file's 005. If several have it, or an editor has set it anew, the most alike."""
+        earlier = [change.before for change in reversed(self._catalogue.history.changes_to(kept.iri).values())]
+        sources = dict.fromkeys(source for version in [kept.version, *earlier] for source in version if source)
+        versions = [*map(compact.parse, sources), *([encounter.theirs] if encounter else [])]
+        stamp, stamps = record.control("005").strip(), [one.control("005").strip() for one in versions]
+        if stamp and stamp < min(stamps):
+            message = f"its 005 ({stamp}) is older than that of any version in the store; export the record again"
+            raise RecordError(_NO_MARC_EDIT, message, "005")
+        stamped = [one for one, its_stamp in zip(versions, stamps, strict=True) if its_stamp == stamp]
+        older = [one for one, its_stamp in zip(versions, stamps, strict=True) if not stamp or its_stamp < stamp]
+        given = Counter(comparing.fields(record))
+
+        def distance(version: Record) -> int:
+            fields = Counter(comparing.fields(version))
+            return (fields - given).total() + (given - fields).total()
+
+        return min(stamped or older, key=distance)
+
+    def _with_conflict(
+        self, conflict: KeptProposal, encounter: Encounter, new: Record, *, is_from_theirs: bool
+    ) -> Record:
+        """An edit settles a conflict if it was made from the catalogue's version, or changes all that clashes."""
+        iri, comparing = encounter.kept.iri, encounter.comparing
+        old_fields, fields = comparing.fields(encounter.ours), comparing.fields(new)
+
+        def is_changed(tag: str, ours: Field | None) -> bool:
+            return ours not in fields if ours else any(one.tag == tag and one not in old_fields for one in fields)
+
+        clashes = encounter.merged(prefers_ours=True).clashes
+        is_turned = new.is_deleted != encounter.ours.is_deleted
+        if not (is_from_theirs or is_turned or all(is_changed(one.tag, one.ours) for one in clashes)):
+            message = f"the edit leaves what clashes as it was, so proposal {conflict.number} still needs a verdict"
+            self._write.problems.append(Problem("conflict", message, record=name_of(iri, self._setup.base)))
+            return new
+        self._settled[iri] = conflict
+        if is_from_theirs:
+            return new
+        edited = encounter.kept._replace(source=compact.write(new)[0])
+        return Encounter(edited, encounter.source, self._catalogue).merged(prefers_ours=True).record
+
+    def carry_out(self) -> None:
+        """First all but the new headings is applied. They come second, so that even the files' own links follow."""
+        catalogue, changes = self._catalogue, ChangeSet(self._write.reason)
+        headings: dict[str, tuple[Heading, Heading]] = {}
+        for iri, record in self._planned.items():
+            kept = catalogue.records.get(iri)
+            old = self._mapped(compact.parse(kept.source)) if kept else None
+            was, new = old and old.description.heading, self._mapped(record).description.heading
+            if kept and was and new and was.subfields != new.subfields and not record.is_deleted:
+                headings[iri] = was, new
+                record = _with_heading_of(compact.parse(kept.source), record)
+            conflict = self._settled.get(iri)
+            changes.edit(iri, kept, record, base=conflict.suggestion.intent["theirs"] if conflict else None)
+        for iri in self._settled:
+            catalogue.sendings.answer(iri)
+        self._write.problems += apply(catalogue, changes).warnings
+        if headings:
+            self._write.carry_out(
+                heading_edits(headings), amend=lambda planned: self._spell_headings(planned, headings)
+            )
+        for conflict in self._settled.values():
+            verdict = Verdict.now(REJECTED, (), "settled by an edit")
+            catalogue.proposals.decide(conflict.number, verdict, catalogue.history.current)
+
+    def _spell_headings(self, changes: ChangeSet, renamed: Iterable[str]) -> None:
+        """Each new heading is stored exactly as its file has it."""
+        for iri in renamed:
+            kept, planned = self._catalogue.records[iri], changes.records.get(iri)
+            followed = compact.parse((planned and planned.after.source) or kept.source)
+            changes.edit(iri, kept, _with_heading_of(self._planned[iri], followed))
+
+
+def _with_heading_of(other: Record, record: Record) -> Record:
+    old, new = heading_field(record), heading_field(other)
+    return record._replace(fields=[(new or field) if field == old else field for field in record.fields])
