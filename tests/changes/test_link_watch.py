@@ -80,7 +80,7 @@ def test_a_new_record_is_not_taken_back_while_a_later_link_has_its_id(filled):
         store, PROLOGUE + "INSERT DATA { a:n a rdac:Person ; rdfs:label 'Nová, Eva' ; rdaa:gender 'žena' }"
     )
     marc2rdf.update(store, "add-role", {"entity": "f", "role": "drt", "target": "n"})
-    with pytest.raises(marc2rdf.Marc2RdfError, match="would be cut"):
+    with pytest.raises(marc2rdf.Marc2RdfError, match="would be cut; first undo the later write"):
         marc2rdf.undo(store, made.number)
 
 
@@ -160,3 +160,12 @@ def test_a_shelfmark_that_moves_to_the_end_loses_its_full_stop(filled):
 def test_an_edit_that_takes_a_record_past_the_size_limit_is_refused(filled):
     with pytest.raises(marc2rdf.Marc2RdfError, match="larger than the limit of 5,000,000 bytes"):
         marc2rdf.update(filled(PERSON), "add-source", {"entity": "p", "source": "dlouhý " * 700_000})
+
+
+def test_a_rename_that_takes_over_a_cited_heading_says_so_and_a_new_record_does_not(filled):
+    store = filled(record("p", "100 1_ $aMala, E.$7p"), FILM)
+    done = rename(store, "p", "Malá, Eva")
+    assert [(one.kind, one.record) for one in done.problems] == [("link has moved", "f")]
+    assert marc2rdf.undo(store, done.number).problems == []
+    new = "INSERT DATA { a:n a rdac:Person ; rdfs:label 'Malá, Eva' ; rdaa:gender 'žena' }"
+    assert (marc2rdf.update(store, PROLOGUE + new).problems, director(store)) == ([], CZ + "n")

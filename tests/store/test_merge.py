@@ -246,3 +246,87 @@ def test_an_editions_main_entry_fits_the_winners_heading(filled, pair, lines, wa
 def test_rows_that_merge_in_a_circle_are_refused(filled):
     with pytest.raises(marc2rdf.Marc2RdfError, match=r"row 1, column winner: .* in a circle"):
         marc2rdf.merge(filled(*TWINS), rows=[{"loser": "p1", "winner": "p2"}, {"loser": "p2", "winner": "p1"}])
+
+
+def test_a_shipped_update_refuses_a_deleted_record_but_removes_a_link_to_one(filled):
+    film = record("f", "130 _0 $aHra", "500 1_ $aKdo, Jan$7d$4drt")
+    store = filled(*PEOPLE, record("d", "100 1_ $aKdo, Jan$7d", status="d"), film)
+    marc2rdf.merge(store, "p1", "p2")
+    with pytest.raises(marc2rdf.Marc2RdfError, match="'p1' is deleted, and was merged into p2"):
+        marc2rdf.update(store, "add-variant", {"entity": "p1", "variant": "Kdo, Q"})
+    with pytest.raises(marc2rdf.Marc2RdfError, match="target: record 'd' is deleted"):
+        marc2rdf.update(store, "add-role", {"entity": "f", "role": "aut", "target": "d"})
+    marc2rdf.update(store, "remove-role", {"entity": "f", "role": "drt", "target": "d"})
+    assert fields(store, "f", "5") == []
+
+
+def test_a_variant_in_other_signs_moves_or_is_shown(filled):
+    variants = ["400 0_ $aMalá E. M.", "400 1_ $aMalá, E. M.", "400 1_ $aMalá-Nová, Eva"]
+    store = filled(
+        record("p1", "100 1_ $aMalá, E.", *variants, "400 1_ $aMalá, EVA"),
+        record("p2", "100 1_ $aMalá, Eva", "400 1_ $aMalá Nová, Eva", "400 1_ $aMalá, E"),
+    )
+    done = marc2rdf.merge(store, "p1", "p2")
+    assert fields(store, "p2", "4") == ["400 1_ $aMalá Nová, Eva", "400 1_ $aMalá, E$0o", *variants]
+    assert any(one.kind == "left out" and "Malá, EVA" in one.message for one in done.problems)
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_a_heading_that_an_earlier_row_rewrote_survives_as_it_was(filled, dry_run):
+    names = {"w": "Walsrode", "o": "Valsrode", "s": "Stellichte (Walsrode)", "p": "Štelichte"}
+    store = filled(*(record(number, f"151 __ $a{name}") for number, name in names.items()))
+    rows = [{"loser": "w", "winner": "o"}, {"loser": "s", "winner": "p"}]
+    diff = marc2rdf.merge(store, rows=rows, dry_run=dry_run).diffs[CZ + "p"]
+    assert all(f"+ 451 __ $aStellichte ({name})" in diff for name in ("Walsrode", "Valsrode"))
+
+
+def test_a_place_keeps_its_own_form_as_a_subdivision(filled):
+    names = {"p1": "Pilsen", "p2": "Plzeň"}
+    store = filled(*(record(one, f"151 __ $a{name} (Česko)", f"781 _0 $zČesko$z{name}") for one, name in names.items()))
+    done = marc2rdf.merge(store, "p1", "p2")
+    assert fields(store, "p2", "7") == ["781 _0 $zČesko$zPlzeň"]
+    assert [(one.kind, one.field) for one in done.problems] == [("left out", "781")]
+
+
+@pytest.mark.parametrize("is_reversed", [False, True])
+def test_units_get_their_code_when_a_body_and_a_meeting_are_merged(filled, is_reversed):
+    forms = [("10", "Acme", "b", "e"), ("11", "Sjezd", "e", "j")]
+    (tag, name, unit, role), (new_tag, new_name, new_unit, new_role) = forms[::-1] if is_reversed else forms
+    store = filled(
+        record("p1", f"1{tag} 2_ $a{name}", origin="lc"),
+        record("p2", f"1{new_tag} 2_ $a{new_name}", origin="lc"),
+        record("u", f"1{tag} 2_ $a{name}.${unit}Výbor", origin="lc"),
+        record("c", "245 00 $aT", f"7{tag} 2_ $a{name}.${unit}Rada,${role}author", origin="lc"),
+    )
+    marc2rdf.merge(store, "p1", "p2")
+    assert fields(store, "u", "1") == [f"1{new_tag} 2_ $a{new_name}.${new_unit}Výbor"]
+    assert fields(store, "c", "7") == [f"7{new_tag} 2_ $a{new_name}.${new_unit}Rada,${new_role}author"]
+
+
+def test_of_two_fields_that_become_one_that_with_the_id_stays(filled):
+    people = [record("a", "100 1_ $aSmith, John", origin="lc"), record("b", "100 1_ $aSmith, John A.", origin="lc")]
+    lines = ["245 00 $aT", "600 10 $aSmith, John$0(DLC)a", "600 10 $aSmith, John A."]
+    store = filled(*people, record("c", *lines, origin="lc"))
+    marc2rdf.merge(store, "a", "b")
+    assert fields(store, "c", "6") == ["600 10 $aSmith, John A.$0(DLC)b"]
+
+
+def test_a_merge_leaves_no_variant_that_is_the_heading(filled):
+    works = [record(f"w{one}", f"100 1_ $a{name}.$tSůl") for one, name in enumerate(["Malá, Ev", "Malá, Eva"])]
+    store = filled(record("a", "100 1_ $aMalá, Ev"), record("b", "100 1_ $aMalá, Eva"), *works)
+    marc2rdf.merge(store, "w0", "w1")
+    marc2rdf.merge(store, "a", "b")
+    assert fields(store, "w1", "4") == []
+
+
+def test_a_genre_is_not_merged_into_a_topic_and_a_circle_of_terms_is_pointed_out(filled):
+    store = filled(
+        record("g", "155 __ $akočky"),
+        record("a", "150 __ $akočky", "550 __ $wg$ašelmy"),
+        record("b", "150 __ $akočka", "550 __ $wh$ašelmy"),
+        record("c", "150 __ $ašelmy"),
+    )
+    with pytest.raises(marc2rdf.Marc2RdfError, match="g is a 155, and that of b a 150"):
+        marc2rdf.merge(store, "g", "b")
+    problems = marc2rdf.merge(store, "a", "b").problems
+    assert [one.record for one in problems if "c is now both broader and narrower" in one.message] == ["b"]

@@ -89,5 +89,62 @@ def test_a_renamed_place_in_the_qualifier_of_a_body_is_pointed_out(place, tmp_pa
 
 def test_a_new_link_to_a_deleted_record_is_pointed_out(tmp_path):
     marc2rdf.load(tmp_path, given([record("a", "130 _0 $aHra"), record("d", "100 1_ $aMalá, Eva", status="d")]))
-    done = marc2rdf.update(tmp_path, "add-role", {"entity": "a", "role": "Režie", "target": "d"})
+    done = marc2rdf.update(tmp_path, PROLOGUE + "INSERT DATA { a:a rdaw:directorAgent a:d }")
     assert [(one.kind, one.record) for one in done.problems] == [("link to a deleted record", "a")]
+
+
+KING = "100 0_ $aJohn$bII,$cKing of France,$d1319-1364"
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("100 3_ $aMedici (Family :$d1400-1737)", "100 3_ $aMedici (Family :$d1400-1743)"),
+        ("100 3_ $aMedici (Family)", "100 3_ $aMedici (Family :$d1400-1743 :$cFlorence, Italy)"),
+        (KING, "100 1_ $aValois, Jean de,$d1319-1364"),
+        (KING, "100 0_ $aJean,$cDuke of Normandy,$d1319-1364"),
+        (KING, "100 0_ $aJean,$cSaint,$d1319-1364"),
+    ],
+)
+def test_a_family_keeps_its_subfields_and_a_surname_its_forenames(old, new, tmp_path):
+    marc2rdf.load(tmp_path, given([record("a", old, origin="lc")]))
+    marc2rdf.update(tmp_path, "rename", {"entity": "a", "heading": " ".join(text for _, text in field(new).subfields)})
+    assert returned(tmp_path)["a"].field("100") == field(new)
+
+
+@pytest.mark.parametrize("is_merge", [False, True])
+def test_a_240_that_keeps_an_expressions_old_heading_is_pointed_out(is_merge, tmp_path):
+    name = "100 1_ $aAusten, Jane"
+    records = [record(number, f"{name}.$tEmma.$l{language}") for number, language in (("e", "Česky"), ("f", "Czech"))]
+    marc2rdf.load(tmp_path, given([*records, record("r", name, "240 10 $aEmma.$lČesky", "245 10 $aEma")]))
+    renaming = {"entity": "e", "heading": "Austen, Jane. Emma. Slovensky"}
+    done = marc2rdf.merge(tmp_path, "e", "f") if is_merge else marc2rdf.update(tmp_path, "rename", renaming)
+    assert [(one.kind, one.record, one.field) for one in done.problems] == [("heading not followed", "r", "240")]
+
+
+@pytest.mark.parametrize(
+    ("place", "heading", "expected"),
+    [
+        ("k", "Senkadagala (Ceylon)", {("k", "781"), ("s", "752")}),
+        ("c", "Sri Lanka", {("k", "781"), ("s", "752")}),
+        ("a", "Beverwyck (N.Y.)", {("a", "781")}),
+    ],
+)
+def test_a_renamed_place_in_a_hierarchy_is_pointed_out(place, heading, expected, tmp_path):
+    lines = {
+        "c": ["151 __ $aCeylon"],
+        "k": ["151 __ $aKandy (Ceylon)", "781 _0 $zCeylon$zKandy"],
+        "a": ["151 __ $aAlbany (N.Y.)", "781 _0 $zNew York (State)$zAlbany"],
+        "r": ["245 00 $aT", "650 _0 $aTea$zCeylon$zKandy."],
+        "s": ["245 00 $aU", "752 __ $aCeylon$dKandy."],
+    }
+    marc2rdf.load(tmp_path, given([record(number, *one, origin="lc") for number, one in lines.items()]))
+    done = marc2rdf.update(tmp_path, "rename", {"entity": place, "heading": heading})
+    assert {(one.record, one.field) for one in done.problems if one.kind == "heading not followed"} == expected
+    assert place == "a" or heading.split(" (")[0] in str(returned(tmp_path)["r"].field("650"))
+
+
+def test_a_variant_that_has_become_the_heading_is_pointed_out(tmp_path):
+    marc2rdf.load(tmp_path, given([record("a", "100 1_ $aMalá, Eva,$d1900-", "400 1_ $aMalá, E.,$d1900-")]))
+    done = marc2rdf.update(tmp_path, "rename", {"entity": "a", "heading": "Malá, E., 1900-"})
+    assert [(one.kind, one.field) for one in done.problems] == [("variant is the heading", "400")]

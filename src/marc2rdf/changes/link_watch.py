@@ -24,6 +24,7 @@ class CutLink(NamedTuple):
     old: str
     namesakes: list[str]
     """The entities that have its heading, if there are now several."""
+    is_by_undo: bool = False
 
     def refusal(self, base: str) -> RecordError:
         """Return why an edit may not do this, and what would work."""
@@ -32,6 +33,11 @@ class CutLink(NamedTuple):
             message = (
                 f"the edit gives a second entity the heading '{self.label}', so this record's link to {old} "
                 "would be cut; tell the two headings apart"
+            )
+        elif self.is_by_undo:
+            message = (
+                f"its link to '{self.label}' ({old}) would be cut; "
+                "first undo the later write that made that link, or remove the link"
             )
         else:
             message = (
@@ -62,6 +68,7 @@ class LinkWatch:
         self._before = {entity: catalogue.links.made_by(entity) for entity in sorted(watched)}
         """For each entity, where its references led. Of one that is not changed, only those that have moved."""
         self._complete = watched
+        self._renamed: dict[str, bool] = {}
 
     def see(self, moved: list[MovedLink]) -> None:
         """Note links that lead elsewhere now."""
@@ -94,7 +101,7 @@ class LinkWatch:
                 catalogue.history.note_move(LinkMove(entity, old, new))
                 if old and new and not catalogue.triples.has_entity(old):
                     catalogue.redirects.add(old, new)
-                if old and self._has_id(new) and not self._has_id(old) and self._was_ambiguous(new):
+                if old and self._has_id(new) and not self._has_id(old) and self._is_unasked(new):
                     base, label = catalogue.setup.base, Reference.unpack(reference).label
                     message = (
                         f"its link to '{label}' now leads to {name_of(new, base)}; see whether that is the one meant"
@@ -104,6 +111,19 @@ class LinkWatch:
 
     def _has_id(self, entity: str) -> bool:
         return id_of(place_of_government(entity), self._catalogue.setup.base) is not None
+
+    def _is_unasked(self, new: str) -> bool:
+        """Whether links to a bare heading have come to an entity as a side effect. A new record is made for them."""
+        return self._was_ambiguous(new) or self._is_renamed(place_of_government(new))
+
+    def _is_renamed(self, entity: str) -> bool:
+        change = self._changes.records.get(entity)
+        if self._changes.undoes or not (change and change.before.source and change.after.source):
+            return False
+        if entity not in self._renamed:
+            was, now = (map_source(one, self._catalogue.setup) for one in (change.before.source, change.after.source))
+            self._renamed[entity] = was.entry.key != now.entry.key
+        return self._renamed[entity]
 
     def _was_ambiguous(self, new: str) -> bool:
         """A link that finds an entity which the change has not touched can only have lost that entity's namesake."""
@@ -166,7 +186,8 @@ class LinkWatch:
     def _cut(self, entity: str, packed: PackedRef, old: str) -> CutLink:
         reference, targets = Reference.unpack(packed), self._catalogue.targets
         is_ambiguous = targets.resolve(packed).outcome == Outcome.AMBIGUOUS
-        return CutLink(entity, reference.label, old, targets.owners(reference) if is_ambiguous else [])
+        namesakes = targets.owners(reference) if is_ambiguous else []
+        return CutLink(entity, reference.label, old, namesakes, is_by_undo=bool(self._changes.undoes))
 
 
 def after_load(

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.code_pages import decoded
@@ -26,6 +26,12 @@ _AS_FORMULA = re.compile(r'="([^"]*)"')
 """How programs keep Excel from dropping a number's leading zeros."""
 _LITERAL = r'(?:"[^"]*"|\\.)*'
 _PADDED = re.compile(rf"(?P<start>{_LITERAL})(?P<zeros>#*0*)(?:\.(?P<decimals>0+))?(?P<end>{_LITERAL})")
+_TEXT = re.compile(rf"(?P<start>{_LITERAL} ?)@(?P<end> ?{_LITERAL})")
+_SECTION = re.compile(r';((?:"[^"]*"|\\.|[^;])*)')
+_ONLY_LOOKS = re.compile(r'("[^"]*"|\\.)|[_*].|\[[^]]*\]')
+"""Padding, a colour or a locale in a format. The group is literal text, in which these signs mean nothing."""
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_NUMBER_SECTIONS = 3
 _DIGITS_KEPT_BY_EXCEL = 15
 
 
@@ -139,8 +145,6 @@ def _of_csv(text: str, name: str, count_headers: Callable[[Iterable[Cell]], int]
 
 
 def _of_workbook(data: bytes, name: str) -> list[Sheet]:
-    import openpyxl  # Only here, since it is slow to import.
-
     try:
         size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
         if size > LARGEST_WORKBOOK:
@@ -148,7 +152,7 @@ def _of_workbook(data: bytes, name: str) -> list[Sheet]:
                 f"{name}: unpacked it has over {LARGEST_WORKBOOK:,} bytes; divide it, or save it as CSV"
             )
         with warnings.catch_warnings(action="ignore"):  # They are about what openpyxl could not write back.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            book = _opened(data)
             sheets = [_of_worksheet(one, book, name) for one in book.worksheets if one.sheet_state == "visible"]
     except (Marc2RdfError, MemoryError):
         raise
@@ -157,6 +161,28 @@ def _of_workbook(data: bytes, name: str) -> list[Sheet]:
     if not sheets:
         raise Marc2RdfError(f"{name}: this is no XLSX file, or it is damaged; save it again as XLSX or CSV")
     return sheets
+
+
+def _opened(data: bytes) -> Any:
+    """openpyxl undoes one of Excel's escapes in shared texts, after which the others cannot be told from plain text."""
+    # Only here, since it is slow to import.
+    from openpyxl.cell.text import Text
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.xml import constants, functions
+
+    class Reader(ExcelReader):
+        def read_strings(self: Any) -> None:
+            if (part := self.package.find(constants.SHARED_STRINGS)) is None:
+                return
+            with self.archive.open(part.PartName[1:]) as xml:
+                for _, node in cast(Any, functions).iterparse(xml):
+                    if node.tag == f"{{{constants.SHEET_MAIN_NS}}}si":
+                        self.shared_strings.append(cast(Any, Text).from_tree(node).content)
+                        node.clear()
+
+    reader = Reader(io.BytesIO(data), read_only=True, data_only=True)
+    reader.read()
+    return reader.wb
 
 
 def _of_worksheet(worksheet: Any, book: Any, name: str) -> Sheet:
@@ -202,14 +228,19 @@ def _note_layout(sheet: Sheet, parser: Any) -> None:
 
 
 def _as_shown(cell: Any) -> Cell:
-    value, layout = cell.value, cell.number_format.partition(";")[0]
+    # A format has sections for positive numbers, negative ones, zero and text.
+    value, sections = cell.value, _SECTION.findall(f";{cell.number_format}")
+    layout = sections[0]
     if cell.data_type == "f":
         return Unreadable("its formula has no value; open the file in Excel, and save it again")
     if cell.data_type == "e":
         return Unreadable(f"it shows the error {value}")
     if isinstance(value, (str, bool)):
-        return str(value)
+        return _text_as_shown(str(value), sections)
     if isinstance(value, (int, float)):
+        is_hidden = (value < 0 and sections[1:2] == [""]) or (value == 0 and sections[2:3] == [""])
+        if is_hidden or not layout:
+            return Unreadable(f"its format ({cell.number_format}) hides {value}; empty it, or format it as text")
         return _number_as_shown(value, layout)
     signs = re.sub(r'"[^"]*"|\\.|\[[^]]*\]', "", layout).lower()
     if not isinstance(value, date) or ("y" not in signs and cell.number_format != "General"):
@@ -220,6 +251,22 @@ def _as_shown(cell: Any) -> Cell:
     return day[:7] if "m" in signs else day[:4]
 
 
+def _text_as_shown(text: str, sections: list[str]) -> Cell:
+    text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text).replace("\r\n", "\n")
+    text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")  # An escape may be half a character.
+    *for_numbers, last = sections
+    layout = _ONLY_LOOKS.sub(r"\1", last)
+    if not text.strip() or layout == "General" or (len(for_numbers) < _NUMBER_SECTIONS and "@" not in layout):
+        return text
+    if parts := _TEXT.fullmatch(layout):
+        return _unquoted(parts["start"]) + text + _unquoted(parts["end"])
+    return Unreadable(f"what its format ({';'.join(sections)}) shows of it is not certain; format it as text")
+
+
+def _unquoted(literal: str) -> str:
+    return re.sub(r'"|\\(?=.)', "", literal)
+
+
 def _number_as_shown(value: float, layout: str) -> Cell:
     if not abs(value) < 10**_DIGITS_KEPT_BY_EXCEL:
         return Unreadable("Excel keeps only 15 digits of a number; format the column as text and enter it again")
@@ -228,7 +275,7 @@ def _number_as_shown(value: float, layout: str) -> Cell:
     if layout in ("General", "@"):
         return f"{value:.15g}"
     parts = _PADDED.fullmatch(layout)
-    if not parts or value != int(value) or value < 0:
+    if not parts or not parts["zeros"] or value != int(value) or value < 0:
         return Unreadable(f"what its format ({layout}) shows of {value} is not certain; format it as text")
-    start, end = (re.sub(r'"|\\(?=.)', "", parts[side]) for side in ("start", "end"))
+    start, end = _unquoted(parts["start"]), _unquoted(parts["end"])
     return f"{start}{int(value):0{parts['zeros'].count('0')}}{end}"

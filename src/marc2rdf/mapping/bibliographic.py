@@ -95,15 +95,20 @@ def entry_heading(field: Field, conventions: Conventions, tag: str = "") -> Head
 
 def uniform_title(field: Field, out: Description) -> Heading | None:
     """Return the heading of a 130, or of a 240 after the name in the 1XX."""
-    title = entry_heading(field, out.conventions, "130")
+    return uniform_title_in(out.record, field, out.conventions)
+
+
+def uniform_title_in(record: Record, field: Field, conventions: Conventions) -> Heading | None:
+    """Return the same for a record that is not being mapped."""
+    title = entry_heading(field, conventions, "130")
     if not title or field.tag != "240":
         return title
-    main_entry = next(iter(out.record.tagged(*NAME_TAGS)), None)
-    name = entry_heading(main_entry, out.conventions) if main_entry else None
+    main_entry = next(iter(record.tagged(*NAME_TAGS)), None)
+    name = entry_heading(main_entry, conventions) if main_entry else None
     if not name or name.kind not in model.AGENTS:
         return title
     (_, beginning), *rest = title.subfields
-    return joined(name, list(name.subfields), [("t", beginning), *rest], out.conventions)
+    return joined(name, list(name.subfields), [("t", beginning), *rest], conventions)
 
 
 def is_collective(heading: Heading, conventions: Conventions) -> bool:

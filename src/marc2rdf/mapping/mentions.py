@@ -23,6 +23,8 @@ _HEADING_ENDINGS = tuple(tag[1:] for tag in HEADING_TAGS)
 _EXTENDING_CODES = frozenset("betkpnlsofh" + SUBDIVISIONS)
 _IN_A_QUALIFIER = re.compile("[(:,;)]")
 _END_OF_A_QUOTE = re.compile("[.;…]|--")
+PLACE_HIERARCHIES = ("662", "752")
+"""The bibliographic fields that name a place after those that it lies in."""
 _SOURCE, _DERIVATIVE = named("rdaw:P10190"), named("rdaw:P10148")
 
 
@@ -79,6 +81,8 @@ def mentions_in(mapped: Mapped) -> set[int]:
                     keys.update(_opening(*_END_OF_A_QUOTE.split(quote)[:3]))
         elif field.tag[0] in "145678" and is_heading_field(field, is_authority=is_authority):
             keys.update(_in_heading(field, is_own_name=is_authority and field.tag[0] in "14"))
+        elif field.tag in PLACE_HIERARCHIES and not is_authority:
+            keys.update(words_key(text) for code, text in field.subfields if code.isalpha())
     if out.heading and out.kind in model.TITLES:
         keys.update(map(longer_key, shorter_keys(out.heading, out.sort, out.conventions)))
         for link in out.links:

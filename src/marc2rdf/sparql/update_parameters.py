@@ -18,6 +18,8 @@ from marc2rdf.sparql.shipped_queries import Parameter
 
 ENTITY_KINDS = [kind for kind in model.KINDS if kind not in ("record", "unknown")]
 _GROUPS = {"agent": model.AGENTS, "entity": ENTITY_KINDS}
+_DELETED = "deleted"
+"""Among a parameter's types, it lets the entity be one whose record is deleted."""
 _MOST_NAMED = 5
 _AS_A_PROGRAM_WRITES = re.compile(r"(?P<number>\d+)[.,]0+|(?P<day>\d{4}-\d\d-\d\d)[ T]00:00(?::00)?")
 
@@ -63,8 +65,21 @@ def _term(text: str, parameter: Parameter, catalogue: Catalogue) -> str:
         if not address or not as_iri(address):
             raise Marc2RdfError(f"'{text}' is neither a web address nor a register with an id, such as 'wikidata Q42'")
         return address
-    kinds = [kind for name in parameter.type.split("|") for kind in _GROUPS.get(name, [name])]
-    return one_entity(text, kinds, catalogue)
+    names = parameter.type.split("|")
+    kinds = [kind for name in names if name != _DELETED for kind in _GROUPS.get(name, [name])]
+    entity = one_entity(text, kinds, catalogue)
+    if _DELETED not in names:
+        refuse_deleted(entity, catalogue)
+    return entity
+
+
+def refuse_deleted(entity: str, catalogue: Catalogue) -> None:
+    """Raise Marc2RdfError if an entity's record is deleted, and say where it has gone."""
+    kept, base = catalogue.records.get(entity), catalogue.setup.base
+    if kept and kept.is_deleted:
+        heirs = [name_of(value, base) for prop, value in catalogue.triples.about(entity) if prop == model.REPLACED_BY]
+        fate = f", and was merged into {heirs[0]}" if len(heirs) == 1 else ""
+        raise Marc2RdfError(f"record '{name_of(entity, base)}' is deleted{fate}")
 
 
 def _date(text: str) -> str:

@@ -10,16 +10,18 @@ from marc2rdf.files.paths import PathLike
 from marc2rdf.files.tables import VERDICT, Rows, read_table, verdicts_in
 from marc2rdf.mapping import model
 from marc2rdf.mapping.entry import mapped_source
+from marc2rdf.mapping.headings.heading import HEADING_TAGS
 from marc2rdf.mapping.iris import government_of, name_of, owner
 from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.marc import compact
-from marc2rdf.marc.record import UNDIFFERENTIATED
-from marc2rdf.rdf.terms import DEPRECATED, TRUE, Triple
-from marc2rdf.sparql.update_parameters import ENTITY_KINDS, kind_of, one_entity
+from marc2rdf.marc.record import UNDIFFERENTIATED, Record
+from marc2rdf.rdf.terms import DEPRECATED, TRUE, Triple, named
+from marc2rdf.sparql.update_parameters import ENTITY_KINDS, kind_of, one_entity, refuse_deleted
 from marc2rdf.store.editing import Editing, Update, editing
 from marc2rdf.way_back.editing.edited_graph import Edits
-from marc2rdf.way_back.editing.merging import merged, with_fitting_main_entry
+from marc2rdf.way_back.editing.merging import merged, with_fitting_main_entry, without_repeats
 
+_BROADER, _NARROWER = named("skos:broader"), named("skos:narrower")
 _COLUMNS = ("loser", "winner")
 DUPLICATES_COLUMNS = ("score", "loser heading", "winner heading", "reasons", "class")
 """The other columns of the table that `duplicates` writes."""
@@ -138,8 +140,7 @@ def _live_authority(text: str, catalogue: Catalogue) -> str:
     kept = catalogue.records.get(entity)
     if kept is None:
         raise Marc2RdfError(f"'{text}' is only cited, and has no record in this store")
-    if kept.is_deleted:
-        raise Marc2RdfError(f"record '{text}' is deleted")
+    refuse_deleted(entity, catalogue)
     record = compact.parse(kept.source)
     if not record.is_authority:
         raise Marc2RdfError(f"'{text}' is no authority record")
@@ -155,15 +156,22 @@ def merge_pair(loser: str, winner: str, edit: Editing) -> None:
     """Give the winner the loser's fields and the links to it, in one change set."""
     catalogue, base = edit.catalogue, edit.catalogue.setup.base
 
+    _refuse_other_sort_of_term(loser, winner, edit)
+    neighbours = {winner, *catalogue.links.entities_citing(loser)}
+    circles = _circles(neighbours, catalogue)
+
     def take_over_fields(changes: ChangeSet) -> None:
         kept, planned = catalogue.records[winner], changes.records.get(winner)
         relinked = compact.parse(planned.after.source if planned and planned.after.source else kept.source)
         gone = compact.parse(catalogue.records[loser].source)
-        record, left_out = merged(relinked, gone, catalogue.setup, catalogue.targets.resolve)
+        record, left_out = merged(
+            relinked, gone, catalogue.setup, catalogue.targets.resolve, _as_found(loser, catalogue)
+        )
         if planned or record != relinked:
             changes.edit(winner, kept, record)
         if kind_of(winner, catalogue) in model.TITLES:
             _fit_editions(changes, mapped_source(kept.source, catalogue.setup), catalogue)
+        _drop_repeats(changes, catalogue)
         for field, reason, is_clash in left_out:
             message = f"'{field}' of {name_of(loser, base)} is left out, since {reason}"
             kind = "facts clash" if is_clash else "left out"
@@ -173,6 +181,44 @@ def merge_pair(loser: str, winner: str, edit: Editing) -> None:
     edit.carry_out(_relinking(loser, winner, catalogue), successors, take_over_fields)
     if still := [name_of(one, base) for one in catalogue.links.entities_citing(loser) if one != loser]:
         raise refusal(edit.reason, [f"{name} would still cite {name_of(loser, base)}" for name in still])
+    for entity, other in sorted(_circles(neighbours, catalogue) - circles):
+        message = f"{name_of(other, base)} is now both broader and narrower than it; remove one of the two links"
+        edit.problems.append(Problem("facts clash", message, record=name_of(entity, base)))
+
+
+def _refuse_other_sort_of_term(loser: str, winner: str, edit: Editing) -> None:
+    """A topic, a genre and a subdivision are all concepts, but a field for one cannot hold another."""
+    catalogue, base = edit.catalogue, edit.catalogue.setup.base
+    if kind_of(winner, catalogue) != "concept":
+        return
+    gone, kept = (compact.parse(catalogue.records[one].source).tagged(*HEADING_TAGS)[0].tag for one in (loser, winner))
+    if gone != kept:
+        cause = f"the heading of {name_of(loser, base)} is a {gone}, and that of {name_of(winner, base)} a {kept}"
+        raise refusal(edit.reason, [f"{cause}; they are different sorts of term"])
+
+
+def _circles(entities: set[str], catalogue: Catalogue) -> set[tuple[str, str]]:
+    """Each of these entities with whatever it has as both a broader and a narrower term."""
+    found: set[tuple[str, str]] = set()
+    for entity in entities:
+        said = set(catalogue.triples.about(entity))
+        found.update((entity, value) for prop, value in said if prop == _BROADER and (_NARROWER, value) in said)
+    return found
+
+
+def _as_found(entity: str, catalogue: Catalogue) -> Record | None:
+    """A record as it was before this write, if an earlier part of the write has changed it."""
+    change = catalogue.history.changes_to(entity).get(catalogue.history.current or 0)
+    return compact.parse(change.before.source) if change and change.before.source else None
+
+
+def _drop_repeats(changes: ChangeSet, catalogue: Catalogue) -> None:
+    for iri, change in changes.records.items():
+        if change.before.source and change.after.source:
+            after = mapped_source(change.after.source, catalogue.setup)
+            record = without_repeats(compact.parse(change.before.source), after)
+            if record != compact.parse(after.source):
+                changes.edit(iri, catalogue.records[iri], record, change.cause)
 
 
 def _fit_editions(changes: ChangeSet, winner: Mapped, catalogue: Catalogue) -> None:

@@ -9,16 +9,16 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from marc2rdf.mapping.bibliographic import uniform_title_in
 from marc2rdf.mapping.headings.heading import SUBDIVISIONS, Heading, heading_of, make_heading, part_of
 from marc2rdf.mapping.headings.inner import Quote, contained, quote_in, with_inner
-from marc2rdf.mapping.headings.joins import joined
-from marc2rdf.mapping.mentions import is_heading_field
+from marc2rdf.mapping.headings.joins import SUBORDINATE_UNIT, joined, under
+from marc2rdf.mapping.mentions import PLACE_HIERARCHIES, is_heading_field, words_key
 from marc2rdf.marc.record import Field, Record, Subfield
 from marc2rdf.marc.text import folded, key_of
 from marc2rdf.profiles.conventions import Conventions
 
 _QUALIFIER = re.compile(r"\(([^()]+)\)")
-_SUBORDINATE_UNIT = {"110": "b", "111": "e"}
 _SUBDIVISION_TAGS = {"x": ("180",), "z": ("181", "151"), "y": ("182", "148"), "v": ("185",)}
 
 
@@ -29,6 +29,11 @@ class Rename(NamedTuple):
     old: Heading
     is_sole_owner: bool
     """Whether no other entity had that heading. Only then is a use without an id sure to mean this one."""
+
+    def mention_keys(self) -> set[int]:
+        """Return the keys of the records that may use the old heading. After a wider place, one has no qualifier."""
+        label = self.old.label
+        return {words_key(label), words_key(label.partition(" (")[0] if self.old.tag == "151" else label)}
 
 
 class _Use(NamedTuple):
@@ -134,13 +139,29 @@ class Renames:
                 _, _, wider = part.rpartition(", ")
                 yield from filter(None, (self._by_heading.get(("151", key_of(name))) for name in (part, wider)))
 
+    def _in_hierarchy(self, field: Field, *, is_authority: bool) -> Iterator[Rename]:
+        """The renamed places in a run such as `$zCzech Republic$zPilsen`, where the wider stands for the qualifier."""
+        if field.tag in PLACE_HIERARCHIES and not is_authority:
+            places = names = field.values("abcdfg")
+        else:
+            places = field.values("z") if is_heading_field(field, is_authority=is_authority) else []
+            names = places[:1] if field.tag == "781" else []
+        names = [*names, *(f"{place} {wider}" for wider, place in pairwise(places))]
+        yield from filter(None, (self._by_heading.get(("151", key_of(name))) for name in names))
+
     def uses_in(self, record: Record, conventions: Conventions) -> Iterator[tuple[Field, Rename]]:
         """Yield each field of a record that has an old heading in it, with that heading's rename."""
         is_authority = record.is_authority
         for field in record.fields:
+            yield from ((field, rename) for rename in self._in_hierarchy(field, is_authority=is_authority))
             if is_authority and field.tag in conventions.quoting_notes:
                 for code, text in field.subfields:
                     yield from ((field, rename) for rename, _ in self._quoted(code, text))
+            elif field.tag == "240" and not is_authority and not field.values("017"):
+                # Without an id it links at most to the work, and so does not follow an expression.
+                title = uniform_title_in(record, field, conventions)
+                if title and title.tag != "130" and (rename := self.whole(title)):
+                    yield field, rename
             elif is_heading_field(field, is_authority=is_authority) and (heading := heading_of(field, conventions)):
                 heading = without_volume(heading, field, conventions)
                 yield from ((field, use.rename) for use in self._uses_inside(heading, conventions))
@@ -165,7 +186,7 @@ def _extends(heading: Heading, index: int) -> bool:
     if code in SUBDIVISIONS or index == heading.title_start:
         return True
     if index < heading.title_start:
-        return code == _SUBORDINATE_UNIT.get(heading.tag)
+        return code == SUBORDINATE_UNIT.get(heading.tag)
     return code in "pklsofh" or (code == "n" and before.endswith("."))
 
 
@@ -177,6 +198,7 @@ def _with_run_replaced(heading: Heading, use: _Use, new: Heading, conventions: C
         return make_heading(heading.tag, heading.indicators, before + run + rest, conventions)
     if (heading.tag, new.tag) == ("110", "151"):
         new = make_heading(heading.tag, heading.indicators, [("a", new.label)], conventions)
+    rest = under(new, heading, rest)
     if not rest:
         return new
     (next_code, _), *_ = rest

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from marc2rdf.mapping.headings.heading import SUBDIVISIONS, Heading, bare, label_of, make_heading, shown
 from marc2rdf.mapping.headings.recoding import recoded
 from marc2rdf.marc.record import Subfield
+from marc2rdf.marc.text import folded
 from marc2rdf.profiles.conventions import Conventions
 
 _DATES = r"(?:[^\W\d]+\.? ){0,3}-?\d{1,4}[^,()]*(?:, \d[^,()]*)?"
@@ -17,6 +18,12 @@ _NAME_AND_TITLE = re.compile(
     r"(?P<name>[^.]+?(?:\. ?[^.]*?)?, ?(?:asi |ca\. )?\d{3,4}\??-(?:(?:asi |ca\. )?\d{3,4}\??\.|(?= \D))) (?P<title>.+)"
 )
 _TAGS = {"person": "100", "family": "100", "body": "110", "place": "151", "timespan": "148", "concept": "150"}
+_TITLES = frozenset(
+    """saint st blessed apostle pope antipope king queen prince princess emperor empress sultan bishop abbot brother
+    sister father mother master sir lady lord heiliger heilige papst könig königin kaiser kaiserin bruder schwester
+    meister""".split()  # noqa: SIM905
+)
+"""Words after a forename that have a capital and are no name."""
 _IN_FIRST_INDICATOR = ("130", "630", "730", "740")
 _IN_SECOND_INDICATOR = ("222", "240", "242", "243", "245", "440", "830")
 _IN_AUTHORITY_RECORDS = ("130", "430", "530")
@@ -84,10 +91,16 @@ def respelled(old: Heading, label: str, conventions: Conventions) -> Heading:
             value = value.removesuffix("--")
         if value.strip():
             subfields.append((cut.code, value.strip()))
-    if old.tag == "100":
-        subfields = _with_dates_in_place(subfields)
-    subfields = recoded(old.tag, subfields, old.subfields, conventions)
-    new = _finished(old.tag, old.indicators, subfields, conventions)
+    indicators = old.indicators
+    if old.tag == "100" and (family := _family(subfields, old)):
+        subfields = family
+    else:
+        subfields = _with_dates_in_place(subfields) if old.tag == "100" else subfields
+        subfields = recoded(old.tag, subfields, old.subfields, conventions)
+    if old.tag == "100" and _is_now_inverted(subfields, old):
+        (_, surname), (_, forenames), *rest = subfields
+        indicators, subfields = "1 ", [("a", f"{surname} {forenames}"), *rest]
+    new = _finished(old.tag, indicators, subfields, conventions)
     if old.kind in ("work", "expression") and new.kind not in ("work", "expression"):
         return title_from_prose(label, conventions) or new
     if conventions.punctuated and new.label != label:
@@ -128,6 +141,39 @@ def _places_of_kept_words(old: str, new: str) -> dict[int, int]:
     matcher = SequenceMatcher(None, [word.group() for word in before], [word.group() for word in after], autojunk=False)
     pairs = ((match.a + step, match.b + step) for match in matcher.get_matching_blocks() for step in range(match.size))
     return {before[was].start(): after[now].start() for was, now in pairs}
+
+
+def _family(subfields: list[Subfield], old: Heading) -> list[Subfield]:
+    """A family's qualifier has its type in $a, and then its dates, its place and a member. Empty for other names."""
+    end = next((index for index, (code, _) in enumerate(subfields) if code in "tk" + SUBDIVISIONS), len(subfields))
+    if not (old.indicators.startswith("3") and end):
+        return []
+    name, *parts = re.split(r"(?<= :) ", label_of(subfields[:end]))
+    if not parts or "(" not in name:
+        return []
+    known = {folded(text): code for code, text in old.subfields}
+    codes = [known.get(folded(part)) or _code_in_family(part) for part in parts]
+    return [("a", name), *zip(codes, parts, strict=True), *subfields[end:]]
+
+
+def _code_in_family(part: str) -> str:
+    if not re.search(r"\d", part):
+        return "c"
+    return "g" if re.match(r"\D+, ", part) else "d"
+
+
+def _is_now_inverted(subfields: list[Subfield], old: Heading) -> bool:
+    """Whether a surname and forenames have taken the places of a forename and its title."""
+    if not old.indicators.startswith("0") or [code for code, _ in subfields[:2]] != ["a", "c"]:
+        return False
+    (_, name), (_, addition), *_ = subfields
+    was = {code: set(folded(text).split()) for code, text in reversed(old.subfields)}
+    words = addition.rstrip(",.").split()
+    while words and words[-1].islower():
+        words.pop()  # A particle ends forenames, as in "Jean de", and stands inside a title.
+    is_new = set(folded(name).split()) != was.get("a") and was.get("c", set()).isdisjoint(map(folded, words))
+    are_names = bool(words) and all(word[0].isupper() and "," not in word for word in words)
+    return name.endswith(",") and is_new and are_names and _TITLES.isdisjoint(map(folded, words))
 
 
 def _with_dates_in_place(subfields: list[Subfield]) -> list[Subfield]:

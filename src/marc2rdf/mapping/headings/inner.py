@@ -9,11 +9,10 @@ from typing import NamedTuple
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings import heading as headings
 from marc2rdf.mapping.headings.heading import Heading, make_heading
-from marc2rdf.mapping.headings.joins import with_contained
+from marc2rdf.mapping.headings.joins import SUBORDINATE_UNIT, with_contained
 from marc2rdf.mapping.headings.qualifiers import classified
 from marc2rdf.profiles.conventions import Conventions
 
-_SUBORDINATE_UNIT = {"110": "b", "111": "e"}
 IN_A_QUALIFIER = (model.THEATRE, model.PLACE_OF_CONFERENCE, model.PART_OF_PLACE)
 INNER_PROPERTIES = (model.WORK_EXPRESSED, model.CREATOR, model.PART_OF_WORK, model.SUPERIOR, *IN_A_QUALIFIER)
 """The properties that lead to the headings inside a heading."""
@@ -58,7 +57,7 @@ def contained(heading: Heading, conventions: Conventions) -> list[Inner]:
 
 
 def _superior(heading: Heading, conventions: Conventions) -> Heading | None:
-    units = [index for index, (code, _) in enumerate(heading.subfields) if code == _SUBORDINATE_UNIT[heading.tag]]
+    units = [index for index, (code, _) in enumerate(heading.subfields) if code == SUBORDINATE_UNIT[heading.tag]]
     return headings.part_of(heading, heading.subfields[: units[-1]], conventions) if units and units[-1] else None
 
 

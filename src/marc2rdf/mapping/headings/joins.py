@@ -4,6 +4,8 @@ from marc2rdf.mapping.headings.heading import Heading, make_heading, punctuated
 from marc2rdf.marc.record import Subfield
 from marc2rdf.profiles.conventions import Conventions
 
+SUBORDINATE_UNIT = {"110": "b", "111": "e"}
+
 
 def joined(like: Heading, first: list[Subfield], rest: list[Subfield], conventions: Conventions) -> Heading:
     """Return two runs of subfields as one heading, with the profile's punctuation where they meet."""
@@ -23,6 +25,12 @@ def joined(like: Heading, first: list[Subfield], rest: list[Subfield], conventio
     return make_heading(like.tag, like.indicators, first + rest, conventions)
 
 
+def under(new: Heading, old: Heading, rest: list[Subfield]) -> list[Subfield]:
+    """Return what followed one name as it follows another. A body has its units in $b, and a meeting in $e."""
+    was, now = SUBORDINATE_UNIT.get(old.tag), SUBORDINATE_UNIT.get(new.tag)
+    return [(now if now and code == was else code, text) for code, text in rest]
+
+
 def with_contained(outer: Heading, old: Heading, new: Heading, conventions: Conventions) -> Heading:
     """Return a heading in which the name, the whole or the work that it contains has changed."""
     if outer.kind == "expression" and old.kind == "work":
@@ -30,4 +38,4 @@ def with_contained(outer: Heading, old: Heading, new: Heading, conventions: Conv
         rest = [(code, value) for code, value in after_title if code in conventions.expression_subfields]
     else:
         rest = list(outer.subfields[len(old.subfields) :])
-    return joined(new, list(new.subfields), rest, conventions)
+    return joined(new, list(new.subfields), under(new, outer, rest), conventions)

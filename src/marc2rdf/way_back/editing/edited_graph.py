@@ -12,7 +12,6 @@ from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.headings.heading import Heading, heading_of
 from marc2rdf.mapping.iris import government_of, id_of, is_government, owner
 from marc2rdf.mapping.mapper import Mapped
-from marc2rdf.mapping.mentions import words_key
 from marc2rdf.mapping.view import Said, Statement
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field
@@ -283,7 +282,7 @@ def _using_old_headings(
     catalogue: Catalogue, graph: EditedGraph, renames: list[Rename], known: Container[str]
 ) -> Iterator[tuple[str, str]]:
     """No link leads to a heading that only begins with a renamed one, so the index of headings is asked."""
-    candidates = catalogue.names.records_mentioning(words_key(rename.old.label) for rename in renames)
+    candidates = catalogue.names.records_mentioning(key for rename in renames for key in rename.mention_keys())
     for kept in catalogue.records.listed(iri for iri in candidates if iri not in known):
         mapped = mapped_source(kept.source, catalogue.setup)
         for _, rename in graph.renames.uses_in(mapped.record, mapped.profile.conventions):
@@ -321,15 +320,22 @@ def leftovers(
         return
     graph, setup = KeptGraph(catalogue), catalogue.setup
     old_headings = Renames(renames, graph.heading)
-    candidates = set(catalogue.names.records_mentioning(words_key(rename.old.label) for rename in renames))
-    for kept in catalogue.records.listed(iri for iri in entities if iri in candidates):
+    candidates = set(catalogue.names.records_mentioning(key for rename in renames for key in rename.mention_keys()))
+    places = {rename.entity: rename for rename in renames if rename.old.tag == "151"}
+    for kept in catalogue.records.listed(iri for iri in entities if iri in candidates or iri in places):
         if kept.is_deleted:
             continue
         mapped = mapped_source(kept.source, setup)
-        for field, rename in dict.fromkeys(old_headings.uses_in(mapped.record, mapped.profile.conventions)):
+        uses = list(old_headings.uses_in(mapped.record, mapped.profile.conventions))
+        if kept.iri in places:
+            # A place's own 781 is its heading as a subdivision, even where that spells the qualifier otherwise.
+            own, found = places[kept.iri], {field for field, _ in uses}
+            uses += [(one, own) for one in mapped.record.tagged("781") if one not in found and _ends_in(one, own.old)]
+        for field, rename in dict.fromkeys(uses):
             new = graph.heading(successors.get(rename.entity, rename.entity), graph.conventions)
             # A new heading may hold the old one, as when it only gains a date.
-            if new and folded(new.label) in folded(" ".join(text for _, text in field.subfields)):
+            spellings = ([text for _, text in field.subfields], field.values("z")[::-1])
+            if new and any(folded(new.label) in folded(" ".join(texts)) for texts in spellings):
                 continue
             if not _names_another(field, rename, mapped):
                 cause = "it is not linked to that entity" if rename.is_sole_owner else "another entity has it too"
@@ -337,6 +343,11 @@ def leftovers(
                     f"'{field}' keeps the old heading '{rename.old.label}', since {cause}; see whether it should change"
                 )
                 yield Leftover(kept.iri, field.tag, message)
+
+
+def _ends_in(field: Field, place: Heading) -> bool:
+    """Whether a field's last $z is a place's name without its qualifier."""
+    return [folded(text) for text in field.values("z")[-1:]] == [folded(place.label.partition(" (")[0])]
 
 
 def _names_another(field: Field, rename: Rename, mapped: Mapped) -> bool:

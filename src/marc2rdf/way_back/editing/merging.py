@@ -13,9 +13,11 @@ from marc2rdf.mapping.headings.heading import HEADING_TAGS, NAME_TAGS, Heading, 
 from marc2rdf.mapping.iris import RecordId, fragment
 from marc2rdf.mapping.linker import Unlinked
 from marc2rdf.mapping.mapper import Mapped, map_record, rules_for
+from marc2rdf.mapping.mentions import is_heading_field
 from marc2rdf.mapping.reference import Resolve
 from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.mapping.setup import Setup
+from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field, Record, Subfield, insert_in_tag_order
 from marc2rdf.marc.text import cleaned, cleaned_field, folded
 from marc2rdf.profiles.conventions import Conventions
@@ -29,6 +31,7 @@ _LINKAGE = re.compile(r"(?P<tag>\d{3})-(?P<occurrence>\d+)(?P<script>.*)")
 Words = frozenset[Subfield]
 Saying = tuple[str, str]
 """A property and its value."""
+Spelling = tuple[str, ...]
 
 
 class LeftOut(NamedTuple):
@@ -46,12 +49,19 @@ class MergedRecord(NamedTuple):
     left_out: list[LeftOut]
 
 
-def merged(winner: Record, loser: Record, setup: Setup, resolve: Resolve) -> MergedRecord:
-    """Move over whatever the loser has that the winner does not, unless the winner says otherwise."""
+def merged(
+    winner: Record, loser: Record, setup: Setup, resolve: Resolve, earlier: Record | None = None
+) -> MergedRecord:
+    """Move over whatever the loser has that the winner does not, unless the winner says otherwise.
+
+    `earlier` is the loser as it was before the same write changed it. Its heading becomes a variant too.
+    """
     mapped = map_record(loser, setup.profiles, setup.base)
     merging = _Merging(winner, setup, resolve, mapped.description.iri)
     fields = [field for field in loser.fields if field.data is None]
     offered = sorted(_with_new_pairs(fields, winner), key=lambda field: field.tag not in HEADING_TAGS)
+    former = [one for one in earlier.tagged(*HEADING_TAGS) if one not in fields] if earlier else []
+    offered += [one.having(subfield for subfield in one.subfields if subfield[0] not in "68") for one in former]
     for field in offered + _own_number(mapped):
         if field.tag not in _OF_THE_RECORD_ITSELF:
             merging.offer(field)
@@ -75,6 +85,39 @@ def with_fitting_main_entry(edition: Record, work: Heading, conventions: Convent
                 break
         insert_in_tag_order(fields, main)
     return Record(edition.leader, fields)
+
+
+def new_twins(before: Record, after: Record, conventions: Conventions) -> list[Field]:
+    """Return the variants that a change has made the same as their record's heading."""
+
+    def twins(record: Record) -> list[Field]:
+        names = [(one, heading_of(cleaned_field(one), conventions)) for one in record.fields if one.tag[0] in "14"]
+        own = [_spelling(name) for one, name in names if name and one.tag in HEADING_TAGS]
+        return [one for one, name in names if name and one.tag[0] == "4" and _spelling(name) in own]
+
+    found = twins(after) if after.is_authority and not after.is_deleted else []
+    return [one for one in found if one not in twins(before)]
+
+
+def without_repeats(before: Record, after: Mapped) -> Record:
+    """Take out the fields that a merge has made needless: a variant that is the heading, and a link beside a fuller."""
+    record = compact.parse(after.source)
+    needless = []
+    for twin in new_twins(before, record, after.profile.conventions):
+        usual = [one for rule in rules_for(after, twin) for one in rule.added]
+        if all(one[0] in heading_codes(twin.tag) - {"i"} or one in usual for one in twin.subfields):
+            needless.append(twin)
+    old = set(before.fields)
+    with_ids = {_without_ids(one) for one in record.fields if one not in old and one.values("017")}
+    for field in record.fields:
+        is_link = field.tag[0] in "5678" and is_heading_field(field, is_authority=record.is_authority)
+        if is_link and field in old and not field.values("0167") and _without_ids(field) in with_ids:
+            needless.append(field)
+    return Record(record.leader, [one for one in record.fields if one not in needless])
+
+
+def _without_ids(field: Field) -> tuple[str, str, Words]:
+    return field.tag, field.indicators, frozenset(word for word in _words(field) if word[0] not in "017")
 
 
 def _own_number(loser: Mapped) -> list[Field]:
@@ -136,7 +179,7 @@ class _Merging:
         self._by_tag: dict[str, list[int]] = {}
         self._having: dict[tuple[str, Subfield], set[int]] = {}
         self._saying: dict[str, dict[str, int]] = {}
-        self._named: dict[str, int] = {}
+        self._named: dict[str, dict[Spelling, int]] = {}
         self._targets: set[str] = set()
         self.left_out: list[LeftOut] = []
         for field in winner.fields:
@@ -157,13 +200,12 @@ class _Merging:
         for prop, value in self._said(field) if field.data is None else ():
             self._saying.setdefault(prop, {}).setdefault(value, place)
             self._targets.add(value)
-        if key := self._name_in(field):
-            self._named.setdefault(key, place)
+        if name := self._name_in(field):
+            self._named.setdefault(name.key, {}).setdefault(_spelling(name), place)
 
-    def _name_in(self, field: Field) -> str:
+    def _name_in(self, field: Field) -> Heading | None:
         is_name = field.tag in HEADING_TAGS or field.tag.startswith("4")
-        heading = heading_of(cleaned_field(field), self._mapped.profile.conventions) if is_name else None
-        return heading.key if heading else ""
+        return heading_of(cleaned_field(field), self._mapped.profile.conventions) if is_name else None
 
     def _said(self, field: Field) -> set[Saying]:
         """What a field would say in the winner's record, apart from what only qualifies a statement."""
@@ -187,11 +229,15 @@ class _Merging:
         elif field.tag in _NUMBERS and not self._has(field):
             field = field.having(("z" if code == "a" else code, text) for code, text in field.subfields)
         rule = next(iter(rules_for(self._mapped, field)), None)
+        if (name := self._name_in(field)) and name.key in self._named:
+            self._offer_namesake(field, name)
+            return
         if self._has(field):
             return
-        if (namesake := self._named.get(self._name_in(field))) is not None:
-            if self._fields[namesake].tag not in HEADING_TAGS:
-                self._complete(namesake, field)
+        if field.tag == "781" and (
+            own := [one for one in self._winner.tagged("781") if _scheme(one) == _scheme(field)]
+        ):
+            self.left_out.append(LeftOut(field, f"the winner's form as a subdivision is {own[0]}"))
             return
         pieces = rule.pieces(field) if rule else []
         # What no rule reads, such as a private note, belongs to each of the field's values.
@@ -200,6 +246,18 @@ class _Merging:
         left_out = {index for one in unwanted for index in one.own}
         if not pieces or len(unwanted) < len(pieces):
             self._add(_part(field, [index for index in range(len(field.subfields)) if index not in left_out]), rule)
+
+    def _offer_namesake(self, field: Field, name: Heading) -> None:
+        """A name that differs from one of the winner's in its case, signs or type is a variant of its own."""
+        places = self._named[name.key]
+        same, first = places.get(_spelling(name)), self._fields[min(places.values())]
+        if same is not None:
+            if self._fields[same].tag not in HEADING_TAGS and not self._has(field):
+                self._complete(same, field)
+        elif first.tag in HEADING_TAGS:
+            self.left_out.append(LeftOut(field, f"it differs from {first} only in its case, signs or coding"))
+        else:
+            self._put(field, field, None)
 
     def _as_variant(self, field: Field) -> Field:
         variant = Field("4" + field.tag[1:], field.indicators, ())
@@ -302,6 +360,15 @@ class _Merging:
                 after = next(index for index, field in enumerate(fields, 1) if field is new[0])
                 fields[after:after] = new[1:]
         return Record(self._winner.leader, fields)
+
+
+def _scheme(field: Field) -> tuple[str, str]:
+    return field.indicators[1], field.first("2")
+
+
+def _spelling(name: Heading) -> Spelling:
+    """The marks that end subfields make no other spelling."""
+    return name.tag, name.indicators[0], *(text.rstrip(" .,:;") for _, text in name.subfields)
 
 
 def _paired_or_alone(field: Field, pairs: set[str]) -> Field:

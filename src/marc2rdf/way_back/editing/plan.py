@@ -26,6 +26,7 @@ from marc2rdf.marc.leader import with_status
 from marc2rdf.marc.record import Record, insert_in_tag_order, without_deletion_marks
 from marc2rdf.rdf.terms import Triple, is_literal, quoted, text_of
 from marc2rdf.way_back.editing.edited_graph import EditedGraph, Edits, KeptGraph, affected_records, leftovers
+from marc2rdf.way_back.editing.merging import new_twins
 from marc2rdf.way_back.editing.revision import revise, says_the_same
 from marc2rdf.way_back.editing.safeguards import (
     Addition,
@@ -113,6 +114,8 @@ class EditRun:
             )
         outcome.warnings += warnings
         self._redirect(new_headings)
+        if new_headings:
+            self._warn_of_twins()
         outcome.changed = list(self._changes.records)
         outcome.unheld = [
             one for one in self._edits.listed(added=True, only_open=True) if owner(one.subject) not in outcome.refused
@@ -121,6 +124,14 @@ class EditRun:
         for entity, tag, message in leftovers(list(causes), renames, graph.successors, catalogue):
             self._warn("heading not followed", entity, message, tag)
         return outcome
+
+    def _warn_of_twins(self) -> None:
+        for iri, change in self._changes.records.items():
+            before, after = change.before.source, change.after.source
+            if before and after and self._outcome.refused.isdisjoint([iri, change.cause]):
+                for twin in new_twins(compact.parse(before), compact.parse(after), self._graph.conventions):
+                    message = f"the variant '{twin}' is now the same as the heading; delete it, or make it the old one"
+                    self._warn("variant is the heading", iri, message, twin.tag)
 
     def _redirect(self, new_headings: dict[str, Heading | None]) -> None:
         """The IRI of an entity without a record is made of its heading, so a renamed one has another now."""

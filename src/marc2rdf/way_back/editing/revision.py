@@ -175,7 +175,16 @@ class _Revision:
         """When two links become one, the second field goes, unless it has something of its own."""
         written_codes = {code for code, _ in heir.field.subfields} | set("017")
         has_more = any(field.subfields[index][0] not in written_codes for index in piece.own)
-        return (rule, heir.field) in self._staying_fields and not has_more
+        return (rule, heir.field) in self._staying_fields and not has_more and not self._has_the_only_id(field, heir)
+
+    def _has_the_only_id(self, field: Field, heir: Written) -> bool:
+        """In a merge the field with an id stays, and `without_repeats` takes out its twin that has none."""
+        name = heading_of(heir.field, self._conventions)
+        if not (self._graph.successors and name and field.values("017")):
+            return False
+        alike = (one for one in self._fields if one is not field and one.tag == field.tag)
+        twins = [one for one in alike if (other := heading_of(one, self._conventions)) and other.key == name.key]
+        return bool(twins) and not any(one.values("017") for one in twins)
 
     def _staying_together(self, rule: Rule, heirs: list[Written | None], old: list[Written]) -> list[Written]:
         """A field names one entity. If only one of its roles goes to another, that gets a field of its own."""
