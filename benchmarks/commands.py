@@ -100,6 +100,21 @@ class Workload:
     def weekly_load(self):
         return marc2rdf_cost("load", self.store, self.changes())
 
+    def merging_load(self):
+        """Return the cost of a week's changes when a tenth of their records are edited here, and when none is."""
+        changes, costs = self.changes(), []
+        ids = [record.control("001") for record in corpus.changed(self._templates, 1000) if not record.is_deleted]
+        table = self.folder / "edited.csv"
+        rows = [f"{id.replace(corpus.MARK, '0000')},Jiný tvar {n}\n" for n, id in enumerate(ids[5::10])]
+        table.write_text("entity,variant\n" + "".join(rows), "utf-8")
+        for is_edited in (True, False):
+            copy = shutil.copytree(self.store, self.folder / "copy")
+            if is_edited:
+                marc2rdf_cost("update", copy, "add-variant", "--rows", table)
+            costs.append(marc2rdf_cost("load", copy, changes))
+            shutil.rmtree(copy)
+        return costs
+
     def rows(self):
         """Add a variant to each of many records, from all over the file."""
         live = [record.control("001") for record in self._templates if not record.is_deleted]

@@ -40,7 +40,7 @@ COMMANDS = {
     "verify": Command(Workload.verify, at_most=6),
     "validate": Command(Workload.validate, at_most=1.5),
     "duplicates": Command(Workload.duplicates, "load", 1),
-    "propose": Command(Workload.propose, "load", 1.5),
+    "propose": Command(Workload.propose, "load", 1.25),
     "skos": Command(lambda work: work.export("--view", "skos"), "load", 1),
     "schema": Command(lambda work: work.export("--view", "schema"), "load", 1),
 }
@@ -79,6 +79,14 @@ def bulk_load(workloads):
     load, convert, bulk = work.load, work.convert, work.bulk_load()
     ratio = load.seconds / (convert.seconds + bulk.seconds)
     report("`load` ÷ (`convert` + bare bulk load)", ratio, f"{load}; {convert}; {bulk}", at_most=1.3)
+
+
+def merging(workloads):
+    """Report what edits add to the load of a week's changes."""
+    for work in workloads:
+        edited, plain = work.merging_load()
+        what = f"1,000 changes, a tenth edited ÷ none edited, {work.count:,}"
+        report(what, edited.seconds / plain.seconds, f"{edited}; {plain}", at_most=2)
 
 
 def edits(workloads):
@@ -123,6 +131,7 @@ def parts(work, templates, given):
         **{name: lambda name=name: whole_file(name, workloads) for name in COMMANDS},
         "size": lambda: store_size(workloads),
         "bulk-load": lambda: bulk_load(workloads),
+        "merging": lambda: merging(workloads),
         "edits": lambda: edits(workloads),
         "answers": lambda: answers(workloads),
     }

@@ -134,7 +134,7 @@ class Weeks:
         elif what == "merge" and self.chance.random() < 0.4:
             marc2rdf.merge(store, one, other)
         elif what == "undo":
-            marc2rdf.update(store, "add-source", {"entity": one, "source": "omyl"})
+            marc2rdf.update(store, "add-source", {"entity": one, "source": "undone0"})
             marc2rdf.undo(store)
 
     def edit_there(self):
@@ -205,7 +205,7 @@ class Weeks:
         assert [n for n, one in ours.items() if one.is_deleted != self.aleph.records[n].is_deleted] == []
         text = "\n".join(map(str, ours.values()))
         assert self.expected - set(TOKEN.findall(text)) == set()
-        assert "omyl" not in text
+        assert "undone0" not in text
         headings = Counter(one.value("100", "a") for one in ours.values() if not one.is_deleted)
         assert [name for name, count in headings.items() if count > 1 and TOKEN.search(name)] == []
 

@@ -30,7 +30,7 @@ def test_each_command_has_an_example_a_function_and_a_place_in_the_docs(name):
 
 def test_help_lists_the_commands_by_task():
     _, _, edit = run("--help").stdout.partition("\nEdit:\n")
-    assert [line.split()[0] for line in edit.split("\n\n")[0].splitlines()][:2] == ["update", "merge"]
+    assert [line.split()[0] for line in edit.split("\n\n")[0].splitlines()][:3] == ["update", "edit", "merge"]
 
 
 def test_help_imports_nothing_heavy():

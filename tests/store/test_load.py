@@ -141,13 +141,13 @@ def test_load_counts_its_changes(tmp_path):
     assert_holds(store, *first, *second)
 
 
-def test_a_change_to_an_edited_record_is_held_back(tmp_path):
+def test_a_change_to_an_edited_record_is_merged(tmp_path):
     store, original = tmp_path / "s", record("a", "130 _0 $aHra")
     incoming = record("a", "130 _0 $aHra 2", stamp="20210101000000.0")
     load(store, original)
     marc2rdf.update(store, PROLOGUE + "INSERT DATA { a:a m2r:startYear 1999 }")
     assert load(store, original) == {"unchanged": 1}
-    assert load(store, incoming) == {"held back": 1}
+    assert load(store, incoming) == {"merged": 1}
     assert field("046 __ $k1999") in returned(store)["a"].fields
     assert load(store, incoming, overwrite=True) == {"changed": 1}
     assert_holds(store, incoming)

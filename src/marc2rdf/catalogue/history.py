@@ -98,6 +98,10 @@ class History:
         moves = set(map(LinkMove._make, rows))
         return ChangeSet(first.reason, first.author, changes, self._statements(number), first.undoes, moves=moves)
 
+    def is_undo(self, write: int) -> bool:
+        """Whether a write that has ended took another back."""
+        return bool(self._database.execute("SELECT 1 FROM write WHERE n = ? AND undoes", (write,)).fetchone())
+
     def changed_now(self) -> list[str]:
         """Return the entities whose records the current write has replaced so far."""
         return [iri for (iri,) in self._database.execute("SELECT iri FROM version WHERE write = ?", (self.current,))]

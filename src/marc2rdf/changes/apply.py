@@ -12,7 +12,7 @@ from marc2rdf.catalogue.triples import PackedBlock
 from marc2rdf.changes.ledger import MovedLink, settle
 from marc2rdf.changes.link_watch import LinkWatch
 from marc2rdf.checks.registry import check_structure
-from marc2rdf.errors import NOT_HELD, Problem, RecordError, RefusedError, as_record_error
+from marc2rdf.errors import NOT_HELD, SIDE_EFFECT, Problem, RecordError, RefusedError, as_record_error
 from marc2rdf.files.scratch import Spool
 from marc2rdf.mapping.entry import Entry, map_source, mapped_source, prepare_record
 from marc2rdf.mapping.iris import name_of, owner, place_of_government
@@ -148,6 +148,10 @@ def _put(catalogue: Catalogue, change: RecordChange) -> Unlinked | None:
     source, original = change.after
     if source is None:
         assert old is not None
+        if catalogue.sendings.of(change.iri):
+            raise RecordError(
+                SIDE_EFFECT, "it has been sent to the catalogue; delete it with an edit, which goes there too"
+            )
         catalogue.history.note(change.iri, old)
         catalogue.remove(old)
         return None

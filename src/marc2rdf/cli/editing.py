@@ -54,7 +54,10 @@ def edit(store: str, files: tuple[str, ...], **given: Any) -> None:
     Example:
       marc2rdf edit my-store corrected.mrk --dry-run
     """
-    print_edit(marc2rdf.edit(store, files, **given), dry_run=given["dry_run"])
+    done = marc2rdf.edit(store, files, **given)
+    if done.new:
+        say(f"New records ({len(done.new):,}): {', '.join(done.new[:10])}{' …' if done.new[10:] else ''}")
+    print_edit(done, dry_run=given["dry_run"])
 
 
 @click.command()

@@ -100,7 +100,7 @@ def harvest(
                 summary = loading.run(is_first=not watermark)
                 if cause := _why_watermark_stays(state, start, watermark):
                     summary.note(Problem("next harvest", cause, shown(url)))
-                else:
+                elif not summary.changes["held back"]:  # It must come again, for --overwrite to take it.
                     transaction.settings.set(f"watermark {source}", state.began)
             shutil.rmtree(pages)
     return summary

@@ -5,12 +5,12 @@ import difflib
 from marc2rdf.marc import compact
 from marc2rdf.marc.leader import with_true_coding
 from marc2rdf.marc.record import Record, without_deletion_marks
-from marc2rdf.marc.system_numbers import without_slip
+from marc2rdf.marc.system_numbers import with_slip, without_slip
 
 
 def field_diff(old: Record | None, new: Record | None) -> str:
     """Return the fields that went (-) and came (+). None stands for a record that is not there."""
-    before, after = (str(record).split("\n") if record else [] for record in (old, new))
+    before, after = (str(with_slip(record, None)).split("\n") if record else [] for record in (old, new))
     lines = list(difflib.unified_diff(before, after, n=0, lineterm=""))[2:]  # The first two name the files.
     return "\n".join(f"{line[0]} {line[1:]}" for line in lines if not line.startswith("@"))
 

@@ -1,6 +1,10 @@
 """Conflicts between our edits and the catalogue's. A load makes them; `propose` does not look for them."""
 
 from marc2rdf.catalogue.proposals import CONFLICTS, KeptProposal, Suggestion
+from marc2rdf.changes.apply import refusal
+from marc2rdf.errors import ContradictionError
+from marc2rdf.mapping.iris import name_of
+from marc2rdf.mapping.model import REPLACED_BY
 from marc2rdf.marc import compact
 from marc2rdf.proposals.kind import ProposalKind, lines_of
 from marc2rdf.sync.meeting import catch_up, encounter_of
@@ -43,3 +47,15 @@ class Conflicts(ProposalKind):
             assert encounter is not None
             encounter.take(encounter.merged(prefers_ours=prefers_ours).record)
             self.edit.problems += catch_up(self.catalogue, among=[encounter.kept.iri])
+            self._refuse_circle(encounter.kept.iri, proposal.number)
+
+    def _refuse_circle(self, iri: str, number: int) -> None:
+        """Each side may have merged one of two records into the other. One must be left."""
+        last = self.catalogue.triples.successor_of(iri)
+        if last != iri and (REPLACED_BY, iri) in self.catalogue.triples.about(last):
+            names = " and ".join(name_of(one, self.catalogue.setup.base) for one in (iri, last))
+            cause = (
+                f"proposal {number}: {names} would both be deleted, each in favour of the other; take one side for both"
+            )
+            if not self.catalogue.proposals.conflict_of(last):
+                raise refusal(self.edit.reason, [cause], ContradictionError)

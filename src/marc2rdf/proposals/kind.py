@@ -14,6 +14,7 @@ from marc2rdf.conversion.options import Progress
 from marc2rdf.files.tables import column_name
 from marc2rdf.mapping.iris import name_of
 from marc2rdf.marc import compact
+from marc2rdf.marc.system_numbers import without_slip
 from marc2rdf.marc.text import cleaned_record
 from marc2rdf.quality.doubles import LikelyPair, Neighbours
 from marc2rdf.quality.examination import Examination, Examined, Rules
@@ -78,7 +79,7 @@ class ProposalKind:
 
 def lines_of(source: str | None) -> list[str]:
     """Return a record's fields as text, or nothing for one that is not there."""
-    return str(cleaned_record(compact.parse(source))).split("\n") if source else []
+    return str(cleaned_record(compact.parse(without_slip(source)))).split("\n") if source else []
 
 
 def survey(kinds: list[ProposalKind], workers: Workers, progress: Progress | None) -> Iterator[Suggestion]:

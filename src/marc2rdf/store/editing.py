@@ -42,6 +42,8 @@ class Update:
     """What `validate` would now find in the changed records, and did not before."""
     number: int | None = None
     """The write's number in the store's history, if anything was written."""
+    new: list[str] = field(default_factory=list)
+    """The ids of the records that it has made."""
     proposals: list[int] = field(default_factory=list)
     """With `propose`, the numbers of the proposals. The rest is then what accepting them would do."""
 
@@ -114,7 +116,8 @@ class Editing:
         if is_idle and not self._is_dry_run:
             self.transaction.keep_graph()
         number = None if self._is_dry_run or is_idle else history.current
-        return Update(self._inserted, self._deleted, self.diffs(), self.problems, findings, number)
+        new = [name_of(iri, self.catalogue.setup.base) for iri, one in done.records.items() if not one.before.source]
+        return Update(self._inserted, self._deleted, self.diffs(), self.problems, findings, number, new)
 
 
 @contextmanager

@@ -19,11 +19,12 @@ from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.iris import name_of
 from marc2rdf.mapping.mapper import Mapped, heading_field, map_record
 from marc2rdf.marc import compact
-from marc2rdf.marc.record import Field, Record
-from marc2rdf.marc.system_numbers import with_slip
+from marc2rdf.marc.record import Field, Record, is_deletion_mark
+from marc2rdf.marc.system_numbers import is_real, slip_of, with_slip
 from marc2rdf.store.editing import Editing, Update, editing
-from marc2rdf.sync.meeting import Encounter, comparing_for, encounter_of
-from marc2rdf.sync.three_way import Comparing, three_way
+from marc2rdf.sync.comparing import Comparing
+from marc2rdf.sync.meeting import Encounter, comparing_for, encounter_of, look_alike_warnings
+from marc2rdf.sync.three_way import three_way
 from marc2rdf.way_back.editing.plan import heading_edits
 from marc2rdf.way_back.new_record import completed
 
@@ -81,6 +82,7 @@ class _MarcEdits:
     def add(self, record: Record) -> None:
         """Plan one record. Raises RecordError if it cannot be taken."""
         catalogue, iri = self._catalogue, self._mapped(record).description.iri
+        _refuse_mistaken_identity(record, catalogue.records.get(iri))
         if iri not in catalogue.records:
             record = completed(with_slip(record, None), catalogue.home, self._setup.profiles, datetime.now())
             iri = self._mapped(record).description.iri
@@ -112,16 +114,23 @@ class _MarcEdits:
             raise RecordError(
                 _NO_MARC_EDIT, f"{message}{details}; export it again and correct that", merge.clashes[0].tag
             )
-        new = merge.record
+        new, name = merge.record, name_of(kept.iri, self._setup.base)
+        self._write.problems += look_alike_warnings(merge, "", name)
+        self._warn_of_own_fields(base, record, kept, name)
         if conflict and encounter:
             new = self._with_conflict(conflict, encounter, new, is_from_theirs=is_from_theirs)
         if kept.iri in self._settled or not comparing.are_same(new, current):
             self._planned[kept.iri] = new
         elif not comparing.are_same(record, current):
-            message = "it has no change from the earlier version that it was made from; undo takes an edit back"
-            self._write.problems.append(
-                Problem("nothing to change", message, record=name_of(kept.iri, self._setup.base))
-            )
+            message = "it was made from an earlier version, and adds nothing to the store's; undo takes an edit back"
+            self._write.problems.append(Problem("nothing to change", message, record=name))
+
+    def _warn_of_own_fields(self, base: Record, record: Record, kept: KeptRecord, name: str) -> None:
+        is_own = comparing_for(kept.source, self._catalogue).is_own
+        changed = {one.tag for one in {*base.fields} ^ {*record.fields} if is_own(one) and not is_deletion_mark(one)}
+        for tag in sorted(changed - set(_OF_THE_JOURNEY)):
+            message = "the catalogue keeps this field up, so its next version will replace your change"
+            self._write.problems.append(Problem("the catalogue's field", message, record=name, field=tag))
 
     def _made_from(self, kept: KeptRecord, record: Record, encounter: Encounter | None, comparing: Comparing) -> Record:
         """The version with the file's 005. If several have it, or an editor has set it anew, the most alike."""
@@ -132,6 +141,11 @@ class _MarcEdits:
         if stamp and stamp < min(stamps):
             message = f"its 005 ({stamp}) is older than that of any version in the store; export the record again"
             raise RecordError(_NO_MARC_EDIT, message, "005")
+        if stamp > max(stamps) and any(
+            not any(one in version.fields for version in versions) for one in record.tagged("CAT")
+        ):
+            message = "it was made from a later version than the store has; first load the catalogue's changes"
+            raise RecordError(_NO_MARC_EDIT, message, "CAT")
         stamped = [one for one, its_stamp in zip(versions, stamps, strict=True) if its_stamp == stamp]
         older = [one for one, its_stamp in zip(versions, stamps, strict=True) if not stamp or its_stamp < stamp]
         given = Counter(comparing.fields(record))
@@ -194,6 +208,19 @@ class _MarcEdits:
             kept, planned = self._catalogue.records[iri], changes.records.get(iri)
             followed = compact.parse((planned and planned.after.source) or kept.source)
             changes.edit(iri, kept, _with_heading_of(self._planned[iri], followed))
+
+
+def _refuse_mistaken_identity(record: Record, kept: KeptRecord | None) -> None:
+    """A copy that is meant as a new record must change no other, and one that the catalogue has must not go as new."""
+    number, slip = record.control("001").strip(), slip_of(record)
+    if kept and not number and (other := compact.parse(kept.source).control("001").strip()):
+        message = (
+            f"it has no 001, but its heading has the id of {other}; give it that 001, or for a new record remove the $7"
+        )
+        raise RecordError(_NO_MARC_EDIT, message, "001")
+    if not kept and number and not number.startswith(PROVISIONAL) and slip and is_real(slip.number):
+        message = "it has an Aleph system number, but is not in the store; first load it as the catalogue has it"
+        raise RecordError(_NO_MARC_EDIT, message, "001")
 
 
 def _with_heading_of(other: Record, record: Record) -> Record:

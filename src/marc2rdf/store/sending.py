@@ -166,15 +166,26 @@ class _Shipment:
         # A new record that was copied from another must not replace that one.
         self._writers[file][0].write(with_slip(record, None) if is_new else record)
         self._warn_of_long_fields(record, name)
-        before = None if is_new else with_slip(compact.parse(kept.as_loaded), None)
-        lines = [
-            line for line in field_diff(before, with_slip(record, None)).split("\n") if line[2:5] not in ("005", "LDR")
-        ]
+        self._warn_of_targets(kept, name)
+        before = None if is_new else compact.parse(kept.as_loaded)
+        lines = [line for line in field_diff(before, record).split("\n") if line[2:5] not in ("005", "LDR")]
         what = "new" if is_new else "deleted" if kept.is_deleted else "changed"
         title = f"{name}  {self._catalogue.triples.label_of(kept.iri)}  ({what})"
         self._entries.setdefault(file, []).append("\n".join(map(printable, [title, *lines])))
         self.ids.setdefault(file, []).append(name)
         return file
+
+    def _warn_of_targets(self, kept: KeptRecord, name: str) -> None:
+        catalogue = self._catalogue
+        targets = [] if kept.is_deleted else sorted(set(catalogue.links.made_by(kept.iri).values()) - {kept.iri})
+        for target in catalogue.records.listed(targets):
+            cited = name_of(target.iri, catalogue.setup.base)
+            if target.is_deleted:
+                message = f"it cites {cited}, which is deleted; propose links may find its replacement"
+                self.problems.append(Problem("link to a deleted record", message, record=name))
+            elif catalogue.proposals.conflict_of(target.iri):
+                message = f"it cites {cited}, which is in conflict; if that gets another heading, this goes again"
+                self.problems.append(Problem("link to a conflict", message, record=name))
 
     def _warn_of_long_fields(self, record: Record, name: str) -> None:
         is_divided = self._format == "aleph"

@@ -10,7 +10,8 @@ from marc2rdf.mapping.iris import name_of
 from marc2rdf.marc import compact
 from marc2rdf.marc.differences import field_diff
 from marc2rdf.rdf.terms import text_of
-from marc2rdf.sync.meeting import Encounter, catch_up
+from marc2rdf.sync.meeting import Encounter, catch_up, look_alike_warnings
+from marc2rdf.sync.three_way import ThreeWayMerge
 from marc2rdf.sync.twins import replace_twin, twins_in
 
 
@@ -64,10 +65,9 @@ class Arrivals:
         catalogue, iri = self._catalogue, encounter.kept.iri
         merge = encounter.merged(prefers_ours=True)
         if self._overwrite:
-            if lost := encounter.discarded():
-                lines = [line for line in lost.split("\n") if line[2:5] != "005"]
-                self._summary.note(Problem(DISCARDED, "; ".join(lines), file, place))
-            merge = merge._replace(record=encounter.theirs, clashes=[])
+            if lost := list(encounter.discarded()):
+                self._summary.note(Problem(DISCARDED, "; ".join(lost), file, place))
+            merge = ThreeWayMerge(encounter.theirs, [])
         if merge.clashes:
             if not encounter.kept.original:  # From now on it is an edit of the catalogue's record.
                 base = compact.write(
@@ -76,12 +76,14 @@ class Arrivals:
                 receive_source(catalogue, encounter.kept.source, base[0])
             number = catalogue.proposals.offer_again(encounter.as_conflict(merge.clashes)).number
             causes = "; ".join(map(encounter.described, merge.clashes))
-            message = f"{causes}; it waits as proposal {number}, which review shows"
+            message = f"{causes}; this needs a verdict in review, as proposal {number}"
             self._conflicts[iri] = Problem("conflict", message, file, place, merge.clashes[0].tag, is_error=True)
             self._outcomes[iri] = "held back"
         elif encounter.take(merge.record):
             self._outcomes[iri] = "merged"
             self._summary.merges[text_of(iri)] = field_diff(encounter.ours, merge.record)
+            for warning in look_alike_warnings(merge, file, place):
+                self._summary.note(warning)
         else:
             self._outcomes[iri] = "deleted" if encounter.theirs.is_deleted else "changed"
 

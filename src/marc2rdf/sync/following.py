@@ -21,7 +21,7 @@ from marc2rdf.marc.leader import signed, stamped
 from marc2rdf.marc.record import LEADER_STATUS, Field, Record, Subfield
 from marc2rdf.marc.text import cleaned_field
 from marc2rdf.rdf.terms import text_of
-from marc2rdf.sync.three_way import Comparing
+from marc2rdf.sync.comparing import Comparing
 from marc2rdf.way_back.renames import Rename, Renames, without_volume
 
 

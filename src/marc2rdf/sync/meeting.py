@@ -11,11 +11,11 @@ from marc2rdf.changes.link_watch import after_load
 from marc2rdf.errors import Problem
 from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.marc import compact
-from marc2rdf.marc.differences import field_diff
 from marc2rdf.marc.leader import signed
 from marc2rdf.marc.record import Field, Record
+from marc2rdf.sync.comparing import Comparing, covers
 from marc2rdf.sync.following import follow_in_our_fields
-from marc2rdf.sync.three_way import Clash, Comparing, Echoes, ThreeWayMerge, covers, three_way
+from marc2rdf.sync.three_way import DELETION, Clash, Echoes, ThreeWayMerge, three_way
 from marc2rdf.translation import LANGUAGES, phrase
 
 
@@ -72,13 +72,18 @@ class Encounter:
                 added, removed = (added | ours) - was, (removed | was - ours) & was
                 has_other_status |= version.is_deleted != self.base.is_deleted == loaded.is_deleted
         base, theirs = set(fields(self.base)), set(fields(self.theirs))
-        for source, original in (one.version for one in self._catalogue.sendings.of(self.kept.iri)):
+        sendings = [one.version for one in self._catalogue.sendings.of(self.kept.iri)]
+        sent = {field for source, _ in sendings if source for field in fields(compact.parse(source))}
+        for source, original in sendings:
             if source and original:
+                has_other_status |= (
+                    compact.parse(source).is_deleted != self.base.is_deleted == compact.parse(original).is_deleted
+                )
                 # A file of ours replaces the whole record, and so may have wiped out what was changed meanwhile.
                 went, was = (set(fields(compact.parse(one))) for one in (source, original))
                 if (went - was - base) & theirs or (was - went) & base - theirs:
                     added, removed = added | went - base, removed | base - went
-        return Echoes(frozenset(added), frozenset(removed), has_other_status)
+        return Echoes(frozenset(added), frozenset(removed), has_other_status, frozenset(sent))
 
     def take(self, record: Record) -> bool:
         """Put the merged record, with theirs as its base. Returns whether it still counts as edited."""
@@ -92,10 +97,22 @@ class Encounter:
             catalogue.sendings.end(iri)
         return is_edited
 
-    def discarded(self) -> str:
-        """Return the changes of ours that their version lacks, as a diff, or "" if it has them all."""
+    def discarded(self) -> Iterator[str]:
+        """Yield each change of ours that their version lacks, in words."""
         record = self.merged(prefers_ours=True).record
-        return "" if self.comparing.are_same(record, self.theirs) else field_diff(self.theirs, record)
+        ours, theirs = self.comparing.fields(record), self.comparing.fields(self.theirs)
+        if record.is_deleted and not self.theirs.is_deleted:
+            yield "our deletion of the record"
+        if self.theirs.is_deleted and not record.is_deleted:
+            ours, theirs = self.comparing.fields(self.ours), self.comparing.fields(self.base)
+        new = [one for one in ours if one not in theirs and one.tag != "008"]
+        gone = [one for one in theirs if one not in ours and one.tag != "008" and not self.comparing.slot(one)]
+        yield from (f"our '{one}'" for one in new)
+        yield from (f"our removal of '{one}'" for one in gone)
+        if not (
+            new or gone or record.is_deleted != self.theirs.is_deleted or self.comparing.are_same(record, self.theirs)
+        ):
+            yield "our change of its codes or of the order of its fields"
 
     def as_conflict(self, clashes: list[Clash]) -> Suggestion:
         """Return the proposal to take the catalogue's side."""
@@ -105,12 +122,18 @@ class Encounter:
 
     def described(self, clash: Clash, language: str = "en") -> str:
         """Return a clash as a sentence."""
-        if not (clash.ours or clash.theirs):
+        if clash == DELETION:
             if self.theirs.is_deleted:
                 return phrase("the catalogue has deleted the record, which was edited here", language)
             return phrase("the catalogue has changed the record, which was deleted here", language)
         ours, theirs = (f"'{one}'" if one else phrase("removed", language) for one in (clash.ours, clash.theirs))
         return phrase("here {}, in the catalogue {}", language).format(ours, theirs)
+
+
+def look_alike_warnings(merge: ThreeWayMerge, file: str, place: str) -> list[Problem]:
+    """Return a warning for each two fields that a merge has kept, though they may say the same."""
+    message = "it now has both '{}' and '{}'; see whether one of them should go"
+    return [Problem("like fields", message.format(*pair), file, place, pair[0].tag) for pair in merge.look_alikes]
 
 
 def comparing_for(source: str, catalogue: Catalogue, own: Iterable[str] | None = None) -> Comparing:
@@ -120,10 +143,10 @@ def comparing_for(source: str, catalogue: Catalogue, own: Iterable[str] | None =
 
 
 def earlier_versions(kept: KeptRecord, catalogue: Catalogue) -> Iterator[Version]:
-    """Yield the versions that a record has had since its current edit began, the oldest first."""
-    versions = [change.before for change in catalogue.history.changes_to(kept.iri).values()]
-    start = max((place + 1 for place, one in enumerate(versions) if one.original is None), default=0)
-    yield from versions[start:]
+    """Yield the versions that a record has had in its current edit, the oldest first, but none that was undone."""
+    changes = list(catalogue.history.changes_to(kept.iri).items())
+    start = max((place + 1 for place, (_, one) in enumerate(changes) if one.before.original is None), default=0)
+    yield from (one.before for write, one in changes[start:] if not catalogue.history.is_undo(write))
 
 
 def encounter_of(conflict: Suggestion, catalogue: Catalogue) -> Encounter | None:

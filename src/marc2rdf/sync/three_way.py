@@ -1,15 +1,13 @@
 """Merging two versions of a record that were both made from a third: by field, and by subfield where that is safe."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from difflib import SequenceMatcher
-from itertools import pairwise, takewhile, zip_longest
-from typing import NamedTuple, TypeVar
+from itertools import count, starmap
+from typing import NamedTuple
 
 from marc2rdf.changes.apply import with_references_coded
-from marc2rdf.checks.registry import single_tags
-from marc2rdf.mapping.headings.heading import heading_codes
 from marc2rdf.marc import long_fields
 from marc2rdf.marc.leader import with_status
 from marc2rdf.marc.record import (
@@ -20,13 +18,13 @@ from marc2rdf.marc.record import (
     Subfield,
     insert_in_tag_order,
     is_deletion_mark,
+    without_deletion_marks,
 )
-from marc2rdf.marc.text import cleaned_field
-from marc2rdf.profiles.profile import Profile
+from marc2rdf.sync.comparing import Comparing, covers, leader_codes, likeness, share_id, wording
+from marc2rdf.sync.field_merge import ClashError, by_subfield, changed_part
 
-Part = TypeVar("Part")
-_LISTS_OF_TERMS = ("043", "368", "372", "373", "374", "377", "380", "381")
-"""In these, each $a stands by itself, so those that the two sides add can all stay."""
+_ALIKE = 70
+_PAIRING = re.compile(r"(?<=^\d{3}-)\d+")
 _MOST_COMPARED = 2500
 
 
@@ -46,9 +44,13 @@ class Echoes:
     removed: frozenset[Field] = frozenset()
     has_other_status: bool = False
     """Whether we once deleted the record, or revived it."""
+    sent: frozenset[Field] = frozenset()
+    """The fields that the catalogue has been sent. A like one in the place of one of these may be its correction."""
 
 
 NO_ECHOES = Echoes()
+DELETION = Clash("LDR", None, None)
+"""One side has deleted the record, and the other has changed it."""
 
 
 class ThreeWayMerge(NamedTuple):
@@ -56,77 +58,8 @@ class ThreeWayMerge(NamedTuple):
 
     record: Record
     clashes: list[Clash]
-
-
-class Comparing:
-    """How a profile compares fields: without the catalogue's own, and whatever their Unicode form."""
-
-    def __init__(self, profile: Profile, *, is_authority: bool, own: Iterable[str] | None = None) -> None:
-        self._own = profile.conventions.catalogue_fields if own is None else frozenset(own)
-        self._single = single_tags(profile, is_authority=is_authority)
-        self._is_authority = is_authority
-
-    def is_own(self, field: Field) -> bool:
-        """Whether the catalogue keeps up the whole field. Its marks of deletion count as the record's status."""
-        return field.tag in self._own or is_deletion_mark(field)
-
-    def plain(self, field: Field) -> Field:
-        """Return a field as it is compared."""
-        field = cleaned_field(field)
-        if field.data is not None:
-            return field._replace(data=field.data.rstrip())
-        return field.having(
-            (code, text.strip()) for code, text in field.subfields if not self._is_own_code(field, code)
-        )
-
-    def _is_own_code(self, field: Field, code: str) -> bool:
-        return f"{field.tag}${code}" in self._own
-
-    def spellings(self, record: Record) -> list[tuple[Field, Field]]:
-        """Return the fields that count, each as it is compared and as it is written."""
-        pairs = [(self.plain(one), one) for one in long_fields.joined(record.fields) if not self.is_own(one)]
-        return [(plain, written) for plain, written in pairs if plain.subfields or not written.subfields]
-
-    def fields(self, record: Record) -> list[Field]:
-        """Return the fields that count, as they are compared."""
-        return [plain for plain, _ in self.spellings(record)]
-
-    def are_same(self, one: Record, other: Record) -> bool:
-        """Whether two versions differ at most in what the catalogue keeps up."""
-        first, second = ((each.is_deleted, _leader_codes(each), self.fields(each)) for each in (one, other))
-        return first == second
-
-    def with_own_subfields(self, field: Field, theirs: Field) -> Field:
-        """Return a field of ours with the subfields that the catalogue keeps up in its version of it."""
-        own = [one for one in theirs.subfields if self._is_own_code(theirs, one[0])]
-        kept = [one for one in field.subfields if not self._is_own_code(field, one[0])]
-        return field.having(kept + own) if field.data is None else field
-
-    def slot(self, field: Field) -> str:
-        """Return the place that only one field can fill, or "" if this one may have others beside it."""
-        if field.tag.startswith("1"):
-            return "1XX"
-        if field.tag in self._single:
-            return field.tag
-        pairing = field.first("6")[:6]
-        return f"{field.tag} {pairing}" if pairing and not pairing.endswith("00") else ""
-
-    def heading_codes(self, tag: str) -> frozenset[str]:
-        """Return the subfields of a field that make one heading, and so cannot be merged one by one."""
-        is_name = tag[0] in ("1457" if self._is_authority else "1678") or tag in ("240", "245")
-        return frozenset(heading_codes(tag) or "abnp") if is_name else frozenset()
-
-
-def _leader_codes(record: Record) -> str:
-    """The leader without its status and its encoding, which a journey may change."""
-    return record.leader[LEADER_STATUS + 1 : LEADER_CODING] + record.leader[17:20]
-
-
-def covers(full: Field, part: Field) -> bool:
-    """Whether a field has all that another has, in the same order."""
-    rest = iter(full.subfields)
-    is_alike = (full.tag, full.indicators, full.data) == (part.tag, part.indicators, part.data)
-    return is_alike and all(subfield in rest for subfield in part.subfields)
+    look_alikes: Sequence[tuple[Field, Field]] = ()
+    """Fields that the two sides have added, and that both stay, though they may say the same."""
 
 
 class _Side:
@@ -150,7 +83,7 @@ class _Side:
             (index, place) for index in gone for place in self.added if _may_be_one(base[index], self.fields[place])
         ]
         if len(pairs) <= _MOST_COMPARED:
-            pairs.sort(key=lambda pair: -_likeness(base[pair[0]], self.fields[pair[1]]))
+            pairs.sort(key=lambda pair: -_closeness(base[pair[0]], self.fields[pair[1]]))
         for index, place in pairs:
             if self.places[index] is None and place in self.added:
                 self.places[index] = place
@@ -163,99 +96,67 @@ class _Side:
 
 def _may_be_one(old: Field, new: Field) -> bool:
     """A new heading may have another tag."""
-    shares_id = any(one[0] in "07" and len(one[1]) > 1 and one in new.subfields for one in old.subfields)
-    return old.tag == new.tag or (old.tag[0] == new.tag[0] and (old.tag[0] == "1" or shares_id))
+    return old.tag == new.tag or (old.tag[0] == new.tag[0] and (old.tag[0] == "1" or share_id(old, new)))
 
 
-def _likeness(old: Field, new: Field) -> float:
-    shared = len(set(old.subfields) & set(new.subfields))
-    return shared + SequenceMatcher(None, str(old)[:300], str(new)[:300]).ratio()
-
-
-class _ClashError(Exception):
-    """Both sides have changed one part."""
-
-
-def _changed(base: Part, ours: Part, theirs: Part) -> Part:
-    if ours not in (base, theirs) and theirs != base:
-        raise _ClashError
-    return theirs if ours == base else ours
-
-
-def _by_position(base: str, ours: str, theirs: str) -> str:
-    """Codes are merged in runs, so that no date or language is made of two halves."""
-    rows = list(zip_longest(base, ours, theirs, fillvalue=" "))
-    for (was, our, their), (next_was, next_our, next_their) in pairwise(rows):
-        are_neighbours = (our != was and next_their != next_was) or (their != was and next_our != next_was)
-        if are_neighbours and (our, next_our) != (their, next_their) and our.isalnum() and next_our.isalnum():
-            raise _ClashError
-    return "".join(_changed(*row) for row in rows)
-
-
-def _by_subfield(base: Field, ours: Field, theirs: Field, comparing: Comparing) -> Field:
-    """Merge a field that both sides have changed. Raises _ClashError if they have changed one thing in it."""
-    if base.data is not None or ours.data is not None or theirs.data is not None:
-        if base.tag not in ("006", "007", "008"):
-            raise _ClashError
-        return theirs._replace(data=_by_position(*(one.data or "" for one in (base, ours, theirs))))
-    tag = _changed(base.tag, ours.tag, theirs.tag)
-    indicators = "".join(map(_changed, base.indicators, ours.indicators, theirs.indicators))
-    heading, subfields = comparing.heading_codes(tag), list(theirs.subfields)
-    others = {code for one in (base, ours) for code, _ in one.subfields} - heading
-    if heading and tag[0] in "5678" and base.values("07") and ours.values("07") != theirs.values("07"):
-        raise _ClashError  # One side has made it a link to something else.
-    for codes in [heading, *map(frozenset, sorted(others))]:
-        was, our, their = ([one for one in field.subfields if one[0] in codes] for field in (base, ours, theirs))
-        only_add = set(was) <= set(our) & set(their)
-        if tag in _LISTS_OF_TERMS and codes == {"a"} and only_add:
-            new = their + [one for one in our if one not in their]
-        else:
-            new = _changed(was, our, their)
-        if new != their:
-            subfields = _with_replaced(subfields, codes, new, ours)
-    return Field(tag, indicators, tuple(subfields))
-
-
-def _with_replaced(
-    subfields: list[Subfield], codes: frozenset[str], new: list[Subfield], ours: Field
-) -> list[Subfield]:
-    """The new subfields stand where the old ones did, or else after those that they follow in our field."""
-    earlier = {code for code, _ in takewhile(lambda one: one[0] not in codes, ours.subfields)}
-    places = [place for place, (code, _) in enumerate(subfields) if code in codes]
-    after = max((place + 1 for place, (code, _) in enumerate(subfields) if code in earlier), default=0)
-    start = places[0] if places else after
-    return subfields[:start] + new + [one for one in subfields[start:] if one[0] not in codes]
+def _closeness(old: Field, new: Field) -> float:
+    return 100 * len(set(old.subfields) & set(new.subfields)) + likeness(old, new)
 
 
 def three_way(
     base: Record, ours: Record, theirs: Record, comparing: Comparing, *, prefers_ours: bool, echoes: Echoes = NO_ECHOES
 ) -> ThreeWayMerge:
     """Merge two versions. The result is theirs, in their order and spelling, with our changes made in it."""
-    merging = _FieldMerge(base, ours, theirs, comparing, prefers_ours, echoes)
-    is_echoed = echoes.has_other_status and ours.is_deleted == base.is_deleted
-    we_turned, they_turned = ours.is_deleted != base.is_deleted, theirs.is_deleted != base.is_deleted and not is_echoed
-    if ours.is_deleted and theirs.is_deleted and (we_turned or they_turned):
-        return ThreeWayMerge(theirs, [])
-    if theirs.is_deleted and not ours.is_deleted and not base.is_deleted:
+    we_turned = ours.is_deleted != base.is_deleted
+    is_echo = echoes.has_other_status and not we_turned
+    if theirs.is_deleted and not base.is_deleted:
         # Aleph may keep next to nothing of a deleted record, so there are no fields to merge.
-        if not is_echoed and comparing.are_same(ours, base):
+        if is_echo:
+            return ThreeWayMerge(_with_their_own_fields(ours, theirs, comparing), [])
+        if we_turned or comparing.are_same(ours, base):
             return ThreeWayMerge(theirs, [])
-        own = [one for one in theirs.fields if comparing.is_own(one) and not is_deletion_mark(one)]
-        live = ours._replace(fields=[one for one in ours.fields if one.tag not in {field.tag for field in own}])
-        for field in own:
-            insert_in_tag_order(live.fields, field)
-        clashes = [] if is_echoed else [Clash("LDR", None, None)]
-        return ThreeWayMerge(live if prefers_ours or is_echoed else theirs, clashes)
+        return ThreeWayMerge(_with_their_own_fields(ours, theirs, comparing) if prefers_ours else theirs, [DELETION])
+    merging = _FieldMerge(base, _with_free_pairings(base, ours, theirs), theirs, comparing, prefers_ours, echoes)
     record = merging.record()
     if ours.is_deleted and we_turned and merging.has_their_changes:
-        merging.clashes.append(Clash("LDR", None, None))
+        merging.clashes.append(DELETION)
         if not prefers_ours:
             return ThreeWayMerge(theirs, merging.clashes)
-    if (we_turned or is_echoed) and ours.is_deleted != theirs.is_deleted:
-        fields = [one for one in record.fields if not is_deletion_mark(one)]
-        marks = list(filter(is_deletion_mark, ours.fields))
-        record = with_status(Record(record.leader, fields + marks), ours.leader[LEADER_STATUS])
-    return ThreeWayMerge(record, merging.clashes)
+    if (we_turned or is_echo) and ours.is_deleted != theirs.is_deleted:
+        fields = without_deletion_marks(record).fields + list(filter(is_deletion_mark, ours.fields))
+        record = with_status(Record(record.leader, fields), ours.leader[LEADER_STATUS])
+    return ThreeWayMerge(record, merging.clashes, merging.look_alikes)
+
+
+def _with_their_own_fields(ours: Record, theirs: Record, comparing: Comparing) -> Record:
+    fields = list(ours.fields)
+    own = [one for one in without_deletion_marks(theirs).fields if comparing.is_own(one) and one.tag != "035"]
+    for tag in dict.fromkeys(one.tag for one in own):
+        place = next((place for place, one in enumerate(fields) if one.tag == tag), 0 if tag == "FMT" else len(fields))
+        fields = [one for one in fields if one.tag != tag]
+        fields[place:place] = [one for one in own if one.tag == tag]
+    return Record(ours.leader, fields)
+
+
+def _with_free_pairings(base: Record, ours: Record, theirs: Record) -> Record:
+    """Both sides may have tied a new field to its 880 by the same number. Ours then gets another."""
+
+    def pairings(record: Record) -> dict[int, set[Field]]:
+        found: dict[int, set[Field]] = {}
+        for field in record.fields:
+            if number := _PAIRING.search(field.first("6")):
+                found.setdefault(int(number[0]), set()).add(field)
+        return found
+
+    was, our, their = map(pairings, (base, ours, theirs))
+    free = count(max([0, *our, *their]) + 1)
+    new = {n: next(free) for n in sorted(our) if n and n in their and n not in was and our[n].isdisjoint(their[n])}
+
+    def renumbered(code: str, text: str) -> Subfield:
+        return code, _PAIRING.sub(lambda old: f"{new.get(int(old[0]), int(old[0])):02}", text) if code == "6" else text
+
+    fields = [one.having(starmap(renumbered, one.subfields)) if new and one.first("6") else one for one in ours.fields]
+    return Record(ours.leader, fields)
 
 
 class _FieldMerge:
@@ -275,6 +176,7 @@ class _FieldMerge:
         self._slots: list[Field | None] = list(self._theirs.fields)
         self._new: list[Field] = []
         self.clashes: list[Clash] = []
+        self.look_alikes: list[tuple[Field, Field]] = []
         self.has_their_changes = False
 
     def record(self) -> Record:
@@ -284,10 +186,10 @@ class _FieldMerge:
         _, ours, theirs = self._records
         leader = theirs.leader
         try:
-            codes = "".join(map(_changed, *map(_leader_codes, self._records)))
-        except _ClashError:
+            codes = "".join(map(changed_part, *map(leader_codes, self._records)))
+        except ClashError:
             self.clashes.append(Clash("LDR", *(Field("LDR", "", (), one.leader) for one in (ours, theirs))))
-            codes = _leader_codes(ours if self._prefers_ours else theirs)
+            codes = leader_codes(ours if self._prefers_ours else theirs)
         leader = leader[: LEADER_STATUS + 1] + codes[:3] + leader[LEADER_CODING:17] + codes[3:] + leader[20:]
         return with_references_coded(Record(leader, self._written()), theirs)
 
@@ -317,8 +219,8 @@ class _FieldMerge:
             return None
         try:
             if ours and theirs:
-                return _by_subfield(base, ours, theirs, self._comparing)
-        except _ClashError:
+                return by_subfield(base, ours, theirs, self._comparing)
+        except ClashError:
             pass
         self.clashes.append(Clash(base.tag, ours, theirs))
         return ours if self._prefers_ours else theirs
@@ -341,13 +243,23 @@ class _FieldMerge:
         if any(covers(fields[place], ours) and fields[place] not in self._ours.fields for place in their_new):
             return
         others = [place for place in their_new if self._slots[place] == fields[place] not in self._ours.fields]
+        alike = [place for place in others if _are_alike(ours, fields[place])]
+        alike.sort(key=lambda place: -likeness(ours, fields[place]))
+        corrected = alike if ours in self._echoes.sent else []
         if lesser := [place for place in others if covers(ours, fields[place])]:
             self._slots[lesser[0]] = ours
-        elif rivals := [place for place in others if slot(ours) and slot(fields[place]) == slot(ours)]:
+        elif corrected and ours.tag[0] != "4" and _is_respelled(ours, fields[corrected[0]]):
+            return
+        elif rivals := [place for place in others if slot(ours) and slot(fields[place]) == slot(ours)] + corrected:
             self.clashes.append(Clash(ours.tag, ours, fields[rivals[0]]))
             self._slots[rivals[0]] = ours if self._prefers_ours else fields[rivals[0]]
         else:
             self._new.append(ours)
+            self.look_alikes += [(ours, fields[place]) for place in alike[:1]]
+            new_headings = [one for one in fields if one.tag[0] == "1" and one not in self._base]
+            self.look_alikes += [
+                (ours, one) for one in new_headings if ours.tag[0] == "4" and wording(one) == wording(ours)
+            ]
 
     def _written(self) -> list[Field]:
         """The merged fields as they are spelled, among those that the catalogue keeps up."""
@@ -359,7 +271,7 @@ class _FieldMerge:
             if result == comparing.plain(field):
                 fields.append(field)
             elif result:
-                fields.append(comparing.with_own_subfields(self._spelled(result), field))
+                fields.append(comparing.restored(self._spelled(result), field))
         for new in self._new:
             place = self._ours.fields.index(new) if new in self._ours.fields else len(self._ours.fields)
             later = [self._spelled(one) for one in self._ours.fields[place + 1 :] if one.tag == new.tag]
@@ -384,6 +296,19 @@ class _FieldMerge:
             if theirs == was != ours and len(ours) == len(was):
                 order = iter(ours)
                 self._slots = [next(order) if one in was else one for one in self._slots]
+
+
+def _are_alike(one: Field, other: Field) -> bool:
+    """Two links to one entity are not alike if they have different roles."""
+    has_other_role = bool(one.values("ie4") and other.values("ie4")) and one.values("ie4") != other.values("ie4")
+    is_alike = share_id(one, other) or likeness(one, other) >= _ALIKE
+    return one.tag == other.tag and is_alike and not has_other_role
+
+
+def _is_respelled(one: Field, other: Field) -> bool:
+    """Whether only case, punctuation or diacritics differ. In a variant, that may be the very point of it."""
+    codes, other_codes = ([each for each in field.subfields if not each[0].isalpha()] for field in (one, other))
+    return wording(one) == wording(other) and set(codes) <= set(other_codes)
 
 
 def _words(field: Field) -> list[Subfield]:

@@ -11,15 +11,18 @@ from marc2rdf.mapping.iris import name_of, record_iri
 from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field, Record, insert_in_tag_order
+from marc2rdf.sync.comparing import MARK, likeness
 from marc2rdf.sync.following import give_real_id, with_real_id
 from marc2rdf.sync.meeting import Encounter, earlier_versions
 
-_MARKING_AGENCY = "marc2rdf"
+_ALIKE = 85
+_DESCRIBING = ("046", "372", "374", "678")
+"""The fields that tell namesakes apart."""
 
 
 def mark_of(number: str) -> Field:
     """Return the field by which a provisional record is known when it returns."""
-    return Field("035", "  ", (("a", f"({_MARKING_AGENCY}){number}"),))
+    return Field("035", "  ", (("a", f"{MARK}{number}"),))
 
 
 def twins_in(catalogue: Catalogue, problems: list[Problem]) -> dict[str, str]:
@@ -34,15 +37,29 @@ def twins_in(catalogue: Catalogue, problems: list[Problem]) -> dict[str, str]:
     twins = {}
     for provisional, (candidates, is_marked) in found.items():
         names, name = " and ".join(name_of(iri, base) for iri in candidates), name_of(provisional, base)
-        if len(candidates) == 1 and (is_marked or claims[candidates[0]] == 1):
+        if len(candidates) == 1 and (
+            is_marked or (claims[candidates[0]] == 1 and not _differ(provisional, candidates[0], catalogue))
+        ):
             twins[provisional] = candidates[0]
             if not is_marked:
                 message = f"{names} has its class and heading, and so has replaced it"
                 problems.append(Problem("known by its heading", message, record=name))
         elif candidates:
-            message = f"it may have come back as {names}; merge it into the right record"
+            message = (
+                f"it may have come back as {names}; if so, merge it into that, and if not, tell their headings apart"
+            )
             problems.append(Problem("provisional record", message, record=name))
     return twins
+
+
+def _differ(provisional: str, namesake: str, catalogue: Catalogue) -> bool:
+    """Whether two records describe someone otherwise, and have no source or description in common."""
+    ours, theirs = (
+        compact.parse(catalogue.records[iri].source).tagged(*_DESCRIBING, "670") for iri in (provisional, namesake)
+    )
+    pairs = [(one, other) for one in ours for other in theirs if one.tag == other.tag]
+    has_common = any(likeness(*pair) >= (100 if pair[0].tag == "046" else _ALIKE) for pair in pairs)
+    return not has_common and any(one.tag in _DESCRIBING for one, _ in pairs)
 
 
 def _later(kept: KeptRecord, iris: list[str], catalogue: Catalogue) -> list[str]:
@@ -60,7 +77,7 @@ def _later(kept: KeptRecord, iris: list[str], catalogue: Catalogue) -> list[str]
 
 def _marked(kept: KeptRecord, catalogue: Catalogue) -> list[str]:
     base = catalogue.setup.base
-    ids = [record_iri(base, space, _MARKING_AGENCY, name_of(kept.iri, base)) for space in ("auth", "bib")]
+    ids = [record_iri(base, space, MARK.strip("()"), name_of(kept.iri, base)) for space in ("auth", "bib")]
     return [one.iri for id in ids for one in catalogue.names.records_with_heading(id)]
 
 
@@ -71,8 +88,7 @@ def _namesakes(kept: KeptRecord, catalogue: Catalogue) -> list[str]:
     for out in (mapped_source(source, catalogue.setup).description for source in sources if not kept.is_deleted):
         owners = catalogue.names.records_with_heading(out.heading.key) if out.heading else []
         found += [one.iri for one in owners if one.kind == out.kind and out.heading and one.tag == out.heading.tag]
-    marks = f"({_MARKING_AGENCY})"
-    return [one.iri for one in catalogue.records.listed(found) if marks not in one.source]
+    return [one.iri for one in catalogue.records.listed(found) if MARK not in one.source]
 
 
 def replace_twin(provisional: str, real: str, catalogue: Catalogue) -> Encounter:

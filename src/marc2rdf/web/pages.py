@@ -4,6 +4,7 @@ from flask import Blueprint, Response, abort, jsonify, redirect, render_template
 from werkzeug.wrappers import Response as AnyResponse
 
 from marc2rdf.catalogue import facets
+from marc2rdf.catalogue.records import PROVISIONAL
 from marc2rdf.catalogue.search import KINDS, RANKED_AT_MOST, Hit, facets_of, find, matched_variant
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
@@ -145,7 +146,8 @@ def entity(space: str, group: str, name: str) -> AnyResponse:
     arguments = "?" + request.query_string.decode("latin-1") if request.query_string else ""
     known = id_of(iri, snapshot().setup.base)
     is_elsewhere = iri != _iri_at(space, group, name)
-    if is_elsewhere and (space == "heading" or not known or known.agency != agency_slug(group)):
+    has_moved = space == "heading" or name.startswith(PROVISIONAL)
+    if is_elsewhere and (has_moved or not known or known.agency != agency_slug(group)):
         return redirect(f"{href(text_of(iri))}{arguments}", 303)
     replacement = rendering.replacement_of(iri)
     if replacement and (target := href(text_of(replacement))) and target.startswith("/"):

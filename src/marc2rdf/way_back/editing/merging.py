@@ -24,7 +24,7 @@ from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import EXACT_MATCH, Triple, is_literal, text_of
 
-_OF_THE_RECORD_ITSELF = ("040", "042", "682")
+_OF_THE_RECORD_ITSELF = ("040", "042", "682", "CAT", "OWN")
 _NUMBERS = ("010", "016", "035")
 """Each has a record's valid number in $a, and its cancelled ones in $z."""
 _LINKAGE = re.compile(r"(?P<tag>\d{3})-(?P<occurrence>\d+)(?P<script>.*)")
