@@ -18,6 +18,7 @@ ANY_EVIDENCE = "*"
 CONFLICTS, DOUBLES, FIXES, LINKS, UPDATES = "conflicts", "doubles", "fixes", "links", "updates"
 FINDINGS = "findings"
 """Findings of `validate` that are marked as right. They count as rejected, and are never open."""
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
 _COLUMNS = """n, kind, key, score, records, reasons, intent, evidence, author, is_open,
     verdict, judged_evidence, judge, time, note"""
 
@@ -118,23 +119,35 @@ class Proposals:
 
     def offer(self, new: Suggestion) -> KeptProposal:
         """Keep a proposal, under its old number if it has one. It is open unless a verdict rules it out."""
-        old = self.with_key(new.kind, new.key)
-        if old and sorted(old.suggestion.records) == sorted(new.records):
-            new = new._replace(records=old.suggestion.records)  # Someone may have seen which of a pair is to win.
-        is_open = not (old and old.verdict and old.verdict.rules_out(new.evidence))
-        number = old.number if old else last_number(self._database, "proposal") + 1
-        texts = (json.dumps(one, ensure_ascii=False) for one in (new.reasons, new.intent))
-        values = new.score, " ".join(new.records), *texts, " ".join(sorted(new.evidence)), is_open, number
-        if old:
+        self._offer(new, current_user())
+        kept = self.with_key(new.kind, new.key)
+        assert kept is not None
+        return kept
+
+    def _offer(self, new: Suggestion, author: str) -> None:
+        execute = self._database.execute
+        query = "SELECT n, records, verdict, judged_evidence FROM proposal WHERE kind = ? AND key = ?"
+        number, records, answer, judged = execute(query, (new.kind, new.key)).fetchone() or (None, "", "", "")
+        if sorted(records.split()) != sorted(new.records):  # Else someone may have seen which of a pair is to win.
+            records = " ".join(new.records)
+        is_open = not (answer and Verdict(answer, frozenset(judged.split()), "", "", "").rules_out(new.evidence))
+        values = (
+            new.score,
+            records,
+            _as_json(new.reasons),
+            _as_json(new.intent),
+            " ".join(sorted(new.evidence)),
+            is_open,
+        )
+        if number:
             query = """UPDATE proposal SET (score, records, reasons, intent, evidence, is_open) = (?, ?, ?, ?, ?, ?)
                 WHERE n = ?"""
-            self._database.execute(query, values)
-            return old._replace(suggestion=new, is_open=is_open)
-        query = """INSERT INTO proposal (score, records, reasons, intent, evidence, is_open, n, kind, key, author,
-            verdict, judged_evidence, judge, time, note) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, '', '', '', '', '')"""
-        author = current_user()
-        self._database.execute(query, (*values, new.kind, new.key, author))
-        return KeptProposal(number, new, author, True, None)
+            execute(query, (*values, number))
+        else:
+            query = """INSERT INTO proposal (score, records, reasons, intent, evidence, is_open, n, kind, key, author,
+                verdict, judged_evidence, judge, time, note)
+                VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, '', '', '', '', '')"""
+            execute(query, (*values, last_number(self._database, "proposal") + 1, new.kind, new.key, author))
 
     def offer_again(self, new: Suggestion) -> KeptProposal:
         """Keep a proposal that needs a verdict whatever was said before, as a conflict does."""
@@ -150,8 +163,9 @@ class Proposals:
         """Let these be the open proposals of some kinds. Returns how many are open, and how many of those are new."""
         last = last_number(self._database, "proposal")
         self._database.executemany("UPDATE proposal SET is_open = 0 WHERE kind = ? AND is_open", zip(kinds))
+        author = current_user()
         for suggestion in found:
-            self.offer(suggestion)
+            self._offer(suggestion, author)
         query = "SELECT count(*) FROM proposal WHERE kind = ? AND is_open AND n > ?"
         counts = [{kind: self._database.execute(query, (kind, n)).fetchone()[0] for kind in kinds} for n in (0, last)]
         return Counter(counts[0]), Counter(counts[1])

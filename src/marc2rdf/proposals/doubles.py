@@ -1,6 +1,5 @@
 """Proposals to merge two records."""
 
-from functools import lru_cache
 from itertools import combinations
 
 from marc2rdf.catalogue.proposals import DOUBLES, KeptProposal, Suggestion, digest, pair_key
@@ -24,10 +23,9 @@ class Doubles(ProposalKind):
 
     def __init__(self, edit: Editing) -> None:
         super().__init__(edit)
-        self._checksum = lru_cache(maxsize=10_000)(self._read_checksum)
         self._survivors: dict[str, str] = {}
 
-    def _read_checksum(self, iri: str) -> str:
+    def _checksum(self, iri: str) -> str:
         return digest(self.catalogue.records.version_of(iri).source or "")
 
     def _traits(self, iri: str) -> Traits | None:
@@ -36,9 +34,9 @@ class Doubles(ProposalKind):
 
     def of_pair(self, pair: LikelyPair) -> Suggestion:
         """Propose to merge the lesser record into the fuller."""
-        records = pair.loser.iri, pair.winner.iri
+        records = pair.records
         reasons = {language: [reason.said(language) for reason in pair.reasons] for language in LANGUAGES}
-        intent = {"checksums": sorted(map(self._checksum, records))}
+        intent = {"checksums": pair.checksums}
         return Suggestion(self.name, pair_key(*records), pair.score, records, reasons, intent, pair.evidence)
 
     def renewed(self, old: Suggestion) -> Suggestion | None:

@@ -94,7 +94,7 @@ def survey(kinds: list[ProposalKind], workers: Workers, progress: Progress | Non
             _examine(catalogue, examination, neighbours if for_pairs else None, workers, progress)
         elif for_pairs:
             neighbours.read(catalogue, workers, progress)
-        for pair in neighbours.pairs(kinds[0].rejections):
+        for pair in neighbours.pairs(kinds[0].rejections, workers):
             yield from filter(None, (kind.of_pair(pair) for kind in for_pairs))
         for found in examination.faults():
             yield from filter(None, (kind.of_fault(*found) for kind in for_faults))

@@ -3,11 +3,13 @@
 import json
 import pickle
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import asdict, dataclass
+from functools import cache
 from typing import NamedTuple
 
+from marc2rdf.batching import batched
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.map_stage import Batch, batches_of
@@ -31,6 +33,7 @@ _KINDS = ("work", "expression", "item", "person", "family", "body", "place", "ti
 _REACH = 5
 """With how many of its neighbours in each sorted list a record is compared."""
 _FOR_EACH_FURTHER_REASON = 4
+_PAIRS_A_TASK = 2000
 
 _SCHEMA = """
 CREATE TABLE item (n INTEGER PRIMARY KEY, item BLOB);
@@ -68,7 +71,7 @@ def duplicates(
     refuse_overwriting([output])
     with reading(store) as snapshot, Workers(jobs) as workers, closing(Neighbours()) as neighbours:
         neighbours.read(snapshot.catalogue, workers, progress, kind)
-        found = list(map(_shown, neighbours.pairs(Rejections(snapshot.catalogue))))
+        found = list(map(_shown, neighbours.pairs(Rejections(snapshot.catalogue), workers)))
     found.sort(key=lambda pair: (-pair.score, pair.winner_heading, pair.winner, pair.loser))
     if output is not None:
         with writing(output) as file:
@@ -85,11 +88,15 @@ def _traits_in(batch: Batch) -> list[Traits | None]:
 class LikelyPair(NamedTuple):
     """Two records that may be for one entity, as `duplicates` and `propose` both see them."""
 
-    loser: Traits
-    winner: Traits
+    kind: str
+    records: tuple[str, str]
+    """The loser, and the winner."""
+    headings: tuple[str, str]
     score: int
     reasons: list[Reason]
     evidence: frozenset[str]
+    checksums: list[str]
+    """Of the two source records, sorted."""
 
 
 def judged(one: Traits, other: Traits) -> LikelyPair | None:
@@ -99,12 +106,21 @@ def judged(one: Traits, other: Traits) -> LikelyPair | None:
         return None
     score = min(100, reasons[0].score + _FOR_EACH_FURTHER_REASON * (len(reasons) - 1))
     loser, winner = (one, other) if one.size < other.size else (other, one)
-    return LikelyPair(loser, winner, score, reasons, evidence_for(one, other, reasons))
+    records, headings = (loser.iri, winner.iri), (loser.label, winner.label)
+    evidence, checksums = evidence_for(one, other, reasons), sorted([one.checksum, other.checksum])
+    return LikelyPair(one.kind, records, headings, score, reasons, evidence, checksums)
+
+
+def _likely_among(candidates: Iterable[tuple[bytes, bytes]]) -> list[LikelyPair]:
+    """The stage that workers run, on pairs of pickled traits."""
+    unpickled = cache(pickle.loads)
+    return list(filter(None, (judged(unpickled(one), unpickled(other)) for one, other in candidates)))
 
 
 def _shown(pair: LikelyPair) -> Duplicate:
-    loser, winner, texts = pair.loser, pair.winner, [reason.said("en") for reason in pair.reasons]
-    return Duplicate(pair.score, texts, loser.kind, text_of(loser.iri), loser.label, text_of(winner.iri), winner.label)
+    (loser, winner), (loser_heading, winner_heading) = map(text_of, pair.records), pair.headings
+    texts = [reason.said("en") for reason in pair.reasons]
+    return Duplicate(pair.score, texts, pair.kind, loser, loser_heading, winner, winner_heading)
 
 
 def _written(pairs: list[Duplicate], format: str) -> bytes:
@@ -143,7 +159,7 @@ class Neighbours(Scratch):
         rows = [(name, key, number) for name, key in sort_keys(traits)]
         self._database.executemany("INSERT INTO key VALUES (?, ?, ?)", rows)
 
-    def pairs(self, rejections: Rejections) -> Iterator[LikelyPair]:
+    def pairs(self, rejections: Rejections, workers: Workers) -> Iterator[LikelyPair]:
         """Yield each likely pair once, unless someone has said that it is none."""
         execute = self._database.execute
         recent: deque[tuple[str, str, int]] = deque(maxlen=_REACH)
@@ -154,7 +170,5 @@ class Neighbours(Scratch):
             recent.append((name, key, number))
         query = """SELECT first.item, second.item FROM pair
             JOIN item AS first ON first.n = one JOIN item AS second ON second.n = other"""
-        for one, other in execute(query):
-            pair = judged(pickle.loads(one), pickle.loads(other))
-            if pair and not rejections.of_pair(pair.loser.iri, pair.winner.iri, pair.evidence):
-                yield pair
+        for pairs in workers.map(_likely_among, batched(execute(query), _PAIRS_A_TASK)):
+            yield from (pair for pair in pairs if not rejections.of_pair(*pair.records, pair.evidence))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rapidfuzz import fuzz
 from rapidfuzz.distance import DamerauLevenshtein
 
+from marc2rdf.catalogue.proposals import digest
 from marc2rdf.mapping import model
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, name_and_qualifiers
 from marc2rdf.mapping.mapper import Mapped
@@ -59,6 +60,8 @@ class Traits(NamedTuple):
     activities: frozenset[str]
     cited: frozenset[str]
     """The ids, or else the keys, of all that it links to."""
+    checksum: str
+    """Of its source record."""
 
 
 class Reason(NamedTuple):
@@ -137,6 +140,7 @@ def traits_of(mapped: Mapped) -> Traits | None:
         directors=frozenset(ref.key for link, ref in links if _DIRECTORS.intersection(link.properties)),
         activities=frozenset(ref.key for link, ref in links if _ACTIVITIES.intersection(link.properties)),
         cited=frozenset(ref.id or ref.key for _, ref in links),
+        checksum=digest(mapped.source),
     )
 
 

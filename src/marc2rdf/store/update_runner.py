@@ -31,7 +31,8 @@ class UpdateRunner:
         self._earlier = changed_by or {}
         self.changed_by: dict[pyoxigraph.Quad, str] = {}
         """The statements that came or went, each with the place of its run."""
-        self._transaction.update_graph()
+        if edit.catalogue.touched_lines:  # The records have changed in this write, or a trial has left its traces.
+            self._transaction.update_graph()
 
     def steps_of(self, text: str) -> list[syntax.Operation]:
         """Return an update's operations. Raises Marc2RdfError if it is no valid one."""

@@ -21,6 +21,8 @@ class Arrivals:
     def __init__(self, catalogue: Catalogue, summary: Summary, *, overwrite: bool) -> None:
         self._catalogue, self._summary, self._overwrite = catalogue, summary, overwrite
         self._outcomes: dict[str, str] = {}
+        self._taken: set[str] = set()
+        """The records of which an incoming version counts as converted. All other versions are superseded."""
         self._conflicts: dict[str, Problem] = {}
 
     def take(self, arrivals: list[Arrival], moved: list[MovedLink]) -> None:
@@ -39,10 +41,12 @@ class Arrivals:
         for iri, problem in self._conflicts.items():
             if catalogue.proposals.conflict_of(iri):
                 problems.append(problem)
-                summary.converted, summary.superseded = summary.converted - 1, summary.superseded + 1
+                self._taken.discard(iri)
             elif self._outcomes[iri] == "held back":  # Following a heading has settled it.
                 self._outcomes[iri] = "merged"
         summary.changes.update(self._outcomes.values())
+        passed_over = len(arrivals) - len(self._taken)
+        summary.converted, summary.superseded = summary.converted - passed_over, summary.superseded + passed_over
         for problem in problems:
             summary.note(problem)
 
@@ -52,13 +56,10 @@ class Arrivals:
         if waiting and _stamp(source) < (later := _stamp(waiting.suggestion.intent["theirs"])):
             message = f"the store has a later one (005 {later}), which waits as proposal {waiting.number}"
             self._summary.note(Problem("older record", message, file, place, "005"))
-            self._summary.converted, self._summary.superseded = (
-                self._summary.converted - 1,
-                self._summary.superseded + 1,
-            )
             return
         if waiting:
             catalogue.proposals.close(waiting.number)
+        self._taken.add(iri)
         self._meet(Encounter(kept, source, catalogue), file, place)
 
     def _meet(self, encounter: Encounter, file: str, place: str) -> None:

@@ -144,7 +144,7 @@ def comparing_for(source: str, catalogue: Catalogue, own: Iterable[str] | None =
 
 def earlier_versions(kept: KeptRecord, catalogue: Catalogue) -> Iterator[Version]:
     """Yield the versions that a record has had in its current edit, the oldest first, but none that was undone."""
-    changes = list(catalogue.history.changes_to(kept.iri).items())
+    changes = [] if kept.original is None else list(catalogue.history.changes_to(kept.iri).items())
     start = max((place + 1 for place, (_, one) in enumerate(changes) if one.before.original is None), default=0)
     yield from (one.before for write, one in changes[start:] if not catalogue.history.is_undo(write))
 
