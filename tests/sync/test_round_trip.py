@@ -97,8 +97,15 @@ def conflict(store):
 @pytest.mark.parametrize(("verdict", "year"), [("accept", "1984"), ("reject", "1982")])
 def test_a_verdict_takes_one_side_and_the_rest_merges_either_way(conflict, verdict, year):
     before = state(conflict)
-    assert [len(lines) > 4 for lines in marc2rdf.review(conflict, 1)[0].marc.values()] == [True] * 3
+    (shown,) = marc2rdf.review(conflict, 1)
+    assert [line[-8:-4] for lines in shown.marc.values() for line in lines if line[:3] == "100"] == [
+        "1983",
+        "1982",
+        "1984",
+    ]
+    assert ["+ 374" in diff or "+ 500" in diff for diff in shown.diffs.values()] == [True, True]
     marc2rdf.review(conflict, **{verdict: 1})
+    assert returned(conflict)["p"].leader[5] == "c"
     assert year in fields(conflict, "p", "100")[0]
     assert year in fields(conflict, "f", "500")[0]
     assert (fields(conflict, "p", "374"), len(fields(conflict, "p", "670"))) == (["374 __ $aherci"], 2)

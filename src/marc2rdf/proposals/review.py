@@ -177,8 +177,9 @@ def _in_full(number: int, edit: Editing, language: str, *, is_swapped: bool) -> 
         kept = swapped(kept)
     proposal = replace(shown(kept, edit.catalogue, language), marc=kind.versions(kept.suggestion, language))
     try:
-        kind.prepare([kept])
-        kind.accept(kept)
+        with edit.attempt():
+            kind.prepare([kept])
+            kind.accept(kept)
     except RefusedError as error:
         edit.problems += [Problem("cannot be accepted", cause, is_error=True) for cause in error.causes]
         return proposal

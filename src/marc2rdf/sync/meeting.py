@@ -11,7 +11,7 @@ from marc2rdf.changes.link_watch import after_load
 from marc2rdf.errors import Problem
 from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.marc import compact
-from marc2rdf.marc.leader import signed
+from marc2rdf.marc.leader import signed, with_status
 from marc2rdf.marc.record import Field, Record
 from marc2rdf.sync.comparing import Comparing, covers
 from marc2rdf.sync.following import follow_in_our_fields
@@ -90,6 +90,7 @@ class Encounter:
         catalogue, iri = self._catalogue, self.kept.iri
         is_edited = not self.comparing.are_same(record, self.theirs)
         if is_edited:
+            record = record if record.is_deleted else with_status(record, "c")
             receive_source(catalogue, compact.write(signed(record, catalogue.library))[0], self.source)
             catalogue.sendings.answer(iri)
         else:
