@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 import marc2rdf
 
-from helpers import EXAMPLES
+from helpers import EXAMPLES, given
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
@@ -36,3 +36,12 @@ def examples_store(tmp_path_factory):
 def store(examples_store, tmp_path):
     """The examples, in a store that the test may change."""
     return shutil.copytree(examples_store, tmp_path / "store")
+
+
+@pytest.fixture
+def filled(tmp_path):
+    def fill(*records):
+        marc2rdf.load(tmp_path / "store", given(records))
+        return tmp_path / "store"
+
+    return fill

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from marc2rdf.errors import Marc2RdfError
 from marc2rdf.resources import shipped
 
 LANGUAGES = ("en", "cs")
@@ -13,6 +14,12 @@ def _messages(language: str) -> dict[tuple[str, object], str]:
 
     with (shipped("messages") / f"{language}.po").open("rb") as file:
         return {(message.context or "", message.id): str(message.string) for message in read_po(file) if message.id}
+
+
+def check_language(language: str) -> None:
+    """Raise Marc2RdfError if there are no messages in a language."""
+    if language not in LANGUAGES:
+        raise Marc2RdfError(f"there are messages in {' and '.join(LANGUAGES)}, not in '{language}'")
 
 
 def phrase(english: str, language: str, context: str = "") -> str:

@@ -12,15 +12,6 @@ PERSON = record("p", "100 1_ $aMalá, Eva$7p")
 FILM = record("f", "130 _0 $aHráz (film)", "500 1_ $aMalá, Eva$4drt")
 
 
-@pytest.fixture
-def filled(tmp_path):
-    def fill(*records):
-        marc2rdf.load(tmp_path / "store", given(records))
-        return tmp_path / "store"
-
-    return fill
-
-
 def rename(store, entity, heading):
     return marc2rdf.update(store, "rename", {"entity": entity, "heading": heading})
 

@@ -24,15 +24,6 @@ PEOPLE = [
 ]
 
 
-@pytest.fixture
-def filled(tmp_path):
-    def fill(*records):
-        marc2rdf.load(tmp_path / "store", given(records))
-        return tmp_path / "store"
-
-    return fill
-
-
 def fields(store, number, start=""):
     return [str(one) for one in returned(store)[number].fields if one.tag > "009" and one.tag.startswith(start)]
 

@@ -3,6 +3,7 @@
 import getpass
 import os
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 from marc2rdf.catalogue.records import MADE_HERE, KeptRecord, Version
@@ -18,6 +19,11 @@ def current_user() -> str:
         return os.environ.get("MARC2RDF_USER") or getpass.getuser()
     except (OSError, KeyError, ImportError):  # An account need not have a name.
         return "?"
+
+
+def current_time() -> str:
+    """Return the time in UTC, as a store keeps it."""
+    return f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
 class RecordChange(NamedTuple):

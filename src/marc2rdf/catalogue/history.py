@@ -1,10 +1,9 @@
 """The history: the change sets that were applied to a store, each as the versions that it replaced."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from typing import NamedTuple
 
-from marc2rdf.catalogue.change_set import ChangeSet, LinkMove, RecordChange
+from marc2rdf.catalogue.change_set import ChangeSet, LinkMove, RecordChange, current_time
 from marc2rdf.catalogue.records import KeptRecord, Records, Version
 from marc2rdf.files.scratch import Database
 
@@ -76,7 +75,7 @@ class History:
         if even_if_idle or loaded or changed or self._statements(self.current):
             row = (
                 self.current,
-                f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
+                current_time(),
                 first.reason,
                 loaded,
                 first.undoes,

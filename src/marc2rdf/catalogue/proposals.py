@@ -4,10 +4,9 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from marc2rdf.catalogue.change_set import current_user
+from marc2rdf.catalogue.change_set import current_time, current_user
 from marc2rdf.catalogue.database import last_number
 from marc2rdf.files.scratch import Database
 
@@ -51,7 +50,7 @@ class Verdict(NamedTuple):
     @staticmethod
     def now(answer: str, evidence: Iterable[str], note: str) -> "Verdict":
         """Return a verdict of the current user's."""
-        return Verdict(answer, frozenset(evidence), current_user(), f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}", note)
+        return Verdict(answer, frozenset(evidence), current_user(), current_time(), note)
 
     def rules_out(self, evidence: frozenset[str]) -> bool:
         """Whether it is a rejection that this evidence gives no cause to look at again."""

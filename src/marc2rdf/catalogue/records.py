@@ -9,6 +9,7 @@ from typing import NamedTuple
 from marc2rdf.catalogue.database import last_number
 from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.entry import Entry, Rank
+from marc2rdf.marc.record import PROVISIONAL
 
 SCHEMA = """
 CREATE TABLE record (
@@ -21,8 +22,6 @@ CREATE INDEX edited ON record (n) WHERE original IS NOT NULL"""
 MADE_HERE = ""
 """In place of the original of a record that an edit has made, and that was never loaded."""
 
-PROVISIONAL = "x-"
-"""What the 001 of such a record begins with, unless its maker gave it a real one."""
 
 _KEPT = "SELECT n, iri, stamp, is_deleted, serial, original, source FROM record"
 

@@ -1,8 +1,8 @@
 """What was sent to the library system, and when."""
 
-from datetime import UTC, datetime
 from typing import NamedTuple
 
+from marc2rdf.catalogue.change_set import current_time
 from marc2rdf.catalogue.database import last_number
 from marc2rdf.catalogue.records import KeptRecord, Version
 from marc2rdf.files.scratch import Database
@@ -28,7 +28,7 @@ class Sendings:
 
     def add(self, kept: KeptRecord, file: str) -> None:
         """Note that a record goes now."""
-        number, time = last_number(self._database, "sent") + 1, f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
+        number, time = last_number(self._database, "sent") + 1, current_time()
         row = number, kept.iri, time, file, _AWAITED, *kept.version
         self._database.execute("INSERT INTO sent VALUES (?, ?, ?, ?, ?, ?, ?)", row)
 
@@ -37,6 +37,10 @@ class Sendings:
         query = "SELECT time, file, source, original, state FROM sent WHERE iri = ? AND state != ? ORDER BY n"
         rows = self._database.execute(query, (iri, _DONE))
         return [Sending(time, file, Version(*version), state == _AWAITED) for time, file, *version, state in rows]
+
+    def is_awaited(self, iri: str) -> bool:
+        """Whether a record has gone, and no version has come from the catalogue since."""
+        return any(one.is_awaited for one in self.of(iri))
 
     def answer(self, iri: str) -> None:
         """Note that the catalogue has sent a version that lacks some of our changes, so they must go again."""

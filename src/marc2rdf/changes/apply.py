@@ -113,10 +113,10 @@ def receive_source(catalogue: Catalogue, source: str, original: str | None) -> N
     receive(catalogue, entry, old, old.serial if old else 0, original)
 
 
-def withdraw(catalogue: Catalogue, provisional: KeptRecord) -> None:
-    """Take out a record that was made here, since the catalogue's own has taken its place."""
-    catalogue.history.note(provisional.iri, provisional)
-    catalogue.remove(provisional)
+def withdraw(catalogue: Catalogue, old: KeptRecord) -> None:
+    """Take out a record that was made here: by an undo, or since the catalogue's own has taken its place."""
+    catalogue.history.note(old.iri, old)
+    catalogue.remove(old)
 
 
 def _put_all(catalogue: Catalogue, changes: ChangeSet) -> list[MovedLink]:
@@ -152,8 +152,7 @@ def _put(catalogue: Catalogue, change: RecordChange) -> Unlinked | None:
             raise RecordError(
                 SIDE_EFFECT, "it has been sent to the catalogue; delete it with an edit, which goes there too"
             )
-        catalogue.history.note(change.iri, old)
-        catalogue.remove(old)
+        withdraw(catalogue, old)
         return None
     was = mapped_source(old.source, setup) if old else None
     if change.is_exact:
@@ -163,7 +162,7 @@ def _put(catalogue: Catalogue, change: RecordChange) -> Unlinked | None:
     else:
         record = compact.parse(source)
         new = _stamped_and_checked(change, signed(record, catalogue.library) if was else record, was, setup)
-    if original is None and any(one.is_awaited for one in catalogue.sendings.of(change.iri)):
+    if original is None and catalogue.sendings.is_awaited(change.iri):
         original = new.source  # The catalogue has been sent the edit, so it must be sent that this is taken back.
     elif original is None:
         catalogue.sendings.end(change.iri)

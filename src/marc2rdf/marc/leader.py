@@ -10,6 +10,7 @@ from marc2rdf.marc.record import (
     LEADER_CODING,
     LEADER_LENGTH,
     LEADER_STATUS,
+    PROVISIONAL,
     Field,
     Record,
     Warn,
@@ -117,7 +118,7 @@ def signed(record: Record, library: str) -> Record:
     """Return a record with a library as its last modifier, in 040 $d. Without a library it stays as it is."""
     old = record.field("040")
     modifiers = old.values("d") if old else []
-    is_own_and_new = bool(old) and not modifiers and record.control("001").startswith("x-")
+    is_own_and_new = bool(old) and not modifiers and record.control("001").startswith(PROVISIONAL)
     if not library or modifiers[-1:] == [library] or is_own_and_new:
         return record
     fields = list(record.fields)

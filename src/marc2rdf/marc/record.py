@@ -8,6 +8,8 @@ Subfield = tuple[str, str]
 Warn = Callable[[str, str, str], None]
 """Takes the kind of warning, the field's tag and the message."""
 
+PROVISIONAL = "x-"
+"""What a 001 begins with that no catalogue has given."""
 MAX_RECORD_BYTES = 5_000_000
 MAX_FIELDS = 20_000
 MAX_NESTING = 50

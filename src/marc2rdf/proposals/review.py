@@ -15,7 +15,7 @@ from marc2rdf.proposals.deciding import Deciding, current, renewed, swapped
 from marc2rdf.proposals.display import Proposal, as_page, shown
 from marc2rdf.proposals.kinds import KINDS, Kinds
 from marc2rdf.store.editing import Editing, Update, editing
-from marc2rdf.translation import LANGUAGES
+from marc2rdf.translation import check_language
 
 Numbers = int | str | Iterable[int | str]
 _ALL = "all"
@@ -68,8 +68,7 @@ def review(
     `kind` and `min_score` narrow the list, and "all". Raises Marc2RdfError, and changes nothing, if proposals
     contradict each other, or if one that is named cannot be carried out.
     """
-    if language not in LANGUAGES:
-        raise Marc2RdfError(f"there are messages in {' and '.join(LANGUAGES)}, not in '{language}'")
+    check_language(language)
     wanted = {ACCEPTED: _numbers(accept), REJECTED: _numbers(reject)}
     swaps, reopened = _numbers(swap, takes_all=False), _numbers(reopen, takes_all=False)
     if any(wanted.values()) or reopened or rows is not None or restore:

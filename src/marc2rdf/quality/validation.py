@@ -35,7 +35,7 @@ from marc2rdf.store.folder import Folder
 from marc2rdf.store.marc_export import entities_selected
 from marc2rdf.store.snapshot import Snapshot
 from marc2rdf.store.snapshot import reading as reading_store
-from marc2rdf.translation import LANGUAGES
+from marc2rdf.translation import check_language
 from marc2rdf.way_back.reading.rdf_reader import stretches_in
 
 _RDF_EXTENSIONS = (".ttl", ".nt", ".nq", ".jsonld", ".rdf")
@@ -96,8 +96,7 @@ def validate(
     `only` narrows the check to some rules, and `field` to a tag. `query`, `ids` and `since` narrow it to some records.
     With `mark_right`, a store remembers that what is found is right, and it is not found again until its field changes.
     """
-    if language not in LANGUAGES:
-        raise Marc2RdfError(f"there are messages in {' and '.join(LANGUAGES)}, not in '{language}'")
+    check_language(language)
     stores, graphs, others = _by_kind(sources, takes_rdf=shapes)
     setup = setup_of(options)
     if stores and not options.get("profile"):

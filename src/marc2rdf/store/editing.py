@@ -99,7 +99,7 @@ class Editing:
 
     def diffs(self) -> dict[str, str]:
         """Return what the write has done so far to each record."""
-        return {text_of(iri): change.diff for iri, change in self.catalogue.history.change_set().records.items()}
+        return _diffs(self.catalogue.history.change_set())
 
     def result(self, *, strict: bool = False, is_judged: bool = True) -> Update:
         """End the editing. With `strict`, raises Marc2RdfError if it has added an error or a warning to a record."""
@@ -117,7 +117,7 @@ class Editing:
             self.transaction.keep_graph()
         number = None if self._is_dry_run or is_idle else history.current
         new = [name_of(iri, self.catalogue.setup.base) for iri, one in done.records.items() if not one.before.source]
-        return Update(self._inserted, self._deleted, self.diffs(), self.problems, findings, number, new)
+        return Update(self._inserted, self._deleted, _diffs(done), self.problems, findings, number, new)
 
 
 @contextmanager
@@ -126,6 +126,10 @@ def editing(store: PathLike, reason: str, *, dry_run: bool, options: ReadOptions
     with drafting(store) if dry_run else writing(store) as transaction, seldom_collecting():
         prepare(transaction, options or {})
         yield Editing(transaction, reason.strip(), dry_run=dry_run)
+
+
+def _diffs(changes: ChangeSet) -> dict[str, str]:
+    return {text_of(iri): change.diff for iri, change in changes.records.items()}
 
 
 def _links_to_deleted(inserted: list[Triple], catalogue: Catalogue) -> Iterator[Problem]:

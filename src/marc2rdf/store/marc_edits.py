@@ -7,7 +7,7 @@ from typing import Unpack
 
 from marc2rdf.catalogue.change_set import ChangeSet
 from marc2rdf.catalogue.proposals import REJECTED, KeptProposal, Verdict
-from marc2rdf.catalogue.records import PROVISIONAL, KeptRecord
+from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.changes.apply import apply, refusal
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.map_stage import BatchRun
@@ -19,7 +19,7 @@ from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.iris import name_of
 from marc2rdf.mapping.mapper import Mapped, heading_field, map_record
 from marc2rdf.marc import compact
-from marc2rdf.marc.record import Field, Record, is_deletion_mark
+from marc2rdf.marc.record import PROVISIONAL, Field, Record, is_deletion_mark
 from marc2rdf.marc.system_numbers import is_real, slip_of, with_slip
 from marc2rdf.store.editing import Editing, Update, editing
 from marc2rdf.sync.comparing import Comparing

@@ -19,7 +19,8 @@ from marc2rdf.rdf.terms import DEPRECATED, TRUE, Triple, named
 from marc2rdf.sparql.update_parameters import ENTITY_KINDS, kind_of, one_entity, refuse_deleted
 from marc2rdf.store.editing import Editing, Update, editing
 from marc2rdf.way_back.editing.edited_graph import Edits
-from marc2rdf.way_back.editing.merging import merged, with_fitting_main_entry, without_repeats
+from marc2rdf.way_back.editing.merging import merged
+from marc2rdf.way_back.editing.tidying import with_fitting_main_entry, without_repeats
 
 _BROADER, _NARROWER = named("skos:broader"), named("skos:narrower")
 _COLUMNS = ("loser", "winner")
@@ -208,8 +209,8 @@ def _circles(entities: set[str], catalogue: Catalogue) -> set[tuple[str, str]]:
 
 def _as_found(entity: str, catalogue: Catalogue) -> Record | None:
     """A record as it was before this write, if an earlier part of the write has changed it."""
-    change = catalogue.history.changes_to(entity).get(catalogue.history.current or 0)
-    return compact.parse(change.before.source) if change and change.before.source else None
+    source = catalogue.history.found_now(entity)
+    return compact.parse(source) if source else None
 
 
 def _drop_repeats(changes: ChangeSet, catalogue: Catalogue) -> None:

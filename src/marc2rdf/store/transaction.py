@@ -8,13 +8,13 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from datetime import UTC, datetime
 from pathlib import Path
 
 import pyoxigraph
 from pyoxigraph import RdfFormat
 
 from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.change_set import current_time
 from marc2rdf.catalogue.database import begin_draft, begin_writing, check_sqlite, commit, connect, copy_of
 from marc2rdf.catalogue.migrations import migrate
 from marc2rdf.catalogue.settings import StoreSettings
@@ -111,7 +111,7 @@ class Transaction:
             self.release_graph()
             locks.create(self.folder.lease(self.generation + 1))
             self.settings.set("generation", str(self.generation + 1))
-            self.settings.set("modified", f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}")
+            self.settings.set("modified", current_time())
         self.settings.keep_setup(self.catalogue.setup)
         # The marker goes first, so that no earlier release writes to a store that has been migrated.
         self.folder.upgrade()

@@ -20,6 +20,7 @@ from marc2rdf.marc import compact
 from marc2rdf.marc.leader import signed, stamped
 from marc2rdf.marc.record import LEADER_STATUS, Field, Record, Subfield
 from marc2rdf.marc.text import cleaned_field
+from marc2rdf.profiles.profile import Profile
 from marc2rdf.rdf.terms import text_of
 from marc2rdf.sync.comparing import Comparing
 from marc2rdf.way_back.renames import Rename, Renames, without_volume
@@ -38,7 +39,7 @@ def follow_in_our_fields(catalogue: Catalogue, changed: list[str], successors: d
         mapped, record = mapped_source(kept.source, catalogue.setup), compact.parse(kept.source)
         theirs = compact.parse(kept.original).fields if kept.original else []
         fields = [one if one in theirs else _followed(one, mapped, renames, renamed) for one in record.fields]
-        if _put(kept, record, fields, catalogue):
+        if _put(kept, record, fields, mapped.profile, catalogue):
             followers.append(kept.iri)
     return followers
 
@@ -102,18 +103,19 @@ def give_real_id(catalogue: Catalogue, provisional: str, real: Mapped) -> None:
     for kept in list(catalogue.records.listed(dict.fromkeys(citing + edited))):
         if kept.iri != provisional:
             mapped, record = mapped_source(kept.source, catalogue.setup), compact.parse(kept.source)
-            _put(kept, record, [with_real_id(one, mapped, provisional, real) for one in record.fields], catalogue)
+            fields = [with_real_id(one, mapped, provisional, real) for one in record.fields]
+            _put(kept, record, fields, mapped.profile, catalogue)
 
 
-def _put(kept: KeptRecord, record: Record, fields: list[Field], catalogue: Catalogue) -> bool:
+def _put(kept: KeptRecord, record: Record, fields: list[Field], profile: Profile, catalogue: Catalogue) -> bool:
     """Put a record with other fields. One that has so become the same as another goes. Returns whether any differs."""
     if fields == record.fields:
         return False
     pairs = zip(record.fields, fields, strict=True)
     new = Record(record.leader, [now for was, now in pairs if now == was or now not in record.fields])
-    comparing = Comparing(mapped_source(kept.source, catalogue.setup).profile, is_authority=record.is_authority)
+    comparing = Comparing(profile, is_authority=record.is_authority)
     is_as_loaded = bool(kept.original) and comparing.are_same(new, compact.parse(kept.as_loaded))
-    if is_as_loaded and not any(one.is_awaited for one in catalogue.sendings.of(kept.iri)):
+    if is_as_loaded and not catalogue.sendings.is_awaited(kept.iri):
         receive_source(catalogue, kept.as_loaded, None)
         catalogue.sendings.end(kept.iri)
     else:

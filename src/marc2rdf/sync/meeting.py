@@ -72,15 +72,18 @@ class Encounter:
                 added, removed = (added | ours) - was, (removed | was - ours) & was
                 has_other_status |= version.is_deleted != self.base.is_deleted == loaded.is_deleted
         base, theirs = set(fields(self.base)), set(fields(self.theirs))
-        sendings = [one.version for one in self._catalogue.sendings.of(self.kept.iri)]
-        sent = {field for source, _ in sendings if source for field in fields(compact.parse(source))}
-        for source, original in sendings:
-            if source and original:
-                has_other_status |= (
-                    compact.parse(source).is_deleted != self.base.is_deleted == compact.parse(original).is_deleted
-                )
+        sent: set[Field] = set()
+        for source, original in (one.version for one in self._catalogue.sendings.of(self.kept.iri)):
+            if not source:
+                continue
+            version = compact.parse(source)
+            went = set(fields(version))
+            sent |= went
+            if original:
+                loaded = compact.parse(original)
+                was = set(fields(loaded))
+                has_other_status |= version.is_deleted != self.base.is_deleted == loaded.is_deleted
                 # A file of ours replaces the whole record, and so may have wiped out what was changed meanwhile.
-                went, was = (set(fields(compact.parse(one))) for one in (source, original))
                 if (went - was - base) & theirs or (was - went) & base - theirs:
                     added, removed = added | went - base, removed | base - went
         return Echoes(frozenset(added), frozenset(removed), has_other_status, frozenset(sent))

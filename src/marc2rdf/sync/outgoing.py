@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.records import MADE_HERE, PROVISIONAL, KeptRecord
+from marc2rdf.catalogue.records import MADE_HERE, KeptRecord
 from marc2rdf.catalogue.search import entities_with_id
 from marc2rdf.catalogue.sendings import Sending
 from marc2rdf.errors import Problem
 from marc2rdf.mapping.iris import name_of
 from marc2rdf.marc import compact
-from marc2rdf.marc.record import Field, Record, Subfield, insert_in_tag_order
+from marc2rdf.marc.record import PROVISIONAL, Field, Record, Subfield, insert_in_tag_order
 from marc2rdf.sync.meeting import comparing_for
 from marc2rdf.sync.twins import mark_of
 

@@ -3,14 +3,14 @@
 from collections import Counter
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.records import PROVISIONAL, KeptRecord, Version
+from marc2rdf.catalogue.records import KeptRecord, Version
 from marc2rdf.changes.apply import withdraw
 from marc2rdf.errors import Problem
 from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.iris import name_of, record_iri
 from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.marc import compact
-from marc2rdf.marc.record import Field, Record, insert_in_tag_order
+from marc2rdf.marc.record import PROVISIONAL, Field, Record, insert_in_tag_order
 from marc2rdf.sync.comparing import MARK, likeness
 from marc2rdf.sync.following import give_real_id, with_real_id
 from marc2rdf.sync.meeting import Encounter, earlier_versions

@@ -4,7 +4,6 @@ from contextlib import suppress
 from datetime import datetime
 
 from marc2rdf.catalogue.catalogue import Home
-from marc2rdf.catalogue.records import PROVISIONAL
 from marc2rdf.errors import SIDE_EFFECT, RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import identity_fields
@@ -14,7 +13,15 @@ from marc2rdf.mapping.iris import RecordId, agency_slug, id_of
 from marc2rdf.mapping.mapper import heading_field
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.leader import AUTHORITY_LEADER, BIBLIOGRAPHIC_LEADER, stamped
-from marc2rdf.marc.record import REFERENCES_CODED, UNDIFFERENTIATED, Field, Record, control_field, insert_in_tag_order
+from marc2rdf.marc.record import (
+    PROVISIONAL,
+    REFERENCES_CODED,
+    UNDIFFERENTIATED,
+    Field,
+    Record,
+    control_field,
+    insert_in_tag_order,
+)
 from marc2rdf.marc.text import digest
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.profile import Profile, Profiles

@@ -4,12 +4,12 @@ from flask import Blueprint, Response, abort, jsonify, redirect, render_template
 from werkzeug.wrappers import Response as AnyResponse
 
 from marc2rdf.catalogue import facets
-from marc2rdf.catalogue.records import PROVISIONAL
 from marc2rdf.catalogue.search import KINDS, RANKED_AT_MOST, Hit, facets_of, find, matched_variant
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import agency_slug, heading_iri, id_of, record_iri
 from marc2rdf.marc.formats import marcxml
+from marc2rdf.marc.record import PROVISIONAL
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import DEPRECATED, text_of, url
 from marc2rdf.resources import shipped

@@ -9,18 +9,15 @@ from marc2rdf.errors import RecordError
 from marc2rdf.mapping import linker, model
 from marc2rdf.mapping.cited_ids import agency_code_in, prefixed_id, split_prefix
 from marc2rdf.mapping.dates import edtf, is_edtf
-from marc2rdf.mapping.headings.heading import HEADING_TAGS, NAME_TAGS, Heading, heading_codes, heading_of, name_part
+from marc2rdf.mapping.headings.heading import HEADING_TAGS, Heading, heading_codes, heading_of
 from marc2rdf.mapping.iris import RecordId, fragment
 from marc2rdf.mapping.linker import Unlinked
 from marc2rdf.mapping.mapper import Mapped, map_record, rules_for
-from marc2rdf.mapping.mentions import is_heading_field
 from marc2rdf.mapping.reference import Resolve
 from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.mapping.setup import Setup
-from marc2rdf.marc import compact
-from marc2rdf.marc.record import Field, Record, Subfield, insert_in_tag_order
+from marc2rdf.marc.record import PROVISIONAL, Field, Record, Subfield, insert_in_tag_order
 from marc2rdf.marc.text import cleaned, cleaned_field, folded
-from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import EXACT_MATCH, Triple, is_literal, text_of
 
@@ -70,61 +67,15 @@ def merged(
     return MergedRecord(record, told + list(_unmentioned(fields, record, told, loser.control("001").strip())))
 
 
-def with_fitting_main_entry(edition: Record, work: Heading, conventions: Conventions) -> Record:
-    """An edition's work may have got a creator or lost one. A 240 needs that name in a 1XX, and a 130 allows none."""
-    fields, names, creator = list(edition.fields), edition.tagged(*NAME_TAGS), name_part(work, conventions)
-    if edition.field("130") and names:
-        fields.remove(names[0])
-        insert_in_tag_order(fields, names[0]._replace(tag="7" + names[0].tag[1:]))
-    elif edition.field("240") and not names and creator:
-        main = Field(creator.tag, creator.indicators, creator.subfields)
-        for entry in edition.tagged("7" + creator.tag_ending):
-            if (name := heading_of(cleaned_field(entry), conventions)) and name.key == creator.key:
-                fields.remove(entry)
-                main = main.having(entry.subfields)
-                break
-        insert_in_tag_order(fields, main)
-    return Record(edition.leader, fields)
-
-
-def new_twins(before: Record, after: Record, conventions: Conventions) -> list[Field]:
-    """Return the variants that a change has made the same as their record's heading."""
-
-    def twins(record: Record) -> list[Field]:
-        names = [(one, heading_of(cleaned_field(one), conventions)) for one in record.fields if one.tag[0] in "14"]
-        own = [_spelling(name) for one, name in names if name and one.tag in HEADING_TAGS]
-        return [one for one, name in names if name and one.tag[0] == "4" and _spelling(name) in own]
-
-    found = twins(after) if after.is_authority and not after.is_deleted else []
-    return [one for one in found if one not in twins(before)]
-
-
-def without_repeats(before: Record, after: Mapped) -> Record:
-    """Take out the fields that a merge has made needless: a variant that is the heading, and a link beside a fuller."""
-    record = compact.parse(after.source)
-    needless = []
-    for twin in new_twins(before, record, after.profile.conventions):
-        usual = [one for rule in rules_for(after, twin) for one in rule.added]
-        if all(one[0] in heading_codes(twin.tag) - {"i"} or one in usual for one in twin.subfields):
-            needless.append(twin)
-    old = set(before.fields)
-    with_ids = {_without_ids(one) for one in record.fields if one not in old and one.values("017")}
-    for field in record.fields:
-        is_link = field.tag[0] in "5678" and is_heading_field(field, is_authority=record.is_authority)
-        if is_link and field in old and not field.values("0167") and _without_ids(field) in with_ids:
-            needless.append(field)
-    return Record(record.leader, [one for one in record.fields if one not in needless])
-
-
-def _without_ids(field: Field) -> tuple[str, str, Words]:
-    return field.tag, field.indicators, frozenset(word for word in _words(field) if word[0] not in "017")
-
-
 def _own_number(loser: Mapped) -> list[Field]:
     """The loser's 001 as a 035, unless its other numbers have it, or no catalogue ever knew it."""
     record, number = loser.record, loser.record.control("001").strip()
     others = [split_prefix(field.first("a").strip())[1] for field in record.tagged(*_NUMBERS)]
-    if not number or number.startswith("x-") or number.replace(" ", "") in [one.replace(" ", "") for one in others]:
+    if (
+        not number
+        or number.startswith(PROVISIONAL)
+        or number.replace(" ", "") in [one.replace(" ", "") for one in others]
+    ):
         return []
     known = RecordId("auth", loser.description.agency, number)
     return [Field("035", "  ", (("a", prefixed_id(known, loser.profile.conventions, agency_code_in(record))),))]
@@ -152,9 +103,9 @@ def _unmentioned(fields: list[Field], winner: Record, told: list[LeftOut], numbe
 def _with_new_pairs(fields: list[Field], winner: Record) -> Iterator[Field]:
     """The numbers that tie a field to its 880 must be new to the winner. Those of $8 mean nothing there."""
     used = [int(linkage["occurrence"]) for field in winner.fields if (linkage := _LINKAGE.match(field.first("6")))]
-    known = {_words(field) for field in winner.tagged("880")}
+    known = {words_of(field) for field in winner.tagged("880")}
     scripts = [
-        _LINKAGE.match(field.first("6")) for field in fields if field.tag == "880" and _words(field) not in known
+        _LINKAGE.match(field.first("6")) for field in fields if field.tag == "880" and words_of(field) not in known
     ]
     old_numbers = dict.fromkeys(int(linkage["occurrence"]) for linkage in scripts if linkage)
     new_numbers = {old: new for new, old in enumerate(filter(None, old_numbers), max(used, default=0) + 1)}
@@ -195,13 +146,13 @@ class _Merging:
             self._fields.append(field)
             self._by_tag.setdefault(field.tag, []).append(place)
         self._fields[place] = field
-        for word in _words(field):
+        for word in words_of(field):
             self._having.setdefault((field.tag, word), set()).add(place)
         for prop, value in self._said(field) if field.data is None else ():
             self._saying.setdefault(prop, {}).setdefault(value, place)
             self._targets.add(value)
         if name := self._name_in(field):
-            self._named.setdefault(name.key, {}).setdefault(_spelling(name), place)
+            self._named.setdefault(name.key, {}).setdefault(spelling_of(name), place)
 
     def _name_in(self, field: Field) -> Heading | None:
         is_name = field.tag in HEADING_TAGS or field.tag.startswith("4")
@@ -218,7 +169,7 @@ class _Merging:
 
     def _has(self, field: Field) -> bool:
         """Whether one of the winner's fields has all these subfields."""
-        places = sorted((self._having.get((field.tag, word), set()) for word in _words(field)), key=len)
+        places = sorted((self._having.get((field.tag, word), set()) for word in words_of(field)), key=len)
         is_paired = field.tag != "880" and bool(field.first("6"))
         return not places or (not is_paired and bool(set.intersection(*places)))
 
@@ -250,7 +201,7 @@ class _Merging:
     def _offer_namesake(self, field: Field, name: Heading) -> None:
         """A name that differs from one of the winner's in its case, signs or type is a variant of its own."""
         places = self._named[name.key]
-        same, first = places.get(_spelling(name)), self._fields[min(places.values())]
+        same, first = places.get(spelling_of(name)), self._fields[min(places.values())]
         if same is not None:
             if self._fields[same].tag not in HEADING_TAGS and not self._has(field):
                 self._complete(same, field)
@@ -316,7 +267,9 @@ class _Merging:
     def _complete(self, place: int, part: Field) -> None:
         """The winner says the same in a field of its own, but without some of the loser's subfields."""
         kept = self._fields[place]
-        is_within = kept.tag == part.tag and _words(kept) <= _words(part) and not (kept.first("6") and part.first("6"))
+        is_within = (
+            kept.tag == part.tag and words_of(kept) <= words_of(part) and not (kept.first("6") and part.first("6"))
+        )
         if is_within:
             spellings = {(code, _comparable(text)): text for code, text in kept.subfields}
             pairing = [(code, text) for code, text in kept.subfields if code == "6"]
@@ -366,7 +319,7 @@ def _scheme(field: Field) -> tuple[str, str]:
     return field.indicators[1], field.first("2")
 
 
-def _spelling(name: Heading) -> Spelling:
+def spelling_of(name: Heading) -> Spelling:
     """The marks that end subfields make no other spelling."""
     return name.tag, name.indicators[0], *(text.rstrip(" .,:;") for _, text in name.subfields)
 
@@ -419,5 +372,6 @@ def _comparable(text: str) -> str:
     return text.strip() if "://" in text else folded(edtf(cleaned(text)))
 
 
-def _words(field: Field) -> Words:
+def words_of(field: Field) -> Words:
+    """Return a field's subfields as they are compared."""
     return frozenset((code, _comparable(text)) for code, text in field.subfields if code != "6")

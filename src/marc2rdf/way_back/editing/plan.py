@@ -26,7 +26,6 @@ from marc2rdf.marc.leader import with_status
 from marc2rdf.marc.record import Record, insert_in_tag_order, without_deletion_marks
 from marc2rdf.rdf.terms import Triple, is_literal, quoted, text_of
 from marc2rdf.way_back.editing.edited_graph import EditedGraph, Edits, KeptGraph, affected_records, leftovers
-from marc2rdf.way_back.editing.merging import new_twins
 from marc2rdf.way_back.editing.revision import revise, says_the_same
 from marc2rdf.way_back.editing.safeguards import (
     Addition,
@@ -40,6 +39,7 @@ from marc2rdf.way_back.editing.safeguards import (
     mark_headings_held,
     why_not_held,
 )
+from marc2rdf.way_back.editing.tidying import new_twins
 from marc2rdf.way_back.new_record import build, would_replace
 
 
