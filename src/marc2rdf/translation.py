@@ -1,4 +1,4 @@
-"""English and Czech. The code and the templates are in English, and messages/cs.po has the Czech."""
+"""English and Czech. The code and the templates are in English, and messages/cs/ has the Czech."""
 
 from functools import cache
 
@@ -12,8 +12,11 @@ LANGUAGES = ("en", "cs")
 def _messages(language: str) -> dict[tuple[str, object], str]:
     from babel.messages.pofile import read_po  # It is slow to import, and most commands need no Czech.
 
-    with (shipped("messages") / f"{language}.po").open("rb") as file:
-        return {(message.context or "", message.id): str(message.string) for message in read_po(file) if message.id}
+    messages: dict[tuple[str, object], str] = {}
+    for path in sorted((shipped("messages") / language).glob("*.po")):
+        with path.open("rb") as file:
+            messages |= {(one.context or "", one.id): str(one.string) for one in read_po(file) if one.id}
+    return messages
 
 
 def check_language(language: str) -> None:
