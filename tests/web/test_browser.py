@@ -40,12 +40,23 @@ def test_search_open_follow_and_query_by_keyboard(page, site):
     page.keyboard.type("SELECT * { ?work rdaw:choreographerAg")
     expect(page.get_by_role("option").first).to_contain_text("rdaw:choreographerAgent")
     page.keyboard.press("Enter")
+    page.wait_for_load_state()
     page.keyboard.type("?person }")
     page.keyboard.press("Control+Enter")
     expect(page.locator("#result").get_by_role("link", name="Naharin, Ohad, 1952-")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").click()
     assert download.value.path().read_text("utf-8-sig").splitlines()[0] == "person,work"
+
+
+def test_what_is_typed_before_the_scripts_have_come_gets_its_offers(page, site):
+    held = []
+    page.route("**/complete.js", lambda route: held.append(route))
+    with page.expect_request("**/complete.js"):
+        page.goto(f"{site}/query", wait_until="commit")
+    page.locator("textarea").fill("SELECT * { ?work rdaw:choreographerAg")
+    held[0].continue_()
+    expect(page.get_by_role("option").first).to_contain_text("rdaw:choreographerAgent")
 
 
 def test_a_shipped_query_as_a_form(page, site):

@@ -31,7 +31,7 @@ export function complete(editor) {
     return fetch(address).then((reply) => reply.json()).catch(() => []);
   }
 
-  editor.addEventListener("input", async () => {
+  async function offer() {
     const text = typed();
     if (!text) return show([]);
     const offers = await (text.startsWith("<") ? entitiesLike(text) : namesLike(text));
@@ -39,5 +39,9 @@ export function complete(editor) {
     list.style.top = `${beforeCaret().split("\n").length * 1.5 + 0.5}rem`;
     // Enter after a whole name must begin a new line.
     show(offers, offers[0]?.label.toLowerCase() === text.toLowerCase() ? -1 : 0);
-  });
+  }
+
+  editor.addEventListener("input", offer);
+  // On a slow line, typing begins before this script has come.
+  if (document.activeElement === editor) offer();
 }
