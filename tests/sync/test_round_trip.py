@@ -318,6 +318,17 @@ def test_a_new_record_takes_the_catalogues_id(store, is_marked):
     assert answer.headers["Location"].endswith("/auth/cz-prnk/xx9")
 
 
+@pytest.mark.parametrize(
+    ("ours", "is_conflict"), [("rozhovor s Autorkou 2020", False), ("Rozhovor s autorkou, 2002", True)]
+)
+def test_a_field_of_a_new_record_that_the_catalogue_corrects_is_there_once(store, ours, is_conflict):
+    marc2rdf.edit(store, given([record("x-1", NEWCOMER, f"670 __ $a{ours}")]))
+    sent(store)
+    load(store, later("xx9", f"{NEWCOMER}$7xx9", "670 __ $aRozhovor s autorkou, 2020"))
+    assert fields(store, "xx9", "670") == [f"670 __ $a{ours if is_conflict else 'Rozhovor s autorkou, 2020'}"]
+    assert ("conflicts" in standing(store)) == is_conflict
+
+
 def test_two_namesakes_leave_a_provisional_record_in_doubt(store):
     marc2rdf.edit(store, given([record("x-1", NEWCOMER)]))
     problems = load(store, later("a", NEWCOMER), later("b", NEWCOMER)).problems

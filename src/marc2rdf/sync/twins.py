@@ -103,7 +103,6 @@ def replace_twin(provisional: str, real: str, catalogue: Catalogue) -> Encounter
     past = [Version(moved(one.source), one.original) for one in versions if one.source]
     give_real_id(catalogue, provisional, as_theirs)
     withdraw(catalogue, ours)
-    catalogue.sendings.end(provisional)
     catalogue.move_record(provisional, real)
     catalogue.redirects.add(provisional, real)
     return Encounter(theirs._replace(source=moved(ours.source), original=ours.original), theirs.source, catalogue, past)
