@@ -5,7 +5,7 @@ import pytest
 from helpers import CZ, Graph, graph, ntriples, record, shared
 
 
-@pytest.mark.parametrize("case", ["rules.xml", "awkward.xml", "meaning.txt"])
+@pytest.mark.parametrize("case", ["rules.xml", "awkward.xml", "meaning.txt", "works.txt"])
 def test_every_expected_line_holds(case):
     records = shared(f"cases/{case}")
     found = Graph(ntriples(records, public=False))

@@ -160,7 +160,7 @@ class Catalogue:
             return
         for entry in filter(None, (old, new)):
             self.pending.records.add(entry.iri)
-            self.pending.names.update([entry.iri, *entry.names])
+            self.pending.names.update([entry.iri, *entry.names], *entry.titles)
         was, now = (Counter(entry.refs if entry else ()) for entry in (old, new))
         if was != now:
             self.pending.names.update(*(id_and_key(ref) for ref in was | now if was[ref] != now[ref]))

@@ -26,7 +26,7 @@ from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.marc.text import folded
 from marc2rdf.profiles.conventions import Conventions
 
-_NAMING_MODES = (Mode.EXACT, Mode.LOOSE, Mode.PROSE)
+_NAMING_MODES = (Mode.EXACT, Mode.LOOSE, Mode.CONTAINED, Mode.PROSE)
 """A local term, a subdivision and a probe need no record of their own."""
 _USES = {"1": 14, "7": 14, "6": 15, "8": 16}
 """For a block of bibliographic fields, the position in an authority's 008 that allows a heading there."""

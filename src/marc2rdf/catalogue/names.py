@@ -24,6 +24,8 @@ CREATE INDEX ref_by_id ON ref (id) WHERE id != ''"""
 _BY_ID = "id = ? AND id != ''"
 """SQLite uses the partial index only if the query repeats its condition."""
 _MOST_WAITING = 750_000
+_OF_HEADING, _OF_VARIANT = "~", "~~"
+"""These follow a key by which only editions find a record, so that no other link does."""
 
 
 class Owner(NamedTuple):
@@ -65,7 +67,7 @@ class Names:
 
     def add(self, entry: Entry, number: int) -> None:
         """Enter the names and mentions of the record with this number, and count the references that it makes."""
-        for key in entry.names:
+        for key in _keys_of(entry):
             is_linkable = entry.is_linkable or key != entry.key
             self._new_names.append((key, entry.iri, entry.kind, entry.tag, entry.thesaurus, is_linkable))
         self._new_mentions += [(key, number) for key in entry.mentions]
@@ -76,7 +78,7 @@ class Names:
     def remove(self, entry: Entry, number: int) -> None:
         """Take back what `add` did."""
         self._write_names()
-        rows = [(key, entry.iri) for key in entry.names]
+        rows = [(key, entry.iri) for key in _keys_of(entry)]
         self._database.executemany("DELETE FROM name WHERE key = ? AND iri = ?", rows)
         mentions = [(key, number) for key in entry.mentions]
         self._database.executemany("DELETE FROM mention WHERE key = ? AND record = ?", mentions)
@@ -131,6 +133,17 @@ class Names:
         query = "SELECT iri, kind, tag, thesaurus, is_linkable FROM name WHERE key = ?"
         return list(map(Owner._make, self._database.execute(query, (key,))))
 
+    def works_with_title(self, key: str) -> tuple[list[str], list[str]]:
+        """Return the records that an edition with this key may mean: by their heading, and by a variant."""
+        query = "SELECT key, iri, kind FROM name WHERE key BETWEEN ? AND ? AND is_linkable"
+        by_heading, by_variant = [], []
+        for name, iri, kind in self._database.execute(query, (key, key + _OF_VARIANT)):
+            if name.endswith(_OF_VARIANT):
+                by_variant.append(iri)
+            elif kind == "work":
+                by_heading.append(iri)
+        return by_heading, by_variant
+
     def records_mentioning(self, keys: Iterable[int]) -> list[str]:
         """Return the records that have one of these keys from `mapping/mentions.py`, in the order of loading."""
         query = "SELECT n, iri FROM mention CROSS JOIN record ON n = mention.record WHERE key = ?"
@@ -159,7 +172,20 @@ class Names:
         """Return the references in use that give this id."""
         return self._spellings(_BY_ID, id)
 
+    def references_with_key(self, key: str) -> list[Spelling]:
+        """Return all references in use that have this key, also those that are no links."""
+        return self._references("key = ?", key)
+
     def _spellings(self, condition: str, value: str) -> list[Spelling]:
+        return [one for one in self._references(condition, value) if one.reference.describes_its_target]
+
+    def _references(self, condition: str, value: str) -> list[Spelling]:
         rows = self._database.execute(f"SELECT text, uses FROM ref WHERE {condition} AND uses > 0", (value,))
-        found = (Spelling(Reference.unpack(packed), uses) for packed, uses in rows)
-        return [spelling for spelling in found if spelling.reference.describes_its_target]
+        return [Spelling(Reference.unpack(packed), uses) for packed, uses in rows]
+
+
+def _keys_of(entry: Entry) -> list[str]:
+    of_heading, of_variants = entry.titles
+    if not (of_heading or of_variants):
+        return entry.names
+    return entry.names + [key + _OF_HEADING for key in of_heading] + [key + _OF_VARIANT for key in of_variants]

@@ -1,5 +1,6 @@
 """What a link leads to. That depends only on which records there are, never on the order in which they came."""
 
+from marc2rdf.catalogue.editions import work_of_edition
 from marc2rdf.catalogue.names import Identified, Names, Owner, Spelling
 from marc2rdf.catalogue.records import Records
 from marc2rdf.mapping import model
@@ -33,7 +34,7 @@ from marc2rdf.marc.text import cleaned_record, digest
 from marc2rdf.profiles.conventions import Conventions
 
 _MOST_REMEMBERED = 150_000
-_ALSO_MEANT = {Mode.LOOSE: model.TITLES, Mode.PROSE: ("work", "expression")}
+_ALSO_MEANT = {Mode.LOOSE: model.TITLES, Mode.CONTAINED: model.TITLES, Mode.PROSE: ("work", "expression")}
 """The kinds that a title may turn out to be, where its field cannot tell."""
 
 
@@ -63,8 +64,10 @@ class Targets:
         return self._setup.profiles.named(reference.profile or "marc21").conventions
 
     def _target_of(self, reference: Reference) -> Target:
-        if reference.mode in (Mode.PROBE, Mode.MATCH):
+        if not reference.describes_its_target:
             return self._probed(reference)
+        if reference.is_implied and not reference.id:
+            return self._of_edition(reference)
         if reference.id:
             target = self._by_id(reference)
             # In a name/title field the id is the work's, unless it proves to be the name's.
@@ -87,12 +90,26 @@ class Targets:
         return reference.is_name_and_title and target.kind in (*model.AGENTS, "place")
 
     def _probed(self, reference: Reference) -> Target:
-        if reference.mode == Mode.MATCH:
+        if reference.mode in (Mode.MATCH, Mode.ALIAS):
             return NO_TARGET
+        if reference.mode == Mode.UNIFORM:
+            named = (one.reference for one in self._names.spellings_of_heading(reference.key))
+            found = {self.resolve(one.packed) for one in named if (one.mode, one.kind) == (Mode.EXACT, "work")}
+            return found.pop() if len(found) == 1 else NO_TARGET
         if reference.id and self._names.record_with_id(reference.id):
             return self._by_id(reference)
         owners = self.owners(reference)
         return self._by_id(reference._replace(id=owners[0])) if len(owners) == 1 else NO_TARGET
+
+    def _of_edition(self, edition: Reference) -> Target:
+        named = work_of_edition(edition, self._names, self._setup, self.owners)
+        if named is None:
+            return NO_TARGET
+        if named == edition:
+            return Target(heading_iri(self._setup.base, "work", edition.key), "work", Outcome.HEADING)
+        target = self.resolve(named.packed)
+        is_certain = target.kind in ("work", "expression") and target.outcome != Outcome.AMBIGUOUS
+        return target if is_certain else NO_TARGET
 
     def _by_id(self, reference: Reference) -> Target:
         record = self._names.record_with_id(reference.id)
@@ -204,7 +221,7 @@ class Targets:
         """Return where the links lead that led to an entity without a record, now that they have another heading."""
         keys = (id_and_key(reference_to(heading, "", mode=mode))[1] for mode in (Mode.EXACT, Mode.LOCAL))
         links = [one.reference for key in keys for one in self._names.spellings_of_heading(key)]
-        found = [self.resolve(one.packed).iri for one in links if one.kind == heading.kind and not one.id]
+        found = {self.resolve(one.packed).iri for one in links if one.kind == heading.kind and not one.id} - {""}
         same = heading_iri(self._setup.base, heading.kind, heading.key, old.namesake)
         return same if same in found else min(found, default=None)
 
@@ -234,7 +251,10 @@ class Targets:
             has_foreign_id = bool(by_heading and reference.id)
             is_guessed = reference.mode in (Mode.PROSE, Mode.SUBDIVISION)
             lacks = not reference.matches, not reference.thesaurus
-            return has_foreign_id, reference.is_name_and_title, is_guessed, *lacks, -spelling.uses, reference
+            # A title page may be in capitals, which a heading is not.
+            capitals = sum(map(str.isupper, reference.marc_key)) if reference.is_implied else 0
+            form = reference.is_implied, has_foreign_id, reference.is_name_and_title, is_guessed
+            return *form, *lacks, -spelling.uses, capitals, reference
 
         best = min(found, key=doubts).reference
         if by_heading and best.id and not self._is_names_id(best, self._by_id(best)):

@@ -14,7 +14,7 @@ from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.link_stage import STORED, LinkedBatch, LinkTask, link_batch
 from marc2rdf.conversion.map_stage import Batch, map_batch
 from marc2rdf.conversion.options import Progress
-from marc2rdf.conversion.summary import place_of
+from marc2rdf.conversion.summary import better_profile, place_of
 from marc2rdf.errors import Problem
 from marc2rdf.files.scratch import Spool
 from marc2rdf.mapping.entry import Entry, map_source
@@ -189,6 +189,8 @@ class Intake:
             if progress:
                 progress("linking", number, len(self._waiting))
             yield batch
+        if advice := better_profile(summary, self._catalogue.setup.profiles):
+            summary.note(advice)
 
     def linked_blocks(self, progress: Progress | None) -> Iterator[PackedBlock]:
         """Link the records that were entered, and yield them as a catalogue keeps them."""

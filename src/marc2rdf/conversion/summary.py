@@ -5,8 +5,12 @@ from dataclasses import dataclass, field
 from typing import IO
 
 from marc2rdf.errors import DISCARDED, Problem
+from marc2rdf.profiles.choice import ProfileChoice
+from marc2rdf.profiles.profile import Profiles, profiles_for
+from marc2rdf.profiles.tables import Roles
 
 KEPT_PER_KIND = 50
+_FEW_ROLES = 3
 
 
 def place_of(position: int, control_number: str) -> str:
@@ -58,3 +62,24 @@ class Summary:
     def log_to(self, file: IO[bytes] | None) -> None:
         """Write each problem from now on to a report file, or with None to none."""
         self._log = file
+
+
+def better_profile(summary: Summary, profiles: Profiles) -> Problem | None:
+    """Return the advice to name a profile, if a shipped one knows many of the roles that were not understood."""
+    enough = max(_FEW_ROLES, summary.specific_roles // 5)
+    if summary.general_roles.total() < enough:
+        return None
+
+    def known_by(roles: Roles) -> set[str]:
+        return {word for word in summary.general_roles if roles.for_phrase(word) or roles.for_code(word)}
+
+    known_already = known_by(profiles.general.conventions.roles)
+    gains: Counter[str] = Counter()
+    for profile in profiles_for(ProfileChoice()).in_use:
+        words = known_by(profile.conventions.roles) - known_already
+        gains[profile.name] = sum(summary.general_roles[word] for word in words)
+    ((name, gain),) = gains.most_common(1)
+    if gain < enough:
+        return None
+    message = f"the profile {name} knows {gain:,} of the roles that are mapped only as related; try --profile {name}"
+    return Problem("another profile may fit", message)

@@ -1,6 +1,7 @@
 """A bibliographic record's manifestation, expression and work, and the headings in its fields."""
 
 import re
+from functools import lru_cache
 from itertools import pairwise
 
 from marc2rdf.errors import RecordError
@@ -15,6 +16,8 @@ from marc2rdf.mapping.headings.heading import (
     bare,
     heading_codes,
     make_heading,
+    name_and_qualifiers,
+    work_part,
 )
 from marc2rdf.mapping.headings.joins import joined
 from marc2rdf.marc.record import Field, Record, Subfield
@@ -73,11 +76,29 @@ def describe(out: Description) -> None:
     uniform = next((one for field in record.tagged("130", "240") if (one := uniform_title(field, out))), None)
     out.add(out.entity, model.EXPRESSION_MANIFESTED, nodes["expression"])
     identify(out, nodes["expression"], "expression", uniform or own)
+    _, name = main_entry(record, conventions)
+    if uniform or not name:
+        access_point = (uniform or own).label
+    else:
+        access_point = f"{name.label}{'' if name.label.endswith(('.', '-')) else '.'} {title}"
+    out.add(nodes["expression"], model.KINDS["expression"].access_point, quoted(access_point))
     out.add(nodes["expression"], model.WORK_EXPRESSED, nodes["work"])
     identify(out, nodes["work"], "work", uniform or own)
-    out.add(nodes["work"], model.KINDS["work"].name, quoted(uniform.label if uniform else title))
+    out.add(nodes["work"], model.KINDS["work"].name, quoted(_preferred_title(uniform, conventions) or title))
 
 
+def _preferred_title(uniform: Heading | None, conventions: Conventions) -> str:
+    return name_and_qualifiers(work_part(uniform, conventions), conventions)[0] if uniform else ""
+
+
+def main_entry(record: Record, conventions: Conventions) -> tuple[Field | None, Heading | None]:
+    """Return a publication's 100, 110 or 111 and the name in it. One that has a title too gives no name."""
+    field = next(iter(record.tagged(*NAME_TAGS)), None)
+    name = entry_heading(field, conventions) if field else None
+    return field, name if name and name.kind in model.AGENTS else None
+
+
+@lru_cache(maxsize=2000)
 def entry_heading(field: Field, conventions: Conventions, tag: str = "") -> Heading | None:
     """Return the heading in an entry, without subdivisions, volume, ISSN or final period."""
     tag = tag or "1" + field.tag[1:]
@@ -103,23 +124,11 @@ def uniform_title_in(record: Record, field: Field, conventions: Conventions) -> 
     title = entry_heading(field, conventions, "130")
     if not title or field.tag != "240":
         return title
-    main_entry = next(iter(record.tagged(*NAME_TAGS)), None)
-    name = entry_heading(main_entry, conventions) if main_entry else None
-    if not name or name.kind not in model.AGENTS:
+    _, name = main_entry(record, conventions)
+    if not name:
         return title
     (_, beginning), *rest = title.subfields
     return joined(name, list(name.subfields), [("t", beginning), *rest], conventions)
-
-
-def is_collective(heading: Heading, conventions: Conventions) -> bool:
-    """Whether a title only says what sort of collection this is, such as "Works. Selections". Many have each."""
-    if not heading.title_subfields:
-        return False
-    (_, title), *rest = heading.title_subfields
-    if any(code == "k" and conventions.selections.match(text) for code, text in rest):
-        return True
-    is_one_of_them = any(code in "npfr" for code, _ in rest)
-    return not is_one_of_them and conventions.collective_title.fullmatch(bare(title, conventions)) is not None
 
 
 def issn_key(text: str) -> str:

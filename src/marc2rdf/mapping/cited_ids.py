@@ -51,6 +51,11 @@ def split_prefix(value: str) -> tuple[str, str]:
     return "", value
 
 
+def agencies_of(numbers: Iterable[str]) -> tuple[str, ...]:
+    """Return the agencies of some system numbers (035), as they stand in IRIs."""
+    return tuple(sorted({split_prefix(number.strip())[0] for number in numbers} - {""}))
+
+
 def _read(value: str, out: Description) -> _Id:
     identifiers = out.conventions.identifiers
     agency, number = split_prefix(value)

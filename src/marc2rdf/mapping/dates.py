@@ -29,6 +29,8 @@ _WITH_SLASHES = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})")
 _SEASONS = range(21, 42)
 """EDTF writes seasons, quarters and the like as these months."""
 _LAST_JULIAN_YEAR = 1582
+_COPYRIGHT = re.compile(r"(?:(?<![^\W\d])(?:[cp]|(?:copyright|cop\.|copyr\.|\(c\)) ?)|[©℗] ?)\d{4}(?:-[cp©]?\d*)?")
+"""A c with a period or a space after it may mean circa."""
 _YEAR = re.compile(r"(?<!\d)\d{3,4}(?!\d)")
 _SHORT_YEAR = re.compile(r"(?<!\d)\d{1,2}(?![\d.])")
 _NUMBER = re.compile(r"\d+")
@@ -214,3 +216,22 @@ def span_of_words(text: str, conventions: Conventions) -> Span:
     if not years:
         return Span()
     return Span(min(years), None if text.endswith("-") else max(years))
+
+
+class ImprintDates(NamedTuple):
+    """The two dates that may share an imprint's $c. Either may be ""."""
+
+    publication: str
+    copyright: str
+
+
+def copyright_apart(text: str) -> ImprintDates:
+    """Divide `1981, c1953` or `1970 [c1969]`. A lone `c1983` or `[©1983]` is no date of publication at all."""
+    match = _COPYRIGHT.search(text)
+    if not match:
+        return ImprintDates(text, "")
+    before = text[: match.start()].rstrip(" ,;[(")
+    if not _NUMBER.search(before):
+        return ImprintDates("", text)
+    is_open = before.count("[") > before.count("]")
+    return ImprintDates(before + "]" * is_open, match[0])

@@ -9,6 +9,7 @@ from functools import lru_cache
 from marc2rdf.mapping import model
 from marc2rdf.mapping.dates import Span, life_years, single_year, span_of_edtf, span_of_words
 from marc2rdf.mapping.description import Description
+from marc2rdf.mapping.heading_facts import state_heading_facts
 from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.headings.qualifiers import classified
 from marc2rdf.profiles.conventions import Conventions
@@ -31,6 +32,7 @@ def sort_by_heading(heading: Heading, conventions: Conventions) -> str:
 def state_derived(out: Description) -> None:
     """Add the years and the sort, once the rules have run."""
     heading, record = out.heading, out.record
+    state_heading_facts(out)
     if out.kind == "person":
         _state_life(out)
         return

@@ -43,10 +43,12 @@ class Link(NamedTuple):
     """A better target, if it is found: a subject's whole string, or the publication that a number names."""
     linked_details: tuple[tuple[str, PackedRef], ...] = ()
     """Details whose values are entities too."""
+    uniform: PackedRef = NO_REFERENCE
+    """For a bare title, the probe for a publication that has it as its uniform title."""
 
     def references(self) -> list[PackedRef]:
         """Return every reference that the link makes."""
-        return [self.target, *filter(None, [self.rather]), *(ref for _, ref in self.linked_details)]
+        return [self.target, *filter(None, [self.rather, self.uniform]), *(ref for _, ref in self.linked_details)]
 
 
 class Notice(NamedTuple):

@@ -7,12 +7,15 @@ from functools import lru_cache
 from marc2rdf.mapping import model
 from marc2rdf.mapping.derived import state_derived
 from marc2rdf.mapping.description import Description, Link
+from marc2rdf.mapping.heading_facts import MEDIUM, facts_in, medium_link
 from marc2rdf.mapping.headings import heading as headings
 from marc2rdf.mapping.headings.heading import Heading
 from marc2rdf.mapping.headings.inner import contained
+from marc2rdf.mapping.headings.work_keys import work_key
 from marc2rdf.mapping.iris import is_government
 from marc2rdf.mapping.reference import Mode, PackedRef, Reference, reference_to
 from marc2rdf.profiles.conventions import Conventions
+from marc2rdf.profiles.profile import Profiles
 from marc2rdf.rdf.terms import EXACT_MATCH, LABEL, TRUE, TYPE, quoted
 
 MOST_PARTS = 50
@@ -154,7 +157,21 @@ def implied_refs(packed: PackedRef, conventions: Conventions) -> tuple[PackedRef
         inner = [link.target for link in describe_cited("<>", ref, conventions, "").links]
     else:
         inner = [link.target for link in _inner_links(heading, ref.kind, conventions, creator_id="")]
+    if ref.kind == "work":
+        media = [text for prop, text in facts_in(heading, ref.kind, conventions) if prop == MEDIUM]
+        inner += [medium_link(medium, conventions).target for medium in media]
     found = [*inner, *[deeper for one in inner for deeper in implied_refs(one, conventions)]]
     if not ref.id:
         found += [Reference(match, ref.key, mode=Mode.MATCH).packed for match in ref.matches.split()]
+    if heading.kind == "work" and heading.tag != "130" and not ref.is_implied and ref.key == heading.key:
+        key = work_key(heading, conventions)
+        if key != ref.key:
+            found.append(ref._replace(key=key, mode=Mode.ALIAS, traits=ref.mode).packed)
     return tuple(found)
+
+
+def unaliased(alias: Reference, profiles: Profiles) -> Reference:
+    """Return the link that an alias stands for."""
+    heading = headings.from_marc_key(alias.marc_key, profiles.named(alias.profile).conventions)
+    assert heading is not None
+    return alias._replace(key=heading.key, mode=alias.traits, traits="")

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from marc2rdf.mapping.editions import title_keys
 from marc2rdf.mapping.entity import implied_refs
 from marc2rdf.mapping.linker import Unlinked
 from marc2rdf.mapping.mapper import Mapped, map_record
@@ -42,6 +43,8 @@ class Entry(NamedTuple):
     is_linkable: bool
     """Whether a link that has only the heading may lead to it."""
     other_ids: list[str]
+    titles: tuple[list[str], list[str]]
+    """For a work, the other keys by which editions find it: from its heading, and from its variants."""
     mentions: Collection[int]
     work_ref: PackedRef
     """See `Target.work`."""
@@ -84,6 +87,7 @@ def prepare_record(mapped: Mapped, position: int = 0, is_indexed: bool = True) -
         work_ref, *_ = implied_refs(reference_to(heading, conventions.name), conventions)
         if mapped.is_deleted:
             refs += [work_ref, *implied_refs(work_ref, conventions)]  # Editions may still name the expression.
+    is_linkable = out.is_linkable and not mapped.is_deleted
     entry = Entry(
         iri=out.iri,
         stamp=record.control("005").strip(),
@@ -91,8 +95,9 @@ def prepare_record(mapped: Mapped, position: int = 0, is_indexed: bool = True) -
         kind=out.kind,
         tag=heading.tag if heading else "",
         key=heading.key if heading else "",
-        is_linkable=out.is_linkable and not mapped.is_deleted,
+        is_linkable=is_linkable,
         other_ids=mapped.other_ids,
+        titles=title_keys(out) if is_linkable else ([], []),
         mentions=mentions_in(mapped) if is_indexed else (),
         work_ref=work_ref,
         sort=out.sort,

@@ -9,8 +9,8 @@ from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf.terms import is_under, text_of, url
 
 DEFAULT_BASE = "https://example.org/"
-LCCN = re.compile(r"(?P<prefix>[a-z]{0,3}) *(?P<digits>\d{8}|\d{10})")
 
+_LCCN = re.compile(r"(?P<prefix>[a-z]{0,3}) *(?:(?P<digits>\d{8}|\d{10})|(?P<year>\d\d|20\d\d)-(?P<serial>\d{1,6}))")
 _GOVERNMENT = "#government>"
 _PATH = re.compile(r"(auth|bib)/([^/#]+)/([^/#]+)>")
 
@@ -41,8 +41,8 @@ def record_iri(base: str, space: str, agency: str, number: str) -> str:
     """Return the IRI of a record's entity. Percent-encoding keeps any two ids apart, unless only padding differs."""
     number = number.strip()
     if not (number.isascii() and number.isalnum()):
-        lccn = LCCN.fullmatch(number) if agency == "dlc" else None
-        number = lccn["prefix"] + lccn["digits"] if lccn else quote(number, safe="")
+        lccn = lccn_parts(number) if agency == "dlc" else None
+        number = "".join(lccn) if lccn else quote(number, safe="")
         if not number.strip("."):
             number = number.replace(".", "%2E")  # In an IRI, . and .. would be steps in the path.
     return f"<{base}{space}/{agency}/{number}>"
@@ -76,12 +76,20 @@ def base_of(iri: str) -> str | None:
     return match["base"] if match else None
 
 
+def lccn_parts(number: str) -> tuple[str, str] | None:
+    """Return the prefix and the digits of an LC control number, or None if it is none. A hyphen stands for zeros."""
+    lccn = _LCCN.fullmatch(number.strip())
+    if not lccn:
+        return None
+    return lccn["prefix"], lccn["digits"] or lccn["year"] + lccn["serial"].zfill(6)
+
+
 def padded_lccn(number: str) -> str:
     """Return an LC control number in its twelve characters, and any other text as it is."""
-    lccn = LCCN.fullmatch(number.strip())
+    lccn = lccn_parts(number)
     if not lccn:
         return number
-    prefix, digits = lccn.groups()
+    prefix, digits = lccn
     # Until 2000, the year had two digits and a blank followed the number.
     return f"{prefix:3}{digits} " if len(digits) == 8 else f"{prefix:2}{digits}"
 

@@ -8,11 +8,23 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.derived import SUBDIVIDED
 from marc2rdf.mapping.description import SELF, Description, Details, Link, relationship, with_iri
 from marc2rdf.mapping.entity import describe_cited
-from marc2rdf.mapping.iris import fragment
-from marc2rdf.mapping.reference import NO_REFERENCE, Outcome, PackedRef, Reference, Resolve, Target
+from marc2rdf.mapping.headings.heading import subfields_of_key
+from marc2rdf.mapping.iris import fragment, owner
+from marc2rdf.mapping.other_levels import at_other_level
+from marc2rdf.mapping.reference import (
+    NO_REFERENCE,
+    NO_TARGET,
+    Mode,
+    Outcome,
+    PackedRef,
+    Reference,
+    Resolve,
+    Target,
+    has_mode,
+)
 from marc2rdf.mapping.setup import Setup
-from marc2rdf.mapping.shared_works import under_authority
-from marc2rdf.rdf.terms import Triple, quoted
+from marc2rdf.mapping.shared_works import Shared, divided
+from marc2rdf.rdf.terms import LABEL, Triple, quoted, text_of
 
 PlainUnlinked = tuple[Any, ...]
 
@@ -56,7 +68,9 @@ class Unlinked(NamedTuple):
     def references(self) -> list[PackedRef]:
         """Return every reference that linking may need resolved."""
         found = [link.target for link in self.links]
-        found += [ref for link in self.links if link.rather or link.linked_details for ref in link.references()[1:]]
+        for link in self.links:
+            if link.rather or link.linked_details or link.uniform:
+                found += link.references()[1:]
         if self.own_text:
             found += self.own_text.references()
         if self.identity:
@@ -129,30 +143,60 @@ class _Linking:
     def add(self, one: Link) -> None:
         if self.has_text and one.is_fallback:
             return  # A 5XX has named the manuscript's text, so the note need not.
-        one, target, linked = self._chosen(one) if one.rather else (one, self._target(one.target), ())
+        one, target, linked = self._chosen(one) if one.rather or one.uniform else (one, self._target(one.target), ())
         self._tally.links[target.outcome] += 1
         if one.properties == model.EMBODIES and not one.is_fallback and target.sort in model.NO_TEXTS:
             one = one._replace(properties=())
         subject_kind, prop = _subject_and_property(one, self._kinds, target.kind)
-        details = _with_role(one.details, one.role, prop, self._tally) if one.role else one.details
+        details = self._with_role(one, one.role, prop, target) if one.role else one.details
         self.has_text = self.has_text or prop in model.EMBODIES
         subject = self._unlinked.nodes.get(subject_kind) or fragment(self._entity, subject_kind)
         self.lines.append(f"{subject} {prop} {target.iri} .")
         if details:
             linked += tuple([(name, self._target(ref).iri) for name, ref in one.linked_details])
             self.lines += relationship(self._entity, prop, target.iri, details, linked)
+        if target.kind in ("work", "expression") and has_mode(one.target, Mode.CONTAINED):
+            self._embody(target)
         if one.role and subject_kind not in self._kinds:  # See `performers`.
             related = model.related(self._unlinked.kind, target.kind)
             self.lines.append(f"{self._entity} {related} {target.iri} .")
             self.lines += relationship(self._entity, related, target.iri, _role_words(one.role))
 
+    def _with_role(self, one: Link, role: tuple[str, str], prop: str, target: Target) -> Details:
+        """A general property does not say the role, so its phrase and code are kept beside it."""
+        phrase, code = role
+        is_general = model.is_general(prop)
+        if not is_general and (model.DESIGNATOR, quoted(phrase or code)) not in one.details:
+            self._tally.specific_roles += 1
+            return one.details
+        elsewhere = []
+        if is_general and one.properties and not model.is_general(one.properties[0]):
+            elsewhere = at_other_level(one, target, self._unlinked.nodes, self._label())
+        self.lines += elsewhere
+        if elsewhere:
+            self._tally.specific_roles += 1
+        else:
+            self._tally.general_roles[phrase or code] += 1
+        return tuple(dict.fromkeys(one.details + _role_words(role)))
+
+    def _label(self) -> str:
+        start = f"{self._entity} {LABEL} "
+        lines = self._unlinked.text.decode().split("\n")
+        return next((text_of(Triple.of_line(line).object) for line in lines if line.startswith(start)), "")
+
+    def _embody(self, contained: Target) -> None:
+        work = self._target(contained.work) if contained.kind == "expression" and contained.work else contained
+        if work.kind == "work":
+            self.lines.append(f"{self._entity} {model.WORK_MANIFESTED} {work.iri} .")
+
     def _chosen(self, one: Link) -> tuple[Link, Target, Details]:
         """The link as it is to be stated, its target, and details to add, given what its other reference finds."""
-        rather = self._target(one.rather)
+        rather = self._target(one.rather) if one.rather else NO_TARGET
         if rather.kind == "manifestation" and rather.outcome == Outcome.RECORD:
-            return one, self._work_of(rather), ()
+            return self._to_work(one, self._work_of(rather))
         if not rather.iri or rather.kind == "manifestation":
-            return one, self._target(one.target), ()
+            uniform = self._target(one.uniform) if one.uniform else NO_TARGET
+            return self._to_work(one, uniform) if uniform.iri else (one, self._target(one.target), ())
         if rather.sort != SUBDIVIDED:
             return one, rather, ()  # The id after the subdivisions has proved to be the main term's.
         details = tuple((name, value) for name, value in one.details if name not in _OF_SUBDIVISIONS)
@@ -163,6 +207,14 @@ class _Linking:
         self.add(whole._replace(details=()))
         return one, self._target(one.target), ((model.WHOLE_SUBJECT, rather.iri),)
 
+    @staticmethod
+    def _to_work(one: Link, work: Target) -> tuple[Link, Target, Details]:
+        """A bare title that has found a shared work is marked, or it would come back as a uniform title."""
+        if one.uniform and owner(work.iri) == work.iri:
+            title = quoted(Reference.unpack(one.uniform).label)
+            one = one._replace(details=(*one.details, (model.JOINED_BY_TITLE, title)))
+        return one, work, ()
+
     def _work_of(self, publication: Target) -> Target:
         work = self._target(publication.work) if publication.work else publication
         if work.kind == "expression" and work.work:
@@ -170,16 +222,30 @@ class _Linking:
         return work if work.kind == "work" else Target(fragment(publication.iri, "work"), "work", Outcome.RECORD)
 
     def under_authority(self, block: Block) -> Block:
-        """Put the work or expression that a bibliographic record names in its place."""
+        """Put the work or expression that a bibliographic record shares in the place of its own."""
         target = self._target(self._unlinked.identity)
+        if not target.iri:
+            return block
+        reference = Reference.unpack(self._unlinked.identity)
+        title = _title_in(reference) if reference.is_implied else ""
         if target.kind == "work":
-            own, shared = under_authority(block.iri, block.lines, target.iri, "")
+            own, shared = divided(block.iri, block.lines, Shared(target.iri, "", title))
         elif target.kind == "expression" and target.work:
-            own, shared = under_authority(block.iri, block.lines, self._target(target.work).iri, target.iri)
+            # A title cannot tell which expression an edition has.
+            expression = "" if title else target.iri
+            own, shared = divided(block.iri, block.lines, Shared(self._target(target.work).iri, expression, title))
+        elif title:
+            return block
         else:
             line = Triple(fragment(block.iri, "work"), model.related("work", target.kind), target.iri).line
             own, shared = [*block.lines, line], []
         return Block(block.iri, _joined(own), shared, self.refs)
+
+
+def _title_in(reference: Reference) -> str:
+    subfields = subfields_of_key(reference.marc_key)
+    start = next((index for index, (code, _) in enumerate(subfields) if code in "tk"), 0)
+    return " ".join(text for _, text in subfields[start:])
 
 
 def _subject_and_property(one: Link, kinds: tuple[str, ...], target_kind: str) -> tuple[str, str]:
@@ -188,18 +254,9 @@ def _subject_and_property(one: Link, kinds: tuple[str, ...], target_kind: str) -
         kinds = (one.subject_kind,)
     if fit := model.fitting(one.properties, kinds, target_kind):
         return fit
-    subject_kind = "work" if "work" in kinds else kinds[0]
+    is_about_a_copy = target_kind in model.AGENTS and model.fitting(one.properties, ("item",), target_kind)
+    subject_kind = "work" if "work" in kinds and not is_about_a_copy else kinds[0]
     return subject_kind, model.related(subject_kind, target_kind)
-
-
-def _with_role(details: Details, role: tuple[str, str], prop: str, tally: Tally) -> Details:
-    """A general property does not say the role, so its phrase and code are kept beside it."""
-    phrase, code = role
-    if not model.is_general(prop) and (model.DESIGNATOR, quoted(phrase or code)) not in details:
-        tally.specific_roles += 1
-        return details
-    tally.general_roles[phrase or code] += 1
-    return tuple(dict.fromkeys(details + _role_words(role)))
 
 
 def _role_words(role: tuple[str, str]) -> Details:

@@ -56,6 +56,7 @@ def describe_object(out: Description, record: Record, heading: Heading) -> None:
     conventions, manifestation = out.conventions, out.nodes["manifestation"]
     out.add(out.entity, model.EXEMPLIFIES, manifestation)
     entity.identify(out, manifestation, "manifestation", heading)
+    out.add(manifestation, model.KINDS["manifestation"].access_point, quoted(heading.label))
     if heading.kind != "item" and (shelves := _shelf_headings(record, conventions)):
         entity.shelve(out, shelves[0])
     if text := text_in_note(record, conventions):

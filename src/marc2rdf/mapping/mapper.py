@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import bibliographic, entity, manuscripts, model
-from marc2rdf.mapping.cited_ids import split_prefix
+from marc2rdf.mapping.cited_ids import agencies_of, split_prefix
 from marc2rdf.mapping.derived import state_derived
 from marc2rdf.mapping.description import SELF, Description
+from marc2rdf.mapping.editions import implied_work
 from marc2rdf.mapping.headings.heading import HEADING_TAGS, Heading, heading_of
-from marc2rdf.mapping.iris import LCCN, agency_slug, fragment, record_iri
+from marc2rdf.mapping.iris import agency_slug, fragment, lccn_parts, record_iri
 from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.marc import compact
@@ -70,8 +71,9 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     is_authority = record.is_authority
 
     agency = agency_slug(first["003"].data or "") if "003" in first else ""
-    profile, library, language, language_suffix = _cataloguing(profiles, agency, first.get("040"))
-    if not (agency or library or language):
+    numbered_by = agencies_of(one.first("a") for one in record.tagged("035")) if is_authority and "035" in first else ()
+    profile, library, language, language_suffix = _cataloguing(profiles, agency, first.get("040"), numbered_by)
+    if not (agency or library or language) and profile is profiles.general:
         codes = {code for field in record.fields for code, text in field.subfields if text}
         profile = profiles.pick("", "", "", sorted(codes))
     conventions = profile.conventions
@@ -121,10 +123,10 @@ def with_leader(record: Record) -> list[Field]:
 
 
 @lru_cache(maxsize=1000)
-def _cataloguing(profiles: Profiles, agency: str, field: Field | None) -> _Cataloguing:
-    """Read a record's origin from its 003 and 040."""
+def _cataloguing(profiles: Profiles, agency: str, field: Field | None, numbered_by: tuple[str, ...]) -> _Cataloguing:
+    """Read a record's origin from its 003, its 040 and the agencies in its 035."""
     library, language = (field.first(code).strip() if field else "" for code in "ab")
-    profile = profiles.pick(agency, library, language)
+    profile = profiles.pick(agency, library, language, numbered_by=numbered_by)
     tag = profile.conventions.languages.tag(language.lower())
     return _Cataloguing(profile, library, language, f"@{tag}" if tag else "")
 
@@ -145,8 +147,8 @@ def _agency_without_003(record: Record, profile: Profile, library: str, *, cites
     """Tell whose number the 001 is: by the heading's own id, by the LCCN, or else by 040 $a."""
     if cites_itself:
         return profile.conventions.id_agency
-    lccn = LCCN.fullmatch(record.value("010", "a"))
-    if lccn and lccn["prefix"] + lccn["digits"] == record.control("001").replace(" ", ""):
+    lccn = lccn_parts(record.value("010", "a"))
+    if lccn and "".join(lccn) == record.control("001").replace(" ", ""):
         return profile.conventions.lccn_agency
     slug = agency_slug(library)
     return profile.conventions.agency_of_library.get(slug, slug or "local")
@@ -202,6 +204,8 @@ def _describe(mapped: Mapped, heading: Heading | None) -> None:
     else:
         _apply_rules(mapped, fields)
         state_derived(out)
+        if not record.is_authority and not out.identity:
+            out.identity = implied_work(out)
     if "manifestation" in out.nodes and heading:
         manuscripts.describe_object(out, record, heading)
     out.lines += _RECORD_LINES

@@ -33,6 +33,16 @@ class Mode:
     """It only asks whether an entity with an id is there. If none is, it leads nowhere."""
     MATCH = "match"
     """It is no link, but notes that links by a heading depend on who has an outside id."""
+    CONTAINED = "contained"
+    """As LOOSE, for a title that the publication contains."""
+    EDITION = "edition"
+    """A publication's own creator and title. It leads to a work only if something else has them too."""
+    ORIGINAL = "original"
+    """The original that a translation names, other than in a uniform title."""
+    ALIAS = "alias"
+    """It is no link, but lets editions find a link whose title has an article or an "&"."""
+    UNIFORM = "uniform"
+    """It only asks whether a publication has this title in its 130."""
 
 
 class Reference(NamedTuple):
@@ -51,6 +61,8 @@ class Reference(NamedTuple):
     """The target's IRIs in outside registers, with spaces between."""
     thesaurus: str = ""
     """For a concept, the code of its thesaurus, if the field tells it."""
+    traits: str = ""
+    """For an edition, see `editions.Bearer`. For an alias, the mode of the link that it stands for."""
 
     @staticmethod
     def unpack(packed: PackedRef) -> "Reference":
@@ -90,7 +102,12 @@ class Reference(NamedTuple):
     @property
     def describes_its_target(self) -> bool:
         """Whether the reference counts towards how an entity without a record is spelled."""
-        return self.mode not in (Mode.PROBE, Mode.MATCH)
+        return self.mode not in (Mode.PROBE, Mode.MATCH, Mode.ALIAS, Mode.UNIFORM)
+
+    @property
+    def is_implied(self) -> bool:
+        """Whether it leads from a publication to a work that no uniform title names."""
+        return self.mode in (Mode.EDITION, Mode.ORIGINAL)
 
 
 def reference_to(
@@ -109,7 +126,7 @@ def reference_to(
         key = digest(f"{only_for or 'local'} {key}")
     thesaurus = thesaurus if heading.kind == "concept" else ""
     return PackedRef(
-        "\t".join((id, key, heading.kind, mode, profile, heading.marc_key(), " ".join(matches), thesaurus))
+        "\t".join((id, key, heading.kind, mode, profile, heading.marc_key(), " ".join(matches), thesaurus, ""))
     )
 
 
@@ -117,6 +134,11 @@ def id_and_key(packed: PackedRef) -> tuple[str, str]:
     """Return a reference's id and key, which is quicker than unpacking it."""
     id, key, _ = packed.split("\t", 2)
     return id, key
+
+
+def has_mode(packed: PackedRef, mode: str) -> bool:
+    """Whether a reference has this mode, which is quicker than unpacking it."""
+    return f"\t{mode}\t" in packed and Reference.unpack(packed).mode == mode
 
 
 def may_imply_others(packed: PackedRef) -> bool:

@@ -1,4 +1,4 @@
-"""Noticing UTF-8 that some program has read as a code page and saved again: `KÅ™Ã­Å¾` for `Kříž`.
+"""Noticing UTF-8 that some program has read as a code page and saved again: `KÅ™Ã­Å¾` for `Kříž`, `L√ºthi` for `Lüthi`.
 
 Such text is valid, so it is only warned of. It is not repaired, since a record comes back as it came.
 """
@@ -19,18 +19,21 @@ def _byte_table(codec: str) -> dict[str, int]:
     return table
 
 
-_TABLES = [_byte_table(codec) for codec in ("cp1252", "cp1250", "iso-8859-2")]
+_TABLES = [_byte_table(codec) for codec in ("cp1252", "cp1250", "iso-8859-2", "mac-roman")]
+*_WINDOWS, _MAC = _TABLES
 
 
-def _any_of(values: bytes | range) -> str:
-    characters = {character for table in _TABLES for character, byte in table.items() if byte in values}
+def _any_of(values: bytes | range, tables: list[dict[str, int]]) -> str:
+    characters = {character for table in tables for character, byte in table.items() if byte in values}
     return f"[{re.escape(''.join(sorted(characters)))}]"
 
 
 # In UTF-8 these bytes begin the Latin letters, accents, Greek, Cyrillic and Hebrew; E2 begins dashes and quotes.
-_LEADING = _any_of(b"\xc2\xc3\xc4\xc5\xcc\xce\xcf\xd0\xd1\xd7\xe2")
-_FOLLOWING = _any_of(range(0x80, 0xC0))
-_SUSPECT = re.compile(_LEADING + _FOLLOWING)
+_LEADING = _any_of(b"\xc2\xc3\xc4\xc5\xcc\xce\xcf\xd0\xd1\xd7\xe2", _WINDOWS)
+_FOLLOWING = _any_of(range(0x80, 0xC0), _WINDOWS)
+# In Mac Roman the other leading bytes are quotes and dashes, which stand before accented letters in any text.
+_THROUGH_MAC = _any_of(b"\xc3\xc4\xc5\xcc", [_MAC]) + _any_of(range(0x80, 0xC0), [_MAC]) + "|‚Ä"
+_SUSPECT = re.compile(f"{_LEADING}{_FOLLOWING}|{_THROUGH_MAC}")
 _WORD = re.compile("[^ ]{1,200}")
 _LETTERS_AND_PUNCTUATION = re.compile(r"[\w»«„”“’…\xa0.,:;!?()\[\]\"'/-]+")
 

@@ -2,6 +2,7 @@
 
 import re
 
+from marc2rdf.profiles.edition_words import EditionWords
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.profiles.tables import Identifiers, Languages, Roles
 from marc2rdf.rdf.terms import text_of
@@ -43,6 +44,9 @@ class Conventions:
         self.quoting_notes = settings.texts("quoting_notes")
         articles = settings.inner("articles")
         self.articles = {language: articles.texts(language) for language in articles.table}
+        all_articles = (article for listed in self.articles.values() for article in listed)
+        self.editions = EditionWords(settings.inner("editions"), all_articles)
+        self.season = settings.pattern("season")
         self.collective_title = settings.pattern("collective_titles")
         self.selections = settings.pattern("selections")
         self.activity_words = settings.pattern("activity_words")

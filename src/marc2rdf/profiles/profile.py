@@ -15,7 +15,7 @@ from marc2rdf.profiles.tables import Identifiers, Languages, Role, Roles, rows
 from marc2rdf.rdf.terms import url
 from marc2rdf.resources import shipped
 
-ENGINE_VERSION = 3
+ENGINE_VERSION = 4
 """Raise it when the same profile gives other triples, so that stores map their records anew."""
 
 _PICKED_BY_RECORDS = ("nkcr", "gnd", "marc21")
@@ -46,7 +46,9 @@ class Profile:
                 conventions[key] = _extended(conventions.get(key), value)
         merged = Settings(conventions, f"{top.where}, conventions", {})
         self.conventions = Conventions(name, merged, Roles(roles), Languages(languages), identifiers)
-        self._match = {key: top.inner("match").pattern(key) for key in ("agency", "library", "language", "subfield")}
+        self._match = {
+            key: top.inner("match").pattern(key) for key in ("agency", "library", "language", "number", "subfield")
+        }
         for layer in layers:
             layer.get("match", {})
             for section in (*SECTIONS, "check"):
@@ -77,7 +79,7 @@ class Profile:
         return list(found.values())
 
     def matches(self, key: str, value: str) -> bool:
-        """Return whether this is the profile for an "agency", a "library", a "language", or ids in a "subfield"."""
+        """Return whether this is the profile for an "agency", "library", "language", "number" or "subfield"."""
         return self._match[key].fullmatch(value) is not None
 
 
@@ -196,15 +198,21 @@ class Profiles:
         """The profile of a record that tells nothing of where it is from."""
         return self.pick("", "", "")
 
-    def pick(self, agency: str, library: str, language: str, subfields: Iterable[str] = ()) -> Profile:
-        """Return a record's profile, by its 003 as it stands in IRIs, by 040 $a and $b, or by subfield codes."""
+    def pick(
+        self, agency: str, library: str, language: str, subfields: Iterable[str] = (), numbered_by: Iterable[str] = ()
+    ) -> Profile:
+        """Return a record's profile: by its 003 as in IRIs, 040 $a and $b, the agencies in 035, or subfield codes."""
         if self._forced:
             return self.named(self._forced)
         signs = [("agency", agency), ("library", library), ("language", language)]
+        signs += [("number", other) for other in numbered_by]
         for key, value in signs + [("subfield", code) for code in subfields]:
             for name in _PICKED_BY_RECORDS:
-                if value and self.named(name).matches(key, value):
-                    return self.named(name)
+                profile = self.named(name)
+                # A record in another language only refers to the one that has that number.
+                is_foreign = key == "number" and language not in ("", profile.conventions.new_record["language"])
+                if value and profile.matches(key, value) and not is_foreign:
+                    return profile
         return self.named("marc21")
 
     @cached_property

@@ -12,7 +12,7 @@ from marc2rdf.mapping.headings.heading import Heading, from_marc_key, make_headi
 from marc2rdf.mapping.headings.inner import IN_A_QUALIFIER, INNER_PROPERTIES, Inner, contained, with_inner
 from marc2rdf.mapping.iris import id_of, is_government, owner, place_of_government
 from marc2rdf.mapping.setup import Setup
-from marc2rdf.mapping.view import Said, Statement, plain
+from marc2rdf.mapping.view import Said, Statement, embodied, plain
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, TYPE, is_literal, named
@@ -150,6 +150,9 @@ class GraphState(ABC):
             return composed_heading(node, kind, self, conventions)
         try:
             is_unchanged = said is earlier or (earlier is None and self._is_as_converted(node))
+            if not is_unchanged and kind == "expression" and owner(node) != node:
+                # Its access point is put together from several fields, and is no way to edit them.
+                said = {prop: values for prop, values in said.items() if prop != model.KINDS[kind].access_point}
             new = old if is_unchanged else with_edits(old, kind, earlier, said, conventions)
         except RecordError as error:
             self.contradictions[node] = error
@@ -295,7 +298,8 @@ def claimed_by_books(node: str, graph: GraphState) -> set[tuple[str, str]]:
             if other not in seen and _carries(other, one, graph):
                 below.append(other)
                 seen.add(other)
-    books = [one for one in below if graph.kind(one) == "manifestation"]
+    # A book says nothing of the works that it merely contains.
+    books = [one for one in below if graph.kind(one) == "manifestation" and node in embodied(graph, one)]
     qualified = [graph.said(one) for book in books for one in graph.said(book).get(model.RELATIONSHIP, [])]
     return {pair for one in qualified for pair in product(one.get(model.PROPERTY, []), one.get(model.TARGET, []))}
 

@@ -17,7 +17,7 @@ from marc2rdf.mapping.entity import state_names
 from marc2rdf.mapping.headings import heading as headings
 from marc2rdf.mapping.headings.from_text import article_by_count, from_label, nonfiling_count, respelled
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, make_heading
-from marc2rdf.mapping.headings.joins import joined
+from marc2rdf.mapping.headings.joins import in_languages, joined
 from marc2rdf.mapping.headings.recoding import recoded
 from marc2rdf.mapping.view import Graph, Said, plain
 from marc2rdf.profiles.conventions import Conventions
@@ -138,7 +138,7 @@ def _contradiction(message: str) -> NoReturn:
 
 def _with_name(old: Heading, name: str, conventions: Conventions) -> Heading:
     """Another preferred title or name, with the qualifiers, dates and other additions as they were."""
-    positions = headings.name_positions(old)
+    positions = headings.name_positions(old, conventions)
     if not positions:
         return old
     subfields = list(old.subfields)
@@ -164,7 +164,7 @@ def _with_qualifiers(heading: Heading, was: Texts, now: Texts, conventions: Conv
     if all(sorted(was.get(prop, [])) == sorted(now.get(prop, [])) for prop in ways):
         return heading
     subfields = list(heading.subfields)
-    positions = headings.name_positions(heading)
+    positions = headings.name_positions(heading, conventions)
     index = next((one for one in positions if "(" in subfields[one][1]), positions[0])
     code, value = subfields[index]
     core = headings.bare(value, conventions) if index < len(subfields) - 1 else value
@@ -271,5 +271,4 @@ def _of_expression(name: str, said: Said, graph: Graph, conventions: Conventions
     codes = sorted(plain(language).rpartition("/")[2] for language in said.get(model.LANGUAGE, []))
     if work is None or not codes:
         return work
-    languages = [conventions.languages.name(code, conventions.new_record["language"]) for code in codes]
-    return joined(work, list(work.subfields), [("l", " & ".join(languages))], conventions)
+    return in_languages(work, codes, conventions.new_record["language"], conventions)

@@ -6,7 +6,7 @@ from datetime import datetime
 from marc2rdf.catalogue.catalogue import Home
 from marc2rdf.errors import SIDE_EFFECT, RecordError
 from marc2rdf.mapping import model
-from marc2rdf.mapping.cited_ids import identity_fields
+from marc2rdf.mapping.cited_ids import agencies_of, identity_fields
 from marc2rdf.mapping.field_patch import overlaid
 from marc2rdf.mapping.headings.heading import Heading, heading_of
 from marc2rdf.mapping.iris import RecordId, agency_slug, id_of
@@ -31,6 +31,7 @@ from marc2rdf.way_back.graph_state import GraphState
 from marc2rdf.way_back.headings import AUTHORS
 from marc2rdf.way_back.record_view import joined_fields, nodes_of, statements, view_of, writings
 
+_SYSTEM_NUMBER = named("m2r:otherControlNumber")
 _PUBLISHED = named("rdam:P30011")
 _USE_AS_ENTRY = 14
 """A position in an authority record's 008."""
@@ -44,7 +45,10 @@ def build(entity: str, graph: GraphState, profiles: Profiles, now: datetime, hom
     nodes = nodes_of(entity, graph)
     library = _first_text(graph, nodes["record"], model.CATALOGUING_AGENCY)
     language = _first_text(graph, nodes["record"], model.CATALOGUING_LANGUAGE)
-    profile = profiles.pick(known.agency if known else "", library, language)
+    numbers = [] if graph.kind(entity) == "manifestation" else graph.said(nodes["record"]).get(_SYSTEM_NUMBER, [])
+    profile = profiles.pick(
+        known.agency if known else "", library, language, numbered_by=agencies_of(map(plain, numbers))
+    )
     if home and not (known or library or language):
         profile = home.profile
     conventions = profile.conventions
@@ -161,7 +165,8 @@ def with_whole_040(record: Record, conventions: Conventions, library: str) -> Re
 def completed(record: Record, home: Home, profiles: Profiles, now: datetime) -> Record:
     """Return a new record that came as MARC with the 001, 003, 008 and 040 that it lacks, and stamped as new."""
     signs = agency_slug(record.control("003")), record.value("040", "a"), record.value("040", "b")
-    picked = profiles.pick(*signs)
+    numbers = [field.first("a") for field in record.tagged("035") if record.is_authority]
+    picked = profiles.pick(*signs, numbered_by=agencies_of(numbers))
     conventions = (picked if signs[0] or picked != profiles.general or signs[2] else home.profile).conventions
     main = heading_field(record) if record.is_authority else None
     heading = heading_of(main, conventions) if main else None
@@ -184,6 +189,8 @@ def completed(record: Record, home: Home, profiles: Profiles, now: datetime) -> 
 def _complete_040(record: Record, conventions: Conventions) -> None:
     if record.field("040") is None:
         defaults = conventions.new_record
-        library = defaults.get("library") or record.control("003")
+        library = record.control("003")
+        if agency_slug(library) == defaults["agency"]:
+            library = defaults.get("library") or library
         subfields = (("a", library), ("b", defaults["language"]), ("e", defaults["rules"]), ("c", library))
         insert_in_tag_order(record.fields, Field("040", "  ", subfields))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from marc2rdf.mapping import entity as entities
 from marc2rdf.mapping import model
 from marc2rdf.mapping.description import Description
+from marc2rdf.mapping.heading_facts import MEDIUM, facts_in, medium_link
 from marc2rdf.mapping.headings.heading import heading_of
 from marc2rdf.mapping.iris import fragment
 from marc2rdf.mapping.reference import Reference
@@ -14,7 +15,7 @@ from marc2rdf.mapping.view import Said, Statement, View, embodied
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.profile import Profile
-from marc2rdf.rdf.terms import Triple
+from marc2rdf.rdf.terms import Triple, quoted
 from marc2rdf.way_back.graph_state import GraphState
 from marc2rdf.way_back.headings import is_naming
 
@@ -116,6 +117,12 @@ def _implied(view: View, found: list[tuple[Rule, Written]]) -> Iterator[Statemen
                 entities.shelve(out, shelf)
     for triple in map(Triple.of_line, out.lines):
         yield Statement(triple.predicate, triple.object)
+    only_in_heading = view.values(view.nodes["record"], model.FROM_HEADING)
+    for prop, text in facts_in(heading, view.kind, view.conventions):
+        if prop == MEDIUM and prop in only_in_heading:
+            out.links.append(medium_link(text, view.conventions))
+        elif prop in only_in_heading:
+            yield Statement(prop, quoted(text))
     for link in out.links:
         (prop,) = link.properties
         for target in view.values(view.entity, prop):

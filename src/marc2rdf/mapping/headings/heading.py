@@ -24,6 +24,8 @@ _NAME_CODES = {"100": "ab", "110": "ab", "111": "ae"}
 _LEADING_ON = ",;:،؛，、；："
 """The marks that lead on to another subfield, in Latin, Arabic and East Asian script."""
 _START_OF_KEY = re.compile(r"\d{3}..\$")
+_MINOR_KEY = re.compile(r"[a-h](?:\|?[bx#♭♯]|is|es|s)?\W*")
+"""RISM tells D minor from D major by nothing but the small letter."""
 _MUSIC_NUMBER = re.compile(r"(?i)\(|(?:op|opus|bwv|kv?|hob|woo|rv|hwv|d|b|h)\b\.? ?\w*\d")
 
 
@@ -40,6 +42,10 @@ class Heading(NamedTuple):
     @property
     def key(self) -> str:
         """The digest of the label, by which headings are compared."""
+        if self.kind != "person" and len(self.subfields) > 1:
+            for code, value in self.subfields:
+                if code == "r" and _MINOR_KEY.fullmatch(value):
+                    return key_of(f"{self.label} minor")
         return key_of(self.label)
 
     def marc_key(self, tag: str = "") -> str:
@@ -205,34 +211,57 @@ def work_part(heading: Heading, conventions: Conventions) -> Heading:
 
 def whole_part(heading: Heading, conventions: Conventions) -> Heading | None:
     """Return the work that this one is a part of, if any."""
-    parts = _part_positions(heading)
+    code, last = heading.subfields[-1]
+    if code == "k" and len(heading.title_subfields) > 1 and conventions.selections.match(last):
+        whole = part_of(heading, heading.subfields[:-1], conventions)
+        return None if is_collective(whole, conventions) else whole
+    parts = _part_positions(heading, conventions)
     if not parts:
         return None
     cut = parts[-1]
-    if cut - 1 in parts and [code for code, _ in heading.subfields[cut - 1 : cut + 1]] == ["n", "p"]:
-        cut -= 1  # A number and a name together are one part.
+    (code_before, before), (code, _) = heading.subfields[cut - 1 : cut + 1]
+    # A number and a name together are one part, unless the number is that of a season and the name an episode's.
+    if cut - 1 in parts and code_before + code == "np":
+        is_season = conventions.season.search(before) and not before.endswith(",")
+        cut -= not is_season
     return part_of(heading, heading.subfields[:cut], conventions)
 
 
-def _part_positions(heading: Heading) -> list[int]:
+def is_collective(heading: Heading, conventions: Conventions) -> bool:
+    """Whether a title only says what sort of collection this is, such as "Works. Selections". Many have each."""
+    if not heading.title_subfields:
+        return False
+    (_, title), *rest = heading.title_subfields
+    if any(code == "k" and conventions.selections.match(text) for code, text in rest):
+        return True
+    # A treaty has its date and the other party. The year of an edition ($f) makes no one work of a collection.
+    is_one_of_them = any(code in "nprdg" for code, _ in rest)
+    return not is_one_of_them and conventions.collective_title.fullmatch(bare(title, conventions)) is not None
+
+
+def _part_positions(heading: Heading, conventions: Conventions) -> list[int]:
     """Where $p stands, and $n if it numbers a part and is no opus number, serial number or date."""
     found = []
     for index in range(heading.title_start + 1, len(heading.subfields)):
         (code, value), (code_before, before) = heading.subfields[index], heading.subfields[index - 1]
         numbers_work = before.endswith(",") or _MUSIC_NUMBER.match(value) or (code_before in "mr" and before[-1] != ".")
-        if code == "p" or (code == "n" and not numbers_work):
+        is_episode = code_before == "n" and conventions.season.search(before)
+        if code == "p" or (code == "n" and (is_episode or not numbers_work)):
             found.append(index)
     return found
 
 
-def name_positions(heading: Heading) -> list[int]:
+def name_positions(heading: Heading, conventions: Conventions) -> list[int]:
     """Return the positions of the subfields that make the preferred title or name."""
     start = heading.title_start
     if start == len(heading.subfields):
         codes = _NAME_CODES.get(heading.tag, "a")
         return [index for index, (code, _) in enumerate(heading.subfields) if code in codes]
     selections = [index for index, (code, _) in enumerate(heading.subfields) if code == "k" and index > start]
-    return sorted([start, *_part_positions(heading), *selections])
+    # Whatever stands between a title and its part, such as an opus number, is needed to make sense of the part.
+    last = max([start, *_part_positions(heading, conventions), *selections])
+    between = range(start + 1, last + 1)
+    return [start, *(index for index in between if heading.subfields[index][0] in "mnrpk")]
 
 
 def name_and_qualifiers(heading: Heading, conventions: Conventions) -> tuple[str, list[str]]:
@@ -244,7 +273,7 @@ def name_and_qualifiers(heading: Heading, conventions: Conventions) -> tuple[str
         return name, []
     kept: list[Subfield] = []
     qualifiers = []
-    positions = name_positions(heading)
+    positions = name_positions(heading, conventions)
     for index in positions:
         code, value = heading.subfields[index]
         if index < len(heading.subfields) - 1 and conventions.punctuated:

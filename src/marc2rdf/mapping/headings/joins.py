@@ -25,6 +25,12 @@ def joined(like: Heading, first: list[Subfield], rest: list[Subfield], conventio
     return make_heading(like.tag, like.indicators, first + rest, conventions)
 
 
+def in_languages(work: Heading, codes: list[str], cataloguing_language: str, conventions: Conventions) -> Heading:
+    """Return the heading of a work's expression in some languages, which are given by their MARC codes."""
+    names = [conventions.languages.name(code, cataloguing_language) for code in codes]
+    return joined(work, list(work.subfields), [("l", " & ".join(names))], conventions)
+
+
 def under(new: Heading, old: Heading, rest: list[Subfield]) -> list[Subfield]:
     """Return what followed one name as it follows another. A body has its units in $b, and a meeting in $e."""
     was, now = SUBORDINATE_UNIT.get(old.tag), SUBORDINATE_UNIT.get(new.tag)

@@ -17,6 +17,7 @@ from marc2rdf.mapping.rules.other_script import OtherScriptRule
 from marc2rdf.mapping.rules.related_titles import RelatedTitleRule
 from marc2rdf.mapping.rules.subjects import SubjectRule
 from marc2rdf.mapping.rules.titles import TitleRule
+from marc2rdf.mapping.rules.traced_series import TracedSeriesRule
 from marc2rdf.mapping.rules.uniform_title import UniformTitleRule
 from marc2rdf.mapping.rules.values import ValuesRule
 from marc2rdf.mapping.rules.variant import VariantRule
@@ -38,6 +39,7 @@ TYPES: dict[str, type[Rule]] = {
     "uniform-title": UniformTitleRule,
     "other-script": OtherScriptRule,
     "entry": EntryRule,
+    "traced-series": TracedSeriesRule,
     "subject": SubjectRule,
     "related-title": RelatedTitleRule,
     "host": HostRule,

@@ -19,7 +19,9 @@ _NUMBER = r"\d{1,3}(?:\.\d+)?"
 
 def degrees(text: str, limit: int) -> Decimal | None:
     """Read hdddmmss, hdddmm.mmmm, hddd.dddddd or a signed number. Returns None for anything else, or past the limit."""
-    match = re.fullmatch(r"([NSEW+-]?) ?([\d.]+)", text.strip().upper().replace(",", "."), re.A)
+    # GND has spaces between degrees, minutes and seconds.
+    text = re.sub(r"(?<=\d{3}) (\d\d) (?=\d\d)", r"\1", text.strip().upper().replace(",", "."))
+    match = re.fullmatch(r"([NSEW+-]?) ?([\d.]+)", text, re.A)
     if not match:
         return None
     side, number = match.groups()
@@ -79,7 +81,9 @@ class CoordinatesRule(Rule):
                 out.warn("bad coordinates", field.tag, "the coordinates cannot be read; kept but not mapped")
             return
         # The bounds of two areas, or of two points, could not be told apart on one entity.
-        of_its_shape = (one for one in map(_bounds, out.record.tagged(field.tag)) if len(one) == len(bounds))
+        # GND gives a point twice, and the one with spaces is rounded to seconds.
+        fields = sorted(out.record.tagged(field.tag), key=lambda one: one.first("d").strip().count(" ") > 1)
+        of_its_shape = (one for one in map(_bounds, fields) if len(one) == len(bounds))
         if next(of_its_shape, bounds) != bounds:
             out.unmapped.append(f"further {field.tag}")
             return

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from functools import cache
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.bibliographic import entry_heading, is_collective
+from marc2rdf.mapping.bibliographic import entry_heading
 from marc2rdf.mapping.description import Description, Link
-from marc2rdf.mapping.reference import Reference, reference_to
+from marc2rdf.mapping.headings.heading import is_collective
+from marc2rdf.mapping.reference import Mode, Reference, reference_to
 from marc2rdf.mapping.rules.base import Written, in_field_order
 from marc2rdf.mapping.rules.entry_base import EntryBase, EntryLink
 from marc2rdf.mapping.rules.link import cited, range_kind
@@ -44,12 +45,15 @@ class EntryRule(EntryBase):
         # Here $w is a record's number, not a role as in an authority record.
         without_control = field.having((code, value) for code, value in field.subfields if code != "w")
         is_title = heading.kind in model.TITLES
-        entry_type = field.indicators[1]
-        usual = self._contained if entry_type == _ANALYTICAL and is_title else self._properties
-        ref = cited(field, heading, out)
+        roles = roles_in(without_control, out.conventions)
+        is_analytical = is_title and self._is_added_entry and field.indicators[1] == _ANALYTICAL
+        usual = self._contained if is_analytical else self._properties
+        says_so = is_title and any(prop in self._contained for role in roles for prop in role.properties)
+        mode = Mode.CONTAINED if is_analytical or says_so else ""
+        ref = cited(field, heading, out, mode=mode)
         if self._is_added_entry and is_collective(heading, out.conventions) and not Reference.unpack(ref).id:
-            ref = reference_to(heading, out.conventions.name, only_for=out.iri)
-        for properties, words, more in roles_in(without_control, out.conventions):
+            ref = reference_to(heading, out.conventions.name, mode=mode or Mode.EXACT, only_for=out.iri)
+        for properties, words, more in roles:
             if is_title and words and not model.fitting(properties, out.kinds, heading.kind) and not field.first("i"):
                 _, role_code = words
                 more = ((model.ROLE_CODE, quoted(role_code)),) if role_code else ()

@@ -25,6 +25,9 @@ _MATERIALS = {
     "any": "..",
 }
 """Leader/06-07 for each kind of material. They decide what 008/18-34 mean."""
+_RANGES = tuple("cdikmu")
+"""The types of date (008/06) whose two years begin and end a run."""
+_CONTINUING = "bis"
 _NO_DATES = UNSET * 6 + "nuuuuuuuu"
 _IN_008 = ((model.MARC_TAG, quoted("008")),)
 
@@ -65,7 +68,10 @@ class PositionsRule(Rule):
         if material not in _MATERIALS:
             settings.fail(f"'material' must be one of {', '.join(_MATERIALS)}")
         self._material = re.compile(_MATERIALS[material])
-        self.stated_properties = frozenset(self._properties)
+        other = settings.inner("other_codes")
+        self._other_codes, self._other = other.get("codes", ""), other.properties(required=False)
+        other.finish()
+        self.stated_properties = frozenset(self._properties + self._other)
 
     def forward(self, field: Field, out: Description) -> None:
         text = _data(field)[self._start : self._end]
@@ -76,7 +82,7 @@ class PositionsRule(Rule):
         for code in codes:
             # In the leader a blank is a code, which profiles write as _.
             if (code.strip() or field.tag == "LDR") and (value := self._type.read(code.strip() or "_", out)):
-                out.state(self._properties, value, details)
+                out.state(self._other if code in self._other_codes else self._properties, value, details)
 
     def backward(self, view: View) -> Iterator[Written]:
         fit = model.fitting(self._properties, view.kinds)
@@ -84,18 +90,22 @@ class PositionsRule(Rule):
             return
         width = self._end - self._start
         values = _preferred(fit.prop, [value for _, value in view.stated(self._properties)], view)
-        coded = [(value, code) for value in values if (code := self._type.write(value, view)) and len(code) <= width]
+        coded = []
+        for statement in [*(Statement(fit.prop, value) for value in values), *view.stated(self._other)]:
+            code = self._type.write(statement.value, view)
+            if code and len(code) <= width and (statement.prop == fit.prop or code in self._other_codes):
+                coded.append((statement, code))
         room = width if self._each else 1
         if coded := coded[:room]:
-            text = "".join(sorted(code for _, code in coded)).replace("_", " ").ljust(width)
+            text = "".join(sorted({code for _, code in coded})).replace("_", " ").ljust(width)
             field = control_field(self.main_tag, UNSET * self._start + text)
-            yield Written(fit.prop, "", self.name, field, covers=tuple((fit.prop, value) for value, _ in coded))
+            yield Written(fit.prop, "", self.name, field, covers=tuple(statement for statement, _ in coded))
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         positions = f"/{self._start:02}"
         if self._end > self._start + 1:
             positions += f"-{self._end - 1:02}"
-        yield positions, self._properties
+        yield positions, self._properties + self._other
 
 
 def _year(text: str) -> str:
@@ -113,6 +123,17 @@ class PublicationDatesRule(Rule):
         self._years = settings.properties("years")
         table = settings.inner("second_date")
         self._second = {code: table.property(code) for code in table.table}
+        self._other = settings.property("other_date")
+
+    def _second_date(self, kind: str, first: str, second: str, leader: str) -> str:
+        """The property of a second date that ends no range, or ""."""
+        if not second or second == "9999":
+            return ""
+        # In a serial, c is a range. In a book it is the old code for a date of publication and a copyright date.
+        if kind in self._second and not (kind in _RANGES and leader[7] in _CONTINUING):
+            return self._second[kind]
+        is_reversed = second.replace("X", "9") < first.replace("X", "0")
+        return self._other if kind in (*_RANGES, "q") and is_reversed else ""
 
     def forward(self, field: Field, out: Description) -> None:
         data = _data(field)
@@ -126,12 +147,12 @@ class PublicationDatesRule(Rule):
         if kind == "e" and (detailed := re.fullmatch(r"(0[1-9]|1[0-2])(\d\d|uu|  )", date_2)):
             month, day = detailed.groups()
             date = f"{first}-{month}-{day.replace('u', 'X')}".rstrip("- ").removesuffix("-00")
+        elif prop := self._second_date(kind, first, second, out.record.leader):
+            out.state((prop,), quoted(second), _IN_008)
         elif kind == "q":  # One year between the two.
             date = f"[{first}..{second}]"
-        elif kind in "cdikmu":  # A run of years, which 9999 leaves open.
+        elif kind in _RANGES and (second or kind != "c" or out.record.leader[7] in _CONTINUING):  # 9999 leaves it open.
             date = f"{first}/{'..' if second == '9999' else second}"
-        elif kind in self._second and second not in ("", "9999"):
-            out.state((self._second[kind],), quoted(second), _IN_008)
         out.state_date((self._property,), date)
         if kind not in "se ":
             out.state((self._type,), quoted(kind))
@@ -151,13 +172,13 @@ class PublicationDatesRule(Rule):
             if month:
                 kind, last = "e", month + day
             elif mark:
-                if not kind or kind not in "cdikmuq":
+                if not kind or kind not in (*_RANGES, "q"):
                     kind = "q" if mark == ".." else "m"
                 last = last.replace("..", "9999") or "uuuu"
-            elif kind in self._second:
-                others = [one for _, one in view.stated((self._second[kind],)) if re.fullmatch(r"[\dX]{4}", plain(one))]
-                last = "".join(map(plain, _preferred(self._second[kind], others, view)[:1]))
-                covers.append((self._second[kind], quoted(last)))
+            elif prop := self._other if kind and any(view.stated((self._other,))) else self._second.get(kind):
+                others = [one for _, one in view.stated((prop,)) if re.fullmatch(r"[\dX]{4}", plain(one))]
+                last = "".join(map(plain, _preferred(prop, others, view)[:1]))
+                covers.append((prop, quoted(last)))
             else:
                 kind = "s"
             text = f"{kind}{first}{last:4}".replace("X", "u")
@@ -166,7 +187,7 @@ class PublicationDatesRule(Rule):
             return
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
-        yield "/06-14", (self._property, self._type, *self._years, *self._second.values())
+        yield "/06-14", (self._property, self._type, *self._years, *dict.fromkeys(self._second.values()), self._other)
 
 
 class _Term(NamedTuple):

@@ -27,7 +27,7 @@ _REMARK = named("m2r:remark")
 _LOCAL_CODE = named("m2r:localCode")
 
 
-def cited(field: Field, heading: Heading, out: Description, thesaurus: str = "") -> PackedRef:
+def cited(field: Field, heading: Heading, out: Description, thesaurus: str = "", mode: str = "") -> PackedRef:
     """Return the reference to a field's target. An id that stands between name and title is the name's."""
     subfields = field.subfields
     if heading.kind in model.TITLES and heading.tag != "130":
@@ -37,7 +37,7 @@ def cited(field: Field, heading: Heading, out: Description, thesaurus: str = "")
     id, matches = ids_in(subfields, out)
     if heading.tag == "100" and field.first("j"):
         id, matches = "", []  # In "Follower of" and the like, the id is the master's.
-    mode = Mode.LOOSE if heading.kind in model.TITLES else Mode.EXACT
+    mode = mode or (Mode.LOOSE if heading.kind in model.TITLES else Mode.EXACT)
     return reference_to(heading, out.conventions.name, id=id, mode=mode, matches=matches, thesaurus=thesaurus)
 
 

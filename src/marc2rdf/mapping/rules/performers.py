@@ -15,6 +15,7 @@ from marc2rdf.mapping.iris import fragment
 from marc2rdf.mapping.rules.roles import roles_in
 from marc2rdf.mapping.view import Statement, View
 from marc2rdf.marc.record import Field
+from marc2rdf.rdf.terms import quoted
 
 _RELATED = model.related("work", "person")
 
@@ -34,6 +35,7 @@ def expression_for(properties: tuple[str, ...], target: Heading, out: Descriptio
         return ""
     expression = fragment(out.entity, "expression")
     identify(out, expression, "expression", out.heading)
+    out.add(expression, model.KINDS["expression"].access_point, quoted(out.heading.label))
     out.add(expression, model.WORK_EXPRESSED, out.entity)
     return "expression"
 

@@ -18,7 +18,7 @@ from marc2rdf.mapping.rules.roles import role_subfields, roles_in
 from marc2rdf.mapping.rules.value_types import read_details, write_details
 from marc2rdf.mapping.view import View
 from marc2rdf.marc.record import Field
-from marc2rdf.marc.text import digest
+from marc2rdf.marc.text import digest, key_of
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.rdf.terms import named, quoted
 
@@ -26,7 +26,7 @@ _RELATION = named("m2r:referenceCode")
 
 
 class RelatedTitleRule(EntryBase):
-    """76X-78X name a work by $a and $t. A title alone joins only with the same title in such a field."""
+    """76X-78X name a work by $a and $t. A title alone finds only a publication's 130, or the same in such a field."""
 
     writes_headings = False
     cites_entities = False
@@ -59,8 +59,10 @@ class RelatedTitleRule(EntryBase):
         usual = self._usual(field, out)
         if relation in self._by_indicator and relation != self._indicator_for(usual[0]):
             details += ((_RELATION, quoted(relation)),)
+        uniform = reference_to(heading, conventions.name, mode=Mode.UNIFORM) if mode == Mode.LOCAL else NO_REFERENCE
         for role in roles_in(role_only, conventions):
-            out.links.append(Link(role.properties + usual, ref, details, role.words, rather=_numbered(field, out)))
+            link = Link(role.properties + usual, ref, details, role.words)
+            out.links.append(link._replace(rather=_numbered(field, out), uniform=uniform))
 
     def _usual(self, field: Field, out: Description) -> tuple[str, ...]:
         """In 780 and 785 the second indicator says how the serials are related."""
@@ -100,7 +102,13 @@ class RelatedTitleRule(EntryBase):
             subfields.append(("a", name.label))
         publication = owner(statement.value) != statement.value
         is_uniform = not (name or publication) and model.IS_LOCAL not in view.graph.said(statement.value)
-        subfields.append(("s" if is_uniform else "t", label_of(heading.title_subfields or heading.subfields)))
+        if title := view.first_text(node, model.JOINED_BY_TITLE):
+            # The field has its own words for the serial, and keeps them unless it led there by them.
+            was = view.earlier.heading(statement.value) if view.earlier else heading
+            is_renamed = was is None or (was != heading and was.key == key_of(title))
+            subfields[len(phrases) :] = [("t", heading.label if is_renamed else title)]
+        else:
+            subfields.append(("s" if is_uniform else "t", label_of(heading.title_subfields or heading.subfields)))
         details = write_details(self._details, node, view)
         subfields += details
         if publication and not any(code in "wxz" for code, _ in details):

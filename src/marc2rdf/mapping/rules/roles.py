@@ -1,5 +1,6 @@
 """The role that a field names: reading it from $4, $i, $e and $w, and writing it there."""
 
+import re
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from marc2rdf.marc.text import folded
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import RDA, is_under, quoted, text_of
+
+_BETWEEN_ROLES = re.compile(r",? (?:and|&|a|und|et) |[,;/] ?")
 
 
 class NamedRole(NamedTuple):
@@ -36,6 +39,7 @@ def _roles(subfields: tuple[Subfield, ...], conventions: Conventions) -> tuple[N
     given = [text for code, value in subfields if code == "4" and (text := value.strip())]
     iris, codes = [one for one in given if "://" in one], [one for one in given if "://" not in one]
     worded = [text for code, value in subfields if code in "iej" and (text := value.strip(" :,.;"))]
+    worded = [one for text in worded for one in _one_by_one(text, conventions)]
     phrases = list({folded(phrase): phrase for phrase in reversed(worded)}.values())[::-1]
     by_iri = [table.for_code(iri) for iri in iris]
     by_code = [table.for_code(code) for code in codes]
@@ -58,6 +62,13 @@ def _roles(subfields: tuple[Subfield, ...], conventions: Conventions) -> tuple[N
             code = iris[index]
         roles.append(_role(properties, phrase, code, conventions))
     return tuple(roles)
+
+
+def _one_by_one(phrase: str, conventions: Conventions) -> list[str]:
+    """Divide a phrase such as "ed. and tr." if it is unknown, and each of its parts is a role."""
+    table = conventions.roles
+    parts = [part.strip(" .") for part in _BETWEEN_ROLES.split(phrase)]
+    return parts if len(parts) > 1 and not table.for_phrase(phrase) and all(map(table.for_phrase, parts)) else [phrase]
 
 
 def _role(properties: tuple[str, ...], phrase: str, code: str, conventions: Conventions) -> NamedRole:

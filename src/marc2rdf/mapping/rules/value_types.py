@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.iris import LCCN, padded_lccn
+from marc2rdf.mapping.iris import lccn_parts, padded_lccn
 from marc2rdf.mapping.view import View, plain
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.settings import Settings
@@ -62,10 +62,10 @@ def _read_country(text: str, out: Description) -> str | None:
 
 
 def _read_lccn(text: str, out: Description) -> str | None:
-    lccn = LCCN.fullmatch(text)
+    lccn = lccn_parts(text)
     if not lccn:
         return None
-    prefix, digits = lccn.groups()
+    prefix, digits = lccn
     file = _LC_FILES.get(prefix) or _LC_FILES.get(prefix[:1])  # no, nb and nr are names too.
     return f"<{_LC}{file}/{prefix}{digits}>" if file else None
 

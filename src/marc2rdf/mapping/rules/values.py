@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.cited_ids import ids_in
+from marc2rdf.mapping.dates import copyright_apart
 from marc2rdf.mapping.description import Description, Details, Link
 from marc2rdf.mapping.headings.heading import bare, make_heading
 from marc2rdf.mapping.iris import parts_of_heading_iri
@@ -19,16 +20,17 @@ from marc2rdf.mapping.rules.value_types import (
     with_indicators,
     write_details,
 )
-from marc2rdf.mapping.view import View, plain
+from marc2rdf.mapping.view import Statement, View, plain
 from marc2rdf.marc.record import Field, Subfield
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.profiles.settings import Settings
-from marc2rdf.rdf.terms import is_literal, quoted, text_of
+from marc2rdf.rdf.terms import is_literal, named, quoted, text_of
 
 _ID_CODES = "0179"
-_QUALIFIED = re.compile(r"(?P<number>[\dXx][\dXx -]*[\dXx]) *(?P<qualifier>[(\[a-zA-Z].*)")
+_QUALIFIED = re.compile(r"(?P<number>\d(?:[ -]*\d)++(?:-?[Xx]| [Xx]\b)?+) *(?P<qualifier>[(\[a-zA-Z].*)")
 _ISBD_MARK = re.compile(" [:;] ")
 _LEADING_CODES = "3i"
+_TRANSCRIPTION = named("m2r:transcription")
 
 
 class _Value:
@@ -52,6 +54,8 @@ class _Value:
         """Text that it fits gets the property `otherwise`."""
         self.each = settings.pattern("each") if "each" in settings.table else None
         self.qualifier = settings.properties("qualifier", required=False)
+        self.copyright = settings.properties("copyright", required=False)
+        """For a date of publication, the property of a copyright date that stands with it or in its place."""
         if self.trim not in ("", "marks", "period") or self.tagged not in ("", "also", "only"):
             settings.fail("'trim' is marks or period, and 'tagged' is also or only")
         self.pattern = settings.pattern("pattern") if "pattern" in settings.table else None
@@ -99,7 +103,7 @@ class ValuesRule(Rule):
         self._reads_indicators = any(len(code) > 1 for code in self._details)
         self.reads |= {*self._values, *self._details, *(_ID_CODES if self._has_nodes else "")}
         self.stated_properties = frozenset(self._statement).union(
-            *(value.properties + value.otherwise + value.same_as for value in self._values.values())
+            *(value.properties + value.otherwise + value.same_as + value.copyright for value in self._values.values())
         )
 
     def forward(self, field: Field, out: Description) -> None:
@@ -170,7 +174,12 @@ class ValuesRule(Rule):
             details += tuple((prop, quoted(qualified["qualifier"])) for prop in rule.qualifier)
         if rule.tagged or (rule.pattern and not rule.pattern.match(text)):
             details += ((model.MARC_TAG, quoted(tag)),)
-        if rule.type:
+        if rule.copyright and (dates := copyright_apart(text)).copyright:
+            details += ((_TRANSCRIPTION, quoted(text)),)
+            out.state(rule.copyright, quoted(dates.copyright), () if dates.publication else details)
+            if dates.publication:
+                out.state(rule.properties, quoted(dates.publication), details)
+        elif rule.type:
             value = None if rule.unless and rule.unless.search(text) else rule.type.read(text, out)
             if value and rule.same_as and (same := out.conventions.identifiers.same_as_page(value, out.kind)):
                 out.state(rule.same_as, same)
@@ -240,9 +249,34 @@ class ValuesRule(Rule):
                                 group=view.first_text(node, model.STATEMENT),
                             )
                         )
+            if rule.copyright:
+                found = list(self._as_transcribed(code, rule, found, view))
             if rule.same_as:
                 found = [self._covering_page(written, rule, view) for written in found]
             yield from in_field_order(found)
+
+    def _as_transcribed(self, code: str, rule: _Value, found: list[Written], view: View) -> Iterator[Written]:
+        """Put a date of publication and its copyright date back into one subfield."""
+        for prop, value in view.stated(rule.copyright):
+            for node in view.relationships(prop, value):
+                if view.tag_of(node) in self.tags and view.values(node, _TRANSCRIPTION):
+                    field = self._field(view, [(code, plain(value)), *write_details(self._details, node, view)])
+                    found.append(Written(prop, value, node, field, group=view.first_text(node, model.STATEMENT)))
+        copyrights = list(view.stated(rule.copyright))
+        for written in found:
+            whole = view.first_text(written.node, _TRANSCRIPTION) if written.node else ""
+            was = copyright_apart(whole)
+            if was.publication:
+                old = Statement(rule.copyright[0], quoted(was.copyright))
+                heir = view.successor(old)
+                text = plain(written.value)
+                if heir in copyrights:
+                    before, _, after = whole.rpartition(was.copyright)
+                    text = before.replace(was.publication.strip("[]"), text.strip("[]"), 1) + plain(heir.value) + after
+                subfields = [(one, text if one == code else other) for one, other in written.field.subfields]
+                yield written._replace(field=written.field.having(subfields), covers=(heir,))
+            else:
+                yield written
 
     def align(self, before: View, after: View) -> None:
         """An edit within one part of a whole imprint is an edit to that part. Several imprints may share parts."""
@@ -314,7 +348,7 @@ class ValuesRule(Rule):
 
     def summary(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         for code, rule in self._values.items():
-            yield f"${code}", rule.properties + rule.same_as + rule.qualifier
+            yield f"${code}", rule.properties + rule.same_as + rule.qualifier + rule.copyright
         if self._statement:
             yield "all together", self._statement
         for code, detail in self._details.items():

@@ -23,7 +23,7 @@ from marc2rdf.mapping.rulebook import Section, rulebook_of
 from marc2rdf.mapping.rules.base import Piece, Rule, Written
 from marc2rdf.mapping.view import Said, Statement, View
 from marc2rdf.marc.record import Field, Record, insert_in_tag_order
-from marc2rdf.rdf.terms import LABEL, Triple, is_literal, quoted
+from marc2rdf.rdf.terms import LABEL, Triple, is_literal
 from marc2rdf.way_back.editing.field_change import PieceChange, apply_change
 from marc2rdf.way_back.editing.successors import align
 from marc2rdf.way_back.graph_state import GraphState
@@ -142,8 +142,9 @@ class _Revision:
         """The statements that a piece of a field makes by itself."""
         out = self._mapped.description.blank_copy()
         if out.identity:
-            # The linker names the record's own work after its title.
-            out.add(out.entity, LABEL, quoted(self._before.first_text(self._before.entity, LABEL)))
+            # The linker divides the statements by what sort of publication it is, and names its own work after it.
+            for prop in (LABEL, model.SORT):
+                out.lines += [f"{out.entity} {prop} {value} ." for value in self._before.values(out.iri, prop)]
         out.whole_field = field
         if field.data is None:
             field = field.having(field.subfields[index] for index in sorted(piece.own + piece.shared))

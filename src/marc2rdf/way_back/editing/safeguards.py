@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.errors import SIDE_EFFECT, Marc2RdfError, Problem, RecordError
-from marc2rdf.mapping import model
+from marc2rdf.mapping import heading_facts, model
 from marc2rdf.mapping.dates import edtf
 from marc2rdf.mapping.headings.heading import SUBDIVISIONS, heading_codes
 from marc2rdf.mapping.iris import fragment, id_of, name_of, owner
@@ -50,6 +50,7 @@ _FROM_HEADING = {model.FORM_QUALIFIER, model.QUALIFIER, model.VERSION, model.SHE
 _FROM_CITATION = {model.CREATOR, model.PART_OF_WORK, model.WORK_EXPRESSED, model.CUSTODIAN, model.LANGUAGE, EXACT_MATCH}
 _FROM_CITATION |= {model.SUPERIOR, model.PLACE_OF_CONFERENCE, model.PART_OF_PLACE, model.THEATRE, model.SORT}
 _FROM_CITATION |= {
+    *heading_facts.PROPERTIES,
     *model.LIFE_YEARS,
     model.EARLIEST_YEAR,
     model.LATEST_YEAR,
