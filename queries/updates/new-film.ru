@@ -1,22 +1,29 @@
 # Make a record for a film, by the rules of NK ČR.
+# @makes work {title} (film)
+# @year year
+# @default genre hrané filmy
 # @param title text: its original title, without a qualifier
-# @param year year: the year of its release
+# @param year date: the year or the day of its release
 # @param country text: its country of origin
 # @param genre text optional: such as dokumentární filmy; the default is hrané filmy
-# @param director agent optional: by id or heading
+# @param director role optional: by id, heading or name; any other role can be given too
+# @param play work|expression|name optional: the work that it is based on, by id, heading or title
+# @param variant text optional: another title of it
+# @param url url optional: a page about it, for 856
 # @param source text: where the facts come from, for 670
 INSERT {
-    [] a rdac:Work ;
+    ?new a rdac:Work ;
         rdfs:label ?heading ;
-        rdaw:dateOfWork ?date ;
-        rdaw:categoryOfWork ?kind ;
+        rdaw:variantAccessPointForWork ?variantHeading ;
+        rdaw:dateOfWork ?year ;
+        rdaw:categoryOfWork ?genre ;
         rdaw:placeOfOriginOfWork ?country ;
-        rdaw:directorAgent ?director ;
+        rdaw:sourceWork ?play ;
+        rdfs:seeAlso ?url ;
         m2r:source [ m2r:citation ?source ] ;
         m2r:record [ m2r:cataloguingLanguage "cze" ] .
 }
 WHERE {
-    BIND(COALESCE(?genre, "hrané filmy") AS ?kind)
-    BIND(STR(?year) AS ?date)
-    BIND(CONCAT(?title, " (film)") AS ?heading)
+    # A variant has the heading's qualifier.
+    BIND(CONCAT(?variant, SUBSTR(?heading, STRLEN(?title) + 1)) AS ?variantHeading)
 }

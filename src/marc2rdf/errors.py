@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 SIDE_EFFECT = "edit has side effects"
 NOT_HELD = "edit not held"
+THERE_ALREADY, UNCLEAR, NAME_NOTE = OF_ROWS = "there already", "unclear", "see whether this is right"
+"""The kinds of problem that are also in an update's account of its rows."""
 DISCARDED = "edit discarded"
 """Problems of this kind are all kept and shown, however many they are."""
 

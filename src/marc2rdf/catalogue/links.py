@@ -96,6 +96,12 @@ class Links:
         query = "SELECT iri FROM link CROSS JOIN cite USING (ref) CROSS JOIN node ON n = node WHERE target = ?"
         return list(dict.fromkeys(iri for (iri,) in self._database.execute(query, (target,))))
 
+    def records_citing(self, target: str, kind: str) -> list[str]:
+        """Return the live records of one kind that link to this entity."""
+        query = """SELECT node.iri FROM link CROSS JOIN cite USING (ref) CROSS JOIN node ON node.n = node
+            CROSS JOIN record USING (iri) WHERE target = ? AND kind = ? AND NOT is_deleted"""
+        return sorted({iri for (iri,) in self._database.execute(query, (target, kind))})
+
     def is_cited(self, target: str) -> bool:
         """Whether anything links to this entity."""
         query = "SELECT 1 FROM link CROSS JOIN cite USING (ref) WHERE target = ?"

@@ -15,6 +15,7 @@ _UNDONE = "undone"
 """It was accepted and is open again. If the undo is undone, it counts as accepted once more."""
 ANY_EVIDENCE = "*"
 CONFLICTS, DOUBLES, FIXES, LINKS, UPDATES = "conflicts", "doubles", "fixes", "links", "updates"
+PRODUCTIONS, WORKS = "productions", "works"
 FINDINGS = "findings"
 """Findings of `validate` that are marked as right. They count as rejected, and are never open."""
 _as_json = json.JSONEncoder(ensure_ascii=False).encode

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from marc2rdf.catalogue.database import last_number
 from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.entry import Entry, Rank
+from marc2rdf.mapping.reference import PackedRef
 from marc2rdf.marc.record import PROVISIONAL
 
 SCHEMA = """
@@ -116,6 +117,18 @@ class Records:
             yield from map(KeptRecord._make, self._database.execute(f"{query} ORDER BY n"))
         for iri in iris or ():
             yield from map(KeptRecord._make, self._database.execute(f"{query} AND iri = ?", (iri,)))
+
+    def of_classes(self, *kinds: str) -> Iterator[tuple[str, PackedRef, str]]:
+        """Yield the IRI, the reference to its work and the source of each live record of these kinds."""
+        query = (
+            f"SELECT iri, work_ref, source FROM record WHERE kind IN ({', '.join('?' * len(kinds))}) AND NOT is_deleted"
+        )
+        return iter(self._database.execute(f"{query} ORDER BY n", kinds))
+
+    def of_sorts(self, *sorts: str) -> list[str]:
+        """Return the entities of the live records that have one of these values of m2r:kind."""
+        query = f"SELECT iri FROM record WHERE sort IN ({', '.join('?' * len(sorts))}) AND NOT is_deleted ORDER BY n"
+        return [iri for (iri,) in self._database.execute(query, sorts)]
 
     def edited_with(self, text: str) -> list[str]:
         """Return the entities whose edited records have a text anywhere."""

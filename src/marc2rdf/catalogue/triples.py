@@ -18,7 +18,7 @@ from marc2rdf.catalogue.search_index import Findable, findable
 from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.iris import owner, place_of_government
 from marc2rdf.mapping.linker import Block
-from marc2rdf.mapping.model import REPLACED_BY
+from marc2rdf.mapping.model import MARC_KEY, REPLACED_BY
 from marc2rdf.mapping.reference import PackedRef
 from marc2rdf.mapping.source_records import source_text
 from marc2rdf.rdf.terms import LABEL, Triple, subject_of, text_of
@@ -171,6 +171,18 @@ class Triples:
     def label_of(self, iri: str) -> str:
         """Return an entity's heading, or "" if the graph lacks it."""
         return next((text_of(value) for prop, value in self.about(iri) if prop == LABEL), "")
+
+    def marc_key_of(self, iri: str) -> str:
+        """Return an entity's heading with its MARC coding, or "" if the graph lacks it."""
+        start = f"{iri} {MARC_KEY} "
+        return next((text_of(Triple.of_line(one).object) for one in self.own_lines(iri) if one.startswith(start)), "")
+
+    def count_sharing(self, work: str) -> int:
+        """Count the publications that say something of a shared work, as each does by its main entry."""
+        (count,) = self._database.execute(
+            "SELECT count(DISTINCT node) FROM shared WHERE subject = ?", (work,)
+        ).fetchone()
+        return int(count)
 
     def successor_of(self, iri: str) -> str:
         """Return the entity that has replaced this one in the end, or itself if there is not just one."""

@@ -1,5 +1,6 @@
 """Editing a store's records."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -8,6 +9,14 @@ import click
 import marc2rdf
 from marc2rdf.cli import options
 from marc2rdf.cli.printing import counted, print_edit, print_warnings, say
+from marc2rdf.errors import OF_ROWS, printable
+
+
+def _by_header(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    pairs = [text.rpartition("=") for text in given]
+    if not all(header and name for header, _, name in pairs):
+        raise click.BadParameter('write it as HEADER=NAME, such as "Kdy=premiere"')
+    return {header: name for header, _, name in pairs}
 
 
 @click.command()
@@ -16,6 +25,18 @@ from marc2rdf.cli.printing import counted, print_edit, print_warnings, say
 @options.parameters
 @click.option(
     "--rows", metavar="TABLE", help="Run once for each row of a CSV or XLSX file. Its header names parameters."
+)
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    type=options.TEXT,
+    callback=_by_header,
+    metavar="HEADER=NAME",
+    help="The parameter or the role that a column of the table is for.",
+)
+@click.option(
+    "--skip-unknown", is_flag=True, help="Leave out the rows with an unknown or ambiguous value, and list them."
 )
 @options.strict
 @click.option("--propose", is_flag=True, help="Change no record, but keep the update, or each row, for review.")
@@ -32,6 +53,12 @@ def update(store: str, text: str, parameters: dict[str, str], **given: Any) -> N
       marc2rdf update my-store add-role --rows directors.xlsx
     """
     done = marc2rdf.update(store, options.text_or_stdin(text), parameters, **given)
+    for place, standing in done.rows.items():
+        say(printable(f"{place}: {standing}" if place else standing))
+    # The rows have said that already.
+    done = replace(
+        done, problems=[one for one in done.problems if one.file not in done.rows or one.kind not in OF_ROWS]
+    )
     triples = f"{counted(done.inserted, 'triple')} inserted, {done.deleted:,} deleted: "
     if given["propose"] and not given["dry_run"]:
         print_warnings(done)

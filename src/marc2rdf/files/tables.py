@@ -5,7 +5,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -51,14 +51,21 @@ class Table(NamedTuple):
 
 
 def read_table(
-    source: Rows, wanted: Collection[str], *, required: Collection[str] = (), others: Collection[str] = ()
+    source: Rows,
+    wanted: Collection[str],
+    *,
+    required: Collection[str] = (),
+    others: Collection[str] = (),
+    renamed: Mapping[str, str] | None = None,
+    also: Callable[[str], str | None] | None = None,
 ) -> Table:
     """Read the `wanted` columns, under their names in any case or in Czech. Any but these and `others` is told of.
 
+    `renamed` gives the column for any other header, and `also` the name of a column that is wanted though not listed.
     If `VERDICT` is wanted and no column has that name, one that holds yes or no is taken for it.
     Raises Marc2RdfError, naming row and column, if a cell cannot be read as it is shown.
     """
-    names = _Headers([*wanted, *others])
+    names = _Headers([*wanted, *others], renamed or {}, also)
     sheets = sheets_in(source, names.count_in)
     headers = [(sheet, header) for sheet in sheets if (header := _header_row(sheet, names)) is not None]
     if not headers:
@@ -66,7 +73,11 @@ def read_table(
     (sheet, header), *unread = headers
     if rival := next((other for other, _ in unread if other.is_open), None):
         raise Marc2RdfError(f"{sheet.name}: both '{sheet.title}' and '{rival.title}' have such a table; keep one sheet")
-    columns = {place: name for place, name in _columns(sheet, header, names).items() if name in wanted}
+    columns = {
+        place: name for place, name in _columns(sheet, header, names).items() if name not in others or name in wanted
+    }
+    if absent := names.renamed_but_absent(sheet.rows[header].values()):
+        raise Marc2RdfError(f"{sheet.name}, row {header}: no column has the header '{absent[0]}'")
     if VERDICT in wanted:
         columns |= _own_verdicts(sheet, header, columns, names)
     if missing := [name for name in required if name not in columns.values()]:
@@ -84,14 +95,29 @@ def read_table(
 class _Headers:
     """The names of the columns, by all that a header may say for them."""
 
-    def __init__(self, names: list[str]) -> None:
-        self._names = names
+    def __init__(self, names: list[str], renamed: Mapping[str, str], also: Callable[[str], str | None] | None) -> None:
+        self._names, self._also = names, also
+        self._renamed: dict[str, str] = {}
         czech = {word: name for name in names for word in listed_name(name, "cs", "column").split("|") if word}
         self._by_key = {_key(word): name for word, name in (czech | {name: name for name in names}).items()}
+        columns = {header: self.of(name) for header, name in renamed.items()}
+        for header, column in columns.items():
+            if not column:
+                raise Marc2RdfError(f"--column {header}: '{renamed[header]}' is none of {', '.join(names)}")
+            self._renamed[_key(header)] = column
+        self._given = list(renamed)
 
     def of(self, cell: Cell) -> str | None:
         text = cell.strip().lstrip("?$") if isinstance(cell, str) else ""
-        return text if text in self._names else self._by_key.get(_key(text))
+        if _key(text) in self._renamed:
+            return self._renamed[_key(text)]
+        if text in self._names:
+            return text
+        return self._by_key.get(_key(text)) or (self._also(text) if self._also and text else None)
+
+    def renamed_but_absent(self, header: Iterable[Cell]) -> list[str]:
+        keys = {_key(str(cell)) for cell in header}
+        return [one for one in self._given if _key(one) not in keys]
 
     def count_in(self, cells: Iterable[Cell]) -> int:
         return len({self.of(cell) for cell in cells} - {None})

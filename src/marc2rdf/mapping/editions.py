@@ -53,7 +53,7 @@ def implied_work(out: Description) -> PackedRef:
     if not (conventions.editions.join and medium and field) or record.tagged("130", "240"):
         return NO_REFERENCE
     entry, name = main_entry(record, conventions)
-    title = _whole_title(field, conventions)
+    title = whole_title(field, conventions)
     if not title or _is_compilation(record, field, title, conventions) or _is_retold(record, name, conventions):
         return NO_REFERENCE
     creator = name if entry and _is_creator(entry, conventions) else None
@@ -80,8 +80,8 @@ def _reference(work: Heading, mode: str, conventions: Conventions, id: str = "")
     return Reference(id, key, "work", mode, conventions.name, work.marc_key())
 
 
-def _whole_title(field: Field, conventions: Conventions) -> str:
-    """The title proper without a subtitle, or "" if it is that of a part."""
+def whole_title(field: Field, conventions: Conventions) -> str:
+    """Return the title proper without a subtitle, or "" if it is that of a part."""
     parts = title_parts(field, conventions)
     if len(parts) != 1 or field.values("np"):
         return ""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from marc2rdf.errors import Marc2RdfError
+from marc2rdf.marc.text import digest
 from marc2rdf.rdf.terms import is_under, text_of, url
 
 DEFAULT_BASE = "https://example.org/"
@@ -97,6 +98,11 @@ def padded_lccn(number: str) -> str:
 def fragment(entity: str, name: str) -> str:
     """Return the IRI of one of an entity's `#` nodes."""
     return f"{entity[:-1]}#{name}>"
+
+
+def new_node(base: str, name: str) -> str:
+    """Return the IRI that a node has while an edit describes it. Its record, or its field, then gives it another."""
+    return f"<{base}.well-known/genid/{digest(name)}>"
 
 
 def owner(node: str) -> str:

@@ -128,3 +128,8 @@ def signed(record: Record, library: str) -> Record:
     else:
         insert_in_tag_order(fields, Field("040", "  ", (("d", library),)))
     return Record(record.leader, fields)
+
+
+def as_incomplete(record: Record) -> Record:
+    """Return an authority record whose leader/17 says that it still lacks something."""
+    return record._replace(leader=f"{record.leader[:17]}o{record.leader[18:]}")

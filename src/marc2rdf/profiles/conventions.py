@@ -3,6 +3,7 @@
 import re
 
 from marc2rdf.profiles.edition_words import EditionWords
+from marc2rdf.profiles.review_evidence import ReviewEvidence
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.profiles.tables import Identifiers, Languages, Roles
 from marc2rdf.rdf.terms import text_of
@@ -46,6 +47,7 @@ class Conventions:
         self.articles = {language: articles.texts(language) for language in articles.table}
         all_articles = (article for listed in self.articles.values() for article in listed)
         self.editions = EditionWords(settings.inner("editions"), all_articles)
+        self.reviews = ReviewEvidence(settings.inner("reviews"))
         self.season = settings.pattern("season")
         self.collective_title = settings.pattern("collective_titles")
         self.selections = settings.pattern("selections")

@@ -20,6 +20,7 @@ from marc2rdf.quality.doubles import LikelyPair, Neighbours
 from marc2rdf.quality.examination import Examination, Examined, Rules
 from marc2rdf.quality.verdicts import Rejections
 from marc2rdf.store.editing import Editing
+from marc2rdf.translation import LANGUAGES, phrase
 
 
 class ProposalKind:
@@ -75,6 +76,12 @@ class ProposalKind:
     def overrides(self, method: str) -> bool:
         """Whether the kind has a method of its own by this name."""
         return getattr(type(self), method) is not getattr(ProposalKind, method)
+
+
+def in_all_languages(texts: Iterable[str], **values: object) -> dict[str, list[str]]:
+    """Return a proposal's reasons by language, with these values in their gaps."""
+    texts = list(texts)
+    return {language: [phrase(text, language).format(**values) for text in texts] for language in LANGUAGES}
 
 
 def lines_of(source: str | None) -> list[str]:

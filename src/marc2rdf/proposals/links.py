@@ -8,9 +8,10 @@ from marc2rdf.checks.check import Check, Fault
 from marc2rdf.mapping.iris import government_of, is_government, name_of, owner, place_of_government
 from marc2rdf.marc.record import Field
 from marc2rdf.proposals.fixes import LINK_CHECKS, Fixes
+from marc2rdf.proposals.kind import in_all_languages
 from marc2rdf.quality.examination import Examined
 from marc2rdf.store.merge import links_to, moved_to, note_additions
-from marc2rdf.translation import LANGUAGES, phrase, translatable
+from marc2rdf.translation import translatable
 from marc2rdf.way_back.editing.edited_graph import Edits
 
 _REPLACED = 95, translatable("{tag}: '{cited}' was replaced by '{heading}' ({id}).")
@@ -45,10 +46,7 @@ class LinkMends(Fixes):
     def _relinking(self, iri: str, old: str, new: str, fault: Fault, score: int, reason: str) -> Suggestion:
         target = place_of_government(new)
         heading, id = self.catalogue.triples.label_of(target), name_of(target, self.catalogue.setup.base)
-        reasons = {
-            language: [phrase(reason, language).format(tag=fault.tag, cited=fault.found, heading=heading, id=id)]
-            for language in LANGUAGES
-        }
+        reasons = in_all_languages([reason], tag=fault.tag, cited=fault.found, heading=heading, id=id)
         return Suggestion(self.name, f"{iri} {old} {new}", score, (iri, target), reasons, {"old": old, "new": new})
 
     def _replacement(self, cited: str, number: str) -> str | None:

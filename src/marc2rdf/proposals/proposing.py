@@ -20,7 +20,7 @@ from marc2rdf.store.load import prepare
 from marc2rdf.store.snapshot import reading
 from marc2rdf.store.transaction import writing
 
-_RESERVED = (*KINDS, FINDINGS, "works", "productions", "identifiers")
+_RESERVED = (*KINDS, FINDINGS, "identifiers")
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,8 @@ def propose(
 ) -> Proposing:
     """Look for work of some kinds, or of all shipped ones, and keep it for `review`. No record is changed.
 
-    A kind is `doubles`, `fixes`, `links`, or the file of a query. Others may write to the store during the search.
+    A kind is `doubles`, `fixes`, `links`, `works`, `productions`, or the file of a query.
+    Others may write to the store during the search.
     """
     wanted = [kinds] if isinstance(kinds, (str, os.PathLike)) else list(kinds)
     with reading(store) as snapshot:

@@ -7,16 +7,20 @@ from pathlib import Path
 
 import pyoxigraph
 
+from marc2rdf.catalogue.namesakes import namesakes
 from marc2rdf.catalogue.proposals import UPDATES, KeptProposal, Suggestion
 from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.files.paths import PathLike
 from marc2rdf.proposals.kind import ProposalKind
+from marc2rdf.rdf.terms import text_of
 from marc2rdf.sparql.evaluation import evaluate
-from marc2rdf.sparql.shipped_queries import parameters_in, updates
+from marc2rdf.sparql.record_template import template_in
+from marc2rdf.sparql.shipped_queries import updates
 from marc2rdf.sparql.text import prepared, text_or_file
-from marc2rdf.sparql.update_parameters import ParameterError, update_terms
+from marc2rdf.sparql.update_parameters import ParameterError
 from marc2rdf.store.editing import Editing
 from marc2rdf.store.update import as_suggestion, named_update
+from marc2rdf.store.update_plans import Planner, run_once
 from marc2rdf.store.update_runner import UpdateRunner
 
 _NAMED_UPDATE = re.compile(r"(?m)^# @update (.+?)\s*$")
@@ -36,13 +40,16 @@ class Updates(ProposalKind):
         """It applies while the records that it names are live, and it would change the graph."""
         if any(kept.is_deleted for kept in self.catalogue.records.listed(old.intent["terms"].values())):
             return None
+        heading, template = old.intent["terms"].get("heading"), template_in(old.intent["update"])
+        if template and heading and namesakes(text_of(heading), template.kind, self.catalogue):
+            return None
         # The next runner puts the graph back as the records have it.
         return old if UpdateRunner(self.edit).run(old.intent["update"], old.intent["terms"], "") else None
 
     def accept(self, proposal: KeptProposal) -> None:
         """Run the update."""
         runner, intent = UpdateRunner(self.edit, self._changed_by), proposal.suggestion.intent
-        runner.run(intent["update"], intent["terms"], f"proposal {proposal.number}")
+        run_once(runner, intent["update"], intent["terms"], intent.get("statements", []), f"proposal {proposal.number}")
         runner.carry_out()
         self._changed_by |= runner.changed_by
 
@@ -71,15 +78,19 @@ class QueriedUpdates(Updates):
         if not isinstance(answer, pyoxigraph.QuerySolutions):
             raise Marc2RdfError(f"{kind}: a kind of proposal needs a SELECT query")
         names = [variable.value for variable in answer.variables]
+        planner = Planner(update, self.catalogue)
         for row in answer:
             values = {name: row[name].value for name in names if row[name] is not None}
             score, reason = values.pop("score", ""), values.pop("reason", "")
             try:
-                terms = update_terms(parameters_in(update), values, self.catalogue)
+                run = planner.plan(values, "")
             except ParameterError as error:
                 self.edit.problems.append(Problem("not proposed", f"?{error}", kind))
                 continue
-            one = as_suggestion(name, update, terms, self.catalogue)
+            planner.settle([run])
+            if not run.is_wanted:
+                continue
+            one = as_suggestion(name, update, run, self.catalogue)
             reasons = {language: list(filter(None, [reason, *texts])) for language, texts in one.reasons.items()}
             number = min(100, round(float(score))) if re.fullmatch(r"\d{1,9}(\.\d+)?", score) else _USUAL_SCORE
             yield one._replace(

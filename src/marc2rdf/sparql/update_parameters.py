@@ -5,14 +5,15 @@ from collections.abc import Mapping
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.search import as_iri, entities_with_id, find
+from marc2rdf.catalogue.typed_names import bearers_of
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.dates import typed_date
-from marc2rdf.mapping.iris import heading_iri, name_of
+from marc2rdf.mapping.iris import heading_iri, id_of, name_of
 from marc2rdf.marc.text import cleaned, key_of
 from marc2rdf.profiles.choice import SHIPPED
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import PREFIXES, TYPE, literal
+from marc2rdf.rdf.terms import PREFIXES, TYPE, literal, url
 from marc2rdf.sparql.parameters import terms_for
 from marc2rdf.sparql.shipped_queries import Parameter
 
@@ -20,6 +21,8 @@ ENTITY_KINDS = [kind for kind in model.KINDS if kind not in ("record", "unknown"
 _GROUPS = {"agent": model.AGENTS, "entity": ENTITY_KINDS}
 _DELETED = "deleted"
 """Among a parameter's types, it lets the entity be one whose record is deleted."""
+NAME = "name"
+"""Among a parameter's types, it lets a mere name stand for the entity, or for a plain link if there is none."""
 _MOST_NAMED = 5
 _AS_A_PROGRAM_WRITES = re.compile(r"(?P<number>\d+)[.,]0+|(?P<day>\d{4}-\d\d-\d\d)[ T]00:00(?::00)?")
 
@@ -59,6 +62,11 @@ def _term(text: str, parameter: Parameter, catalogue: Catalogue) -> str:
         return term
     if parameter.type == "date":
         return literal(_date(text))
+    if parameter.type == "url":
+        address = url(text if "://" in text else f"https://{text}")
+        if not address or "." not in text:
+            raise Marc2RdfError(f"'{text}' is no web address")
+        return address
     if parameter.type == "address":
         register, _, number = text.partition(" ")
         address = catalogue.setup.profiles.general.conventions.identifiers.iri(register.lower(), number or text)
@@ -66,11 +74,17 @@ def _term(text: str, parameter: Parameter, catalogue: Catalogue) -> str:
             raise Marc2RdfError(f"'{text}' is neither a web address nor a register with an id, such as 'wikidata Q42'")
         return address
     names = parameter.type.split("|")
-    kinds = [kind for name in names if name != _DELETED for kind in _GROUPS.get(name, [name])]
-    entity = one_entity(text, kinds, catalogue)
+    kinds = kinds_of(parameter)
+    entity = named_entity(text, kinds, catalogue) if NAME in names else one_entity(text, kinds, catalogue)
     if _DELETED not in names:
         refuse_deleted(entity, catalogue)
     return entity
+
+
+def kinds_of(parameter: Parameter) -> list[str]:
+    """Return the kinds of entity that a parameter takes."""
+    names = [name for name in parameter.type.split("|") if name not in (_DELETED, NAME)]
+    return [kind for name in names for kind in _GROUPS.get(name, [name])]
 
 
 def refuse_deleted(entity: str, catalogue: Catalogue) -> None:
@@ -96,36 +110,87 @@ def kind_of(entity: str, catalogue: Catalogue) -> str:
 
 def one_entity(text: str, kinds: list[str], catalogue: Catalogue) -> str:
     """Return the one entity with this id or whole heading. A name or a variant is not enough to edit by."""
-    base, key = catalogue.setup.base, key_of(text)
-    found = [one for one in entities_with_id(text, catalogue) if kind_of(one, catalogue) in kinds]
-    if catalogue.names.has_heading(key):
-        found += [one for kind in kinds for one in catalogue.targets.with_heading(key, kind) if one not in found]
-    if not found:
-        found = list(filter(catalogue.triples.has_entity, [heading_iri(base, kind, key) for kind in kinds]))
-    if len(found) == 1:
-        return found[0]
-    if found:
-        names = ", ".join(f"{name_of(one, base)} ({kind_of(one, catalogue)})" for one in found[:_MOST_NAMED])
-        raise Marc2RdfError(f"'{text}' may be any of {names}; give the id or the IRI of one")
+    if found := _with_id_or_heading(text, kinds, catalogue):
+        return _only(text, found, catalogue)
     close = [f"'{hit.label}'" for hit in find(catalogue, text, kinds=kinds)[:3]]
     hint = f". Did you mean {' or '.join(close)}?" if close else ""
     what = "entity" if kinds == ENTITY_KINDS else " or ".join(kinds)
     raise Marc2RdfError(f"no {what} has the id or the heading '{text}'{hint}")
 
 
+def named_entity(text: str, kinds: list[str], catalogue: Catalogue) -> str:
+    """Return the one entity with this id, heading or name, or else the name as a literal, for a plain link."""
+    found = _with_id_or_heading(text, kinds, catalogue)
+    if any(id_of(one, catalogue.setup.base) for one in found):
+        return _only(text, found, catalogue)
+    same, nearly = bearers_of(text, kinds, catalogue)
+    if same or found:
+        return _only(text, same or found, catalogue)
+    if nearly:
+        raise Marc2RdfError(
+            f"'{text}' has other diacritics than {_candidates(nearly, catalogue)}; correct it, or give an id"
+        )
+    if as_iri(text) or re.fullmatch(r"[a-z]+-?\d[\w-]*", text):  # It is meant as an id.
+        return one_entity(text, kinds, catalogue)
+    return literal(text)
+
+
+def _with_id_or_heading(text: str, kinds: list[str], catalogue: Catalogue) -> list[str]:
+    base, key = catalogue.setup.base, key_of(text)
+    found = [one for one in entities_with_id(text, catalogue) if kind_of(one, catalogue) in kinds]
+    if catalogue.names.has_heading(key):
+        found += [one for kind in kinds for one in catalogue.targets.with_heading(key, kind) if one not in found]
+    if not found:
+        found = list(filter(catalogue.triples.has_entity, [heading_iri(base, kind, key) for kind in kinds]))
+    if not found:
+        # A local term, a collective title and a work that editions share have IRIs that their heading does not give.
+        hits = find(catalogue, text, kinds=kinds, only_exact=True)
+        found = [f"<{hit.iri}>" for hit in hits if key_of(hit.label) == key and hit.kind != "manifestation"]
+    return found
+
+
+def _only(text: str, found: list[str], catalogue: Catalogue) -> str:
+    if len(found) > 1:
+        raise Marc2RdfError(
+            f"'{text}' may be any of {_candidates(found, catalogue, text)}; give the id or the IRI of one"
+        )
+    return found[0]
+
+
+def _candidates(entities: list[str], catalogue: Catalogue, text: str = "") -> str:
+    """Each by its id, with its heading, or with its class if all have the heading that was typed."""
+    named = []
+    for one in entities[:_MOST_NAMED]:
+        label = catalogue.triples.label_of(one)
+        about = kind_of(one, catalogue) if key_of(label) == key_of(text) else label
+        named.append(f"{name_of(one, catalogue.setup.base)} ({about})")
+    return ", ".join(named)
+
+
 def _role(text: str, others: list[str], catalogue: Catalogue) -> str:
     """The property that a phrase or a code names between the update's first two entities."""
-    profiles = catalogue.setup.profiles
-    tables = [profiles.named(name).conventions.roles for name in (profiles.general.name, *SHIPPED)]
-    named = [prop for table in tables for prop in table.for_code(text) + table.for_phrase(text.rstrip(" :"))]
-    if re.fullmatch(r"\w+:\w+", text) and text.partition(":")[0] in PREFIXES:
-        named = [vocabulary.resolve(text)]
+    named = roles_named(text, catalogue)
     if not named:
         raise Marc2RdfError(f"'{text}' is no known role; give a phrase or a code, such as 'Director' or 'drt'")
     kinds = [kind for term in others if (kind := kind_of(term, catalogue))]
     own, target = [*kinds, "", ""][:2]
-    nodes = {"work": ("work", "expression"), "item": ("item", "manifestation")}.get(own, (own,))
-    fit = model.fitting(tuple(named), nodes, target) if own and own != "manifestation" else None
-    if fit is None:
+    prop = fitting_role(named, own, target) if own and own != "manifestation" else None
+    if prop is None:
         raise Marc2RdfError(f"an authority record for a {own or 'text'} cannot have a {target or 'text'} as '{text}'")
-    return fit.prop
+    return prop
+
+
+def roles_named(text: str, catalogue: Catalogue) -> tuple[str, ...]:
+    """Return the properties that a phrase, a code or a prefixed name may stand for, in any shipped profile."""
+    if re.fullmatch(r"\w+:\w+", text) and text.partition(":")[0] in PREFIXES:
+        return (vocabulary.resolve(text),)
+    profiles = catalogue.setup.profiles
+    tables = [profiles.named(name).conventions.roles for name in (profiles.general.name, *SHIPPED)]
+    return tuple(prop for table in tables for prop in table.for_code(text) + table.for_phrase(text.rstrip(" :")))
+
+
+def fitting_role(properties: tuple[str, ...], kind: str, target: str) -> str | None:
+    """Return the first of some properties that the authority record of one kind can have to another kind."""
+    nodes = {"work": ("work", "expression"), "item": ("item", "manifestation")}.get(kind, (kind,))
+    fit = model.fitting(properties, nodes, target)
+    return fit.prop if fit else None

@@ -1,9 +1,10 @@
 """What all commands that edit a store share: one write, and the account of what it did to the records."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.change_set import ChangeSet, RecordChange
@@ -19,13 +20,18 @@ from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping import model
 from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.iris import name_of
+from marc2rdf.mapping.mapper import map_record
+from marc2rdf.marc import compact
+from marc2rdf.marc.leader import AUTHORITY_LEADER
+from marc2rdf.marc.record import Field, Record
 from marc2rdf.rdf.terms import Triple, is_under, text_of
 from marc2rdf.store.load import prepare
 from marc2rdf.store.transaction import Transaction, drafting, writing
 from marc2rdf.sync.meeting import catch_up, settle_unclashing
 from marc2rdf.way_back.editing.edited_graph import Edits
-from marc2rdf.way_back.editing.plan import EditRun
+from marc2rdf.way_back.editing.plan import EditRun, with_identity
 from marc2rdf.way_back.editing.safeguards import describe
+from marc2rdf.way_back.new_record import completed
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,8 @@ class Update:
     """The ids of the records that it has made."""
     proposals: list[int] = field(default_factory=list)
     """With `propose`, the numbers of the proposals. The rest is then what accepting them would do."""
+    rows: dict[str, str] = field(default_factory=dict)
+    """For each row that makes a record or is left out, whether it is new, there already or unclear, and why."""
 
 
 class Editing:
@@ -79,6 +87,28 @@ class Editing:
         catalogue.touched_lines.update(triple.line for triple in inserted + deleted)
         self._inserted += len(inserted)
         self._deleted += len(deleted)
+
+    def put(self, *records: Record) -> None:
+        """Take records as edits. No heading in them may be new, since the fields that cite it would not follow."""
+        catalogue, changes = self.catalogue, ChangeSet(self.reason)
+        for record in records:
+            iri = self.iri_of(record)
+            changes.edit(iri, catalogue.records.get(iri), record)
+        self.problems += apply(catalogue, changes).warnings
+
+    def iri_of(self, record: Record) -> str:
+        """Return the IRI of a record's entity."""
+        return map_record(record, self.catalogue.setup.profiles, self.catalogue.setup.base).description.iri
+
+    def new_authority(self, fields: Iterable[Field]) -> Record:
+        """Return an authority record with these fields, a provisional id, and the store's own 003, 008 and 040."""
+        record = Record(AUTHORITY_LEADER, sorted(fields, key=lambda one: one.tag))
+        return completed(record, self.catalogue.home, self.catalogue.setup.profiles, datetime.now())
+
+    def editable(self, iri: str) -> Record:
+        """Return an entity's record, to be changed and given to `put`."""
+        kept = self.catalogue.records[iri]
+        return with_identity(compact.parse(kept.source), mapped_source(kept.source, self.catalogue.setup))
 
     @contextmanager
     def attempt(self, *, is_kept: bool = True) -> Iterator[None]:

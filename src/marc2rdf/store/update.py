@@ -2,25 +2,27 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.proposals import UPDATES, Suggestion, digest
 from marc2rdf.changes.apply import refusal
-from marc2rdf.errors import Marc2RdfError, Problem, RefusedError
+from marc2rdf.errors import NAME_NOTE, UNCLEAR, Marc2RdfError, Problem, RefusedError
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.tables import Rows, read_table
 from marc2rdf.mapping.dates import typed_date
 from marc2rdf.rdf.terms import is_iri, text_of
 from marc2rdf.sparql import syntax
-from marc2rdf.sparql.shipped_queries import parameters_in, updates
+from marc2rdf.sparql.shipped_queries import updates
 from marc2rdf.sparql.text import Parameters, text_or_file
-from marc2rdf.sparql.update_parameters import ParameterError, update_terms
+from marc2rdf.sparql.update_parameters import ParameterError
 from marc2rdf.store.editing import Editing, Update, editing
 from marc2rdf.store.load import prepare
 from marc2rdf.store.transaction import writing
-from marc2rdf.store.update_runner import Terms, UpdateRunner
+from marc2rdf.store.update_plans import Planner, Run, run_once
+from marc2rdf.store.update_runner import UpdateRunner
 from marc2rdf.translation import LANGUAGES
 
 _NO_CHANGE = "nothing to change"
@@ -33,13 +35,16 @@ def update(
     parameters: Parameters | None = None,
     *,
     rows: Rows | None = None,
+    columns: Mapping[str, str] | None = None,
+    skip_unknown: bool = False,
     strict: bool = False,
     dry_run: bool = False,
     propose: bool = False,
 ) -> Update:
     """Apply a SPARQL Update, given as text, as a file or by a shipped one's name. It is all or nothing.
 
-    With `rows`, a table whose header names the parameters, it runs once for each row.
+    With `rows`, a table whose header names the parameters, it runs once for each row. `columns` gives the parameter for
+    any other header. With `skip_unknown`, a row with a value that is unknown or ambiguous is left out, and listed.
     With `propose`, no record changes, and each run is kept as a proposal for `review`.
     Raises Marc2RdfError, and changes nothing, if the edits contradict each other, if a record cannot follow
     them without changing in some other way too, or with `strict` if they break a cataloguing rule.
@@ -48,14 +53,21 @@ def update(
     with editing(store, f"update {name}", dry_run=dry_run or propose) as edit:
         runner = UpdateRunner(edit)
         runner.steps_of(text)
-        runs = _runs(text, parameters or {}, rows, edit)
+        if rows is None and (columns or skip_unknown):
+            raise Marc2RdfError("--column and --skip-unknown go with --rows")
+        runs = _runs(text, parameters or {}, rows, columns or {}, edit, skip_unknown=skip_unknown)
+        report = {run.place: str(run) for run in runs if run.standing}
+        edit.problems += [Problem(run.standing, run.about, run.place) for run in runs if not run.is_wanted]
+        edit.problems += [Problem(NAME_NOTE, note, run.place) for run in runs for note in run.notes]
+        runs = [run for run in runs if run.is_wanted]
         if not propose:
-            for place, terms in runs:
-                if not runner.run(text, terms, place) and terms:
-                    edit.problems.append(Problem(_NO_CHANGE, "the update changes nothing here", place))
+            for run in runs:
+                if not run_once(runner, text, run.terms, run.statements, run.place) and run.terms:
+                    edit.problems.append(Problem(_NO_CHANGE, "the update changes nothing here", run.place))
             runner.carry_out()
-            return edit.result(strict=strict)
+            return replace(edit.result(strict=strict), rows=report)
         suggestions, foreseen = _tried(name, text, runs, edit, strict=strict)
+        foreseen = replace(foreseen, rows=report)
     return foreseen if dry_run else _proposed(store, suggestions, foreseen)
 
 
@@ -66,27 +78,28 @@ def named_update(given: str | PathLike) -> tuple[str, str]:
     return "" if text == os.fspath(given) else Path(given).name, text
 
 
-def as_suggestion(name: str, text: str, terms: Terms, catalogue: Catalogue) -> Suggestion:
+def as_suggestion(name: str, text: str, run: Run, catalogue: Catalogue) -> Suggestion:
     """Return one run of an update as a proposal about the records that its parameters name."""
+    terms = {key: term for key, term in run.terms.items() if not (run.standing and key == "new")}
     values = [f"{key}={term if is_iri(term) else digest(term)}" for key, term in sorted(terms.items())]
     shown = [f"{key}: {catalogue.triples.label_of(term) or text_of(term)}" for key, term in terms.items()]
     reasons = [name or " ".join(text.split())[:_LONGEST_REASON], *shown]
     records = tuple(dict.fromkeys(term for term in terms.values() if term in catalogue.records))
-    intent = {"update": text, "terms": dict(terms)}
+    intent = {"update": text, "terms": run.terms, "statements": run.statements}
     key = " ".join([digest(text), *values])
     return Suggestion(UPDATES, key, 100, records, dict.fromkeys(LANGUAGES, reasons), intent)
 
 
 def _tried(
-    name: str, text: str, runs: list[tuple[str, Terms]], edit: Editing, *, strict: bool
+    name: str, text: str, runs: list[Run], edit: Editing, *, strict: bool
 ) -> tuple[dict[str, Suggestion], Update]:
     """Try each run by itself, since each may be accepted by itself. Also returns what they all would do."""
     suggestions, faults, foreseen = {}, [], Update(0, 0, {}, edit.problems)
-    for place, terms in runs:
-        runner = UpdateRunner(edit)
+    for run in runs:
+        runner, place = UpdateRunner(edit), run.place
         try:
             with edit.attempt(is_kept=False):
-                runner.run(text, terms, place)
+                run_once(runner, text, run.terms, run.statements, place)
                 runner.carry_out()
                 done = edit.result(strict=strict)
         except RefusedError as error:
@@ -95,7 +108,7 @@ def _tried(
         if not (done.inserted or done.deleted):
             foreseen.problems.append(Problem(_NO_CHANGE, "the update changes nothing here", place))
             continue
-        suggestion = as_suggestion(name, text, terms, edit.catalogue)
+        suggestion = as_suggestion(name, text, run, edit.catalogue)
         changed = [iri for iri in map("<{}>".format, done.diffs) if iri in edit.catalogue.records]
         suggestions[place] = suggestion._replace(records=suggestion.records or tuple(changed))
         for iri, diff in done.diffs.items():
@@ -123,36 +136,47 @@ def _proposed(store: PathLike, suggestions: dict[str, Suggestion], foreseen: Upd
     return foreseen
 
 
-def _runs(text: str, given: Parameters, rows: Rows | None, edit: Editing) -> list[tuple[str, Terms]]:
-    """The terms for each run of the update, with the row that they come from. Every faulty row is named at once."""
-    declared = parameters_in(text)
-    given = {name.lstrip("?$"): value for name, value in given.items()}
+def _runs(
+    text: str, given: Parameters, rows: Rows | None, columns: Mapping[str, str], edit: Editing, *, skip_unknown: bool
+) -> list[Run]:
+    """Each run of the update. Every faulty row is named at once."""
+    planner = Planner(text, edit.catalogue)
+    declared = planner.declared
     variables = (token.text[1:] for token in syntax.tokens(text) if token.kind == "variable")
     known = [one.name for one in declared] or list(dict.fromkeys(variables))
-    for name in given:
-        if name not in known:
-            raise Marc2RdfError(f"the update has no parameter '{name}'; it has {', '.join(known) or 'none'}")
+    given = {_parameter(name.lstrip("?$"), known, planner): value for name, value in given.items()}
     table = None
     if rows is not None:
         required = [one.name for one in declared if not one.is_optional and one.name not in given]
-        table = read_table(rows, known, required=required)
+        table = read_table(rows, known, required=required, renamed=columns, also=planner.role_named)
         edit.problems += table.notes
         for name in [one.name for one in declared if one.type == "date"]:
             _settle_dates([row.cells for row in table.rows if name in row.cells], name)
-    runs, faults = [], []
-    for place, values in (
-        [(f"{table.name}, row {row.number}", row.cells) for row in table.rows] if table else [("", {})]
-    ):
+    cells = {f"{table.name}, row {row.number}": row.cells for row in table.rows} if table else {"": {}}
+    runs, faults = {}, {}
+    for place, values in cells.items():
         try:
             # An undeclared variable that stayed unbound would match everything.
             if table and not declared and (empty := set(table.columns) - values.keys() - given.keys()):
                 raise ParameterError(min(empty), "the cell is empty")
-            runs.append((place, update_terms(declared, {**given, **values}, edit.catalogue)))
+            runs[place] = planner.plan({**given, **values}, place)
         except ParameterError as error:
-            faults.append(f"{place}, column {error}" if place else f"-p {error}")
-    if faults:
-        raise refusal(edit.reason, faults)
-    return list(runs)
+            faults[place] = error
+    planner.settle(list(runs.values()))
+    if faults and not skip_unknown:
+        unclear = f" [{UNCLEAR}]" if planner.template and table else ""
+        causes = [f"{place}, column {error}{unclear}" if place else f"-p {error}" for place, error in faults.items()]
+        raise refusal(edit.reason, causes + [f"{place}: {run}" for place, run in runs.items() if run.standing])
+    runs |= {
+        place: Run(place, {}, standing=UNCLEAR, about=f"left out; column {error}") for place, error in faults.items()
+    }
+    return [runs[place] for place in cells]
+
+
+def _parameter(name: str, known: list[str], planner: Planner) -> str:
+    if found := name if name in known else planner.role_named(name):
+        return found
+    raise Marc2RdfError(f"the update has no parameter '{name}'; it has {', '.join(known) or 'none'}")
 
 
 def _settle_dates(rows: list[dict[str, str]], name: str) -> None:

@@ -176,7 +176,7 @@ class EditRun:
         revised = revise(source, old, self._graph, self._catalogue.targets.resolve, is_whole=is_whole or not is_live)
         if revised.record == source and is_withdrawn == source.is_deleted:
             return None, None
-        record = _with_identity(revised.record, old)
+        record = with_identity(revised.record, old)
         if not is_withdrawn:
             record = with_status(without_deletion_marks(record), "c")
         elif not source.is_deleted:
@@ -251,7 +251,7 @@ class EditRun:
         self._outcome.warnings.append(Problem(kind, message, "", name_of(entity, self._setup.base), tag))
 
 
-def _with_identity(record: Record, mapped: Mapped) -> Record:
+def with_identity(record: Record, mapped: Mapped) -> Record:
     """Give a record without 001 the one, and the 003, that keep its IRI what it was before the edit."""
     known = id_of(mapped.description.iri, mapped.description.base)
     if not known or record.control("001").strip():

@@ -1,0 +1,205 @@
+"""From an update's parameters, or a table's rows, to its runs. One that makes a record needs more than its terms."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.namesakes import Namesake, namesakes, with_year
+from marc2rdf.catalogue.typed_names import inverted, is_personal_name, listed_names, pieces_of
+from marc2rdf.errors import THERE_ALREADY, UNCLEAR, Marc2RdfError
+from marc2rdf.mapping import model
+from marc2rdf.mapping.iris import id_of, name_of, new_node
+from marc2rdf.mapping.rules.link import range_kind
+from marc2rdf.marc.text import cleaned, key_of
+from marc2rdf.rdf import vocabulary
+from marc2rdf.rdf.terms import LABEL, TYPE, is_literal, literal, text_of
+from marc2rdf.sparql.record_template import defaults_in, template_in
+from marc2rdf.sparql.shipped_queries import parameters_in
+from marc2rdf.sparql.update_parameters import (
+    NAME,
+    ParameterError,
+    fitting_role,
+    named_entity,
+    refuse_deleted,
+    roles_named,
+    update_terms,
+)
+from marc2rdf.store.update_runner import UpdateRunner
+
+NEW = "new"
+_ROLE = "role"
+"""In an update that makes a record, the type of a parameter that is named after a role, and takes names."""
+_STATE = "INSERT { ?s ?p ?o } WHERE {}"
+_DIRECTOR, _PRODUCER = map(vocabulary.resolve, ("rdaw:directorAgent", "rdaw:producerAgent"))
+
+
+@dataclass
+class Run:
+    """One run of an update."""
+
+    place: str
+    """What messages call it: its table and row, or ""."""
+    terms: dict[str, str]
+    statements: list[list[str]] = field(default_factory=list)
+    """The roles of the record that it makes, as triples."""
+    standing: str = ""
+    """For one that makes a record, whether that is new, there already or unclear."""
+    about: str = ""
+    """The new heading, or the record that has it."""
+    notes: list[str] = field(default_factory=list)
+    """What was made of each name that was no id or whole heading."""
+
+    @property
+    def is_wanted(self) -> bool:
+        """Whether it is to be carried out."""
+        return self.standing in ("", NEW)
+
+    def __str__(self) -> str:
+        return "; ".join([f"{self.standing}: {self.about}", *self.notes])
+
+
+def run_once(
+    runner: UpdateRunner, text: str, terms: Mapping[str, str], statements: list[list[str]], place: str
+) -> bool:
+    """Run an update with what was planned for it, and return whether that changed anything."""
+    is_changed = runner.run(text, terms, place)
+    for triple in statements if is_changed else ():
+        runner.run(_STATE, dict(zip("spo", triple, strict=True)), place)
+    return is_changed
+
+
+class Planner:
+    """Plans the runs of one update. Call `plan` for each, and then `settle` for all."""
+
+    def __init__(self, text: str, catalogue: Catalogue) -> None:
+        self._catalogue, self._base = catalogue, catalogue.setup.base
+        self.template, self._defaults = template_in(text), defaults_in(text)
+        self.declared = parameters_in(text)
+        self._plain = tuple(one for one in self.declared if not (self.template and one.type == _ROLE))
+
+    def role_named(self, header: str) -> str | None:
+        """Return the name under which a role is a parameter, or None if the header is no role of the new record's."""
+        prop = self._role(header)
+        if not prop:
+            return None
+        declared = (one.name for one in self.declared if one.type == _ROLE and self._role(one.name) == prop)
+        return next(declared, vocabulary.readable(prop))
+
+    def _role(self, name: str) -> str | None:
+        if not self.template:
+            return None
+        # A header is a word. Three letters, such as "rok", may be a role's code by chance.
+        properties = roles_named(name, self._catalogue) if len(name) > 3 else ()
+        return fitting_role(tuple(filter(range_kind, properties)), self.template.kind, "")
+
+    def plan(self, values: Mapping[str, Any], place: str) -> Run:
+        """Return a run. Raises ParameterError for a value that is missing, unknown or ambiguous."""
+        given = self._defaults | {name: value for name, value in values.items() if str(value).strip()}
+        if not self.template:
+            return Run(place, update_terms(self.declared, self._defaults | dict(values), self._catalogue))
+        run = Run(place, update_terms(self._plain, given, self._catalogue))
+        for one in self._plain:
+            if NAME in one.type.split("|") and one.name in run.terms:
+                self._note(cleaned(str(given[one.name])).strip(), run.terms[one.name], run)
+        texts = {name: self._text_of(term) for name, term in run.terms.items()}
+        years = {one.name: texts[one.name][:4] for one in self._plain if one.type == "date" and one.name in texts}
+        run.about = self.template.filled(texts | years)
+        year = years.get(self.template.year) or texts.get(self.template.year, "")
+        run.terms["new"] = new = new_node(self._base, f"{run.about} {year} {self._catalogue.records.last_number()}")
+        for name in given.keys() - {one.name for one in self._plain}:
+            try:
+                run.statements += self._links(new, name, str(given[name]), run)
+            except Marc2RdfError as error:
+                raise ParameterError(name, str(error)) from None
+        run.statements.sort()
+        return run
+
+    def _text_of(self, term: str) -> str:
+        return text_of(term) if is_literal(term) else self._catalogue.triples.label_of(term)
+
+    def _links(self, new: str, role: str, cell: str, run: Run) -> Iterator[list[str]]:
+        prop = self._role(role)
+        assert prop is not None
+        is_of_agents = range_kind(prop) in model.AGENTS
+        kinds = [
+            kind
+            for kind in (model.AGENTS if is_of_agents else model.KINDS)
+            if model.fitting((prop,), tuple(model.KINDS), kind)
+        ]
+        for piece in map(cleaned, pieces_of(cell)):
+            term = named_entity(piece, kinds, self._catalogue)
+            names = listed_names(piece) if is_literal(term) and is_of_agents else [piece]
+            for name in names:
+                term = named_entity(name, kinds, self._catalogue) if name != piece else term
+                refuse_deleted(term, self._catalogue)
+                if is_literal(term) and is_of_agents:
+                    kind, label = self._guessed_agent(name, prop)
+                    self._note(name, literal(label), run)
+                    term = new_node(self._base, f"{kind} {label}")
+                    yield from ([term, TYPE, model.KINDS[kind].rdf_class], [term, LABEL, literal(label)])
+                else:
+                    self._note(name, term, run)
+                yield [new, prop, term]
+
+    def _guessed_agent(self, name: str, prop: str) -> tuple[str, str]:
+        """The kind and the heading of someone who has no record."""
+        evidence = [one.conventions.reviews for one in self._catalogue.setup.profiles.in_use]
+        is_institution = any(one.theatre.search(name) or one.not_a_theatre.search(name) for one in evidence)
+        is_inverted = re.match(r"[^,]+, [^\W\d]", name) is not None
+        is_person = is_inverted or (prop != _PRODUCER and (is_personal_name(name) or len(name.split()) == 1))
+        if (
+            is_person
+            and not (is_institution and not is_inverted)
+            and model.fitting((prop,), tuple(model.KINDS), "person")
+        ):
+            return "person", inverted(name)
+        return "body", name
+
+    def _note(self, name: str, term: str, run: Run) -> None:
+        label = self._text_of(term)
+        if not id_of(term, self._base):
+            run.notes.append(f"'{label}' has no record, and is a plain link")
+        elif key_of(label) != key_of(name) and name_of(term, self._base) != name and text_of(term) != name.strip("<>"):
+            run.notes.append(f"'{name}' is taken for {label} ({name_of(term, self._base)})")
+
+    def settle(self, runs: list[Run]) -> None:
+        """Say of each run whether its record is new, given the store and the earlier runs, and give it its heading."""
+        if not self.template:
+            return
+        planned: dict[str, list[tuple[Run, Namesake]]] = {}
+        for run in runs:
+            digits = text_of(run.terms.get(self.template.year, '""'))[:4]
+            directors = frozenset(
+                value for _, prop, value in run.statements if prop == _DIRECTOR and id_of(value, self._base)
+            )
+            own = Namesake("", run.place, int(digits) if digits.isdigit() else None, directors)
+            stored = namesakes(run.about, self.template.kind, self._catalogue)
+            earlier = planned.setdefault(key_of(run.about), [])
+            self._judge(run, own, stored + [one for _, one in earlier])
+            if run.standing == NEW:
+                earlier.append((run, own))
+                run.terms["heading"] = literal(with_year(run.about, own.year) if stored and own.year else run.about)
+        for group in planned.values():
+            for run, own in group:
+                if len(group) > 1 and own.year:
+                    run.terms["heading"] = literal(with_year(run.about, own.year))
+                run.about = text_of(run.terms["heading"])
+
+    def _judge(self, run: Run, own: Namesake, others: list[Namesake]) -> None:
+        verdicts = {other.is_same(own.year, own.directors): other for other in reversed(others)}
+        other = verdicts.get(True) or verdicts.get(None)
+        if other is None:
+            run.standing = NEW
+            short = [one for one in others if one.iri and key_of(one.label) == key_of(run.about)]
+            run.notes += [
+                f"{name_of(one.iri, self._base)} then needs its year too, which `propose productions` offers"
+                for one in short
+            ]
+            return
+        name = f"{other.label} ({name_of(other.iri, self._base)})" if other.iri else f"the same as {other.label}"
+        run.standing, run.about, run.notes = THERE_ALREADY, name, []
+        if True not in verdicts:
+            cause = "has no year" if other.year is None else f"is of {other.year}, and may or may not be the same"
+            run.standing, run.about = UNCLEAR, f"{name} {cause}; make its 046 or the row say which it is"
