@@ -20,10 +20,15 @@ INSERT {
         rdaw:placeOfOriginOfWork ?country ;
         rdaw:sourceWork ?play ;
         rdfs:seeAlso ?url ;
-        m2r:source [ m2r:citation ?source ] ;
+        m2r:source [ m2r:citation ?source ], ?page ;
         m2r:record [ m2r:cataloguingLanguage "cze" ] .
+    ?page m2r:citation ?visit .
 }
 WHERE {
+    # A page in 856 is cited in a 670 too.
+    BIND(IF(BOUND(?url), BNODE(), ?none) AS ?page)
+    BIND(CONCAT(STR(DAY(NOW())), ". ", STR(MONTH(NOW())), ". ", STR(YEAR(NOW()))) AS ?today)
+    BIND(CONCAT("www(", REPLACE(STR(?url), "^\\w+://(www\\.)?|/.*", ""), "), cit. ", ?today) AS ?visit)
     # A variant has the heading's qualifier.
     BIND(CONCAT(?variant, SUBSTR(?heading, STRLEN(?title) + 1)) AS ?variantHeading)
 }

@@ -15,11 +15,16 @@ INSERT {
         rdai:categoryOfItem "rukopisy" ;
         rdai:manifestationExemplified ?manifestation ;
         rdfs:seeAlso ?url ;
-        m2r:source [ m2r:citation ?source ] ;
+        m2r:source [ m2r:citation ?source ], ?page ;
         m2r:record [ m2r:cataloguingLanguage "cze" ] .
+    ?page m2r:citation ?visit .
     ?manifestation a rdac:Manifestation ; rdam:dateOfProduction ?date ; rdam:placeOfProduction ?origin .
 }
 WHERE {
+    # A page in 856 is cited in a 670 too.
+    BIND(IF(BOUND(?url), BNODE(), ?none) AS ?page)
+    BIND(CONCAT(STR(DAY(NOW())), ". ", STR(MONTH(NOW())), ". ", STR(YEAR(NOW()))) AS ?today)
+    BIND(CONCAT("www(", REPLACE(STR(?url), "^\\w+://(www\\.)?|/.*", ""), "), cit. ", ?today) AS ?visit)
     OPTIONAL { ?repository m2r:marcKey ?known }
     BIND(COALESCE(?known, CONCAT("1102 $a", ?repository)) AS ?name)
     BIND(CONCAT(REPLACE(?name, "\\.$", ""), ".$kRukopis.$n", REPLACE(?shelfmark, "\\$", "{dollar}")) AS ?key)

@@ -54,7 +54,8 @@ def update(store: str, text: str, parameters: dict[str, str], **given: Any) -> N
     """
     done = marc2rdf.update(store, options.text_or_stdin(text), parameters, **given)
     for place, standing in done.rows.items():
-        say(printable(f"{place}: {standing}" if place else standing))
+        lines = "\n  ".join(map(printable, standing.split("\n")))
+        say(f"{place}: {lines}" if place else lines)
     # The rows have said that already.
     done = replace(
         done, problems=[one for one in done.problems if one.file not in done.rows or one.kind not in OF_ROWS]

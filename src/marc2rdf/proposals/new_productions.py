@@ -151,6 +151,7 @@ class Drafting:
     def _roles(self, form: StagedForm) -> list[list[str]]:
         """The known director whom most reviews name. Failing that, the one person who may be it."""
         scene, people = self._scene, self._staging.people
+        self._staging.evidence.discard("director")  # That reviews agree on a person does not make that a director.
         known = [person for person, _ in people.most_common() if scene.is_director(person)]
         ranked = known or [person for person, _ in people.most_common()]
         if not ranked or (len(ranked) > 1 and not known and people[ranked[0]] == people[ranked[1]]):

@@ -166,7 +166,10 @@ def _runs(
     if faults and not skip_unknown:
         unclear = f" [{UNCLEAR}]" if planner.template and table else ""
         causes = [f"{place}, column {error}{unclear}" if place else f"-p {error}" for place, error in faults.items()]
-        raise refusal(edit.reason, causes + [f"{place}: {run}" for place, run in runs.items() if run.standing])
+        raise refusal(
+            edit.reason,
+            causes + [f"{place}: {run.standing}: {run.about}" for place, run in runs.items() if run.standing],
+        )
     runs |= {
         place: Run(place, {}, standing=UNCLEAR, about=f"left out; column {error}") for place, error in faults.items()
     }

@@ -21,6 +21,7 @@ from marc2rdf.sparql.update_parameters import (
     NAME,
     ParameterError,
     fitting_role,
+    kinds_of,
     named_entity,
     refuse_deleted,
     roles_named,
@@ -57,7 +58,7 @@ class Run:
         return self.standing in ("", NEW)
 
     def __str__(self) -> str:
-        return "; ".join([f"{self.standing}: {self.about}", *self.notes])
+        return "\n".join([f"{self.standing}: {self.about}", *self.notes])
 
 
 def run_once(
@@ -102,7 +103,10 @@ class Planner:
         run = Run(place, update_terms(self._plain, given, self._catalogue))
         for one in self._plain:
             if NAME in one.type.split("|") and one.name in run.terms:
-                self._note(cleaned(str(given[one.name])).strip(), run.terms[one.name], run)
+                name = cleaned(str(given[one.name])).strip()
+                self._note(name, run.terms[one.name], run)
+                if one.is_optional and kinds_of(one) == ["body"] and is_literal(run.terms[one.name]):
+                    self._refuse_person(one.name, name)
         texts = {name: self._text_of(term) for name, term in run.terms.items()}
         years = {one.name: texts[one.name][:4] for one in self._plain if one.type == "date" and one.name in texts}
         run.about = self.template.filled(texts | years)
@@ -115,6 +119,15 @@ class Planner:
                 raise ParameterError(name, str(error)) from None
         run.statements.sort()
         return run
+
+    def _refuse_person(self, parameter: str, cell: str) -> None:
+        """In Czech one word means both the stage and its design, so a column of designers may have been misread."""
+        name, *_ = listed_names(next(iter(pieces_of(cell)), cell))
+        if self._guessed_agent(name, _DIRECTOR)[0] == "person" and len(name.split()) > 1:
+            advice = (
+                "if the column is for a role, name that with --column; if this is a body, first make it with new-body"
+            )
+            raise ParameterError(parameter, f"'{name}' looks like a person's name; {advice}")
 
     def _text_of(self, term: str) -> str:
         return text_of(term) if is_literal(term) else self._catalogue.triples.label_of(term)
