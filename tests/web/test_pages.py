@@ -201,7 +201,7 @@ def test_a_page_shows_its_public_marc_without_made_up_fields(site):
         ("aun2008373239", ["unn20231194412"]),
         ("kn20010724562", ["unn20231194412"]),
         ("ex023", ["ex001"]),
-        ("jn19990009872", []),
+        ("jn19990009872", ["unn20191039822"]),
     ],
 )
 def test_the_timeline_has_the_productions_of_a_person_a_theatre_or_a_play(site, id, productions):

@@ -1,13 +1,14 @@
-"""How many of a search's hits each value of a filter would leave."""
+"""The filters of a search: all that they leave, and how many of its hits each of their values would leave."""
 
 import re
+from array import array
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.search import Hit
-from marc2rdf.catalogue.search_index import form_facet, link_facet
+from marc2rdf.catalogue.search import KINDS, Hit, facets_of
+from marc2rdf.catalogue.search_index import form_facet, kind_facet, link_facet, year_facet
 from marc2rdf.mapping import model
 from marc2rdf.rdf.terms import Triple, text_of
 
@@ -16,6 +17,9 @@ _MOST_READ = 30
 """The index has only checksums of forms and places. So many entities are read to learn their names."""
 _FILTER_OF_KIND = {"concept": "form", "place": "place"}
 _YEAR = re.compile(r"y(m?\d+)")
+_HAS_RECORD = "EXISTS (SELECT 1 FROM record WHERE record.iri = node.iri)"
+_LAST_ALPHABET = "\u052f"
+"""Latin, Greek and Cyrillic letters each have their place in an index. Other scripts have too many signs."""
 
 FacetsOf = Callable[[str, str], list[str]]
 """Takes `form` or `place` and a text, and gives the facets of which the filter asks for one."""
@@ -28,7 +32,68 @@ class Choice(NamedTuple):
     hits: int
 
 
-def choices(catalogue: Catalogue, hits: list[Hit], facets_of: FacetsOf) -> dict[str, list[Choice]]:
+class Filters(NamedTuple):
+    """What a search is narrowed to."""
+
+    kinds: tuple[str, ...] = ()
+    form: str = ""
+    place: str = ""
+    year: int | None = None
+    only_records: bool = False
+
+
+class Listing(NamedTuple):
+    """Entities in the order of their headings, as their numbers in the index, and where each first letter begins."""
+
+    nodes: Sequence[int]
+    letters: dict[str, int]
+
+
+def records_by_kind(catalogue: Catalogue) -> dict[str, int]:
+    """Count the records that a search can find, which the deleted are not. The commonest kind comes first."""
+    query = "SELECT kind, count(*) FROM record WHERE NOT is_deleted GROUP BY 1 ORDER BY 2 DESC, 1"
+    return {kind: count for kind, count in catalogue.database.execute(query) if kind in KINDS}
+
+
+def listing(catalogue: Catalogue, filters: Filters) -> Listing:
+    """Return all entities that pass the filters, however many they are. Without any filter there are none."""
+    nodes, letters = array("q"), dict[str, int]()
+    if filters == Filters():
+        return Listing(nodes, letters)
+    groups = [list(map(kind_facet, filters.kinds or KINDS))]
+    if filters.year is not None:
+        groups.append([year_facet(filters.year)])
+    for name, text in (("form", filters.form), ("place", filters.place)):
+        if text:
+            groups.append(facets_of(catalogue, name, text))
+    expression = " AND ".join(f"facets : ({' OR '.join(group)})" for group in groups)
+    query = f"""SELECT n, substr(heading, 1, 1) FROM search CROSS JOIN node ON n = search.rowid
+        WHERE search MATCH ? AND (NOT ? OR {_HAS_RECORD}) ORDER BY heading, iri"""
+    for node, first in catalogue.database.execute(query, (expression, filters.only_records)):
+        letters.setdefault(letter_of(first), len(nodes))
+        nodes.append(node)
+    return Listing(nodes, letters)
+
+
+def hits_for(catalogue: Catalogue, nodes: Sequence[int]) -> list[Hit]:
+    """Return some entities of a listing."""
+    query = f"SELECT iri, label, kind, {_HAS_RECORD} FROM node CROSS JOIN search ON search.rowid = n WHERE n = ?"
+    hits = []
+    for node in nodes:
+        iri, label, kind, has_record = catalogue.database.execute(query, (node,)).fetchone()
+        hits.append(Hit(text_of(iri), label, kind, bool(has_record), is_exact=False))
+    return hits
+
+
+def letter_of(heading: str) -> str:
+    """Return the letter under which an index lists a heading, which is given as `searchable` makes it."""
+    first = heading[:1]
+    if first.isdigit():
+        return "0–9"
+    return first if first.isalpha() and first <= _LAST_ALPHABET else "…"
+
+
+def choices(catalogue: Catalogue, hits: list[Hit], facets_for: FacetsOf) -> dict[str, list[Choice]]:
     """Return the hits' classes, and their commonest forms, places and years, each with its count."""
     query = "SELECT facets FROM node CROSS JOIN search ON search.rowid = n WHERE iri = ?"
     having: dict[str, set[str]] = {}
@@ -43,7 +108,7 @@ def choices(catalogue: Catalogue, hits: list[Hit], facets_of: FacetsOf) -> dict[
     for name, values in _commonest_values(catalogue, having).items():
         for value in values:
             # The filter takes a text, which may be the name of several entities. The count must be of them all.
-            counts[name][value] = len(set().union(*(having.get(facet, ()) for facet in facets_of(name, value))))
+            counts[name][value] = len(set().union(*(having.get(facet, ()) for facet in facets_for(name, value))))
     found = {}
     for name, counted in counts.items():
         listed = sorted((Choice(*pair) for pair in counted.items() if pair[1]), key=lambda one: (-one.hits, one.value))

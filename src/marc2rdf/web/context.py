@@ -1,11 +1,15 @@
 """What every request can reach: the store as it is now, the query processes and the language."""
 
+import re
 from typing import NamedTuple
 from urllib.parse import quote, urlencode
 
 import pyoxigraph
 from flask import current_app, g, request
+from werkzeug.datastructures import MIMEAccept
+from werkzeug.http import parse_accept_header
 
+from marc2rdf.rdf.terms import text_of
 from marc2rdf.sparql.views import ViewQueries, view_of
 from marc2rdf.store.extract import Extract
 from marc2rdf.store.snapshot import Snapshot
@@ -58,8 +62,8 @@ class _Served(Edition):
     def entity_href(self, iri: str) -> str:
         return self.file_href(iri.removeprefix(snapshot().setup.base))
 
-    def list_href(self, prop: str) -> str:
-        return f"?links={quote(prop)}"
+    def list_href(self, props: tuple[str, ...]) -> str:
+        return "?links=" + quote(" ".join(map(text_of, props)))
 
     def page_href(self, number: int) -> str:
         return here_with(page=number)
@@ -86,6 +90,11 @@ def language() -> str:
     return edition().language()
 
 
+def page_number() -> int:
+    """Return the number of the page of a list that the request asks for, counted from 1."""
+    return min(max(request.args.get("page", 1, type=int), 1), 100_000)
+
+
 def here_with(**changes: object) -> str:
     """Return this page's address with other arguments. None removes one."""
     arguments = {**request.args.to_dict(), **changes}
@@ -102,9 +111,12 @@ def href(iri: str) -> str | None:
 
 def negotiate(offers: dict[str, str]) -> str | None:
     """Return the media type to send, of those that are the keys. A client that names none gets the first."""
-    accepted = request.accept_mimetypes
+    # Java sends `*; q=.2`, and Werkzeug drops a weight that has no 0 before its point.
+    header = re.sub(r"(?i)(;\s*q=)\.", r"\g<1>0.", request.headers.get("Accept", ""))
+    accepted = []
+    for kind, quality in parse_accept_header(header):
+        bare, _, _ = kind.partition(";")  # Parameters such as charset make no difference here.
+        accepted.append(("*/*" if bare == "*" else bare, quality))
     if not accepted:
         return next(iter(offers))
-    # Parameters such as charset make no difference here.
-    plain = type(accepted)([(kind.partition(";")[0], quality) for kind, quality in accepted])
-    return plain.best_match(offers)
+    return MIMEAccept(accepted).best_match(offers)

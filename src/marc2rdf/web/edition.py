@@ -38,8 +38,8 @@ class Edition(ABC):
         """Return the link to the page of an entity or of one of its `#` nodes, or None if it has no page."""
 
     @abstractmethod
-    def list_href(self, prop: str) -> str:
-        """Return the link to the list of all that link to this page's entity by a property."""
+    def list_href(self, props: tuple[str, ...]) -> str:
+        """Return the link to the list of all that link to this page's entity by any of these properties."""
 
     @abstractmethod
     def page_href(self, number: int) -> str:

@@ -2,25 +2,19 @@
 
 import re
 import textwrap
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache
-from itertools import islice
-
-from pyoxigraph import DefaultGraph, NamedNode, Quad
 
 from marc2rdf.mapping import model
-from marc2rdf.mapping.iris import fragment, government_of, owner
+from marc2rdf.mapping.iris import fragment, id_of, owner
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, TYPE, is_literal, is_under, named, text_of
-from marc2rdf.web.context import graph, language, snapshot
+from marc2rdf.translation import phrase
+from marc2rdf.web import incoming
+from marc2rdf.web.context import language, snapshot
 from marc2rdf.web.nodes import Shown, first_text, is_ours, kind_of, said, shown
-from marc2rdf.web.words import property_name
+from marc2rdf.web.words import property_name, value_name
 
 PREVIEW = 8
-PAGE_SIZE = 50
-_SORTED_UP_TO = 300
-"""A longer list stays in the order of the index, so that a page of it costs no more than that page."""
 
 
 def _named(names: str) -> set[str]:
@@ -57,8 +51,9 @@ _ASIDES = tuple(
 )
 _FROM, _UNTIL = named("m2r:from"), named("m2r:until")
 _SUBJECT = named("rdaw:P10256")
-_RELATED_AGENT = model.related("work", "person")
 _CREATED = named("dcterms:created")
+_NO_DATE = "1970-01-01"
+"""Computers count time from this day, so a 005 that has it only says that the record is older than any other."""
 _HOST, _YEAR, _PLACE_IN_HOST = named("rdam:P30020"), named("m2r:startYear"), named("m2r:placeInHost")
 
 
@@ -68,8 +63,8 @@ class Row:
 
     name: str
     values: list[Shown] = field(default_factory=list)
-    more: str = ""
-    """The property of the links to this entity, if there are more of them than are shown."""
+    more: tuple[str, ...] = ()
+    """The properties of the links to this entity, if there are more of them than are shown."""
 
 
 @dataclass
@@ -101,17 +96,22 @@ def page_of(entity: str) -> EntityPage:
     page.is_shared_name = model.IS_UNDIFFERENTIATED in said(entity)
     for record in said(entity).get(model.RECORD, []):
         page.created = first_text(record, _CREATED)
-        page.modified, _, _ = first_text(record, model.MODIFIED).partition("T")
+        day, _, _ = first_text(record, model.MODIFIED).partition("T")
+        if day != _NO_DATE:
+            page.modified = day
     for part in parts_of(entity):
         for prop, stated in said(part).items():
-            values = [value for value in stated if not _is_echo(part, prop, value)]
+            values = [value for value in stated if not incoming.is_echo(part, prop, value)]
             # A record's own work and manifestation repeat its heading.
             repeats_heading = part != entity and re.search("preferred|Qualifier", vocabulary.readable(prop))
             if values and prop not in _HIDDEN and not repeats_heading:
                 _add_outgoing(page, entity, prop, values)
-    for prop, sources in _incoming(entity).items():
+    props_by_name: dict[str, list[str]] = {}
+    for prop in incoming.properties_to(entity):
         if prop not in model.CARRIES and prop != model.TARGET:
-            _add_incoming(page, entity, prop, sources)
+            props_by_name.setdefault(incoming_name(entity, prop), []).append(prop)
+    for name, props in props_by_name.items():
+        _add_incoming(page, entity, name, props)
     page.chain = _chain(entity)
     page.names.sort()
     return page
@@ -128,35 +128,43 @@ def parts_of(entity: str) -> list[str]:
     return parts
 
 
-def _is_echo(work: str, prop: str, agent: str) -> bool:
-    """Whether a work only repeats, as "related", someone whose role is stated of its own expression."""
-    if prop != _RELATED_AGENT or owner(work) != work:
-        return False
-    return any(agent in values for values in said(fragment(work, "expression")).values())
+def incoming_name(entity: str, prop: str) -> str:
+    """Return the name under which links to an entity stand, or "" if they are from publications about it."""
+    if _SUBJECT in vocabulary.ancestors(prop) or prop in (model.SUBDIVISION, model.WHOLE_SUBJECT):
+        publications = f"{snapshot().setup.base}bib/"
+        if any(is_under(source, publications) for source in incoming.sources_of(entity, prop, PREVIEW)):
+            return ""
+    return property_name(prop, language(), inverse=True)
 
 
-def _add_incoming(page: EntityPage, entity: str, prop: str, sources: list[str]) -> None:
-    is_about = _SUBJECT in vocabulary.ancestors(prop) or prop in (model.SUBDIVISION, model.WHOLE_SUBJECT)
-    if is_about and any(is_under(source, f"{snapshot().setup.base}bib/") for source in sources[:PREVIEW]):
-        rows, name = page.written_about, ""
-    else:
-        rows, name = page.incoming, property_name(prop, language(), inverse=True)
+def _add_incoming(page: EntityPage, entity: str, name: str, props: list[str]) -> None:
+    first = incoming.referrers(entity, props, 0, PREVIEW + 1)
     # A link that both records state is shown once.
     known = {value.href for value in page.outgoing[name].values} if name in page.outgoing else set()
-    citing = [one for one in listed(prop, entity, 0, PREVIEW + 1, sources) if one.href not in known]
-    if citing:
-        row = rows.setdefault(name, Row(name))
-        row.values += [one for one in citing[:PREVIEW] if one.href not in {value.href for value in row.values}]
-        if len(citing) > PREVIEW:
-            row.more = text_of(prop)
+    values = [as_citing(one, entity) for one in first[:PREVIEW]]
+    row = Row(name, [value for value in values if value.href not in known])
+    if len(first) > PREVIEW:
+        row.more = tuple(props)
+    if row.values or row.more:
+        section = page.incoming if name else page.written_about
+        section[name] = row
 
 
 def summary_of(entity: str) -> str:
     """Return a line that tells the entity from others with a like name."""
     text = first_text(entity, *sorted(_SUMMARIES))
     if not text and kind_of(entity) == "manifestation":
-        text = _citing(entity, "", "").note
+        text = _where_published(entity)
     return textwrap.shorten(text, 180, placeholder="…")
+
+
+def distinction_of(entity: str) -> str:
+    """Return the summary after the record's id, which differs even where all else is alike."""
+    known = id_of(entity, snapshot().setup.base)
+    parts = [known.number if known else "", summary_of(entity)]
+    if model.RECORD not in said(entity):
+        parts.append(phrase("only cited", language()))
+    return " · ".join(filter(None, parts))
 
 
 def _add_outgoing(page: EntityPage, entity: str, prop: str, values: list[str]) -> None:
@@ -188,9 +196,10 @@ def _item(entity: str, prop: str, value: str) -> Shown:
         about = said(value)
         if LABEL in about:
             return Shown(first_text(value, LABEL), note=first_text(value, model.DESIGNATOR))
-        terms = [one for values in about.values() for one in values]
-        link = next((shown(one).href for one in terms if not is_literal(one)), None)
-        return Shown(" ".join(text_of(one) for one in terms if is_literal(one)) or link or "", link)
+        terms = [(its_prop, one) for its_prop, values in about.items() for one in values]
+        link = next((shown(one).href for _, one in terms if not is_literal(one)), None)
+        texts = [value_name(its_prop, text_of(one), language()) for its_prop, one in terms if is_literal(one)]
+        return Shown(" ".join(texts) or link or "", link)
     asides = []
     for node in said(entity).get(model.RELATIONSHIP, []):
         about = said(node)
@@ -198,89 +207,29 @@ def _item(entity: str, prop: str, value: str) -> Shown:
             asides += [text_of(one) for name in _ASIDES for one in about.get(name, [])]
             if _FROM in about or _UNTIL in about:
                 asides.append(f"{first_text(node, _FROM)}–{first_text(node, _UNTIL)}")
-    return shown(value, "; ".join(dict.fromkeys(asides)))
+    item = shown(value, "; ".join(dict.fromkeys(asides)))
+    if is_literal(value):
+        return item._replace(text=value_name(prop, item.text, language()))
+    return item
 
 
-def _sources(prop: str, entity: str, start: int, stop: int | None) -> list[str]:
-    return [str(quad.subject) for quad in islice(_links(entity, prop), start, stop)]
+def as_citing(referrer: incoming.Referrer, entity: str) -> Shown:
+    """Return something that links to this entity as its page lists it: with its year, or its host and date."""
+    source = referrer.entity
+    if not is_ours(source):
+        return shown(source)
+    if kind_of(source) == "manifestation":
+        return shown(source, _where_published(source, but=entity))
+    notes = [_item(source, referrer.prop, entity).note]
+    year = first_text(source, model.EARLIEST_YEAR)
+    if not re.search(rf"\b{year}\)$", first_text(source, LABEL)):  # A qualifier may have it already.
+        notes.insert(0, year)
+    return shown(source, "; ".join(filter(None, notes)))
 
 
-def _links(entity: str, prop: str = "") -> Iterator[Quad]:
-    """Yield the statements that lead to an entity. A place's page is its government's too."""
-    targets = [entity]
-    if kind_of(entity) == "place" and owner(entity) == entity:
-        targets.append(government_of(entity))
-    verb = NamedNode(text_of(prop)) if prop else None
-    for target in targets:
-        quads = graph().quads_for_pattern(None, verb, NamedNode(text_of(target)), DefaultGraph())
-        yield from (quad for quad in quads if str(quad.subject) not in targets[1:])
-
-
-@cache
-def _links_to(kind: str) -> list[str]:
-    kinds = (kind, "body") if kind == "place" else (kind,)  # A government is a body.
-    ranges = {"", *(above for one in kinds for above in vocabulary.ancestors(model.KINDS[one].rdf_class))}
-    return [
-        prop for prop, term in vocabulary.terms().items() if term.range in ranges and prop == vocabulary.canonical(prop)
-    ]
-
-
-def _incoming(entity: str) -> dict[str, list[str]]:
-    """By property, the first entities that link to this one."""
-    found: dict[str, list[str]] = {}
-    quads = list(islice(_links(entity), _SORTED_UP_TO + 1))
-    if len(quads) > _SORTED_UP_TO:
-        # Asking for each property is quicker than going through all links to a heavily cited entity.
-        candidates = dict.fromkeys([*_links_to(kind_of(entity)), *[str(quad.predicate) for quad in quads]])
-        return {
-            prop: sources for prop in sorted(candidates) if (sources := _sources(prop, entity, 0, _SORTED_UP_TO + 1))
-        }
-    for quad in quads:
-        found.setdefault(str(quad.predicate), []).append(str(quad.subject))
-    return dict(sorted(found.items()))
-
-
-def listed(prop: str, entity: str, start: int, count: int, first: list[str] | None = None) -> list[Shown]:
-    """Return a stretch of the entities that link to this one by a property.
-
-    `first` saves looking up the first of them again.
-    """
-    first = first or _sources(prop, entity, 0, _SORTED_UP_TO + 1)
-    if len(first) > _SORTED_UP_TO:
-        sources = _sources(prop, entity, start, start + count)
-    else:
-        sources = _in_order(first, prop, entity)[start : start + count]
-    return as_citing(sources, prop, entity)
-
-
-def all_sources(prop: str, entity: str) -> list[str]:
-    """Return all that link to this entity by a property, in the order of their labels, for `as_citing`."""
-    return _in_order(_sources(prop, entity, 0, None), prop, entity)
-
-
-def _in_order(sources: list[str], prop: str, entity: str) -> list[str]:
-    others = [one for one in sources if owner(one) != entity and not _is_echo(one, prop, entity)]
-    return sorted(others, key=lambda one: (_label_in_graph(one), one))
-
-
-def as_citing(sources: list[str], prop: str, entity: str) -> list[Shown]:
-    """Return the nodes that link to this entity as its page lists them, each under its own record's entity."""
-    return list(
-        dict.fromkeys(_citing(owner(source) if is_ours(source) else source, prop, entity) for source in sources)
-    )
-
-
-def _label_in_graph(node: str) -> str:
-    quads = graph().quads_for_pattern(NamedNode(text_of(node)), NamedNode(text_of(LABEL)), None, DefaultGraph())
-    return next((str(quad.object).casefold() for quad in quads), "")
-
-
-def _citing(source: str, prop: str, entity: str) -> Shown:
-    """A publication comes with its host and date."""
-    if kind_of(source) != "manifestation":
-        return shown(source, _item(source, prop, entity).note if is_ours(source) else "")
-    hosts = [first_text(host, LABEL) for host in said(source).get(_HOST, []) if host != entity]
-    return shown(source, ", ".join(filter(None, [*hosts[:1], first_text(source, _PLACE_IN_HOST, _YEAR)])))
+def _where_published(publication: str, *, but: str = "") -> str:
+    hosts = [first_text(host, LABEL) for host in said(publication).get(_HOST, []) if host != but]
+    return ", ".join(filter(None, [*hosts[:1], first_text(publication, _PLACE_IN_HOST, _YEAR)]))
 
 
 def _chain(entity: str) -> dict[str, Row]:
@@ -293,14 +242,14 @@ def _chain(entity: str) -> dict[str, Row]:
         if len(below) >= 8 * PREVIEW:
             break
         for prop in model.CARRIES:
-            sources = _sources(prop, node, 0, PREVIEW + 1)
+            sources = incoming.sources_of(node, prop, PREVIEW + 1)
             # A production's own expression is no step of its own: the page shows it as the production.
             below += [one for one in sorted(sources)[:PREVIEW] if one not in below and owner(one) != entity]
             if len(sources) > PREVIEW and node == entity:
-                more[kind_of(sources[0])] = text_of(prop)
+                more[kind_of(sources[0])] = (prop,)
     if above == below == [entity]:
         return {}
-    chain = {kind: Row(kind, more=more.get(kind, "")) for kind in ("work", "expression", "manifestation", "item")}
+    chain = {kind: Row(kind, more=more.get(kind, ())) for kind in ("work", "expression", "manifestation", "item")}
     for node in dict.fromkeys(above + below):
         if (kind := kind_of(node)) in chain:
             item = shown(node, first_text(node, _YEAR) if kind == "manifestation" else "")

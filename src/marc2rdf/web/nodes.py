@@ -1,6 +1,5 @@
 """Terms as the pages show them: with a label, and a link if it is safe to follow."""
 
-import re
 from typing import NamedTuple
 from urllib.parse import unquote
 
@@ -25,7 +24,11 @@ from marc2rdf.rdf.terms import (
     text_of,
 )
 from marc2rdf.web.context import edition, href, language, snapshot
+from marc2rdf.web.countries import area_name, country_name
 from marc2rdf.web.words import sort_name
+
+_AREAS = "http://id.loc.gov/vocabulary/geographicAreas/"
+_COUNTRIES = "http://id.loc.gov/vocabulary/countries/"
 
 
 class Shown(NamedTuple):
@@ -86,8 +89,15 @@ def shown(term: str, note: str = "") -> Shown:
     return Shown(_name_of(term) or unquote(short(term).strip("<>"), errors="replace"), href(iri), note=note)
 
 
+def shown_once(terms: list[str]) -> list[Shown]:
+    """Return terms as a page shows them side by side. An entity stands for a text that only repeats its label."""
+    items = list(dict.fromkeys(map(shown, terms)))
+    linked = {item.text for item in items if item.href}
+    return [item for item in items if item.href or item.text not in linked]
+
+
 def _name_of(term: str) -> str:
-    """The name of a language or of a term in RDA's lists."""
+    """The name of a language, a country or a term in RDA's lists."""
     profile = snapshot().setup.profiles.named("marc21")
     code = "cze" if language() == "cs" else "eng"
     if is_under(term, PREFIXES["lang"]):
@@ -97,7 +107,9 @@ def _name_of(term: str) -> str:
         scheme, number = known
         is_acronym = len(scheme.name) <= 5  # VIAF and ORCID, but Wikidata.
         return f"{scheme.name.upper() if is_acronym else scheme.name.title()} {number}"
-    if coded := re.fullmatch(r"<http://id\.loc\.gov/vocabulary/(?:countries|geographicAreas)/(.+)>", term):
-        return f"{coded[1]} (MARC)"
+    if is_under(term, _COUNTRIES):
+        return country_name(text_of(term).removeprefix(_COUNTRIES), language())
+    if is_under(term, _AREAS):
+        return area_name(text_of(term).removeprefix(_AREAS), language())
     rules = [rule for rule in rulebook_of(profile)["bibliographic"].rules if isinstance(rule, TermRule)]
     return next(filter(None, (rule.name_of(term, code) for rule in rules)), "")

@@ -1,28 +1,26 @@
-"""The home page, search, and each entity at the path of its IRI."""
+"""The home page, and each entity at the path of its IRI."""
 
-from flask import Blueprint, Response, abort, jsonify, redirect, render_template, request
+from flask import Blueprint, Response, abort, redirect, render_template, request
 from werkzeug.wrappers import Response as AnyResponse
 
 from marc2rdf.catalogue import facets
-from marc2rdf.catalogue.search import KINDS, RANKED_AT_MOST, Hit, facets_of, find, matched_variant
 from marc2rdf.errors import RecordError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import agency_slug, heading_iri, id_of, record_iri
 from marc2rdf.marc.formats import marcxml
 from marc2rdf.marc.record import PROVISIONAL
-from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import DEPRECATED, text_of, url
 from marc2rdf.resources import shipped
 from marc2rdf.sparql.shipped_queries import queries
 from marc2rdf.sparql.views import SHIPPED_VIEWS
 from marc2rdf.store.info import info_of
-from marc2rdf.web import entity_page, rendering
-from marc2rdf.web.context import edition, href, language, negotiate, site, snapshot
-from marc2rdf.web.endpoint import GRAPHS, plain_text, rdf_response
+from marc2rdf.web import incoming, rendering
+from marc2rdf.web.context import edition, href, negotiate, page_number, site, snapshot
+from marc2rdf.web.endpoint import GRAPHS, rdf_response
 from marc2rdf.web.entity_views import in_schema_org, view_lines
 from marc2rdf.web.nodes import said
 from marc2rdf.web.public_marc import rebuilt
-from marc2rdf.web.words import kind_name
+from marc2rdf.web.refusals import refusal
 
 routes = Blueprint("pages", __name__)
 
@@ -36,81 +34,17 @@ _FORMATS = {
     "marcxml": _MARCXML,
     "html": "text/html",
 }
-_OTHER_TITLES = [
-    vocabulary.resolve(f"rdam:{name}")
-    for name in ("variantTitleOfManifestation", "otherTitleInformation", "parallelTitleProper")
-]
-_RESULTS_A_PAGE = 25
+_LINKS_A_PAGE = 50
+_MOST_PROPERTIES = 100
 _FEATURED = ("directors", "based-on", "stagings", "films", "manuscripts", "written-about")
-
-
-def page_number() -> int:
-    """Return the number of the page of a list that the request asks for, counted from 1."""
-    return min(max(request.args.get("page", 1, type=int), 1), 100_000)
 
 
 @routes.get("/")
 def home() -> str:
     """Show the store's counts and a few queries to begin with."""
     info = site().store.once(snapshot(), "info", lambda: info_of(snapshot()))
-    return render_template("home.html", info=info, queries=[queries()[name] for name in _FEATURED])
-
-
-def _hits() -> list[Hit]:
-    given = request.args
-    kinds = [kind for kind in given.getlist("class") if kind in KINDS]
-    form, place = (given.get(name, "").strip()[:200] for name in ("form", "place"))
-    return find(
-        snapshot().catalogue,
-        given.get("q", "")[:500],
-        kinds=kinds,
-        form=form,
-        place=place,
-        year=given.get("year", type=int),
-    )
-
-
-@routes.get("/search")
-def search() -> str:
-    """Show one page of the entities that a search finds."""
-    hits, start = _hits(), (page_number() - 1) * _RESULTS_A_PAGE
-    some = hits[start : start + _RESULTS_A_PAGE]
-    summaries = {hit.iri: entity_page.summary_of(f"<{hit.iri}>") for hit in some}
-    return render_template(
-        "search.html",
-        hits=some,
-        summaries=summaries,
-        variants={hit.iri: _matched_variant(hit) for hit in some},
-        choices=facets.choices(snapshot().catalogue, hits, _facets_of),
-        total=len(hits),
-        is_cut=len(hits) >= RANKED_AT_MOST,
-        kinds=KINDS,
-        page=page_number(),
-        has_next=len(hits) > start + _RESULTS_A_PAGE,
-    )
-
-
-def _facets_of(name: str, text: str) -> list[str]:
-    return site().store.once(snapshot(), (name, text), lambda: facets_of(snapshot().catalogue, name, text))
-
-
-def _matched_variant(hit: Hit) -> str:
-    about = said(f"<{hit.iri}>")
-    variants = [
-        text_of(value) for prop in (model.KINDS[hit.kind].variant, *_OTHER_TITLES) for value in about.get(prop, [])
-    ]
-    return matched_variant(request.args.get("q", "")[:500], hit.label, variants)
-
-
-@routes.get("/suggest")
-def suggest() -> Response:
-    """Give the best few hits as JSON, for the list under a search box."""
-    return jsonify(
-        [
-            {"label": hit.label, "kind": kind_name(hit.kind, language()), "href": href(hit.iri), "iri": hit.iri}
-            for hit in _hits()[:8]
-        ]
-    )
+    counts = site().store.once(snapshot(), "counts", lambda: facets.records_by_kind(snapshot().catalogue))
+    return render_template("home.html", info=info, counts=counts, queries=[queries()[name] for name in _FEATURED])
 
 
 @routes.get("/ontology")
@@ -161,32 +95,33 @@ def entity(space: str, group: str, name: str) -> AnyResponse:
     if wanted == _MARCXML:
         return _marcxml(iri, status)
     if wanted is None:
-        return plain_text(406, f"An entity comes as text/html, {', '.join(GRAPHS)} or {_MARCXML}.")
+        return refusal(406, f"An entity comes as text/html, {', '.join(GRAPHS)} or {_MARCXML}.")
     return rdf_response(rendering.statements_of(iri), wanted, status, edition().extract().naming)
 
 
 def _view(iri: str, name: str, status: int) -> Response:
     if name not in SHIPPED_VIEWS:
-        return plain_text(400, f"The views are {' and '.join(SHIPPED_VIEWS)}.")
+        return refusal(400, f"The views are {', '.join(SHIPPED_VIEWS)}.")
     wanted = _FORMATS.get(request.args.get("format", "")) or negotiate(GRAPHS) or "text/turtle"
     if wanted not in GRAPHS:
-        return plain_text(406, f"A view comes as {', '.join(GRAPHS)}.")
+        return refusal(406, f"A view comes as {', '.join(GRAPHS)}.")
     naming = edition().extract().naming_for(edition().view(name))
     lines = sorted(view_lines(name, [iri]), key=lambda line: not line.startswith(iri))
     return rdf_response("\n".join(lines).encode(), wanted, status, naming)
 
 
 def _list(iri: str) -> str:
-    prop = url(request.args["links"]) or abort(404)
-    size = entity_page.PAGE_SIZE
-    values = entity_page.listed(prop, iri, (page_number() - 1) * size, size + 1)
-    return rendering.list_page(iri, prop, values[:size], page_number(), has_next=len(values) > size)
+    props = [url(address) or abort(404) for address in request.args["links"].split()]
+    if not 0 < len(props) <= _MOST_PROPERTIES:
+        abort(404)
+    some = incoming.referrers(iri, props, (page_number() - 1) * _LINKS_A_PAGE, _LINKS_A_PAGE + 1)
+    return rendering.list_page(iri, props, some[:_LINKS_A_PAGE], page_number(), has_next=len(some) > _LINKS_A_PAGE)
 
 
 def _marcxml(iri: str, status: int) -> Response:
     if model.RECORD not in said(iri):
-        return plain_text(404, "This entity has no record.")
+        return refusal(404, "This entity has no record.")
     try:
         return Response(marcxml.HEADER + marcxml.write(rebuilt(iri)) + marcxml.FOOTER, status, mimetype=_MARCXML)
     except RecordError as error:
-        return plain_text(406, f"This entity cannot be given as MARCXML: {error}")
+        return refusal(406, f"This entity cannot be given as MARCXML: {error}")

@@ -1,19 +1,23 @@
 """An entity as a page and as statements, for the server and for the static site alike."""
 
+from collections.abc import Sequence
+
 from flask import render_template
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import government_of, id_of
 from marc2rdf.rdf.terms import DEPRECATED, text_of
 from marc2rdf.rdf.turtle import Subjects
+from marc2rdf.translation import phrase
 from marc2rdf.web import entity_page
 from marc2rdf.web.context import edition, language, snapshot
 from marc2rdf.web.entity_views import json_ld
-from marc2rdf.web.nodes import Shown, said, shown
+from marc2rdf.web.incoming import Referrer
+from marc2rdf.web.nodes import said, shown
 from marc2rdf.web.picture import pictures
-from marc2rdf.web.productions import timeline_of
 from marc2rdf.web.public_marc import public_fields
-from marc2rdf.web.words import kind_name, property_name
+from marc2rdf.web.timeline import timeline_of
+from marc2rdf.web.words import kind_name
 
 
 def page(entity: str, schema: Subjects, canonical: str = "") -> str:
@@ -31,13 +35,13 @@ def page(entity: str, schema: Subjects, canonical: str = "") -> str:
         timeline=timeline_of(entity),
         fields=public_fields(entity),
         json_ld=json_ld(entity, schema),
-        shown=shown,
     )
 
 
-def list_page(entity: str, prop: str, values: list[Shown], number: int, *, has_next: bool) -> str:
-    """Return one page of the list of all that link to an entity by a property."""
-    name = property_name(prop, language(), inverse=True)
+def list_page(entity: str, props: Sequence[str], listed: list[Referrer], number: int, *, has_next: bool) -> str:
+    """Return one page of the list of all that link to an entity by these properties, which share a name."""
+    name = entity_page.incoming_name(entity, props[0]) or phrase("Written about it", language())
+    values = [entity_page.as_citing(one, entity) for one in listed]
     return render_template("list.html", entity=shown(entity), name=name, values=values, page=number, has_next=has_next)
 
 

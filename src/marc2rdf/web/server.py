@@ -10,17 +10,18 @@ from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-from flask import Flask, Response, g, render_template, request
+from flask import Flask, Response, g, request
 from waitress.adjustments import Adjustments
 from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
-from marc2rdf.translation import LANGUAGES
-from marc2rdf.web import context, endpoint, pages, query_page, reconciliation
+from marc2rdf.translation import LANGUAGES, translatable
+from marc2rdf.web import context, editor_terms, endpoint, pages, query_page, reconciliation, search_page
 from marc2rdf.web.current_store import CurrentStore
 from marc2rdf.web.query_pool import Limits, QueryPool
+from marc2rdf.web.refusals import refusal
 from marc2rdf.web.templating import templated_app
 
 _THREADS = 32
@@ -31,6 +32,10 @@ _POLICY = (
 )
 # Python takes a file's type from the Windows registry, where other programs often leave text/plain for .js.
 _STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_HTTP_FAULTS = {
+    404: translatable("There is nothing at this address."),
+    413: translatable("The request is too large."),
+}
 _LOG = logging.getLogger("marc2rdf")
 
 
@@ -132,7 +137,7 @@ def create_app(site: context.Site) -> Flask:
     app.extensions["marc2rdf"] = site
     app.config["MAX_FORM_MEMORY_SIZE"] = site.pool.limits.request_kb * 1000
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    for module in (pages, query_page, endpoint, reconciliation):
+    for module in (pages, search_page, query_page, editor_terms, endpoint, reconciliation):
         app.register_blueprint(module.routes)
     app.after_request(_finish)
     app.teardown_request(_close_snapshot)
@@ -153,8 +158,8 @@ def _finish(response: Response) -> Response:
     if request.method == "OPTIONS":
         headers["Access-Control-Allow-Methods"] = "GET, POST, OPTIONS"
         headers["Access-Control-Allow-Headers"] = "Accept, Content-Type"
-    if response.status_code == 301:
-        headers["Cache-Control"] = "max-age=3600"  # A record can come back.
+    if response.status_code in (301, 410):
+        headers["Cache-Control"] = "no-store"  # A browser would keep these for good, but a record can come back.
     if request.args.get("lang") in LANGUAGES:
         response.set_cookie("lang", request.args["lang"], max_age=365 * 86400, samesite="Lax", httponly=True)
     return response
@@ -167,22 +172,13 @@ def _close_snapshot(error: BaseException | None) -> None:
 
 def _failure(error: Exception) -> Any:
     if isinstance(error, HTTPException):
-        if error.code != 404:
-            return error
-        status, message = 404, "There is nothing at this address."
-    else:
-        status = 503 if isinstance(error, Marc2RdfError) else 500
-        message = "Something went wrong on the server."
-        _LOG.error(
-            "%s: %s: %s",
-            ascii(request.path),
-            type(error).__name__,
-            error,
-            exc_info=bool(os.environ.get("MARC2RDF_DEBUG")),
-        )
-    if "text/html" not in request.headers.get("Accept", ""):
-        return endpoint.plain_text(status, message)
-    return render_template("error.html", message=message), status
+        if error.code in _HTTP_FAULTS:
+            return refusal(error.code, _HTTP_FAULTS[error.code])
+        return error
+    with_traceback = bool(os.environ.get("MARC2RDF_DEBUG"))
+    _LOG.error("%s: %s: %s", ascii(request.path), type(error).__name__, error, exc_info=with_traceback)
+    status = 503 if isinstance(error, Marc2RdfError) else 500
+    return refusal(status, translatable("Something went wrong on the server."))
 
 
 def listening_sockets(host: str, port: int) -> list[socket.socket]:

@@ -12,7 +12,8 @@ from marc2rdf.marc.text import digest
 _SCHEMA = """
 CREATE TABLE folder (iri TEXT PRIMARY KEY, path TEXT, folded TEXT UNIQUE) WITHOUT ROWID;
 CREATE TABLE entry (
-    list TEXT, letter TEXT, key TEXT, iri TEXT, label TEXT, has_record INTEGER, PRIMARY KEY (list, letter, key, iri)
+    list TEXT, letter TEXT, key TEXT, iri TEXT, label TEXT, has_record INTEGER, variant TEXT,
+    PRIMARY KEY (list, letter, key, iri)
 ) WITHOUT ROWID;
 CREATE TABLE file (folded TEXT, path TEXT, is_current INTEGER, PRIMARY KEY (folded, path)) WITHOUT ROWID"""
 _LONGEST_NAME = 80
@@ -27,12 +28,16 @@ _NOT_A_NAME = re.compile(
 
 
 class IndexEntry(NamedTuple):
-    """An entity in an index. `key` is what it sorts by."""
+    """An entity in an index. `key` is what it sorts by.
+
+    With a `variant`, it stands under that name and refers to its heading.
+    """
 
     key: str
     iri: str
     label: str
     has_record: bool
+    variant: str
 
 
 def _folded(path: str) -> str:
@@ -62,7 +67,7 @@ class SitePlan(Scratch):
 
     def add_entry(self, index: str, letter: str, entry: IndexEntry) -> None:
         """List an entity in an index."""
-        self._database.execute("INSERT INTO entry VALUES (?, ?, ?, ?, ?, ?)", (index, letter, *entry))
+        self._database.execute("INSERT INTO entry VALUES (?, ?, ?, ?, ?, ?, ?)", (index, letter, *entry))
 
     def letters(self) -> dict[str, dict[str, int]]:
         """Return each index's letters in order, with the number of their entries."""
@@ -73,8 +78,17 @@ class SitePlan(Scratch):
 
     def entries(self, index: str, letter: str) -> Iterator[IndexEntry]:
         """Yield the entries under one letter, in order."""
-        query = "SELECT key, iri, label, has_record FROM entry WHERE list = ? AND letter = ? ORDER BY key, iri"
+        query = "SELECT key, iri, label, has_record, variant FROM entry WHERE list = ? AND letter = ? ORDER BY key, iri"
         return map(IndexEntry._make, self._database.execute(query, (index, letter)))
+
+    def entities_in(self, index: str) -> Iterator[str]:
+        """Yield the entities of an index, each once, in the order of their headings."""
+        query = "SELECT iri FROM entry WHERE list = ? AND variant = '' ORDER BY letter, key, iri"
+        return (iri for (iri,) in self._database.execute(query, (index,)))
+
+    def count_entities(self, index: str) -> int:
+        """Return how many entities an index has, under however many names."""
+        return sum(1 for _ in self.entities_in(index))
 
     def add_files(self, paths: Iterable[str], *, are_current: bool) -> None:
         """Note files as ours: those of an earlier run first, and then those of this one."""

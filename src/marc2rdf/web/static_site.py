@@ -1,5 +1,6 @@
 """The pages as files for a static host: each entity's, the indexes by kind and letter, and a sitemap."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import resources
@@ -12,6 +13,7 @@ import pyoxigraph
 from flask import g, render_template
 
 from marc2rdf.batching import batched
+from marc2rdf.catalogue.facets import letter_of
 from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.conversion.options import Progress
 from marc2rdf.mapping import model
@@ -22,7 +24,7 @@ from marc2rdf.rdf.terms import DEPRECATED, LABEL, PREFIXES, text_of
 from marc2rdf.rdf.turtle import Subjects
 from marc2rdf.sparql.views import ViewQueries, view_of
 from marc2rdf.store.extract import Extract
-from marc2rdf.web import entity_page, rendering
+from marc2rdf.web import incoming, rendering
 from marc2rdf.web.edition import Edition
 from marc2rdf.web.entity_views import in_schema_org
 from marc2rdf.web.nodes import first_text, forget, kind_of, said, shown
@@ -37,8 +39,6 @@ _ADDRESSES_A_SITEMAP = 50_000
 _SITEMAP = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<{0} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n{1}</{0}>\n'
 )
-_LAST_ALPHABET = "\u052f"
-"""Latin, Greek and Cyrillic letters each get a page. Other scripts have too many signs."""
 
 
 class Page(NamedTuple):
@@ -70,7 +70,7 @@ class StaticSite(Edition):
         self._root = ""
         """The way from the page that is being made up to the site's root."""
         self._list_name = ""
-        self._lists_wanted: set[str] = set()
+        self._lists_wanted: set[tuple[str, ...]] = set()
         self.indexes: list[Index] = []
         self.entities = 0
         self.misplaced = 0
@@ -98,9 +98,9 @@ class StaticSite(Edition):
         folder = self._plan.folder_of(f"<{iri.partition('#')[0]}>")
         return self.file_href(f"{folder}/index.html") if folder else None
 
-    def list_href(self, prop: str) -> str:
-        self._lists_wanted.add(prop)
-        return f"{_name_of_list(prop)}.html"
+    def list_href(self, props: tuple[str, ...]) -> str:
+        self._lists_wanted.add(props)
+        return f"{_name_of_list(props)}.html"
 
     def page_href(self, number: int) -> str:
         return f"{self._list_name}.html" if number == 1 else f"{self._list_name}-{number}.html"
@@ -152,13 +152,12 @@ class StaticSite(Edition):
         if DEPRECATED not in said(entity):
             self._enter_in_indexes(entity)
         while self._lists_wanted:
-            prop = self._lists_wanted.pop()
-            self._list_name = _name_of_list(prop)
-            sources = entity_page.all_sources(f"<{prop}>", entity)
-            for number, some in enumerate(batched(iter(sources), _ENTRIES_A_PAGE), 1):
-                values = entity_page.as_citing(some, f"<{prop}>", entity)
-                has_next = number * _ENTRIES_A_PAGE < len(sources)
-                page = rendering.list_page(entity, f"<{prop}>", values, number, has_next=has_next)
+            props = self._lists_wanted.pop()
+            self._list_name = _name_of_list(props)
+            referrers = incoming.all_referrers(entity, props)
+            for number, some in enumerate(batched(iter(referrers), _ENTRIES_A_PAGE), 1):
+                has_next = number * _ENTRIES_A_PAGE < len(referrers)
+                page = rendering.list_page(entity, props, some, number, has_next=has_next)
                 yield Page(f"{folder}/{self.page_href(number)}", page.encode())
                 forget()
 
@@ -167,19 +166,43 @@ class StaticSite(Edition):
         return Page(f"{self._plan.folder_of(address)}/index.html", stub.encode())
 
     def _old_addresses(self) -> Iterator[Page]:
+        """Lead from renamed headings, and from merged records that a query has left out, to the pages of today."""
         self._root = "../../../"
-        for old, new in self._extract.catalogue.redirects.listed():
-            if self._plan.folder_of(new) and claim_folder(self._plan, old, self._extract.snapshot.setup.base):
-                yield self._signpost(old, new, new)
+        snapshot = self._extract.snapshot
+        replaced = snapshot.graph.quads_for_pattern(None, pyoxigraph.NamedNode(text_of(model.REPLACED_BY)), None)
+        merged = sorted({str(quad.subject) for quad in replaced})
+        for old, new in chain(snapshot.catalogue.redirects.listed(), zip(merged, merged, strict=True)):
+            if self._plan.folder_of(old):
+                continue
+            successor = self._published_successor(new)
+            if successor and claim_folder(self._plan, old, snapshot.setup.base):
+                yield self._signpost(old, successor, successor)
+
+    def _published_successor(self, entity: str) -> str | None:
+        """Return the entity if it is published, or else the first that is among those that have replaced it in turn."""
+        line = [entity]
+        for one in line:
+            if self._extract.describes(one) and self._plan.folder_of(one):
+                return one
+            about = list(self._extract.catalogue.triples.about(one))
+            replacements = [value for prop, value in about if prop == model.REPLACED_BY]
+            is_deleted = any(prop == DEPRECATED for prop, _ in about)
+            if is_deleted and len(replacements) == 1 and replacements[0] not in line:
+                line += replacements
+        return None
 
     def _enter_in_indexes(self, entity: str) -> None:
-        label = first_text(entity, LABEL)
+        kind, label, has_record = kind_of(entity), first_text(entity, LABEL), model.RECORD in said(entity)
         key = searchable(first_text(entity, f"<{PREFIXES['m2r']}sortTitle>", LABEL))
+        variants = {key: ""}  # One that would stand just where the heading does is left out.
+        for variant in _variants_of(entity):
+            variants.setdefault(searchable(variant), variant)
         # Every item is a manuscript, so a second index of those would say nothing new.
-        stated = [] if kind_of(entity) == "item" else said(entity).get(model.SORT, [])
+        stated = [] if kind == "item" else said(entity).get(model.SORT, [])
         sorts = [sort for sort in stated if sort_name(sort, "en")]
-        for index in (kind_of(entity), *(text_of(sort).removeprefix(PREFIXES["m2r"]) for sort in sorts)):
-            self._plan.add_entry(index, _letter_of(key), IndexEntry(key, entity, label, model.RECORD in said(entity)))
+        for index in (kind, *(text_of(sort).removeprefix(PREFIXES["m2r"]) for sort in sorts)):
+            for key, variant in variants.items():
+                self._plan.add_entry(index, letter_of(key), IndexEntry(key, entity, label, has_record, variant))
 
     def _index_pages(self) -> Iterator[Page]:
         self._root = "../../"
@@ -188,7 +211,7 @@ class StaticSite(Edition):
         for id in dict.fromkeys([*classes, *letters_by_index]):
             counts = letters_by_index[id]
             sort = sort_name(f"<{PREFIXES['m2r']}{id}>", self._language)
-            index = Index(id, sort or kind_name(id, self._language, plural=True), sum(counts.values()))
+            index = Index(id, sort or kind_name(id, self._language, plural=True), self._plan.count_entities(id))
             self.indexes.append(index)
             letters = [(letter, _name_of_letter(letter), count) for letter, count in counts.items()]
             yield Page(f"browse/{id}/index.html", render_template("index.html", index=index, letters=letters).encode())
@@ -207,19 +230,27 @@ class StaticSite(Edition):
 
     def _sitemaps(self) -> Iterator[Page]:
         """One sitemap, or for a large site an index of several. A deleted record's page is in none."""
-        letters = self._plan.letters()
         classes = [index for index in self.indexes if index.id in model.KINDS]
-        entries = (
-            entry for one in classes for letter in letters[one.id] for entry in self._plan.entries(one.id, letter)
-        )
+        entities = chain.from_iterable(self._plan.entities_in(index.id) for index in classes)
         starts = [self._url, *(f"{self._url}browse/{index.id}/" for index in self.indexes)]
         is_one = len(starts) + sum(index.size for index in classes) <= _ADDRESSES_A_SITEMAP
         names: list[str] = []
-        for addresses in batched(chain(starts, (self._address_of(one.iri) for one in entries)), _ADDRESSES_A_SITEMAP):
+        for addresses in batched(chain(starts, map(self._address_of, entities)), _ADDRESSES_A_SITEMAP):
             names.append("sitemap.xml" if is_one else f"sitemap-{len(names) + 1}.xml")
             yield Page(names[-1], _sitemap("urlset", "url", addresses))
         if not is_one:
             yield Page("sitemap.xml", _sitemap("sitemapindex", "sitemap", [self._url + name for name in names]))
+
+
+def _variants_of(entity: str) -> list[str]:
+    """Return an entity's other names, and of each that is a name with a title also the title alone."""
+    about = said(entity)
+    variants = [text_of(value) for value in about.get(model.KINDS[kind_of(entity)].variant, [])]
+    for nomen in about.get(model.VARIANT, []):
+        _, has_title, title = first_text(nomen, model.MARC_KEY).partition("$t")
+        if has_title:
+            variants.append(" ".join(re.split(r"\$.", title)))
+    return sorted(variants)
 
 
 def _sitemap(root: str, element: str, addresses: list[str]) -> bytes:
@@ -227,15 +258,8 @@ def _sitemap(root: str, element: str, addresses: list[str]) -> bytes:
     return _SITEMAP.format(root, listed).encode()
 
 
-def _name_of_list(prop: str) -> str:
-    return f"links-{digest(prop, 4)}"
-
-
-def _letter_of(key: str) -> str:
-    first = key[:1]
-    if first.isdigit():
-        return "0–9"
-    return first if first.isalpha() and first <= _LAST_ALPHABET else "…"
+def _name_of_list(props: tuple[str, ...]) -> str:
+    return "links-" + digest(" ".join(map(text_of, props)), 4)
 
 
 def _name_of_letter(letter: str) -> str:

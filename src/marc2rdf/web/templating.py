@@ -4,7 +4,7 @@ from babel.numbers import format_decimal
 from flask import Flask
 
 from marc2rdf.translation import phrase
-from marc2rdf.web import context, words
+from marc2rdf.web import context, nodes, words
 
 
 def templated_app(title: str) -> Flask:
@@ -17,8 +17,11 @@ def templated_app(title: str) -> Flask:
         language=context.language,
         here_with=context.here_with,
         href=context.href,
+        shown=nodes.shown,
+        shown_once=nodes.shown_once,
         _=lambda english: phrase(english, context.language()),
         kind_name=lambda kind, plural=False: words.kind_name(kind, context.language(), plural=plural),
+        variable_name=lambda name: phrase(name, context.language(), "variable"),
         number=lambda count: format_decimal(count, locale=context.language()),
     )
     return app

@@ -1,14 +1,15 @@
-"""The names of classes, kinds and properties on the pages, in English and Czech."""
+"""The names of classes, kinds, properties and coded values on the pages, in English and Czech."""
 
 import re
 from functools import cache
 
 import pyoxigraph
 
+from marc2rdf.mapping import model
 from marc2rdf.profiles.choice import ProfileChoice
 from marc2rdf.profiles.profile import profiles_for
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import RDA, TYPE, Triple, is_under, named, short
+from marc2rdf.rdf.terms import RDA, TYPE, Triple, is_literal, is_under, literal, named, short, text_of
 from marc2rdf.resources import shipped
 from marc2rdf.translation import listed_name, phrase
 
@@ -25,6 +26,7 @@ _CLASS_NAMES = {
     "concept": ("Concept", "Concepts"),
     "unknown": ("Entity", "Entities"),
 }
+_COLUMNS_OF_WORDS = ("role", "relation", "class", "kind", "reason")
 _OWNER = re.compile(
     r" agent| of (?:representative expression|work|expression|manifestation|item|person|family|corporate "
     r"body)$| for (?:work|expression|manifestation|item|person|family|corporate body|place|timespan)$"
@@ -65,8 +67,11 @@ def property_name(prop: str, language: str, *, inverse: bool = False) -> str:
     term = vocabulary.terms().get(prop)
     if not term:
         return _capital(_words_in_iri(prop))
-    if language == "cs" and (name := term.czech_label or _czech_role(prop)):
-        return _capital(name)
+    if language == "cs":
+        # RDA has no Czech. What a broader element says is true too, and better than English.
+        for one in vocabulary.ancestors(prop):
+            if name := _czech_name(one):
+                return name
     # RDA's labels say whose attribute it is ("date of work"), which the page shows already.
     is_attribute = term.range != term.domain or " related " in f" {term.label}"
     if is_attribute and not term.label.endswith(" of"):
@@ -90,10 +95,76 @@ def _words_in_iri(prop: str) -> str:
     return re.sub(r"(?<=[a-z])[A-Z]", lambda letter: f" {letter.group().lower()}", local)
 
 
-def _czech_role(prop: str) -> str:
-    """Return the Czech profile's own phrase for a role, or "" if it has none."""
-    profiles = profiles_for(ProfileChoice())
-    czech, english = (profiles.named(name).conventions.roles.for_property(prop) for name in ("nkcr", "marc21"))
-    if czech and czech.phrases and czech != english:
-        return czech.phrases[0]
-    return ""
+@cache
+def _czech_name(prop: str) -> str:
+    """Return the Czech for just this property, or "" if it has none."""
+    term = vocabulary.terms().get(prop)
+    if name := _czech_as_listed(prop):
+        return name
+    if not (term and term.inverse):
+        return ""
+    if name := listed_name(vocabulary.readable(term.inverse), "cs", "inverse"):
+        return name
+    name = _czech_as_listed(term.inverse)
+    return name and phrase("{property} – named in", "cs").format(property=name)
+
+
+def _czech_as_listed(prop: str) -> str:
+    """Return a property's name in the messages, the ontology or the table of roles."""
+    if name := listed_name(vocabulary.readable(prop), "cs", "property"):
+        return name
+    term = vocabulary.terms().get(prop)
+    if term and term.czech_label:
+        return _capital(term.czech_label)
+    czech, english = _phrases(prop, "nkcr"), _phrases(prop, "marc21")
+    return _capital(czech[0]) if czech and czech != english else ""
+
+
+def _phrases(prop: str, profile: str) -> list[str]:
+    role = profiles_for(ProfileChoice()).named(profile).conventions.roles.for_property(prop)
+    return role.phrases if role else []
+
+
+def role_phrases(prop: str) -> list[str]:
+    """Return what Czech and English records call a role."""
+    return _phrases(prop, "nkcr") + _phrases(prop, "marc21")
+
+
+def term_name(iri: str, language: str) -> str:
+    """Return the exact name of an element or a class, for someone who writes a query. It may be only in English."""
+    label = vocabulary.terms()[iri].label
+    if language == "en":
+        return label
+    if iri in model.KIND_OF_CLASS:
+        return kind_name(model.KIND_OF_CLASS[iri], language)
+    return _czech_name(iri) or label
+
+
+def value_name(prop: str, text: str, language: str) -> str:
+    """Return a text in the page's language if it is the graph's name for a MARC code, and else as it is."""
+    return phrase(text, language, vocabulary.readable(prop))
+
+
+def in_shipped_words(variables: list[str], row: list[str], language: str) -> list[str]:
+    """Return a row of a shipped query's answer with its roles, classes and reasons in the page's language."""
+    if language == "en":
+        return row
+    translated = []
+    for variable, term in zip(variables, row, strict=True):
+        if variable in _COLUMNS_OF_WORDS and term and is_literal(term):
+            english = text_of(term)
+            term = literal(listed_name(english, language, "answer") or _czech_by_label().get(english, english))
+        translated.append(term)
+    return translated
+
+
+@cache
+def _czech_by_label() -> dict[str, str]:
+    """The Czech for each label of the ontology, and for a role's label as `works-by` shortens it."""
+    names = {}
+    for iri, term in vocabulary.terms().items():
+        name = term_name(iri, "cs") if iri in model.KIND_OF_CLASS else property_name(iri, "cs")
+        names[term.label] = name[:1].lower() + name[1:]
+    for label, name in list(names.items()):
+        names.setdefault(re.sub(" agent| of (work|expression|manifestation|item)$", "", label), name)
+    return names

@@ -1,45 +1,64 @@
-// The query editor. Without this script it is a plain text field, which works too.
+// The query editor, in each .editor of a page (templates/editor.html). Its text field has the addresses that it asks.
+// Without this script it is a plain text field, which works too.
 import { complete } from "./complete.js";
 import { explainTerms } from "./explain.js";
 import { highlight } from "./highlight.js";
 
-const editor = document.querySelector("textarea[data-names]");
 const LONGEST_ADDRESS = 6000;
 
-function numberLines() {
-  const count = editor.value.split("\n").length;
-  const numbers = document.querySelector(".editor .numbers");
-  editor.rows = Math.max(count + 1, 8);
-  numbers.replaceChildren(
-    ...Array.from({ length: count }, (_, place) => Object.assign(document.createElement("span"), { textContent: place + 1 })),
-  );
+function numberLines(field, numbers) {
+  const lines = field.value.split("\n");
+  // The line of an error is known only for the text that was run.
+  const wrong = field.value === field.defaultValue ? Number(field.dataset.errorLine) : 0;
+  field.rows = Math.max(lines.length + 1, 8);
+  numbers.replaceChildren(...lines.map((_, place) => {
+    const number = Object.assign(document.createElement("span"), { textContent: place + 1 });
+    number.classList.toggle("wrong", place + 1 === wrong);
+    return number;
+  }));
 }
 
-function selectLine(number) {
-  const lines = editor.value.split("\n");
+function selectLine(field, number) {
+  const lines = field.value.split("\n");
   const start = lines.slice(0, number - 1).reduce((sum, line) => sum + line.length + 1, 0);
-  editor.focus();
-  editor.setSelectionRange(start, start + (lines[number - 1] ?? "").length);
+  field.focus();
+  field.setSelectionRange(start, start + (lines[number - 1] ?? "").length);
 }
 
-if (editor) {
-  const copy = document.querySelector(".editor .coloured code");
-  let terms = highlight(copy, editor.value);
-  const followScrolling = () => { copy.style.marginLeft = `${-editor.scrollLeft}px`; };
-  editor.classList.add("over-copy");
-  editor.addEventListener("scroll", followScrolling);
-  editor.addEventListener("input", () => {
-    numberLines();
-    terms = highlight(copy, editor.value);
+function startEditor(editor) {
+  const field = editor.querySelector("textarea");
+  const copy = editor.querySelector(".coloured code");
+  const form = field.form;
+  let terms = [];
+
+  function followScrolling() {
+    copy.style.marginLeft = `${-field.scrollLeft}px`;
+  }
+
+  function redraw() {
+    numberLines(field, editor.querySelector(".numbers"));
+    terms = highlight(copy, field.value);
     followScrolling();
+  }
+
+  redraw();
+  field.classList.add("over-copy");
+  field.addEventListener("scroll", followScrolling);
+  // The field's own letters cannot be seen, so the copy must follow whatever changes them.
+  field.addEventListener("input", redraw);
+  form.addEventListener("refilled", redraw);
+  window.addEventListener("pageshow", redraw);
+  complete(field);
+  explainTerms(field, editor.querySelector(".at-caret"), () => terms);
+  field.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
   });
-  complete(editor);
-  explainTerms(editor, () => terms);
-  editor.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) editor.form.requestSubmit();
+  const usualMethod = form.method;
+  form.addEventListener("submit", () => {
+    form.method = encodeURIComponent(field.value).length > LONGEST_ADDRESS ? "post" : usualMethod;
   });
-  editor.form.addEventListener("submit", () => {
-    editor.form.method = encodeURIComponent(editor.value).length > LONGEST_ADDRESS ? "post" : "get";
-  });
-  if (Number(editor.dataset.errorLine)) selectLine(Number(editor.dataset.errorLine));
+  const errorLine = Number(field.dataset.errorLine);
+  if (errorLine && field.value === field.defaultValue) selectLine(field, errorLine);
 }
+
+document.querySelectorAll(".editor").forEach(startEditor);

@@ -1,10 +1,9 @@
 // The name of the element or entity that is under the pointer, or at the caret where there is no pointer.
 
-export function explainTerms(editor, termsNow) {
+export function explainTerms(editor, atCaret, termsNow) {
   const tip = Object.assign(document.createElement("div"), { className: "tip", hidden: true });
   tip.setAttribute("role", "tooltip");
   editor.after(tip);
-  const atCaret = document.querySelector(".at-caret");
   const known = new Map();
   let pointed;
 

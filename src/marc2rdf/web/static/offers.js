@@ -2,7 +2,9 @@
 
 let count = 0;
 
-export function offerList(field, choose) {
+const aside = (tag, textContent) => Object.assign(document.createElement(tag), { className: "aside", textContent });
+
+export function offerList(field, choose, { takesTab = false } = {}) {
   const list = document.createElement("ul");
   Object.assign(list, { id: `offers-${++count}`, className: "offers", hidden: true });
   list.setAttribute("role", "listbox");
@@ -23,7 +25,8 @@ export function offerList(field, choose) {
     list.replaceChildren(...offers.map((offer, place) => {
       const item = Object.assign(document.createElement("li"), { id: `${list.id}-${place}` });
       item.setAttribute("role", "option");
-      item.append(offer.label, " ", Object.assign(document.createElement("span"), { className: "aside", textContent: offer.kind }));
+      item.append(offer.label, " ", aside("span", offer.kind));
+      if (offer.note) item.append(" ", aside("div", offer.note));
       item.addEventListener("mousedown", (event) => { event.preventDefault(); take(offer); });
       return item;
     }));
@@ -40,9 +43,10 @@ export function offerList(field, choose) {
   field.addEventListener("blur", () => show([]));
   field.addEventListener("keydown", (event) => {
     if (list.hidden || event.ctrlKey || event.metaKey) return;
+    const takes = event.key === "Enter" || (takesTab && event.key === "Tab" && !event.shiftKey);
     if (event.key === "ArrowDown") mark((active + 1) % offers.length);
     else if (event.key === "ArrowUp") mark((Math.max(active, 0) + offers.length - 1) % offers.length);
-    else if (event.key === "Enter" && active >= 0) take(offers[active]);
+    else if (takes && active >= 0) take(offers[active]);
     else if (event.key === "Escape") show([]);
     else return;
     event.preventDefault();

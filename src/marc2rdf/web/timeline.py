@@ -1,4 +1,4 @@
-"""The stage productions of a person, a theatre or a play, on a timeline."""
+"""The productions, films and programmes of a person, a theatre or a play, on a timeline."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,14 +8,16 @@ from pyoxigraph import DefaultGraph, NamedNode
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import owner
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import LABEL, is_under, named, text_of
+from marc2rdf.rdf.terms import is_under, named, quoted, text_of
 from marc2rdf.web.charts import Chart, charts_of
 from marc2rdf.web.context import graph, snapshot
+from marc2rdf.web.incoming import Dated, by_date, date_of, value_of
 from marc2rdf.web.nodes import kind_of
 from marc2rdf.web.query_process import AnswerPage
 
 _MOST_SHOWN = 200
 _PRODUCTION = named("m2r:stageProduction")
+_SORTS = {named(f"m2r:{sort}") for sort in model.NO_TEXTS if sort != "manuscript"}
 _CLOSED = named("m2r:terminationYear")
 _SUBJECT = vocabulary.resolve("rdaw:subject")
 _SOURCE = vocabulary.resolve("rdaw:sourceWork")
@@ -25,33 +27,47 @@ _AUTHOR = vocabulary.resolve("rdaw:authorAgent")
 
 
 class Timeline(NamedTuple):
-    """The productions that have a year as a chart, those that have none, and the number of those not shown."""
+    """The works that have a year as a chart, those that have none, and the number of those not shown."""
 
     chart: Chart | None
     undated: list[str]
     left_out: int
+    has_only_productions: bool
 
 
 def timeline_of(entity: str) -> Timeline | None:
-    """Return an entity's productions, the latest if there are very many, or None if it has none."""
-    has_any = next(graph().quads_for_pattern(None, _node(model.SORT), _node(_PRODUCTION), DefaultGraph()), None)
-    candidates = set(map(owner, _candidates(entity))) - {entity} if has_any else set()
-    rows = [
-        [one, _value(one, model.EARLIEST_YEAR), _value(one, _CLOSED)]
-        for one in sorted(candidates)
-        if _value(one, model.SORT) == _PRODUCTION
-    ]
-    if not rows:
+    """Return an entity's works for the stage and the screen, the latest if there are very many, or None."""
+    if not any(next(graph().quads_for_pattern(None, _node(model.SORT), _node(sort)), None) for sort in _SORTS):
+        return None  # A store of books need not go through all links to an author.
+    sorts = {one: value_of(one, model.SORT) for one in set(map(owner, _candidates(entity))) - {entity}}
+    works = sorted((one for one, sort in sorts.items() if sort in _SORTS), key=by_date)
+    if not works:
         return None
-    rows.sort(key=lambda row: _value(row[0], LABEL))
-    dated = sorted((row for row in rows if row[1]), key=lambda row: int(text_of(row[1])))[-_MOST_SHOWN:]
-    undated = [production for production, premiere, _ in rows if not premiere][:_MOST_SHOWN]
-    chart = charts_of(AnswerPage(["production", "premiere", "closed"], dated, has_more=False)).get("timeline")
-    return Timeline(chart, undated, len(rows) - len(dated) - len(undated))
+    rows, undated = [], []
+    for work in works:
+        if date := date_of(work):
+            rows.append([work, _as_term(date), _last_year(work, date)])
+        else:
+            undated.append(work)
+    rows, undated = rows[-_MOST_SHOWN:], undated[:_MOST_SHOWN]
+    chart = charts_of(AnswerPage(["work", "premiere", "closed"], rows, has_more=False)).offered.get("timeline")
+    has_only_productions = all(sorts[work] == _PRODUCTION for work in works)
+    return Timeline(chart, undated, len(works) - len(rows) - len(undated), has_only_productions)
+
+
+def _as_term(date: Dated) -> str:
+    datatype = ("gYear", "gYearMonth", "date")[date.text.lstrip("-").count("-")]
+    return f"{quoted(date.text)}^^{named(f'xsd:{datatype}')}"
+
+
+def _last_year(work: str, first: Dated) -> str:
+    """Return the year in which a run ended, if that is a later one than it began in."""
+    closed = value_of(work, _CLOSED)
+    return closed if closed and int(text_of(closed)) > first.year else ""
 
 
 def _candidates(entity: str) -> Iterator[str]:
-    """Yield what would be one of the entity's productions, if it is a production at all."""
+    """Yield what would be one of the entity's works, if it is for the stage or the screen at all."""
     kind = kind_of(entity)
     if kind in ("work", "expression"):
         yield from _based_on(entity)
@@ -92,9 +108,3 @@ def _node(iri: str) -> NamedNode:
 def _links_to(entity: str) -> Iterator[tuple[str, str]]:
     for quad in graph().quads_for_pattern(None, None, _node(entity), DefaultGraph()):
         yield str(quad.subject), str(quad.predicate)
-
-
-def _value(entity: str, prop: str) -> str:
-    """One value straight from Oxigraph, which is quicker than unpacking all that is said of the entity."""
-    quads = graph().quads_for_pattern(_node(entity), _node(prop), None, DefaultGraph())
-    return min((str(quad.object) for quad in quads), default="")
