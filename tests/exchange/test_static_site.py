@@ -172,3 +172,34 @@ def test_narrowing_a_publication_warns_of_what_its_change_sets_keep(examples_sto
     usual = warnings()
     assert "stays in the folder's change sets" in warnings(query=PRODUCTIONS)[-1]
     assert warnings() == usual
+
+
+def test_an_index_has_the_variants_and_counts_each_entity_once(filled, tmp_path):
+    store = filled(
+        record("film", "130 _0 $aSchindler's list (film)", "430 _0 $iČeský název:$aŽivot na seznamu (film)"),
+        record("play", "100 1_ $aKleist, Heinrich.$tZerbrochne Krug", "400 1_ $aKleist, Heinrich.$tRozbitý džbán"),
+    )
+    marc2rdf.publish(store, tmp_path / "site", pages=True, language="cs")
+
+    def entries(path):
+        page = lxml.html.parse(tmp_path / "site/browse" / path)
+        return [(one.text_content(), one.xpath("string(a/@href)")) for one in page.xpath("//main//li")]
+
+    by_variant = [("Život na seznamu (film) viz Schindler's list (film)", "../../auth/cz-prnk/film/index.html")]
+    assert entries("film/z.html") == entries("work/z.html") == by_variant
+    assert entries("work/r.html")[0][0] == "Rozbitý džbán viz Kleist, Heinrich. Zerbrochne Krug"
+    assert lxml.html.parse(tmp_path / "site/index.html").xpath("string(//a[@class='work']/strong)") == "2"
+    assert (tmp_path / "site/sitemap.xml").read_text().count("/cz-prnk/film/") == 1
+
+
+def test_with_a_query_a_merged_records_address_leads_to_the_published_record(filled, tmp_path):
+    films = [record(id, f"130 _0 $aFilm {id} (film)") for id in ("first", "second", "winner")]
+    store = filled(*films, record("x", "100 1_ $aBerg, B."), record("y", "100 1_ $aBerg, Bo"))
+    for loser, winner in (("first", "second"), ("second", "winner"), ("x", "y")):
+        marc2rdf.merge(store, loser, winner)
+    marc2rdf.publish(store, tmp_path / "site", pages=True, query="SELECT ?film { ?film m2r:kind m2r:film }")
+    pages = tmp_path / "site/auth/cz-prnk"
+    assert sorted(path.name for path in pages.iterdir()) == ["first", "second", "winner"]
+    for old in ("first", "second"):
+        refresh = lxml.html.parse(pages / old / "index.html").xpath("string(//meta[@http-equiv]/@content)")
+        assert refresh == "0; url=../../../auth/cz-prnk/winner/index.html"

@@ -1,28 +1,11 @@
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from helpers import program
+import marc2rdf
+
+from helpers import given, record, serving
 
 COLOUR = "element => getComputedStyle(element).color"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = program("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
-@pytest.fixture
-def page(browser, site):
-    """Fails on a script error, a dialog, or a request to another host."""
-    page, faults = browser.new_page(), []
-    page.on("pageerror", faults.append)
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.url.startswith(site) or faults.append(request.url))
-    yield page
-    page.close()
-    assert faults == []
 
 
 def test_search_open_follow_and_query_by_keyboard(page, site):
@@ -136,3 +119,30 @@ def test_a_chart_has_a_link_of_its_own_and_fits_a_phone(browser, site, name, vie
     row = other.locator(".chart tr", has_text=first).first
     expect(row.locator("circle" if name == "films" else "rect").first).to_be_visible()
     assert other.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_on_a_phone_the_filters_stand_above_the_results(page, site):
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto(f"{site}/search?q=film")
+    choices, results = (page.locator(name).bounding_box() for name in (".choices", ".results"))
+    assert choices["y"] + choices["height"] <= results["y"] < 700
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_the_browser_does_not_remember_a_merge_or_a_deletion_that_was_taken_back(browser, store):
+    page = browser.new_page()
+    marc2rdf.load(store, given([record("loser", "100 1_ $aMalý, Ivo"), record("winner", "100 1_ $aMalý, Ivan")]))
+    with serving(store) as site:
+
+        def opened():
+            page.goto(site)
+            return page.goto(f"{site}/auth/cz-prnk/loser").status, page.locator("h1").inner_text()
+
+        marc2rdf.merge(store, "loser", "winner")
+        assert opened() == (200, "Malý, Ivan")
+        marc2rdf.undo(store)
+        assert opened() == (200, "Malý, Ivo")
+        marc2rdf.load(store, given([record("loser", "100 1_ $aMalý, Ivo", status="d", stamp="20210101000000.0")]))
+        assert opened()[0] == 410
+        marc2rdf.load(store, given([record("loser", "100 1_ $aMalý, Ivo", stamp="20220101000000.0")]))
+        assert opened() == (200, "Malý, Ivo")

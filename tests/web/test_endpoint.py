@@ -10,6 +10,7 @@ from mock_server import mock_server
 
 QUERY = f"SELECT ?name {{ <{CZ}unn20231194412> rdaw:directorAgent/rdfs:label ?name }}"
 NAME = "Morávek, Vladimír, 1965-"
+JAVA = "text/html, image/gif, image/jpeg, *; q=.2, */*; q=.2"
 RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }"
 
 
@@ -34,6 +35,10 @@ def test_the_three_ways_to_send_a_query(site):
         (QUERY, "text/csv", "text/csv"),
         (QUERY, "text/tab-separated-values;charset=utf-8", "text/tab-separated-values"),
         (QUERY, "text/csv;q=0.1, application/sparql-results+xml", "application/sparql-results+xml"),
+        (QUERY, JAVA, "application/sparql-results+json"),
+        (QUERY, "*", "application/sparql-results+json"),
+        (QUERY, "application/sparql-results+xml; q=.2, text/csv; q=.9", "text/csv"),
+        (f"DESCRIBE <{CZ}jo20000080458>", JAVA, "text/turtle"),
         (f"DESCRIBE <{CZ}jo20000080458>", "*/*", "text/turtle"),
         (f"DESCRIBE <{CZ}jo20000080458>", "application/ld+json", "application/ld+json"),
     ],

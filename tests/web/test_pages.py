@@ -7,6 +7,7 @@ import rdflib
 import requests
 
 import marc2rdf
+from marc2rdf.catalogue.search import RANKED_AT_MOST
 from marc2rdf.translation import phrase
 
 from helpers import CZ, PRIVATE_MARKS, field, given, read, record, serving
@@ -216,3 +217,81 @@ def test_a_base_that_ends_in_auth(store):
             assert f"{root}/auth/cz-prnk/jo20000080458" in page(f"{site}{root}{FLUTE}").xpath("//@href")
             assert f"{root}{FLUTE}" in page(f"{site}{root}/search", q="fletna").xpath("//@href")
         assert "<scheme/cz-prnk/titles>" in requests.get(site + FLUTE, {"view": "skos"}).text
+
+
+def test_a_directors_works_stand_in_the_order_of_their_dates(site):
+    def texts(elements):
+        return [" ".join(one.text_content().split()) for one in elements]
+
+    shown = page(f"{site}/auth/cz-prnk/vlk")
+    assert texts(shown.xpath("//dt[text()='Director of']/following-sibling::dd[1]//li")) == [
+        "Zima (film : 1959)",
+        "Racek (inscenace : Divadlo Na Hrázi) 2011",
+        "Bouře (inscenace : Divadlo Na Hrázi) 2011",
+        "Cesta (film) 2015",
+        "Abeceda (film)",
+    ]
+    links = shown.xpath("//*[@id='productions']//a/@href")
+    assert [link.rpartition("/")[2] for link in links] == ["early", "spring", "autumn", "late", "undated"]
+    assert texts(shown.xpath("//*[@id='productions']//td[@class='amount']")) == [
+        "1959",
+        "2011-03-20",
+        "2011-10-01",
+        "2015",
+    ]
+
+
+def through_pages(url):
+    """The links in the list at an address, and on all its later pages."""
+    links = []
+    while url:
+        shown = page(url)
+        links += shown.xpath("//ul[@class='results']/li/a/@href")
+        url = next((urljoin(url, link) for link in shown.xpath("//a[@rel='next']/@href")), None)
+    return links
+
+
+@pytest.mark.parametrize("count", [10, 400])
+def test_all_that_is_written_about_an_entity_can_be_reached_whatever_links_to_it(filled, count):
+    subject, subdivision = "651 _7 $aNorrland$2czenas", "650 07 $amlýny$zNorrland$2czenas"
+    books = []
+    for n in range(count):
+        books += [record(f"a{n}", "245 10 $aA", subject), record(f"b{n}", "245 10 $aB", subdivision)]
+    books.append(record("both", "245 10 $aC", subject, subdivision))
+    with serving(filled(record("norrland", "151 __ $aNorrland"), *books)) as site:
+        place = f"{site}/auth/cz-prnk/norrland"
+        (more,) = page(place).xpath("//section[h2='Written about it']//a[@class='more']/@href")
+        assert page(place + more).xpath("string(//h1)") == "Written about it"
+        assert sorted(through_pages(place + more)) == sorted(f"/bib/cz-prnk/{one.control('001')}" for one in books)
+
+
+def test_a_tile_opens_as_many_entities_as_it_says(site):
+    tiles = page(site).xpath("//ul[@class='tiles']//a")
+    assert len(tiles) > 5
+    for tile in tiles:
+        assert f"Found: {tile[0].text}\n" in page(site + tile.get("href")).text_content()
+        assert len(set(through_pages(site + tile.get("href")))) == int(tile[0].text)
+
+
+def test_the_list_of_a_class_is_whole_however_long_and_its_letters_lead_into_it(filled):
+    count = RANKED_AT_MOST + 10
+    people = [record(f"p{n}", f"100 1_ $a{'ŽMA'[n % 3]}ák{n:04}, Jan") for n in range(count)]
+    with serving(filled(*people)) as site:
+        first = page(f"{site}/search?class=person")
+        assert f"Found: {count:,}\n" in first.text_content()
+        letters = {link.text: link.get("href") for link in first.xpath("//nav[@aria-label='Letters']/a")}
+        assert list(letters) == ["A", "M", "Z"]
+        assert "Žák0000, Jan" in page(f"{site}/search{letters['Z']}").xpath("//a/text()")
+        last = page(f"{site}/search?class=person&page={count // 25 + 1}").xpath("//ul[@class='results']//a/text()")
+        assert (len(last), last[-1]) == (count % 25, f"Žák{count - 3:04}, Jan")
+
+
+def test_an_empty_result_names_the_filters_and_leads_round_the_one_that_caused_it(site):
+    (notice,) = page(f"{site}/search?q=zima&class=work&year=1960").xpath("//*[@role='status']")
+    lines = [" ".join(one.text_content().split()) for one in notice.xpath(".//li")]
+    assert lines == ["Class: Work", "Year: 1960 Found without it: 1", "Search without any filter →"]
+    assert through_pages(f"{site}/search{notice.xpath('.//@href')[0]}") == ["/auth/cz-prnk/early"]
+
+
+def test_a_005_that_only_says_long_ago_is_not_shown_as_a_date(site):
+    assert "Last changed" not in page(site + FLUTE).text_content()

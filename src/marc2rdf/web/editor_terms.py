@@ -34,15 +34,17 @@ def _names(language: str) -> list[tuple[str, str, list[str]]]:
     names = []
     for name, english in _OTHER_NAMES.items():
         names.append((name, phrase(english, language), [searchable(phrase(english, one)) for one in LANGUAGES]))
-    # The forms that the graph states come before those that only inference finds.
-    terms = sorted(
-        vocabulary.terms().items(),
-        key=lambda pair: (pair[0] != vocabulary.canonical(pair[0]), len(pair[1].alias), pair[1].alias),
-    )
-    for iri, term in terms:
+    for iri in sorted(vocabulary.terms(), key=_likelihood):
         phrases = [*(term_name(iri, one) for one in LANGUAGES), *role_phrases(iri)]
-        names.append((term.alias, term_name(iri, language), list(dict.fromkeys(map(searchable, phrases)))))
+        found_by = list(dict.fromkeys(map(searchable, phrases)))
+        names.append((vocabulary.readable(iri), term_name(iri, language), found_by))
     return names
+
+
+def _likelihood(iri: str) -> tuple[object, ...]:
+    """Lower comes first: the forms that the graph states, and of those the ones common enough to have Czech."""
+    term = vocabulary.terms()[iri]
+    return iri != vocabulary.canonical(iri), term_name(iri, "cs") == term.label, len(term.alias), term.alias
 
 
 @routes.get("/query/names")
