@@ -114,10 +114,10 @@ def test_a_name_of_another_vocabulary_is_not_replaced_by_enter(page, site):
     page.goto(f"{site}/query")
     page.locator("textarea").fill("?w rdaw:date")
     expect(page.get_by_role("listbox")).to_be_visible()
-    page.locator("textarea").fill("?w xsd:date")
+    page.locator("textarea").fill("?w dcterms:date")
     expect(page.get_by_role("listbox")).to_be_hidden()
     page.keyboard.press("Enter")
-    expect(page.locator("textarea")).to_have_value("?w xsd:date\n")
+    expect(page.locator("textarea")).to_have_value("?w dcterms:date\n")
 
 
 def pick_the_neurologist(page, site):

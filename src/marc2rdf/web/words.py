@@ -9,7 +9,7 @@ from marc2rdf.mapping import model
 from marc2rdf.profiles.choice import ProfileChoice
 from marc2rdf.profiles.profile import profiles_for
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import RDA, TYPE, Triple, is_literal, is_under, literal, named, short, text_of
+from marc2rdf.rdf.terms import TYPE, Triple, is_literal, literal, named, short, text_of
 from marc2rdf.resources import shipped
 from marc2rdf.translation import listed_name, phrase
 
@@ -60,18 +60,20 @@ def _capital(text: str) -> str:
 @cache
 def property_name(prop: str, language: str, *, inverse: bool = False) -> str:
     """Return a property in words, as it reads on the page of its subject or, with `inverse`, of its object."""
-    if name := listed_name(vocabulary.readable(prop), language, "inverse" if inverse else "property"):
-        return name
-    if inverse:
-        return _inverse_name(prop, language)
-    term = vocabulary.terms().get(prop)
-    if not term:
-        return _capital(_words_in_iri(prop))
     if language == "cs":
         # RDA has no Czech. What a broader element says is true too, and better than English.
         for one in vocabulary.ancestors(prop):
-            if name := _czech_name(one):
+            if name := _czech_name(one, inverse=inverse):
                 return name
+    if name := listed_name(vocabulary.readable(prop), language, "inverse" if inverse else "property"):
+        return name
+    term = vocabulary.terms().get(prop)
+    if inverse and term and term.inverse:
+        return property_name(term.inverse, language)
+    if inverse:
+        return _turned_round(property_name(prop, language), language)
+    if not term:
+        return _capital(_words_in_iri(prop))
     # RDA's labels say whose attribute it is ("date of work"), which the page shows already.
     is_attribute = term.range != term.domain or " related " in f" {term.label}"
     if is_attribute and not term.label.endswith(" of"):
@@ -79,14 +81,8 @@ def property_name(prop: str, language: str, *, inverse: bool = False) -> str:
     return _capital(term.label.replace(" agent", ""))
 
 
-def _inverse_name(prop: str, language: str) -> str:
-    term = vocabulary.terms().get(prop)
-    if term and term.inverse:
-        # RDA's inverse elements have no Czech names but those in the messages.
-        is_only_english = is_under(prop, RDA) and not listed_name(vocabulary.readable(term.inverse), "cs", "property")
-        if language != "cs" or not is_only_english:
-            return property_name(term.inverse, language)
-    return phrase("{property} – named in", language).format(property=property_name(prop, language))
+def _turned_round(name: str, language: str) -> str:
+    return phrase("{property} – named in", language).format(property=name)
 
 
 def _words_in_iri(prop: str) -> str:
@@ -96,17 +92,18 @@ def _words_in_iri(prop: str) -> str:
 
 
 @cache
-def _czech_name(prop: str) -> str:
-    """Return the Czech for just this property, or "" if it has none."""
+def _czech_name(prop: str, *, inverse: bool = False) -> str:
+    """Return the Czech for just this property, or "" if it has none in either direction."""
+    forward = _czech_as_listed(prop)
+    backward = listed_name(vocabulary.readable(prop), "cs", "inverse")
     term = vocabulary.terms().get(prop)
-    if name := _czech_as_listed(prop):
-        return name
-    if not (term and term.inverse):
-        return ""
-    if name := listed_name(vocabulary.readable(term.inverse), "cs", "inverse"):
-        return name
-    name = _czech_as_listed(term.inverse)
-    return name and phrase("{property} – named in", "cs").format(property=name)
+    if term and term.inverse:
+        forward = forward or listed_name(vocabulary.readable(term.inverse), "cs", "inverse")
+        backward = backward or _czech_as_listed(term.inverse)
+    wanted, opposite = (backward, forward) if inverse else (forward, backward)
+    if opposite and not wanted:
+        return _turned_round(opposite, "cs")
+    return wanted
 
 
 def _czech_as_listed(prop: str) -> str:

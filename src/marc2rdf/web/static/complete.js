@@ -6,7 +6,7 @@ const NAME = /(?<![<\p{L}\p{N}_?$])[a-z][a-z0-9]*:[\p{L}\p{N}_]*$/u;
 const WORDS = /(?<=^|[\s({,])<\p{L}[^<>:?$"\n]+$/u;
 const REST_OF_WORD = /^[\p{L}\p{N}_]*/u;
 // Every name under these prefixes is listed. Under another, such as skos:, an unlisted name may well be right.
-const LISTED_IN_FULL = /^(rda[a-z]|m2r):/;
+const LISTED_IN_FULL = /^(rda[a-z]|m2r)$/;
 const MOST_OFFERS = 8;
 
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
@@ -15,9 +15,10 @@ const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase
 function fitOf([name, , phrases], prefix, part) {
   const [itsPrefix, local] = name.toLowerCase().split(":");
   const isSame = itsPrefix === prefix;
-  if (!isSame && !(part.length > 2 && LISTED_IN_FULL.test(`${prefix}:`))) return -1;
-  const isCalled = phrases.includes(part);
   const begins = local.startsWith(part);
+  if (!LISTED_IN_FULL.test(prefix)) return isSame && begins ? 0 : -1;
+  if (!isSame && part.length < 3) return -1;
+  const isCalled = phrases.includes(part);
   const hasWord = phrases.some((phrase) => ` ${phrase}`.includes(` ${part}`));
   return [
     isSame && local === part,
