@@ -31,7 +31,7 @@ def czech(url, **arguments):
 
 
 def rules_with_codes(table):
-    if isinstance(table, dict) and "codes" in table and "property" in table:
+    if isinstance(table, dict) and "property" in table and isinstance(table.get("codes"), dict):
         yield table
     if isinstance(table, dict | list):
         for inner in table.values() if isinstance(table, dict) else table:
