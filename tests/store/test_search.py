@@ -22,6 +22,14 @@ def ids(store, text, **filters):
         ("", {"place": "praha", "year": 2012}, ["unn20231194415"]),
         ("ex004", {}, ["ex004"]),
         ("fletna", {"form": "inscenace"}, ["unn20231194412"]),
+        ("kral sumavy 1959", {}, ["unn20191039822"]),
+        ("kral sumavy 1960", {}, []),
+        ("kral sumavy kachyna", {}, ["unn20191039822"]),
+        ("karel kachyna 1959 kral sumavy", {}, ["unn20191039822"]),
+        ("kral sumavy kachyna", {"year": 1960}, []),
+        ("kral sumavy mozart", {}, []),
+        ("auth/cz-prnk/ex004", {}, ["ex004"]),
+        ("(CZ PrNK)ex004", {}, ["ex004"]),
         ("dirigenta", {}, []),
         ('" OR * NEAR(', {}, []),
     ],
@@ -39,3 +47,13 @@ def test_a_whole_name_ranks_first_among_many_matches(tmp_path):
 def test_the_index_follows_loads(store):
     marc2rdf.load(store, given([record("ex004", "130 _0 $aÚdolí"), record("ex003", "130 _0 $aMedicus", status="d")]))
     assert (ids(store, "udoli"), ids(store, "hora baletni"), ids(store, "medicus")) == (["ex004"], [], [])
+
+
+def test_an_id_finds_the_record_that_stands_for_it_now(tmp_path):
+    people = [record(id, f"100 1_ $aNovák, {id}") for id in ("x1", "x2")]
+    people.append(record("x3", "100 1_ $aNovák, Jan", "024 7_ $aQ42$2wikidata"))
+    marc2rdf.load(store := tmp_path / "s", given(people))
+    marc2rdf.merge(store, "x1", "x2")
+    marc2rdf.merge(store, "x2", "x3")
+    for text in ("x1", "x2", "https://example.org/auth/cz-prnk/x1", "Q42", "https://www.wikidata.org/wiki/Q42"):
+        assert ids(store, text) == ["x3"], text

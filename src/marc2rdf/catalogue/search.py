@@ -1,7 +1,9 @@
 """Finding entities: by an id as a user types it, or by the words of their headings and variants, best first."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from urllib.parse import unquote
 
 import pyoxigraph
 
@@ -9,6 +11,7 @@ from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.database import agencies_in
 from marc2rdf.catalogue.search_index import (
     Indexed,
+    Wanted,
     form_facet,
     kind_facet,
     link_facet,
@@ -18,8 +21,10 @@ from marc2rdf.catalogue.search_index import (
 )
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
-from marc2rdf.mapping.iris import heading_iri, record_iri
+from marc2rdf.mapping.cited_ids import split_prefix
+from marc2rdf.mapping.iris import agency_slug, heading_iri, record_iri
 from marc2rdf.marc.text import key_of
+from marc2rdf.profiles.tables import Recognised
 from marc2rdf.rdf.terms import text_of
 
 RANKED_AT_MOST = 2000
@@ -30,6 +35,14 @@ KINDS = [kind for kind in model.KINDS if kind not in ("record", "unknown")]
 _MOST_WORDS = 30
 _MOST_NAMESAKES = 200
 _BEFORE_ALL = (False, -1)
+_FEW = 25
+"""With fewer hits than this, some of the words are also tried as the name of a title's director or author."""
+_LONGEST_NAME = 3
+_YEAR = re.compile(r"[1-9][0-9]{2,3}")
+_PATH = re.compile(r"/?(?P<space>auth|bib)/(?P<agency>[^/]+)/(?P<number>.+)")
+_NAMED_REGISTER = re.compile(r"\(?(?P<register>[a-z][\w-]*)(?: id)?[): ]+(?P<number>.+)", re.I)
+SHORT_NUMBER = re.compile(r"[1-9][0-9]{0,3}")
+"""Such as 1984, which is more likely a title or a year than an id."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +67,10 @@ def find(
     year: int | None = None,
     only_exact: bool = False,
 ) -> list[Hit]:
-    """Return the entities that have the text as their id, as a whole name, or as the beginnings of words."""
+    """Return the entities that have the text as an id, as a whole name, or as the beginnings of words.
+
+    Beside other words, a year may be one of the entity's, and a name may be that of someone whom a title links to.
+    """
     if unknown := [kind for kind in kinds if kind not in KINDS]:
         raise Marc2RdfError(f"'{unknown[0]}' is no class; the classes are {', '.join(KINDS)}")
     words = searchable(text).split()[:_MOST_WORDS]
@@ -68,14 +84,37 @@ def find(
         for found in catalogue.words.matching(facets=[whole_name, *filters], limit=RANKED_AT_MOST):
             ranked[found.iri] = _order(found, words, is_exact=True), _hit(found, is_exact=True)
     if not only_exact:
-        for found in catalogue.words.matching(beginnings=words, facets=filters, limit=RANKED_AT_MOST):
+        for found in _with_words(catalogue, words, filters):
             ranked.setdefault(found.iri, (_order(found, words, is_exact=False), _hit(found, is_exact=False)))
-    if len(text.split()) == 1 and not (form or place or year):
-        for iri in entities_with_id(text, catalogue):
+    if words and not (form or place or year):
+        for iri in identified(text, catalogue):
             with_id = catalogue.words.get(iri)
             if with_id and with_id.kind in (kinds or KINDS):
                 ranked[iri] = _BEFORE_ALL, _hit(with_id, is_exact=True)
     return [hit for _, hit in sorted(ranked.values(), key=lambda pair: pair[0])]
+
+
+def _with_words(catalogue: Catalogue, words: list[str], filters: list[list[str]]) -> list[Indexed]:
+    years = [word for word in words if _YEAR.fullmatch(word)]
+    others = [word for word in words if word not in years]
+    if not others:
+        return catalogue.words.matching(beginnings=words, facets=filters, limit=RANKED_AT_MOST)
+    found = catalogue.words.fitting(Wanted(beginnings=others, years=years, facets=filters), RANKED_AT_MOST)
+    if len(found) >= _FEW:
+        return found
+    titles = [kind_facet(kind) for kind in (*model.TITLES, "manifestation")]
+    agents = [kind_facet(kind) for kind in model.AGENTS]
+    for title, name in _titles_and_names(others):
+        wanted = Wanted(beginnings=title, years=years, facets=[titles, *filters])
+        found += catalogue.words.linking(wanted, Wanted(beginnings=name, facets=[agents]), RANKED_AT_MOST)
+    return found
+
+
+def _titles_and_names(words: list[str]) -> Iterator[tuple[list[str], list[str]]]:
+    """Yield each way to read the words as a title with a name after it or before it."""
+    for length in range(1, min(len(words), _LONGEST_NAME + 1)):
+        yield words[:-length], words[-length:]
+        yield words[length:], words[:length]
 
 
 def matched_variant(text: str, label: str, variants: list[str]) -> str:
@@ -166,9 +205,64 @@ def entities_with_id(text: str, catalogue: Catalogue) -> list[str]:
     """Return the entity with this IRI, or else those that have this 001 with any agency."""
     if iri := as_iri(text.strip()):
         return [iri]
-    base, triples = catalogue.setup.base, catalogue.triples
-    candidates = []
+    return [iri for iri in _with_any_agency(text, catalogue) if catalogue.triples.has_entity(iri)]
+
+
+def _with_any_agency(number: str, catalogue: Catalogue) -> list[str]:
+    base = catalogue.setup.base
+    iris = []
     for space in ("auth", "bib"):
         for agency in agencies_in(catalogue.database, "node", f"<{base}{space}/"):
-            candidates.append(record_iri(base, space, agency, text or "?"))
-    return [iri for iri in candidates if triples.has_entity(iri)]
+            iris.append(record_iri(base, space, agency, number or "?"))
+    return iris
+
+
+def identified(text: str, catalogue: Catalogue) -> list[str]:
+    """Return the entities that any sort of id leads to today. That of a merged record leads to its successor.
+
+    The id may be a 001, an IRI or its end, a number in another system (010, 035), or an id such as Wikidata's.
+    """
+    found = []
+    for iri in _readings_of_id(text.strip(), catalogue):
+        if entity := catalogue.redirects.entity_at(iri):
+            found.append(entity)
+        else:
+            found += [owner.iri for owner in catalogue.names.records_with_heading(iri)]
+    return list(dict.fromkeys(map(catalogue.triples.successor_of, found)))
+
+
+def _readings_of_id(text: str, catalogue: Catalogue) -> list[str]:
+    """Return the IRIs that an id may stand for."""
+    base = catalogue.setup.base
+    if path := _PATH.fullmatch(text.strip("<>").removeprefix(base)):
+        # On its way through an address, the id may have lost its percent-encoding.
+        agency, number = agency_slug(unquote(path["agency"])), path["number"]
+        as_given = record_iri(base, path["space"], agency, unquote(number))
+        if catalogue.triples.has_entity(as_given):
+            return [as_given]
+        return [as_given, record_iri(base, path["space"], agency, number)]
+    agency, number = split_prefix(text)
+    iris = _with_any_agency(text, catalogue)
+    if iri := as_iri(text):
+        iris.append(iri)
+    if agency:
+        iris += [record_iri(base, space, agency, number) for space in ("auth", "bib")]
+    for register, id in outside_ids(text, catalogue):
+        iris.append(f"<{register.iri.format(id)}>")
+        iris += [record_iri(base, "auth", its_agency, id) for its_agency in register.agencies]
+    return iris
+
+
+def outside_ids(text: str, catalogue: Catalogue) -> list[Recognised]:
+    """Return what a text may be in the profile's registers: an address, `viaf:123`, or a bare id such as `Q42`."""
+    registers = catalogue.setup.profiles.general.conventions.identifiers
+    if known := registers.recognised(text):
+        return [known]
+    if SHORT_NUMBER.fullmatch(text):
+        return []
+    schemes = list(registers.schemes.values())
+    named = _NAMED_REGISTER.fullmatch(text)
+    if named and (scheme := registers.schemes.get(named["register"].lower())):
+        schemes, text = [scheme], named["number"]
+    number = text.replace(" ", "")  # An ISNI and an LCCN are written with spaces.
+    return [Recognised(scheme, number) for scheme in schemes if scheme.pattern.fullmatch(number)]

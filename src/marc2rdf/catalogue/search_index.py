@@ -38,6 +38,8 @@ _FORMS_AND_PLACES = (
     "rdaw:P10004 rdae:P20331 rdai:P40096 rdaw:P10218 rdam:P30086 rdam:P30088 rdaa:P50119 rdaa:P50118 rdaa:P50097 "
     "rdaa:P50109 m2r:associatedCountry m2r:associatedPlace m2r:placeOfOrigin m2r:seat"
 )
+OTHER_TITLES = tuple(map(named, ("rdam:P30128", "rdam:P30142", "rdam:P30203")))
+"""What a publication is found by as if it were a variant."""
 _USES = {
     TYPE: "type",
     LABEL: "label",
@@ -45,7 +47,7 @@ _USES = {
     model.FORM_QUALIFIER: "form",
     **{kind.variant: "variant" for kind in model.KINDS.values() if kind.variant},
     **{kind.name: "name" for kind in model.KINDS.values() if kind.name},
-    **dict.fromkeys(map(named, ("rdam:P30128", "rdam:P30142", "rdam:P30203")), "variant"),
+    **dict.fromkeys(OTHER_TITLES, "variant"),
     **dict.fromkeys(map(named, _FORMS_AND_PLACES.split()), "link"),
     **dict.fromkeys(model.YEARS, "year"),
 }
@@ -142,6 +144,35 @@ class Indexed(NamedTuple):
     has_record: bool
 
 
+class Wanted(NamedTuple):
+    """What is asked of the index. All words must come from `searchable`, and initials alone are not enough."""
+
+    beginnings: Sequence[str] = ()
+    """Each begins a word of the heading or of a variant. A single letter counts as a whole word."""
+    years: Sequence[str] = ()
+    """Each begins such a word, or is one of the entity's years."""
+    spellings: Sequence[Sequence[str]] = ()
+    """Of each group, one is such a word."""
+    initials: Sequence[str] = ()
+    facets: Sequence[Sequence[str]] = ()
+    """Of each group, the entity has one."""
+
+    def expression(self) -> str:
+        """Return all but the initials in the query language of FTS5."""
+        terms = [_beginning(word) for word in self.beginnings]
+        terms += [f"({_beginning(year)} OR facets : {year_facet(year)})" for year in self.years]
+        for group in self.spellings:
+            words = " OR ".join(f'"{word}"' for word in group)
+            terms.append(f"{{heading variants}} : ({words})")
+        terms += [f"facets : ({' OR '.join(group)})" for group in self.facets]
+        return " AND ".join(terms)
+
+
+def _beginning(word: str) -> str:
+    star = "*" if len(word) > 1 else ""
+    return f'{{heading variants}} : "{word}"{star}'
+
+
 class SearchIndex:
     """Changes wait in memory, since FTS5 takes them five times faster with no other write between."""
 
@@ -174,26 +205,39 @@ class SearchIndex:
     ) -> list[Indexed]:
         """Return the entities that have a word for each of the beginnings, and one facet of each group.
 
-        The beginnings must come from `words.searchable`. A single letter counts as a whole word.
+        The beginnings must come from `searchable`. A single letter counts as a whole word.
         """
+        return self.fitting(Wanted(beginnings=beginnings, facets=facets), limit)
+
+    def fitting(self, wanted: Wanted, limit: int) -> list[Indexed]:
+        """Return the first entities that have all that is wanted."""
+        # The index would have to read a twentieth of its words for an initial, so the rows are tested instead.
+        initials = [f"* {letter}*" for letter in wanted.initials]
+        conditions = " AND ' ' || heading || ' ' || variants GLOB ?" * len(initials)
+        return self._found(conditions, (wanted.expression(), *initials, limit))
+
+    def linking(self, wanted: Wanted, target: Wanted, limit: int) -> list[Indexed]:
+        """Return the entities that have all that is wanted, and link to one of the first that fit `target`."""
+        # The plus keeps SQLite from running the search anew for each linking entity.
+        condition = """AND +rowid IN (
+            SELECT cite.node FROM (SELECT rowid AS n FROM search WHERE search MATCH ? LIMIT ?)
+            CROSS JOIN node USING (n) CROSS JOIN link ON target = iri CROSS JOIN cite USING (ref)
+        )"""
+        return self._found(condition, (wanted.expression(), target.expression(), limit, limit))
+
+    def _found(self, conditions: str, values: tuple[object, ...]) -> list[Indexed]:
         query = f"""SELECT {_COLUMNS} FROM (
-            SELECT rowid AS n, label, kind, heading, variants FROM search WHERE search MATCH ? LIMIT ?
+            SELECT rowid AS n, label, kind, heading, variants FROM search WHERE search MATCH ? {conditions} LIMIT ?
         ) AS found CROSS JOIN node USING (n)"""
-        return list(map(Indexed._make, self._database.execute(query, (_expression(beginnings, facets), limit))))
+        return list(map(Indexed._make, self._database.execute(query, values)))
 
     def all_with(self, beginnings: Sequence[str]) -> list[str]:
         """Return the IRIs of all entities that `matching` finds for these beginnings."""
         query = "SELECT iri FROM search CROSS JOIN node ON n = search.rowid WHERE search MATCH ?"
-        return [iri for (iri,) in self._database.execute(query, (_expression(beginnings, ()),))]
+        return [iri for (iri,) in self._database.execute(query, (Wanted(beginnings=beginnings).expression(),))]
 
     def get(self, iri: str) -> Indexed | None:
         """Return an entity, or None if it is unknown or deleted."""
         query = f"SELECT {_COLUMNS} FROM node CROSS JOIN search AS found ON found.rowid = n WHERE iri = ?"
         row = self._database.execute(query, (iri,)).fetchone()
         return Indexed(*row) if row else None
-
-
-def _expression(beginnings: Sequence[str], facets: Sequence[Sequence[str]]) -> str:
-    terms = [f'{{heading variants}} : "{word}"{"*" if len(word) > 1 else ""}' for word in beginnings]
-    terms += [f"facets : ({' OR '.join(group)})" for group in facets]
-    return " AND ".join(terms)

@@ -1,10 +1,11 @@
 """What OpenRefine can fetch of a matched entity as new columns: the reconciliation API's data extension."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from marc2rdf.catalogue.search_index import searchable
+from marc2rdf.catalogue.search import KINDS, identified
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import id_of
@@ -14,7 +15,7 @@ from marc2rdf.rdf.terms import EXACT_MATCH, INTEGER, LABEL, is_literal, literal,
 from marc2rdf.web.context import snapshot
 from marc2rdf.web.entity_page import parts_of
 from marc2rdf.web.nodes import is_ours, kind_of, said, shown
-from marc2rdf.web.words import property_name
+from marc2rdf.web.words import kind_name, property_name
 
 SETTINGS = [
     {
@@ -61,6 +62,15 @@ _LISTED = {
     "occupation": ("Occupation", "person", "rdaa:professionOrOccupation"),
     "identifiers": ("All identifiers", "", "skos:exactMatch m2r:identifier rdam:identifierForManifestation rdaw:issn"),
 }
+_LEADS_TO = {
+    "director": "person",
+    "creator": "person",
+    "basedOn": "work",
+    "theatre": "body",
+    "form": "concept",
+    "place": "place",
+    "occupation": "concept",
+}
 _WITHOUT_NARROWER = (model.CREATOR, vocabulary.resolve("m2r:associatedPlace"))
 """RDA counts a director and a producer as creators, which nobody means by the column."""
 
@@ -76,16 +86,21 @@ class Column(NamedTuple):
     name: str
     terms: Callable[[str], list[str]]
     kinds: str = ""
+    """The kinds of entity that it is proposed for, or "" for all."""
+    leads_to: str = ""
+    """The usual kind of its values, if they are entities."""
+    is_id: bool = False
 
 
 def columns() -> dict[str, Column]:
     """Return the columns that have a short name: the usual facts, and the id in each register of the profile."""
-    found = [Column("id", "Control number (001)", _control_number)]
+    found = [Column("id", "Control number (001)", _control_number, is_id=True)]
     for id, (name, kinds, props) in _LISTED.items():
-        found.append(Column(id, name, partial(_values, tuple(map(vocabulary.resolve, props.split()))), kinds))
-    found.append(Column("variants", "Variant headings", partial(_values, _variants())))
+        terms = partial(values_of, tuple(map(vocabulary.resolve, props.split())))
+        found.append(Column(id, name, terms, kinds, _LEADS_TO.get(id, ""), is_id=id == "identifiers"))
+    found.append(Column("variants", "Variant headings", partial(values_of, _variants())))
     for register in snapshot().setup.profiles.general.conventions.identifiers.schemes:
-        found.append(Column(register, f"Identifier: {register}", partial(_ids_in, register)))
+        found.append(Column(register, f"Identifier: {register}", partial(_ids_in, register), is_id=True))
     return {column.id: column for column in found}
 
 
@@ -97,7 +112,9 @@ def column_for(id: str) -> Column:
         prop = vocabulary.resolve(id)
     except Marc2RdfError as error:
         raise UnknownColumnError(f"{error}. The columns with short names are {', '.join(columns())}.") from None
-    return Column(id, property_name(prop, "en"), partial(_values, (prop,)))
+    term = vocabulary.terms().get(prop)
+    kind = model.KIND_OF_CLASS.get(term.range, "") if term else ""
+    return Column(id, property_name(prop, "en"), partial(values_of, (prop,)), leads_to=kind if kind in KINDS else "")
 
 
 def offered(words: str) -> Iterator[dict[str, str]]:
@@ -120,26 +137,44 @@ def proposed(kind: str) -> list[dict[str, str]]:
 
 def extended(ids: list[str], properties: list[dict[str, Any]]) -> dict[str, Any]:
     """Return the protocol's reply: for each id, the cells of each property. An unknown id has no cells."""
-    asked = [(column_for(one["id"]), one.get("settings") or {}) for one in properties]
-    base = snapshot().setup.base
-    rows: dict[str, dict[str, list[dict[str, Any]]]] = {}
-    for id in ids:
-        entity = f"<{base}{id.removeprefix(base)}>"
-        rows[id] = {}
-        for column, settings in asked:
-            terms = column.terms(entity) if kind_of(entity) else []
-            cells = [_cell(term, as_id=settings.get("content") == "id") for term in terms]
-            limit = max(int(settings.get("limit") or 0), 0) or None
+    entities = {id: entity_with(id) for id in ids}
+    meta: list[dict[str, Any]] = []
+    rows: dict[str, dict[str, list[dict[str, Any]]]] = {id: {} for id in ids}
+    times_asked: Counter[str] = Counter()
+    for asked in properties:
+        column, settings = column_for(asked["id"]), asked.get("settings") or {}
+        as_id = settings.get("content") == "id"
+        limit = max(int(settings.get("limit") or 0), 0) or None
+        # A row has its cells under the column's id, so a property that comes again needs another.
+        times_asked[column.id] += 1
+        key = column.id if times_asked[column.id] == 1 else f"{column.id}#{times_asked[column.id]}"
+        linked: list[str] = []
+        for id, entity in entities.items():
+            terms = column.terms(entity) if entity else []
+            linked += [term for term in terms if not is_literal(term)]
             # A qualifier's form is a text, and the same form in 380 is a term.
-            rows[id][column.id] = list({tuple(cell.items()): cell for cell in cells}.values())[:limit]
-    return {"meta": [{"id": column.id, "name": column.name} for column, _ in asked], "rows": rows}
+            cells = {tuple(cell.items()): cell for cell in (_cell(term, as_id=as_id) for term in terms)}
+            rows[id][key] = list(cells.values())[:limit]
+        meta.append({"id": key, "name": column.name})
+        if not as_id and (kind := _kind_in(column, linked)):
+            meta[-1]["type"] = type_of(kind)
+    return {"meta": meta, "rows": rows}
 
 
-def has_value(entity: str, id: str, wanted: list[str]) -> bool:
-    """Whether an entity has in a column one of these ids, or a text with all the words of one of them."""
-    cells = [_cell(term, as_id=False) for term in column_for(id).terms(entity)]
-    texts = [set(searchable(str(text)).split()) for cell in cells for text in cell.values()]
-    return any(words <= text for one in wanted if (words := set(searchable(one).split())) for text in texts)
+def entity_with(id: str) -> str | None:
+    """Return the entity that the service once gave this id, or its successor if it has been merged since."""
+    return next(filter(kind_of, identified(id, snapshot().catalogue)), None) if "/" in id else None
+
+
+def type_of(kind: str) -> dict[str, str]:
+    """Return a kind of entity as the protocol's type."""
+    return {"id": kind, "name": kind_name(kind, "en")}
+
+
+def _kind_in(column: Column, linked: list[str]) -> str:
+    """Return the commonest kind among a column's entities, or else the one that it usually has, or ""."""
+    kinds = Counter(kind for kind in map(kind_of, filter(is_ours, linked)) if kind in KINDS)
+    return max(kinds, key=kinds.__getitem__, default=column.leads_to)
 
 
 def _cell(term: str, *, as_id: bool) -> dict[str, Any]:
@@ -160,8 +195,8 @@ def _variants() -> tuple[str, ...]:
     return tuple(kind.variant for kind in model.KINDS.values() if kind.variant)
 
 
-def _values(props: tuple[str, ...], entity: str) -> list[str]:
-    """The values of these properties and of narrower ones, on the entity and on its record's other nodes."""
+def values_of(props: tuple[str, ...], entity: str) -> list[str]:
+    """Return the values of these properties and of narrower ones, on the entity and on its record's other nodes."""
     found = []
     for wanted in props:
         for prop, values in _statements(entity, is_name=wanted == LABEL):

@@ -2,32 +2,32 @@
 
 import json
 import re
-from contextlib import suppress
-from dataclasses import replace
-from difflib import SequenceMatcher
 from typing import Any
 
-from flask import Blueprint, Response, abort, jsonify, render_template, request, url_for
+from flask import Blueprint, Response, abort, jsonify, redirect, render_template, request, url_for
+from werkzeug.wrappers import Response as AnyResponse
 
-from marc2rdf.catalogue.search import KINDS, Hit, entities_with_id, find
-from marc2rdf.catalogue.search_index import searchable
-from marc2rdf.mapping import model
+from marc2rdf.catalogue.search import KINDS, find
 from marc2rdf.mapping.iris import id_of
-from marc2rdf.rdf.terms import DEPRECATED, LABEL, RDA, text_of
-from marc2rdf.web import entity_page, extension
-from marc2rdf.web.context import site, snapshot
-from marc2rdf.web.nodes import first_text, kind_of, said
-from marc2rdf.web.words import kind_name
+from marc2rdf.rdf.terms import LABEL, RDA, text_of
+from marc2rdf.web import entity_page, extension, matching
+from marc2rdf.web.clues import clue_of
+from marc2rdf.web.context import href, site, snapshot
+from marc2rdf.web.nodes import first_text, forget, kind_of
 
 routes = Blueprint("reconciliation", __name__, url_prefix="/reconcile")
 
 _MOST_QUERIES = 100
-_TITLE_OR_ID = re.compile(r"[1-9]\d{0,3}")
-"""A short number, such as 1984, is more likely a title than a record's 001."""
 _MOST_IDS = 1000
-_FILTERS = ("year", "form", "place")
+_MOST_VALUES = 30
+"""Of a query's properties, and of the values of each."""
+_LONGEST_TEXT = 500
 _BAD_INPUT = (ValueError, TypeError, AttributeError, KeyError, RecursionError, OverflowError)
-_TYPES = [{"id": kind, "name": kind_name(kind, "en")} for kind in KINDS]
+_TYPES = [extension.type_of(kind) for kind in KINDS]
+
+
+class _TooMuchError(Exception):
+    """A query has more properties or values than are compared."""
 
 
 def _reply(document: object, status: int = 200) -> Response:
@@ -52,6 +52,9 @@ def service() -> Response:
         if len(batch) > _MOST_QUERIES:
             return _reply({"code": 413, "message": f"A batch may hold {_MOST_QUERIES} queries."}, 413)
         return _reply({name: {"result": _candidates(one)} for name, one in batch.items()})
+    except _TooMuchError:
+        message = f"A query may have {_MOST_VALUES} types, {_MOST_VALUES} properties, and as many values in each."
+        return _reply({"code": 413, "message": message}, 413)
     except _BAD_INPUT:
         return _reply(
             {"code": 400, "message": 'queries must be a JSON object such as {"q0": {"query": "Hamlet"}}.'}, 400
@@ -93,7 +96,7 @@ def _manifest() -> dict[str, Any]:
         "schemaSpace": RDA,
         "defaultTypes": _TYPES,
         "batchSize": _MOST_QUERIES,
-        "view": {"url": request.url_root + "{{id}}"},
+        "view": {"url": here + "/view?id={{id}}"},
         "preview": {"url": here + "/preview?id={{id}}", "width": 420, "height": 160},
         "suggest": {
             kind: {"service_url": here, "service_path": f"/suggest/{kind}"} for kind in ("entity", "type", "property")
@@ -107,113 +110,49 @@ def _manifest() -> dict[str, Any]:
 
 def _listed(value: Any) -> list[Any]:
     """The protocol allows one value wherever it allows a list."""
-    if isinstance(value, list):
-        return value
-    return [value] if value else []
+    if not isinstance(value, list):
+        return [] if value in (None, "") else [value]
+    if len(value) > _MOST_VALUES:
+        raise _TooMuchError
+    return value
 
 
-def _with_ids(hits: list[Hit]) -> list[Hit]:
-    """An entity that is only a heading is no authority to match with."""
-    base = snapshot().setup.base
-    return [hit for hit in hits if id_of(f"<{hit.iri}>", base)]
+def _text_of_value(value: Any) -> str:
+    """A cell that is itself matched comes with an id, which says nothing if it is another service's."""
+    if not isinstance(value, dict):
+        return str(value)[:_LONGEST_TEXT]
+    id = str(value.get("id", ""))
+    if extension.entity_with(id):
+        return id
+    return str(value.get("name") or id)[:_LONGEST_TEXT]
 
 
 def _candidates(query: dict[str, Any]) -> list[dict[str, Any]]:
-    catalogue = snapshot().catalogue
-    text = query.get("query", "").strip()[:500]
+    forget()  # A batch of common names would else fill the memory.
+    text = (query.get("query") or "").strip()[:_LONGEST_TEXT]
     types = _listed(query.get("type"))
     kinds = [kind for kind in types if kind in KINDS]
     if types and not kinds:
         return []
-    filters = _filters(query)
-    by_id = _by_id(text, kinds)
-    doubtful = set()
-    if _TITLE_OR_ID.fullmatch(text):
-        doubtful, by_id = {hit.iri for hit in by_id if hit.label != text}, []
-    hits = _with_ids(by_id or find(catalogue, text, kinds=kinds, **filters))
-    if not by_id:
-        doubtful |= _contradicted(hits, query)
-    # These are offered, but never as the match.
-    doubtful |= {hit.iri for hit in hits if DEPRECATED in said(f"<{hit.iri}>")}
-    hits = [replace(hit, is_exact=False) if hit.iri in doubtful else hit for hit in hits]
-    wanted = searchable(text)
-    has_one_exact = sum(hit.is_exact for hit in hits) == 1
-    is_certain = has_one_exact and (bool(by_id) or not _is_ambiguous(wanted, hits))
-    if not by_id and any(hit.is_exact and model.IS_UNDIFFERENTIATED in said(f"<{hit.iri}>") for hit in hits):
-        is_certain = False  # The record stands for several people.
-    if not hits and any(filters.values()):
-        # What fits the name but not the other columns is offered, though never as a match.
-        hits = _with_ids(find(catalogue, text, kinds=kinds))
+    clues = []
+    for given in _listed(query.get("properties")):
+        values = [_text_of_value(value) for value in _listed(given["v"]) if value is not None]
+        if clue := clue_of(given["pid"], values):
+            clues.append(clue)
     limit = max(0, min(int(query.get("limit", 10)), 100))
-    found = [
-        _entity(hit)
-        | {"score": _score(hit, wanted, is_certain), "match": hit.is_exact and is_certain, "type": [_type(hit)]}
-        for hit in hits[:limit]
-    ]
-    return sorted(found, key=lambda one: -one["score"])
-
-
-def _filters(query: dict[str, Any]) -> dict[str, Any]:
-    """Return the query's properties as arguments for `find`."""
-    given = {
-        one["pid"]: value.get("name", "") if isinstance(value, dict) else str(value)
-        for one in query.get("properties", [])
-        for value in _listed(one["v"])[:1]
-    }
-    year = re.search(r"\d{3,4}", given.get("year", ""))
-    return {"form": given.get("form"), "place": given.get("place"), "year": int(year.group()) if year else None}
-
-
-def _contradicted(hits: list[Hit], query: dict[str, Any]) -> set[str]:
-    """Return the whole names that do not have the query's other properties, such as its director."""
-    exact = [hit.iri for hit in hits if hit.is_exact]
-    found = set()
-    for one in query.get("properties", []):
-        wanted = [value.get("id", "") if isinstance(value, dict) else str(value) for value in _listed(one["v"])]
-        if wanted and one["pid"] not in _FILTERS:
-            with suppress(extension.UnknownColumnError):  # OpenRefine lets a user type anything as a property.
-                found |= {iri for iri in exact if not extension.has_value(f"<{iri}>", one["pid"], wanted)}
-    return found
-
-
-def _by_id(text: str, kinds: list[str]) -> list[Hit]:
-    """Return the entities with this id.
-
-    `find` knows ids too, but only those of one word, only without filters, and among its other hits.
-    Here an id settles the matter, whatever the other columns say.
-    """
     return [
-        Hit(text_of(iri), first_text(iri, LABEL), kind_of(iri), has_record=True, is_exact=True)
-        for iri in entities_with_id(text, snapshot().catalogue)
-        if said(iri) and kind_of(iri) in (kinds or KINDS)
+        _entity(one.iri) | {"score": one.score, "match": one.is_match, "type": _types_of(one.iri)}
+        for one in matching.candidates(text, kinds, clues)[:limit]
     ]
 
 
-def _is_ambiguous(wanted: str, hits: list[Hit]) -> bool:
-    """Whether a bare name also begins a longer one, as "Novák, Jan" does "Novák, Jan Evangelista"."""
-    best = hits[0]
-    if best.kind != "person" or searchable(best.label) == wanted:
-        return False
-    return sum(searchable(hit.label).startswith(f"{wanted} ") for hit in hits) > 1
+def _types_of(iri: str) -> list[dict[str, str]]:
+    return [extension.type_of(kind_of(iri))]
 
 
-def _score(hit: Hit, wanted: str, is_certain: bool) -> float:
-    """Return 100 for a match, 90 to 95 for another whole name, and 20 to 80 for the rest."""
-    if hit.is_exact and is_certain:
-        return 100
-    likeness = SequenceMatcher(None, sorted(wanted.split()), sorted(searchable(hit.label).split())).ratio()
-    if hit.is_exact:
-        return round(90 + 5 * likeness, 1)
-    return round(20 + 60 * likeness, 1)
-
-
-def _type(hit: Hit) -> dict[str, str]:
-    return {"id": hit.kind, "name": kind_name(hit.kind, "en")}
-
-
-def _entity(hit: Hit) -> dict[str, Any]:
-    entity = {"id": hit.iri.removeprefix(snapshot().setup.base), "name": hit.label}
-    if summary := entity_page.summary_of(f"<{hit.iri}>"):
+def _entity(iri: str) -> dict[str, Any]:
+    entity = {"id": text_of(iri).removeprefix(snapshot().setup.base), "name": first_text(iri, LABEL)}
+    if summary := entity_page.summary_of(iri):
         entity["description"] = summary
     return entity
 
@@ -223,18 +162,32 @@ def suggest(what: str) -> Response:
     """Complete what is being typed into one of OpenRefine's boxes."""
     prefix, start = request.args.get("prefix", "")[:200], max(request.args.get("cursor", 0, type=int), 0)
     if what == "entity":
-        kinds = [kind for kind in request.args.getlist("type") if kind in KINDS]
-        hits = _with_ids(find(snapshot().catalogue, prefix, kinds=kinds))[start : start + 10]
-        return _reply({"result": [_entity(hit) | {"notable": [_type(hit)]} for hit in hits]})
+        iris = _suggested(prefix, [kind for kind in request.args.getlist("type") if kind in KINDS])
+        return _reply({"result": [_entity(iri) | {"notable": _types_of(iri)} for iri in iris[start : start + 10]]})
     if what == "property":
         return _reply({"result": list(extension.offered(prefix))[start : start + _MOST_QUERIES]})
     return _reply({"result": [one for one in _TYPES if prefix.lower() in f"{one['id']} {one['name']}".lower()][start:]})
 
 
+def _suggested(prefix: str, kinds: list[str]) -> list[str]:
+    """OpenRefine's box begins with the cell's text, so where a search finds nothing, a slip is allowed for."""
+    found = [f"<{hit.iri}>" for hit in find(snapshot().catalogue, prefix, kinds=kinds)]
+    with_ids = [iri for iri in found if id_of(iri, snapshot().setup.base)]
+    return with_ids or [one.iri for one in matching.candidates(prefix.strip(), kinds, [])]
+
+
+def _entity_asked_for() -> str:
+    return extension.entity_with(request.args.get("id", "")) or abort(404)
+
+
+@routes.get("/view")
+def view() -> AnyResponse:
+    """Lead to an entity's page. Some clients encode the id that they put in an address, and some do not."""
+    return redirect(href(text_of(_entity_asked_for())) or abort(404), 303)
+
+
 @routes.get("/preview")
 def preview() -> str:
     """Give the small page that OpenRefine shows when the pointer rests on a candidate."""
-    iri = f"<{snapshot().setup.base}{request.args.get('id', '')}>"
-    if "#" in iri or not said(iri):
-        abort(404)
+    iri = _entity_asked_for()
     return render_template("preview.html", entity=entity_page.page_of(iri), iri=text_of(iri))
