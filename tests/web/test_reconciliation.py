@@ -26,6 +26,7 @@ def reconcile(site, query):
     [
         ({"query": "Morávek, Vladimír"}, [("jo20000080458", True)]),
         ({"query": "Vladimir Moravek"}, [("jo20000080458", False)]),
+        ({"query": "Morávek, V."}, [("jo20000080458", False)]),
         ({"query": "Novák, Jan"}, [("jan2", False), ("jan1", False)]),
         ({"query": "Novák, Jan", "limit": 1}, [("jan2", False)]),
         ({"query": "Novák, Jan, 1953-"}, [("jan2", True)]),
@@ -173,6 +174,7 @@ def namesakes(tmp_path_factory):
         record("initial", "100 1_ $aSykora, J."),
         record("meeting", "111 2_ $aSjezd mlynářů$d(1936 :$cBrno, Česko)"),
         record("tolstoj", "100 1_ $aТолстой, Лев"),
+        record("see", "150 __ $amlynářství", "008 991231n|_cannbbbn__________|a_ana______"),
         record("lone", "100 1_ $aHora, Josef,$d1891-1945"),
         record("book", "245 10 $aMlýny", "100 1_ $aHora, Josef,$d1950-"),
         *[record(f"s{n}", f"100 1_ $aSvoboda, Petr,$d{1300 + n}-") for n in range(520)],
@@ -208,6 +210,7 @@ KAREL = {"id": "auth/cz-prnk/karel", "name": "Kachyňa, Karel, 1924-2004"}
         (row("Pokorný, Jan"), "pokorny"),
         (row("Sjezd mlynářů"), "meeting"),
         (row("Hora, Josef"), "lone"),
+        (row("mlynářství"), "see"),
         (row("Kachyna, Karl"), "karel"),
         (row("Kahcyna, Karel"), "karel"),
         (row("Xachyna"), "karel"),

@@ -15,6 +15,7 @@ _MOST_MENDED = 3
 """So many words of a long title are enough to find it."""
 _LONGEST_MENDED = 30
 _MOST_IN_A_NAME = 6
+_MOST_TO_LEAVE_OUT = 12
 
 
 def with_whole_name(catalogue: Catalogue, words: list[str], filters: list[list[str]]) -> list[Indexed]:
@@ -46,7 +47,7 @@ def with_slips(catalogue: Catalogue, words: list[str], filters: list[list[str]])
 def with_fewer_words(catalogue: Catalogue, words: list[str], filters: list[list[str]]) -> list[Indexed]:
     """Return the entities that lack one of the words, such as a second forename, or have only its initial."""
     found: list[Indexed] = []
-    if not 1 < len(words) <= _MOST_IN_A_NAME:
+    if not 1 < len(words) <= _MOST_TO_LEAVE_OUT:
         return found
     for place, word in enumerate(words):
         others = words[:place] + words[place + 1 :]

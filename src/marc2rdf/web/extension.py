@@ -163,7 +163,11 @@ def extended(ids: list[str], properties: list[dict[str, Any]]) -> dict[str, Any]
 
 def entity_with(id: str) -> str | None:
     """Return the entity that the service once gave this id, or its successor if it has been merged since."""
-    return next(filter(kind_of, identified(id, snapshot().catalogue)), None) if "/" in id else None
+    if "/" not in id:
+        return None
+    base = snapshot().setup.base
+    # With the setting "Id", a column also gives entities that are only headings.
+    return next(filter(kind_of, [*identified(id, snapshot().catalogue), f"<{base}{id.removeprefix(base)}>"]), None)
 
 
 def type_of(kind: str) -> dict[str, str]:

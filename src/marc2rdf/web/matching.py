@@ -5,7 +5,7 @@ and `clues.py` their statements with its other columns.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from rapidfuzz import fuzz
@@ -16,6 +16,7 @@ from marc2rdf.catalogue.search_index import Indexed, kind_facet, searchable
 from marc2rdf.mapping import model
 from marc2rdf.mapping.dates import life_years
 from marc2rdf.mapping.iris import id_of
+from marc2rdf.marc.text import key_of
 from marc2rdf.rdf.terms import DEPRECATED
 from marc2rdf.web.clues import Clue, Verdict, clue_of, is_surely_an_id, with_id
 from marc2rdf.web.context import snapshot
@@ -24,7 +25,7 @@ from marc2rdf.web.nodes import kind_of, said
 
 _MOST_WORDS = 30
 _MOST_NAMESAKES = 500
-"""So many entities that may bear the name are read. If there are more, no person is matched by name alone."""
+"""So many entities that may bear the name are read. If there are more, none is matched by its name alone."""
 _MOST_OTHERS = 25
 _LEAST_SCORE = 45
 """Of an entity that lacks some of the row's words."""
@@ -120,7 +121,10 @@ class _Row:
         self._readings = _readings(text, clues)
         self._words, self._clues = self._readings[-1].words, self._readings[-1].clues
         self._of_kinds = [[kind_facet(kind) for kind in kinds]] if kinds else []
-        self._has_all_namesakes = True
+        self._unread_kinds: Collection[str] = ()
+        """The kinds of which some entities that bear the name may not have been read."""
+        self._has_read_by_clues = False
+        """Whether, of those, all that have the clues' years, form and place have been read."""
 
     def allows(self, kind: str) -> bool:
         """Whether an entity of this kind may be offered."""
@@ -151,9 +155,14 @@ class _Row:
             found += near_names.with_whole_name(self._catalogue, reading.words, self._of_kinds)
         with_words = near_names.with_words(self._catalogue, self._words, self._of_kinds)
         namesakes = list(dict.fromkeys(found + [entity for entity in with_words if self._may_bear_name(entity)]))
-        self._has_all_namesakes = len(with_words) < RANKED_AT_MOST and len(namesakes) <= _MOST_NAMESAKES
-        if not self._has_all_namesakes and (facets := self._facets_of_clues()):
-            self._judge(near_names.with_words(self._catalogue, self._words, self._of_kinds + facets)[:_MOST_NAMESAKES])
+        if len(namesakes) > _MOST_NAMESAKES:
+            self._unread_kinds = model.KINDS
+        elif len(with_words) == RANKED_AT_MOST:
+            self._unread_kinds = ["person"]  # Only a person is also meant by a part of the name.
+        if self._unread_kinds and (facets := self._facets_of_clues()):
+            narrowed = near_names.with_words(self._catalogue, self._words, self._of_kinds + facets)
+            self._has_read_by_clues = len(narrowed) <= _MOST_NAMESAKES
+            self._judge(narrowed[:_MOST_NAMESAKES])
         self._judge(namesakes[:_MOST_NAMESAKES])
         self._judge(self._most_alike(with_words))
 
@@ -162,8 +171,9 @@ class _Row:
         return entity.kind == "person" or f"| {' '.join(self._words)} " in f"| {entity.variants} "
 
     def _look_up_near_names(self) -> None:
-        hits = find(self._catalogue, self._text, kinds=self._kinds)[:_MOST_OTHERS]
-        self._judge(self._indexed(f"<{hit.iri}>" for hit in hits))
+        if not any(one.may_be_meant for one in self.judged.values()):
+            hits = find(self._catalogue, self._text, kinds=self._kinds)[:_MOST_OTHERS]
+            self._judge(self._indexed(f"<{hit.iri}>" for hit in hits))
         near = near_names.with_slips(self._catalogue, self._words, self._of_kinds)
         near += near_names.with_fewer_words(self._catalogue, self._words, self._of_kinds)
         self._judge(self._most_alike(near), least_score=_LEAST_SCORE)
@@ -228,13 +238,14 @@ class _Row:
         best = self._only_one_possible()
         if not best or not best.agrees_in_all:
             return None
-        if model.IS_UNDIFFERENTIATED in said(best.entity.iri):
-            return None  # The record stands for several people.
-        if best.best_verdict >= Verdict.CONFIRMS:
-            return best.entity.iri if best.closeness.grade >= Grade.LIKELY else None
-        if best.entity.kind == "person" and not self._has_all_namesakes:
+        owners = self._catalogue.names.records_with_heading(key_of(best.entity.label))
+        if any(owner.iri == best.entity.iri and not owner.is_linkable for owner in owners):
+            return None  # The record stands for several people, or is only a reference.
+        is_confirmed = best.best_verdict >= Verdict.CONFIRMS
+        if best.entity.kind in self._unread_kinds and not (is_confirmed and self._has_read_by_clues):
             return None
-        return best.entity.iri if best.closeness.grade == Grade.SAME else None
+        needed = Grade.LIKELY if is_confirmed else Grade.SAME
+        return best.entity.iri if best.closeness.grade >= needed else None
 
     def _only_one_possible(self) -> _Judged | None:
         possible = [one for one in self.judged.values() if one.may_be_meant]

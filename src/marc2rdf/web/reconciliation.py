@@ -177,7 +177,10 @@ def _suggested(prefix: str, kinds: list[str]) -> list[str]:
 
 
 def _entity_asked_for() -> str:
-    return extension.entity_with(request.args.get("id", "")) or abort(404)
+    iri = extension.entity_with(request.args.get("id", ""))
+    if not iri or "#" in iri:
+        abort(404)
+    return iri
 
 
 @routes.get("/view")
