@@ -51,9 +51,13 @@ def test_the_index_follows_loads(store):
 
 def test_an_id_finds_the_record_that_stands_for_it_now(tmp_path):
     people = [record(id, f"100 1_ $aNovák, {id}") for id in ("x1", "x2")]
-    people.append(record("x3", "100 1_ $aNovák, Jan", "024 7_ $aQ42$2wikidata"))
+    people.append(
+        record("x3", "100 1_ $aNovák, Jan", "024 7_ $aQ42$2wikidata", "010 __ $an  79021164", "035 __ $a(OCoLC)oca053")
+    )
     marc2rdf.load(store := tmp_path / "s", given(people))
     marc2rdf.merge(store, "x1", "x2")
     marc2rdf.merge(store, "x2", "x3")
     for text in ("x1", "x2", "https://example.org/auth/cz-prnk/x1", "Q42", "https://www.wikidata.org/wiki/Q42"):
         assert ids(store, text) == ["x3"], text
+    assert ids(store, "(OCoLC)oca053") == ["x3"]
+    assert ids(store, "n 79021164") == ids(store, "(DLC)n  79021164") == ["x3"]

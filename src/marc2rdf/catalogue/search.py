@@ -25,7 +25,7 @@ from marc2rdf.mapping.cited_ids import split_prefix
 from marc2rdf.mapping.iris import agency_slug, heading_iri, record_iri
 from marc2rdf.marc.text import key_of
 from marc2rdf.profiles.tables import Recognised
-from marc2rdf.rdf.terms import text_of
+from marc2rdf.rdf.terms import EXACT_MATCH, Triple, named, text_of
 
 RANKED_AT_MOST = 2000
 """Ranking costs time for each match, so of a very common word only so many matches are ranked."""
@@ -38,6 +38,7 @@ _BEFORE_ALL = (False, -1)
 _FEW = 25
 """With fewer hits than this, some of the words are also tried as the name of a title's director or author."""
 _LONGEST_NAME = 3
+_OTHER_NUMBER = named("m2r:otherControlNumber")
 _YEAR = re.compile(r"[1-9][0-9]{2,3}")
 _PATH = re.compile(r"/?(?P<space>auth|bib)/(?P<agency>[^/]+)/(?P<number>.+)")
 _NAMED_REGISTER = re.compile(r"\(?(?P<register>[a-z][\w-]*)(?: id)?[): ]+(?P<number>.+)", re.I)
@@ -220,15 +221,36 @@ def _with_any_agency(number: str, catalogue: Catalogue) -> list[str]:
 def identified(text: str, catalogue: Catalogue) -> list[str]:
     """Return the entities that any sort of id leads to today. That of a merged record leads to its successor.
 
-    The id may be a 001, an IRI or its end, a number in another system (010, 035), or an id such as Wikidata's.
+    The id may be a 001, an IRI or its end, a number in 035, or an id in a register such as Wikidata.
     """
     found = []
-    for iri in _readings_of_id(text.strip(), catalogue):
+    readings = _readings_of_id(text.strip(), catalogue)
+    for iri in readings:
         if entity := catalogue.redirects.entity_at(iri):
             found.append(entity)
-        else:
-            found += [owner.iri for owner in catalogue.names.records_with_heading(iri)]
+            continue
+        for owner in catalogue.names.records_with_heading(iri):
+            # The index also has ids that are not public, such as a book's 010, and a hit would give them away.
+            if _public_ids(owner.iri, catalogue).intersection(readings):
+                found.append(owner.iri)
     return list(dict.fromkeys(map(catalogue.triples.successor_of, found)))
+
+
+def _public_ids(entity: str, catalogue: Catalogue) -> set[str]:
+    """Return, as IRIs, the other ids that the graph states of an entity."""
+    ids = set()
+    for _, prop, value in map(Triple.of_line, catalogue.triples.own_lines(entity)):
+        if prop == EXACT_MATCH:
+            ids.add(value)
+        elif prop == _OTHER_NUMBER:
+            ids.update(_of_prefixed(text_of(value), catalogue))
+    return ids
+
+
+def _of_prefixed(text: str, catalogue: Catalogue) -> list[str]:
+    """Return the IRIs that a number such as `(OCoLC)12345` may stand for."""
+    agency, number = split_prefix(text)
+    return [record_iri(catalogue.setup.base, space, agency, number) for space in ("auth", "bib") if agency]
 
 
 def _readings_of_id(text: str, catalogue: Catalogue) -> list[str]:
@@ -241,12 +263,9 @@ def _readings_of_id(text: str, catalogue: Catalogue) -> list[str]:
         if catalogue.triples.has_entity(as_given):
             return [as_given]
         return [as_given, record_iri(base, path["space"], agency, number)]
-    agency, number = split_prefix(text)
-    iris = _with_any_agency(text, catalogue)
+    iris = _with_any_agency(text, catalogue) + _of_prefixed(text, catalogue)
     if iri := as_iri(text):
         iris.append(iri)
-    if agency:
-        iris += [record_iri(base, space, agency, number) for space in ("auth", "bib")]
     for register, id in outside_ids(text, catalogue):
         iris.append(f"<{register.iri.format(id)}>")
         iris += [record_iri(base, "auth", its_agency, id) for its_agency in register.agencies]
@@ -261,8 +280,9 @@ def outside_ids(text: str, catalogue: Catalogue) -> list[Recognised]:
     if SHORT_NUMBER.fullmatch(text):
         return []
     schemes = list(registers.schemes.values())
-    named = _NAMED_REGISTER.fullmatch(text)
-    if named and (scheme := registers.schemes.get(named["register"].lower())):
-        schemes, text = [scheme], named["number"]
+    if prefixed := _NAMED_REGISTER.fullmatch(text):
+        register = prefixed["register"].lower()
+        if meant := [scheme for scheme in schemes if register == scheme.name or register in scheme.agencies]:
+            schemes, text = meant, prefixed["number"]
     number = text.replace(" ", "")  # An ISNI and an LCCN are written with spaces.
     return [Recognised(scheme, number) for scheme in schemes if scheme.pattern.fullmatch(number)]

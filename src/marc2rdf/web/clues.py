@@ -33,7 +33,7 @@ _TELLING_KINDS = (*model.AGENTS, *model.TITLES)
 _MOST_NAMESAKES = 20
 
 
-class Verdict(IntEnum):
+class Agreement(IntEnum):
     """What a clue says of an entity. Higher is better."""
 
     CONTRADICTS = 0
@@ -53,25 +53,25 @@ class Clue:
     column: extension.Column
     values: list[str]
 
-    def verdict(self, entity: str) -> Verdict:
+    def agreement(self, entity: str) -> Agreement:
         """Return whether an entity has one of the values."""
         if entity in self.owners:
-            return Verdict.IDENTIFIES
+            return Agreement.IDENTIFIES
         terms = self.column.terms(entity)
         if self.column.id == "year":
             terms = extension.values_of(model.YEARS, entity)  # All that `search --year` finds by.
-        return max(map(self._compared, terms), default=Verdict.SILENT)
+        return max(map(self._compared, terms), default=Agreement.SILENT)
 
-    def _compared(self, term: str) -> Verdict:
+    def _compared(self, term: str) -> Agreement:
         text = text_of(term)
         if self.column.is_id:
-            return Verdict.AGREES if text in self.values else Verdict.CONTRADICTS
+            return Agreement.AGREES if text in self.values else Agreement.CONTRADICTS
         if self.column.id in _YEAR_COLUMNS:
-            return Verdict.CONFIRMS if _year_in(text) in self.values else Verdict.CONTRADICTS
+            return Agreement.CONFIRMS if _year_in(text) in self.values else Agreement.CONTRADICTS
         if not self._names(term):
-            return Verdict.CONTRADICTS
+            return Agreement.CONTRADICTS
         is_telling = is_edtf(text) if is_literal(term) else kind_of(term) in _TELLING_KINDS
-        return Verdict.CONFIRMS if is_telling else Verdict.AGREES
+        return Agreement.CONFIRMS if is_telling else Agreement.AGREES
 
     def _names(self, term: str) -> bool:
         """Whether a value is a term's id, or has only words and initials of one of its names."""

@@ -18,7 +18,7 @@ from marc2rdf.mapping.dates import life_years
 from marc2rdf.mapping.iris import id_of
 from marc2rdf.marc.text import key_of
 from marc2rdf.rdf.terms import DEPRECATED
-from marc2rdf.web.clues import Clue, Verdict, clue_of, is_surely_an_id, with_id
+from marc2rdf.web.clues import Agreement, Clue, clue_of, is_surely_an_id, with_id
 from marc2rdf.web.context import snapshot
 from marc2rdf.web.name_fit import Closeness, Grade, closeness, names_of
 from marc2rdf.web.nodes import kind_of, said
@@ -32,7 +32,7 @@ _LEAST_SCORE = 45
 _SCORE_OF_A_DOUBTFUL_ID = 90
 _ENDS_IN_YEARS = re.compile(r"(?P<name>.+?)[\s,(\[]+(?P<years>\d{3,4} ?[-–] ?(?:\d{3,4})?|[-–]?\d{4})[\s.)\]]*")
 # A clue that agrees closes so much of a score's gap to 99.
-_LIFT = {Verdict.AGREES: 0.3, Verdict.CONFIRMS: 0.8, Verdict.IDENTIFIES: 1.0}
+_LIFT = {Agreement.AGREES: 0.3, Agreement.CONFIRMS: 0.8, Agreement.IDENTIFIES: 1.0}
 
 
 class Candidate(NamedTuple):
@@ -60,19 +60,19 @@ class _Judged(NamedTuple):
 
     entity: Indexed
     closeness: Closeness
-    verdicts: list[Verdict]
+    agreements: list[Agreement]
 
     @property
     def is_contradicted(self) -> bool:
-        return Verdict.CONTRADICTS in self.verdicts
+        return Agreement.CONTRADICTS in self.agreements
 
     @property
-    def best_verdict(self) -> Verdict:
-        return max(self.verdicts, default=Verdict.SILENT)
+    def best_agreement(self) -> Agreement:
+        return max(self.agreements, default=Agreement.SILENT)
 
     @property
     def agrees_in_all(self) -> bool:
-        return all(verdict >= Verdict.AGREES for verdict in self.verdicts)
+        return all(agreement >= Agreement.AGREES for agreement in self.agreements)
 
     @property
     def may_be_meant(self) -> bool:
@@ -84,7 +84,7 @@ class _Judged(NamedTuple):
         score = self.closeness.score
         if self.is_contradicted:
             return score * 0.7
-        return score + (99 - score) * _LIFT.get(self.best_verdict, 0)
+        return score + (99 - score) * _LIFT.get(self.best_agreement, 0)
 
 
 def candidates(text: str, kinds: list[str], clues: list[Clue]) -> list[Candidate]:
@@ -147,7 +147,7 @@ class _Row:
         if not found and (facets := self._facets_of_clues()):
             found = self._catalogue.words.matching(facets=self._of_kinds + facets, limit=_MOST_NAMESAKES)
         self._judge(found[:_MOST_NAMESAKES])
-        self.judged = {iri: one for iri, one in self.judged.items() if one.best_verdict >= Verdict.AGREES}
+        self.judged = {iri: one for iri, one in self.judged.items() if one.best_agreement >= Agreement.AGREES}
 
     def _look_up_namesakes(self) -> None:
         found = []
@@ -213,10 +213,10 @@ class _Row:
         names = names_of(entity.iri)
         fits = [(closeness(reading.name, names), reading) for reading in self._readings]
         closest, reading = max(fits, key=lambda pair: pair[0])
-        verdicts = [clue.verdict(entity.iri) for clue in reading.clues]
+        agreements = [clue.agreement(entity.iri) for clue in reading.clues]
         if closest.grade == Grade.SAME and reading is not self._readings[-1]:
-            verdicts.append(Verdict.CONFIRMS)  # The row's years are in its name.
-        return _Judged(entity, closest, verdicts)
+            agreements.append(Agreement.CONFIRMS)  # The row's years are in its name.
+        return _Judged(entity, closest, agreements)
 
     def offers(self) -> list[Candidate]:
         """Return the entities that have an id. If one fits in name and clues, the contradicted are left out."""
@@ -229,7 +229,7 @@ class _Row:
     def certain(self) -> str | None:
         """Return the entity that the row surely means, if there is one."""
         identified = [
-            one for iri, one in self.judged.items() if one.best_verdict == Verdict.IDENTIFIES and _has_id(iri)
+            one for iri, one in self.judged.items() if one.best_agreement == Agreement.IDENTIFIES and _has_id(iri)
         ]
         if len(identified) == 1 and not identified[0].is_contradicted:
             # An id beside quite another name is more likely in the wrong row.
@@ -241,7 +241,7 @@ class _Row:
         owners = self._catalogue.names.records_with_heading(key_of(best.entity.label))
         if any(owner.iri == best.entity.iri and not owner.is_linkable for owner in owners):
             return None  # The record stands for several people, or is only a reference.
-        is_confirmed = best.best_verdict >= Verdict.CONFIRMS
+        is_confirmed = best.best_agreement >= Agreement.CONFIRMS
         if best.entity.kind in self._unread_kinds and not (is_confirmed and self._has_read_by_clues):
             return None
         needed = Grade.LIKELY if is_confirmed else Grade.SAME
@@ -250,7 +250,7 @@ class _Row:
     def _only_one_possible(self) -> _Judged | None:
         possible = [one for one in self.judged.values() if one.may_be_meant]
         # A clue that confirms one entity rules out the namesakes of which it says nothing.
-        possible = [one for one in possible if one.best_verdict >= Verdict.CONFIRMS] or possible
+        possible = [one for one in possible if one.best_agreement >= Agreement.CONFIRMS] or possible
         with_ids = [one for one in possible if _has_id(one.entity.iri)]
         if len(with_ids) != 1 or any(_is_another(one.entity, with_ids[0].entity) for one in possible):
             return None

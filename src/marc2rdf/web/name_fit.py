@@ -48,7 +48,7 @@ _SCORES = {
 }
 
 
-class Name(NamedTuple):
+class NameForm(NamedTuple):
     """One of the ways in which an entity is called."""
 
     text: str
@@ -67,7 +67,7 @@ class Closeness(NamedTuple):
     """From 0 to 95."""
 
 
-def names_of(entity: str) -> list[Name]:
+def names_of(entity: str) -> list[NameForm]:
     """Return an entity's heading and variants, each whole and without its dates, qualifiers and creator."""
     about, kind = said(entity), kind_of(entity)
     preferred = first_text(entity, model.KINDS[kind].name, model.TITLE_PROPER)
@@ -83,15 +83,15 @@ def names_of(entity: str) -> list[Name]:
     return names
 
 
-def _whole_and_bare(whole: str, bare: str, kind: str, *, is_variant: bool) -> Iterator[Name]:
+def _whole_and_bare(whole: str, bare: str, kind: str, *, is_variant: bool) -> Iterator[NameForm]:
     is_person = kind == "person"
     if not bare or searchable(bare) == searchable(whole):
         is_vague = is_person and is_variant and _INITIAL.search(searchable(whole))
-        yield Name(whole, Grade.LIKELY if is_vague else Grade.SAME, is_variant, is_person)
+        yield NameForm(whole, Grade.LIKELY if is_vague else Grade.SAME, is_variant, is_person)
         return
-    yield Name(whole, Grade.SAME, is_variant, is_personal=False)
+    yield NameForm(whole, Grade.SAME, is_variant, is_personal=False)
     is_enough = _is_enough(bare, whole, kind) and (kind in model.TITLES or not is_variant)
-    yield Name(bare, Grade.SAME if is_enough else Grade.LIKELY, is_variant, is_person)
+    yield NameForm(bare, Grade.SAME if is_enough else Grade.LIKELY, is_variant, is_person)
 
 
 def _is_enough(bare: str, whole: str, kind: str) -> bool:
@@ -105,13 +105,13 @@ def _is_enough(bare: str, whole: str, kind: str) -> bool:
     return kind == "manifestation" or bool(_ONLY_A_QUALIFIER.fullmatch(rest))
 
 
-def closeness(text: str, names: list[Name]) -> Closeness:
+def closeness(text: str, names: list[NameForm]) -> Closeness:
     """Return the best grade and the best score that a text has for any of an entity's names."""
     each = [_compared(text, name) for name in names]
     return Closeness(max(one.grade for one in each), max(one.score for one in each))
 
 
-def _compared(text: str, name: Name) -> Closeness:
+def _compared(text: str, name: NameForm) -> Closeness:
     spelled, likeness = name.text, _likeness(text, name.text)
     if name.is_personal and "," in name.text and "," not in text:
         surname, _, forenames = name.text.partition(",")
@@ -125,7 +125,7 @@ def _compared(text: str, name: Name) -> Closeness:
     return Closeness(grade, lowest + (highest - lowest) * max(likeness, 0) / 100)
 
 
-def _grade(text: str, spelled: str, name: Name) -> Grade:
+def _grade(text: str, spelled: str, name: NameForm) -> Grade:
     if _is_same(text, spelled):
         # "David Martin" is "Martin, David" as well as "David, Martin", and the store may have only the wrong one.
         if name.is_personal and _parts(text) != _parts(name.text):
