@@ -1,4 +1,5 @@
 import json
+import re
 from urllib.parse import urljoin
 
 import lxml.html
@@ -295,3 +296,15 @@ def test_an_empty_result_names_the_filters_and_leads_round_the_one_that_caused_i
 
 def test_a_005_that_only_says_long_ago_is_not_shown_as_a_date(site):
     assert "Last changed" not in page(site + FLUTE).text_content()
+
+
+def test_a_works_page_lists_its_editions(site):
+    page = requests.get(f"{site}/auth/cz-prnk/ex020", timeout=30).text
+    rows = re.findall(r"<tr>(.*?)</tr>", page.partition('id="editions"')[2].partition("</table>")[0], re.S)
+    cells = [
+        [re.sub(r"<.*?>", "", cell).strip() for cell in re.findall(r"<td>(.*?)</td>", row, re.S)] for row in rows[1:]
+    ]
+    assert [(row[0], row[2], row[3]) for row in cells] == [
+        ("Czech", "2021", "Rozbitý džbán"),
+        ("German", "2020", "Der zerbrochne Krug"),
+    ]

@@ -82,6 +82,8 @@ class LinkWatch:
         for entity, before in self._before.items():
             now = self._catalogue.links.made_by(entity)
             for reference, old in before.items():
+                if Reference.unpack(reference).is_implied:
+                    continue  # No field says that, so see `partings`.
                 if reference in now:
                     if now[reference] != old and not self._may_move(entity, reference, old):
                         yield self._cut(entity, reference, old)
@@ -89,9 +91,22 @@ class LinkWatch:
                     yield from self._lost(entity, reference, old, now)
         yield from self._to_removed_records()
 
+    def partings(self) -> Iterator[Problem]:
+        """Warn of each edition whose title no longer finds its work's record, through no edit of its own."""
+        base, changes = self._catalogue.setup.base, self._changes
+        for entity, before in self._before.items():
+            if changes.undoes or (entity in changes.records and changes.records[entity].cause == entity):
+                continue
+            for reference, old in before.items():
+                if self._has_id(old) and Reference.unpack(reference).is_implied:
+                    now = self._catalogue.links.made_by(entity).values()
+                    if old not in now and changes.successors.get(old) not in now:
+                        message = f"its title no longer finds {name_of(old, base)}; if that is its work, give it a 240"
+                        yield Problem("edition has left its work", message, record=name_of(entity, base))
+
     def keep(self) -> list[Problem]:
         """Note the links that have moved, for an undo, and let old addresses redirect. Returns the warnings."""
-        catalogue, warnings = self._catalogue, []
+        catalogue, warnings = self._catalogue, list(self.partings())
         for entity, before in self._before.items():
             now = catalogue.links.made_by(entity)
             for reference, old in before.items():
@@ -199,6 +214,7 @@ def after_load(
     for cut in watch.cuts():
         if cut.entity in catalogue.records and cut.entity not in loaded:
             yield cut.warning(base)
+    yield from watch.partings()
     for reference, old, _ in moved:
         if old and not catalogue.triples.has_entity(old) and (new := catalogue.targets.resolve(reference).iri):
             catalogue.redirects.add(old, new)

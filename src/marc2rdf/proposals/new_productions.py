@@ -17,7 +17,6 @@ from marc2rdf.mapping.iris import fragment, id_of, new_node
 from marc2rdf.marc import compact
 from marc2rdf.marc.leader import as_incomplete
 from marc2rdf.marc.record import Field, insert_in_tag_order
-from marc2rdf.marc.text import unaccented
 from marc2rdf.profiles.review_evidence import StagedForm
 from marc2rdf.quality.reviews import CHOREOGRAPHER, DIRECTOR, FORM, PRODUCER, SOURCE_WORK, SUBJECT, Scene
 from marc2rdf.quality.stagings import Staging
@@ -113,24 +112,19 @@ class Drafting:
         in_articles = [title for title in [*variants, original] if any(review.names(title) for review in reviews)]
         if certain := [title for title in [*marked, *cited, *in_articles] if title]:
             return certain[0]
-        language = scene.conventions.new_record["language"]
-        creators = [one for creator in scene.creators_of(play) for one in scene.values(creator, _SPOKEN)]
-        native = [one for one in variants if not self._is_foreign(one) and unaccented(one) != unaccented(original)]
-        if any(one.endswith(f"/{language}>") for one in creators) or not (native or self._is_foreign(original)):
+        spoken = [one for creator in scene.creators_of(play) for one in scene.values(creator, _SPOKEN)]
+        is_foreign = self._is_foreign(original)
+        if any(one.endswith(f"/{scene.conventions.new_record['language']}>") for one in spoken):
+            return original
+        native = [one for one in variants if not self._is_foreign(one)]
+        if not is_foreign and (evidence.own_letters.search(original) or not native):
             return original
         self._guess("title_guessed")
-        # Of equals the first is taken, and so the heading yields only to a variant that looks no less native.
-        return max(
-            [*native, original], key=lambda title: not self._is_foreign(title) and self._is_native(title, original)
-        )
+        return max(native, key=lambda title: bool(evidence.own_letters.search(title)), default=original)
 
     def _is_foreign(self, title: str) -> bool:
         has_article = self._scene.conventions.editions.articles.match(title) and not title.startswith("A ")
         return bool(has_article or self._evidence.foreign_title.search(title))
-
-    def _is_native(self, title: str, original: str) -> bool:
-        """A title that is transliterated from Russian has our letters too, so only the play's reviews could tell."""
-        return title != original and bool(self._evidence.own_letters.search(title))
 
     def _place(self, bodies: list[str]) -> str:
         """The seat of the stage or the theatre, else the place of its other productions, else its qualifier."""

@@ -29,6 +29,7 @@ _HIDDEN |= _named(
 )
 # The years as numbers repeat a date or the heading. The rest is shown above the sections.
 _HIDDEN |= {model.EARLIEST_YEAR, model.LATEST_YEAR, *model.LIFE_YEARS, model.SORT, model.IS_UNDIFFERENTIATED}
+_HIDDEN.add(model.JOINED_BY_TITLE)
 _NAMES = _named("m2r:variant m2r:equivalent m2r:otherScript")
 _SUMMARIES = _named(
     "rdaw:historyOfWork rdae:noteOnExpression rdai:noteOnItem rdaa:biographicalInformation rdaa:corporateHistory "
@@ -244,7 +245,9 @@ def _chain(entity: str) -> dict[str, Row]:
         for prop in model.CARRIES:
             sources = incoming.sources_of(node, prop, PREVIEW + 1)
             # A production's own expression is no step of its own: the page shows it as the production.
-            below += [one for one in sorted(sources)[:PREVIEW] if one not in below and owner(one) != entity]
+            # Nor is the node that stands for "an expression of this work" in a translation's record.
+            steps = [one for one in sorted(sources)[:PREVIEW] if owner(one) != entity and "#expression-" not in one]
+            below += [one for one in steps if one not in below]
             if len(sources) > PREVIEW and node == entity:
                 more[kind_of(sources[0])] = (prop,)
     if above == below == [entity]:

@@ -11,6 +11,7 @@ from marc2rdf.rdf.turtle import Subjects
 from marc2rdf.translation import phrase
 from marc2rdf.web import entity_page
 from marc2rdf.web.context import edition, language, snapshot
+from marc2rdf.web.editions import editions_of
 from marc2rdf.web.entity_views import json_ld
 from marc2rdf.web.incoming import Referrer
 from marc2rdf.web.nodes import said, shown
@@ -33,6 +34,7 @@ def page(entity: str, schema: Subjects, canonical: str = "") -> str:
         has_record=model.RECORD in said(entity),
         pictures=pictures(sections, kind_name(sections.kind, language())),
         timeline=timeline_of(entity),
+        editions=editions_of(entity),
         fields=public_fields(entity),
         json_ld=json_ld(entity, schema),
     )

@@ -7,9 +7,8 @@ from flask import Blueprint, Response, jsonify, render_template, request
 
 from marc2rdf.catalogue import facets
 from marc2rdf.catalogue.search import KINDS, RANKED_AT_MOST, Hit, facets_of, find, matched_variant
-from marc2rdf.catalogue.search_index import searchable
+from marc2rdf.catalogue.search_index import OTHER_TITLES, searchable
 from marc2rdf.mapping import model
-from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import text_of
 from marc2rdf.translation import translatable
 from marc2rdf.web import entity_page
@@ -26,10 +25,6 @@ _FILTER_NAMES = {
     "year": translatable("Year"),
     "records": translatable("Only those that have a record"),
 }
-_OTHER_TITLES = [
-    vocabulary.resolve(f"rdam:{name}")
-    for name in ("variantTitleOfManifestation", "otherTitleInformation", "parallelTitleProper")
-]
 _RESULTS_A_PAGE = 25
 _OFFERS = 8
 
@@ -113,7 +108,7 @@ def _facets_of(name: str, text: str) -> list[str]:
 def _matched_variant(hit: Hit) -> str:
     about = said(f"<{hit.iri}>")
     variants = [
-        text_of(value) for prop in (model.KINDS[hit.kind].variant, *_OTHER_TITLES) for value in about.get(prop, [])
+        text_of(value) for prop in (model.KINDS[hit.kind].variant, *OTHER_TITLES) for value in about.get(prop, [])
     ]
     return matched_variant(_words(), hit.label, variants)
 

@@ -45,13 +45,15 @@ class TracedSeriesRule(Rule):
                     yield title, node
 
     def _series(self, title: Statement, view: View) -> tuple[Statement, Heading] | None:
-        """The link that goes with a title, and its target's heading."""
+        """The link that goes with a title, and its target's heading. An only one does even if the title is edited."""
+        found = []
         for link in view.stated((self._link,), "work"):
             heading = view.heading(link.value)
-            is_ours = any(view.tag_of(node) in self.tags for node in view.relationships(*link))
-            if heading and is_ours and heading.key == key_of(plain(title.value)):
-                return link, heading
-        return None
+            if heading and any(view.tag_of(node) in self.tags for node in view.relationships(*link)):
+                found.append((link, heading))
+        if len(found) > 1:
+            found = [(link, heading) for link, heading in found if heading.key == key_of(plain(title.value))]
+        return next(iter(found), None)
 
     def backward(self, view: View) -> Iterator[Written]:
         found = []
