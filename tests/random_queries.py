@@ -84,12 +84,15 @@ def narrower_forms():
 
 
 class Semantics(owlrl.OWLRL_Semantics):
-    """OWL RL's rules for properties and subclasses, and RDA's narrower forms."""
+    """OWL RL's rules for properties and subclasses, and RDA's narrower forms and shortcut."""
 
     def rules(self, t, cycle_num):
         self._properties(t, cycle_num)
         self._class_axioms(t, cycle_num)
         subject, prop, value = t
+        if prop == iri("rdam:P30139"):
+            for work in self.graph.objects(value, iri("rdae:P20231")):
+                self.store_triple((subject, iri("rdam:P30135"), work))
         for narrower, *classes in narrower_forms().get(prop, ()):
             ends = zip((subject, value), classes, strict=True)
             if all(not wanted or (end, RDF.type, wanted) in self.graph for end, wanted in ends):

@@ -5,6 +5,7 @@ from itertools import islice
 
 import pyoxigraph
 import pytest
+import rdflib
 
 import marc2rdf
 from marc2rdf.rdf.terms import PREFIXES
@@ -62,6 +63,43 @@ def test_without_inference_neither_parsing_nor_planning_changes_an_answer(world)
         parsed = parse(query)
         assert rows_of(closed.query(written(parsed, parsed.query), prefixes=PREFIXES)) == expected, query
         assert rows_of(evaluate(closed, query)) == expected, query
+
+
+@pytest.fixture(scope="module")
+def editions():
+    """Two editions of a work, as stated and with all that follows."""
+    turtle = """<x:m> a rdac:C10007 ; rdam:P30139 <x:e>, <x:f> ; rdam:P30135 <x:own> . <x:n> a rdac:C10007 .
+    <x:e> a rdac:C10006 ; rdae:P20231 <x:w> . <x:f> a rdac:C10006 ; rdae:P20059 <x:n> .
+    <x:w> a rdac:C10001 ; rdaw:P10078 <x:f> ; rdaw:P10256 <x:a> . <x:own> a rdac:C10001 ; rdaw:P10256 <x:b> ."""
+    data = rdflib.Graph().parse(data="".join(f"PREFIX {name}: <{iri}> " for name, iri in PREFIXES.items()) + turtle)
+    return in_oxigraph(data), in_oxigraph(closure_of(data))
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "?m rdam:P30135 ?w",
+        "?w rdaw:P10072 ?m",
+        "?m rdam:P30265 ?w",
+        "?m rdam:P30135/rdaw:P10256 ?s",
+        "?m (rdam:P30135/rdaw:P10072)+ ?other",
+        "<x:m> ?p ?o",
+        "?s ?p <x:m>",
+        "VALUES ?p { rdaw:P10072 } ?w ?p ?m",
+    ],
+)
+def test_a_manifestation_embodies_the_work_of_its_expression(editions, pattern):
+    stated, closed = editions
+    query = f"SELECT * {{ {pattern} }}"
+    expected = rows_of(closed.query(query, prefixes=PREFIXES))
+    assert rows_of(evaluate(stated, query, infer=True)) == expected
+    assert expected[1].total() > 2
+
+
+def test_the_shortcut_is_named_to_whoever_asks_without_inference(examples_store):
+    hints = []
+    marc2rdf.query(examples_store, "SELECT * { ?m rdam:workManifested ?w }", on_hint=hints.append)
+    assert "from rdam:expressionManifested/rdae:workExpressed" in hints[0]
 
 
 def count(store, pattern, **options):

@@ -22,6 +22,9 @@ _CLASS_WORDS = re.compile(
 _PLACE = named("rdac:C10009")
 _RANGES_OF_TEXTS = ("", named("rdac:C10012"), named("rdac:C10010"), _PLACE)  # None, Nomen, Timespan.
 
+SHORTCUTS = {named("rdam:P30135"): (named("rdam:P30139"), named("rdae:P20231"))}
+"""Elements that stand for two steps. A manifestation embodies the work that its expression expresses."""
+
 
 class Implication(NamedTuple):
     """A statement with the property `stated` implies one with `implied`."""

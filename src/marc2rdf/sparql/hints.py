@@ -60,25 +60,28 @@ def _more_with_inference(query: Query, probes: Probes) -> Iterator[Hint]:
             terms = [pattern.object]
         for term in terms:
             # Whoever lists the narrower terms in the same path has thought of them.
-            if term not in seen and (others := _further_sources(term, probes, but=set(terms) - {term})):
-                names = [f"^{readable(one)}" if one == term else readable(one) for one in others[:_NAMED_AT_MOST]]
+            if term not in seen and (names := _further_sources(term, probes, but=set(terms) - {term})[:_NAMED_AT_MOST]):
                 yield Hint(Says.MORE_WITH_INFERENCE, {"term": readable(term), "others": ", ".join(names)}, pattern.line)
             seen.add(term)
 
 
 def _further_sources(term: str, probes: Probes, *, but: set[str]) -> list[str]:
-    """Return the first few stated terms from which the graph implies more than it states with this one."""
+    """Name the first few stated terms from which the graph implies more than it states with this one."""
     if term in hierarchy.superclasses():
-        return [one for one in probes.stated_classes(term) if one != term and one not in but]
+        return [readable(one) for one in probes.stated_classes(term) if one != term and one not in but]
     subject, value = probes.names.new(), probes.names.new()
     is_new = tree.condition("NOT EXISTS ", Group((Pattern(subject, PathLink(term), value),)))
     found: dict[str, None] = {}
+    if (steps := hierarchy.SHORTCUTS.get(term)) and not but.issuperset(steps):
+        long_way = tree.steps(subject, tree.Chain(tuple(map(PathLink, steps))), value, probes.names)
+        if probes.matches(Group((tree.select((subject, value), *long_way, limit=_SAMPLE), is_new))):
+            found["/".join(map(readable, steps))] = None
     _, *rules = hierarchy.rules_for(term)
     for rule in filter(probes.can_apply, (rule for rule in rules if rule.stated not in but)):
         ((stated, *checks),) = Inference(probes).by_rules(subject, [rule], value)
         sample = tree.select((subject, value), stated, limit=_SAMPLE)
         if probes.matches(Group((sample, *checks, is_new))):
-            found[rule.stated] = None
+            found[f"^{readable(term)}" if rule.stated == term else readable(rule.stated)] = None
         if len(found) == _NAMED_AT_MOST:
             break
     return list(found)

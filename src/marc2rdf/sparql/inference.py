@@ -79,7 +79,8 @@ class Inference:
             case PathLink() if verb.iri == TYPE:
                 return self._classes(subject, value)
             case PathLink():
-                return self.by_rules(subject, self._rules_for(verb.iri), value)
+                stated = self.by_rules(subject, self._rules_for(verb.iri), value)
+                return stated + self.by_rules(subject, self.shortcuts_for(verb.iri), value, is_long_way=True)
             case Alternative():
                 return [branch for part in verb.parts for branch in self._of_path(subject, part, value, given)]
             case Negated():
@@ -97,16 +98,35 @@ class Inference:
     def _rules_for(self, prop: str) -> list[Implication]:
         return list(filter(self._probes.can_apply, hierarchy.rules_for(prop)))
 
-    def by_rules(self, subject: str, rules: list[Implication], value: str) -> list[Branch]:
-        """Return the stated patterns that link two terms by these rules. Rules that ask the same share one."""
-        alike: dict[tuple[bool, bool, str, str], list[Implication]] = {}
+    def shortcuts_for(self, prop: str) -> list[Implication]:
+        """Return the rules for a property that begin at a shortcut whose two steps the graph has."""
+        return [rule for rule in hierarchy.rules_for(prop) if self._has_long_way(rule.stated)]
+
+    def _has_long_way(self, prop: str) -> bool:
+        return prop in hierarchy.SHORTCUTS and all(map(self._rules_for, hierarchy.SHORTCUTS[prop]))
+
+    def _long_way(self, start: str, shortcut: str, end: str) -> Branch:
+        (branch,) = self._of_path(start, _steps_of(shortcut), end, {})
+        return branch
+
+    def by_rules(
+        self, subject: str, rules: list[Implication], value: str, *, is_long_way: bool = False
+    ) -> list[Branch]:
+        """Return the stated patterns that link two terms by these rules. Rules that ask the same share one.
+
+        With `is_long_way`, each rule begins at a shortcut, and the patterns are its steps.
+        """
+        alike: dict[tuple[object, ...], list[Implication]] = {}
         for rule in rules:
-            key = rule.is_inverse, rule.may_turn_text, rule.subject_class, rule.object_class
+            key = rule.is_inverse, rule.may_turn_text, rule.subject_class, rule.object_class, is_long_way and rule
             alike.setdefault(key, []).append(rule)
         branches = []
         for rule, *others in alike.values():
             start, end = (value, subject) if rule.is_inverse else (subject, value)
-            branch: Branch = [Pattern(start, _any_of([PathLink(one.stated) for one in (rule, *others)]), end)]
+            if is_long_way:
+                branch = self._long_way(start, rule.stated, end)
+            else:
+                branch = [Pattern(start, _any_of([PathLink(one.stated) for one in (rule, *others)]), end)]
             for node, rdf_class in ((start, rule.subject_class), (end, rule.object_class)):
                 if rdf_class:
                     branch.append(tree.condition("EXISTS ", _union(self._classes(node, rdf_class))))
@@ -134,15 +154,21 @@ class Inference:
             rules = [rule for prop in stated for rule in hierarchy.rules_from(prop)]
         forward = [rule for rule in rules if not rule.is_inverse and rule.stated != rule.implied]
         backward = [rule for rule in rules if rule.is_inverse]
-        return [
+        branches: list[Branch] = [
             [Pattern(subject, verb, value)],
             self._by_table(subject, verb, value, forward),
             [*self._by_table(value, verb, subject, backward), _is_no_text(subject)],
             self._superclasses(subject, verb, value),
         ]
+        for shortcut in filter(self._has_long_way, hierarchy.SHORTCUTS):
+            rules = [rule for rule in hierarchy.rules_from(shortcut) if rule.implied in given.get(verb, [rule.implied])]
+            for start, end, is_inverse in ((subject, value, False), (value, subject, True)):
+                alike = [rule for rule in rules if rule.is_inverse == is_inverse]
+                branches.append(self._by_table(start, verb, end, alike, shortcut))
+        return branches
 
-    def _by_table(self, start: str, verb: str, end: str, rules: list[Implication]) -> Branch:
-        """Join statements with a table of what each property implies, and between which classes."""
+    def _by_table(self, start: str, verb: str, end: str, rules: list[Implication], shortcut: str = "") -> Branch:
+        """Join statements, or a shortcut's steps, with a table of what each property implies between which classes."""
         stated, start_class, end_class = (self._names.new() for _ in range(3))
 
         def classes(wanted: str) -> list[str]:
@@ -157,7 +183,8 @@ class Inference:
             tree.condition(f"(!BOUND({wanted}) || EXISTS ", Group((Pattern(node, PathLink(TYPE), wanted),)), ")")
             for node, wanted in ((start, start_class), (end, end_class))
         ]
-        return [Pattern(start, stated, end), tree.table((stated, verb, start_class, end_class), rows), *checks]
+        statements = self._long_way(start, shortcut, end) if shortcut else [Pattern(start, stated, end)]
+        return [*statements, tree.table((stated, verb, start_class, end_class), rows), *checks]
 
     def _all_but(self, subject: str, excluded: tuple[str, ...], value: str) -> list[Branch]:
         if not excluded:
@@ -183,12 +210,15 @@ class Inference:
         """Return a path with all that implies each property in its place, or None if a path cannot say that."""
         match path:
             case PathLink() if path.iri != TYPE:
-                rules = self._rules_for(path.iri)
-                if all(rule.always_holds for rule in rules):
-                    links = [
-                        Inverse(PathLink(rule.stated)) if rule.is_inverse else PathLink(rule.stated) for rule in rules
-                    ]
-                    return _any_of(links or [path])
+                ways: list[tuple[Implication, Path | None]]
+                ways = [(rule, PathLink(rule.stated)) for rule in self._rules_for(path.iri)]
+                ways += [(rule, self._widened(_steps_of(rule.stated))) for rule in self.shortcuts_for(path.iri)]
+                links = []
+                for rule, way in ways:
+                    if not (way and rule.always_holds):
+                        return None
+                    links.append(Inverse(way) if rule.is_inverse else way)
+                return _any_of(links or [path])
             case Inverse() | Repeat():
                 if inner := self._widened(path.path):
                     return replace(path, path=inner)
@@ -238,6 +268,10 @@ def _refuse_too_many(pairs: int) -> None:
             f"with inference, a path with + or * in this query joins more than {MOST_PAIRS:,} pairs; "
             "put an entity at one end of it, or use a narrower property"
         )
+
+
+def _steps_of(shortcut: str) -> Chain:
+    return Chain(tuple(map(PathLink, hierarchy.SHORTCUTS[shortcut])))
 
 
 def _any_of(paths: Sequence[Path]) -> Path:
