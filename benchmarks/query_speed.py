@@ -1,17 +1,20 @@
-"""The shipped queries beside a plain one, and inference beside queries that do the same by hand.
+"""The shipped queries beside a plain one, inference beside queries that do the same by hand, and staff's queries.
 
 Usage: python benchmarks/query_speed.py STORE, for a store that `run.py --keep` has made.
 """
 
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 from measuring import MARC2RDF, report, time_of_children
 from site_load import ABOUT_ONE_ENTITY, MOST_CITED
 
 import marc2rdf
+from marc2rdf.rdf.terms import literal
 
 TURNS = 3
 PLAIN = "SELECT ?d ?w { ?x rdaw:directorAgent/rdfs:label ?d ; rdfs:label ?w }"
@@ -22,6 +25,12 @@ ON_THE_WHOLE_STORE = [
     ("born-in", "decade=1960", "region=Česko"),
     ("changed-since", "since=2020-12-12"),
 ]
+OF_ALL_RECORDS = ["?e marc:900a ?v", "?e marc:906a ?v", "?e m2r:record [] FILTER NOT EXISTS { ?e marc:900a [] }"]
+JOINS = {
+    "films by their 001": "?e m2r:kind m2r:film ; marc:001 ?id GRAPH graph:benchmark { ?item <urn:id> ?id }",
+    "all records by their IRI": "?e m2r:record [] GRAPH graph:benchmark { ?item <urn:same> ?e }",
+    "all records by their 001": "?e marc:001 ?id GRAPH graph:benchmark { ?item <urn:id> ?id }",
+}
 STATED_BELOW = "SELECT ?role {{ ?role rdfs:subPropertyOf* {} FILTER EXISTS {{ [] ?role [] }} }}"
 
 
@@ -113,10 +122,52 @@ def inferred(store):
         compare(f"`--infer` ÷ by hand, {name}", ours, theirs, at_most=3)
 
 
+def for_staff(store):
+    """Time `marc:` patterns, and joins with an attached extract that has an item for each record."""
+    records = marc2rdf.query(store, "SELECT ?entity ?id { ?entity marc:001 ?id }")
+    one = f"<{records[len(records) // 2]['entity']}>"
+    label, field, *scans = best_turns(
+        store,
+        [f"SELECT * {{ {one} rdfs:label ?v }}"],
+        [f"SELECT * {{ {one} marc:906a ?v }}"],
+        *([f"SELECT * {{ {pattern} }}", "--format=tsv"] for pattern in OF_ALL_RECORDS),
+    )
+    compare("`marc:906a` of one entity ÷ its label", field, label, at_most=1.5)
+    with tempfile.TemporaryDirectory() as folder:
+        converting = time_to_convert(store, Path(folder))
+        for pattern, scan in zip(OF_ALL_RECORDS, scans, strict=True):
+            compare(f"`{pattern}` ÷ `convert`", scan, converting, at_most=0.25)
+        extract = Path(folder) / "extract.nt"
+        with extract.open("w", encoding="utf-8") as file:
+            for number, row in enumerate(records):
+                item = f"<urn:item:{number}>"
+                file.write(f"{item} <urn:id> {literal(row['id'])} .\n{item} <urn:same> <{row['entity']}> .\n")
+        marc2rdf.attach(store, "benchmark", extract)
+    try:
+        plain, *joins = best_turns(
+            store, [PLAIN], *([f"SELECT ?e ?item {{ {one} }}", "--format=tsv"] for one in JOINS.values())
+        )
+    finally:
+        marc2rdf.attach(store, "benchmark", remove=True)
+    for name, join in zip(JOINS, joins, strict=True):
+        compare(f"A join with an attached graph, {name} ÷ the plain query", join, plain, at_most=5)
+
+
+def time_to_convert(store, folder):
+    """Convert a store's records once, in one process."""
+    marc2rdf.to_marc(store, folder / "records.mrc")
+    began, used_before = time.perf_counter(), time_of_children()
+    command = [*MARC2RDF, "convert", folder / "records.mrc", "-o", folder / "graph.nt", "--jobs=1"]
+    subprocess.run(command, capture_output=True, check=True)
+    seconds = time.perf_counter() - began
+    return Turn(seconds, time_of_children() - used_before or seconds, [])
+
+
 def measure(store):
     """Report all figures of queries on one store."""
     shipped(store)
     inferred(store)
+    for_staff(store)
 
 
 if __name__ == "__main__":

@@ -14,8 +14,10 @@ from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.choice import SHIPPED, ProfileChoice
 from marc2rdf.profiles.profile import profiles_for
+from marc2rdf.rdf.terms import PREFIXES
+from marc2rdf.sparql.syntax import GRAPH, MARC
 
-from helpers import given, graph, record, serving
+from helpers import CZ, given, graph, record, serving
 from mock_server import mock_server
 
 MARKER = "tajemstvi"
@@ -82,7 +84,59 @@ def store(tmp_path_factory):
     marc2rdf.review(path, reject=second, reason=MARKER)
     assert marc2rdf.validate(path, ids="cz-authority", mark_right=True, reason=MARKER).findings
     assert MARKER in str(marc2rdf.review(path)) and MARKER in str(marc2rdf.review(path, verdicts=True))
+    # Nor is an attached graph, even if it speaks of our entities.
+    ours = f"<{CZ}cz-authority>"
+    said = f'{ours} <{PREFIXES["rdfs"]}label> "{MARKER}" ; <x:{MARKER}> <x:{MARKER}> . <x:item> <x:same> {ours} .'
+    (path.parent / f"{MARKER}.ttl").write_text(said)
+    (path.parent / "table.csv").write_text(f"id,{MARKER}\ncz-authority,{MARKER}\n")
+    marc2rdf.attach(path, "outside", path.parent / f"{MARKER}.ttl")
+    marc2rdf.attach(path, MARKER, path.parent / "table.csv")
     return path
+
+
+FOR_STAFF = [
+    "SELECT * { ?e marc:667a ?v }",
+    f"SELECT * {{ ?e <{MARC}667> ?v }}",
+    f"PREFIX m: <{MARC}> SELECT * {{ ?e m:667 ?v ; m2r:matches 'hra' }}",
+    "SELECT * { GRAPH graph:outside { ?s ?p ?o } }",
+    "SELECT * FROM graph:outside { ?s ?p ?o }",
+    "SELECT * FROM NAMED graph:outside { GRAPH ?g { ?s ?p ?o } }",
+]
+FOR_ALL_WITH_MORE_FOR_STAFF = [
+    "SELECT * { GRAPH ?g { ?s ?p ?o } }",
+    "SELECT ?g { GRAPH ?g {} }",
+    f"BASE <{MARC}> SELECT * {{ ?e <667a> ?v }}",
+    f"BASE <{GRAPH}> SELECT * {{ GRAPH <outside> {{ ?s ?p ?o }} }}",
+]
+
+
+@pytest.mark.parametrize("query", FOR_STAFF + FOR_ALL_WITH_MORE_FOR_STAFF)
+def test_staff_see_the_marker(store, query):
+    assert MARKER in str(list(marc2rdf.query(store, query)))
+
+
+def test_no_public_query_reaches_a_field_or_an_attached_graph(store):
+    unknown = ["SELECT * { GRAPH graph:absent { ?s col:absent ?o } }", "SELECT * { ?e marc:667a 'TAJEMSTVI' }"]
+    labelled = ["SELECT ?e { ?e m2r:record ?r }", "SELECT * { ?e rdfs:label 'TAJEMSTVI' }"]
+    outside = {"default-graph-uri": f"{GRAPH}outside", "named-graph-uri": f"{GRAPH}outside"}
+    with serving(store) as site:
+        assert MARKER not in requests.get(site, timeout=60).text
+        for query in FOR_STAFF + unknown + FOR_ALL_WITH_MORE_FOR_STAFF + labelled:
+            is_refused = query in FOR_STAFF + unknown
+            for route, more in (("sparql", {"labels": "true"}), ("sparql", outside), ("query", {"infer": "true"})):
+                reply = requests.get(f"{site}/{route}", {"query": query, **more}, timeout=60)
+                assert MARKER not in reply.text
+                assert (reply.status_code, "is for staff only" in reply.text) == (
+                    400 if is_refused else 200,
+                    is_refused,
+                )
+
+
+@pytest.mark.parametrize("pattern", ["?s marc:667a ?o", "GRAPH graph:outside { ?s ?p ?o }"])
+def test_a_view_refuses_what_is_for_staff(store, tmp_path, pattern):
+    (tmp_path / "view.rq").write_text(f"CONSTRUCT {{ ?s rdfs:comment ?o }} WHERE {{ {pattern} }}")
+    with pytest.raises(marc2rdf.Marc2RdfError, match="is for staff only"):
+        marc2rdf.export(store, io.BytesIO(), view=tmp_path / "view.rq")
 
 
 def test_the_marker_is_in_the_source_records(store):
@@ -107,6 +161,8 @@ def test_views_and_static_pages(store, tmp_path):
     views = ["skos", "schema", tmp_path / "everything.rq"]
     marc2rdf.publish(store, tmp_path / "whole", views=views, pages=True)
     marc2rdf.publish(store, tmp_path / "some", views=views, pages=True, query="SELECT ?e { ?e m2r:record ?r }")
+    marc2rdf.publish(store, tmp_path / "marked", query=f"SELECT ?e {{ ?e marc:667a '{MARKER}' }}")
+    marc2rdf.publish(store, tmp_path / "given", query="SELECT ?e { ?e marc:667a ?v }", parameters={"v": MARKER})
     for number, view in enumerate(views):
         marc2rdf.export(store, tmp_path / f"view{number}.ttl", view=view)
     contents = {

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from marc2rdf.quality.round_trip import verify
     from marc2rdf.quality.validation import validate
     from marc2rdf.sparql.shipped_queries import queries, updates
+    from marc2rdf.store.attaching import attach
     from marc2rdf.store.export import export, export_graph
     from marc2rdf.store.history import history, prune_history, undo
     from marc2rdf.store.info import info
@@ -48,6 +49,7 @@ _MODULES = {
     "quality.doubles": ("duplicates",),
     "quality.round_trip": ("verify",),
     "quality.validation": ("validate",),
+    "store.attaching": ("attach",),
     "store.export": ("export", "export_graph"),
     "store.history": ("history", "prune_history", "undo"),
     "store.marc_edits": ("edit",),
@@ -66,6 +68,7 @@ __all__ = [
     "Marc2RdfError",
     "Problem",
     "Summary",
+    "attach",
     "convert",
     "duplicates",
     "edit",

@@ -1,10 +1,22 @@
 import io
+import random
+from contextlib import suppress
+from itertools import permutations
 
 import pytest
 
 import marc2rdf
+from marc2rdf.sparql.emptiness import shipped_query_of
+from marc2rdf.sparql.evaluation import evaluate
+from marc2rdf.sparql.hint import Says
+from marc2rdf.sparql.hints import hints_for
+from marc2rdf.sparql.parser import parse
+from marc2rdf.sparql.reader import NotUnderstoodError
+from marc2rdf.sparql.syntax import with_aliases_resolved, with_values
+from marc2rdf.store.snapshot import reading
 
 from helpers import CZ, given, record, run
+from random_queries import Queries, in_oxigraph, random_graph
 
 
 @pytest.fixture(scope="module")
@@ -15,6 +27,7 @@ def small_store(tmp_path_factory):
         record("f", "130 _0 $aKrál Šumavy (film)", "046 __ $k1959", "500 1_ $iRežie:$aKachyňa, Karel$7p"),
         record("b", "100 1_ $aKalčík, Rudolf$4aut", "245 10 $aKrál Šumavy"),
         record("o", "041 0_ $acze", "245 10 $a1984"),
+        record("m", "008 191231|n|azannaabn          |a aaa      ", "151 __ $aBrno"),
     ]
     marc2rdf.load(path, given(records))
     return path
@@ -101,17 +114,117 @@ def test_the_likely_cause_of_an_empty_answer(small_store, pattern, cause, infer)
     assert cause in "\n".join(hints(small_store, pattern, infer=infer)[1:])
 
 
-def test_the_first_pattern_that_fails_is_named_with_its_line(small_store):
+def test_the_patterns_that_fail_are_named_with_their_lines(small_store):
     start = "SELECT * {\n ?w rdaw:directorAgent ?p .\n"
     assert hints(small_store, start + " ?w m2r:startYear 1066 .\n ?w m2r:endYear 1067 }") == [
-        "line 3: Nothing in the store matches ?w m2r:startYear 1066"
+        "line 3: Nothing in the store matches ?w m2r:startYear 1066",
+        "line 4: Nothing in the store matches ?w m2r:endYear 1067",
+        "No statement in this store has m2r:endYear.",
     ]
     assert hints(small_store, start + " ?w m2r:matches 'kalcik' }") == [
-        "line 3: No row is left after ?w m2r:matches 'kalcik'"
+        "line 3: Each part has matches, but nothing matches them together: "
+        "?w m2r:matches 'kalcik' . ?w rdaw:directorAgent ?p",
+        "rdaw:directorAgent is said of the class rdac:Work, but ?w is of the class rdac:Person.",
     ]
     assert hints(small_store, start + " FILTER(?w = ?p)\n OPTIONAL { ?w m2r:endYear ?y } }") == [
         "line 3: Every row is removed by FILTER(?w = ?p)"
     ]
+
+
+@pytest.mark.parametrize(
+    ("parts", "cause"),
+    [
+        (['VALUES ?y { "1959" }', "?f m2r:startYear ?y .", "?f rdfs:label ?l ."], "Write 1959, without quotes."),
+        (['VALUES ?y { "1958" "1959" }', "?f m2r:startYear ?y .", "?f rdfs:label ?l ."], "Write 1959"),
+        (["?p a rdac:Person .", "?p rdfs:label ?l .", "?p rdaw:directorAgent ?w ."], "?w rdaw:directorAgent ?p"),
+        (["?f m2r:startYear ?y .", "FILTER(?y > 1950)", "FILTER(?y < 1900)"], "FILTER(?y < 1900)"),
+        (["?f m2r:startYear 1066 .", '?f rdfs:label "kral sumavy (film)" .', "?f a rdac:Work ."], "Král Šumavy"),
+    ],
+)
+def test_hints_do_not_depend_on_the_order_of_the_patterns(small_store, parts, cause):
+    (said,) = {frozenset(hints(small_store, " ".join(order))) for order in permutations(parts)}
+    assert cause in " ".join(said)
+    assert "line 1: Nothing in the store matches ?f m2r:startYear ?y" not in said
+
+
+def test_a_pattern_that_is_said_to_match_nothing_matches_nothing(small_store):
+    chance = random.Random(31)
+    data = random_graph(chance)
+    graph, maker, claims = in_oxigraph(data), Queries(chance, list(data)), 0
+    with reading(small_store) as snapshot:
+        for query in (maker.select(2) for _ in range(150)):
+            is_empty = next(evaluate(graph, query), None) is None
+            for hint in hints_for(graph, snapshot.catalogue, query, infer=False, is_empty=is_empty):
+                pattern = hint.values.get("pattern", "")
+                is_whole = "…" not in pattern and "[]" not in pattern and "#" not in pattern
+                if is_whole and hint.says in (Says.NOTHING_MATCHES, Says.NOTHING_MATCHES_TOGETHER):
+                    claims += 1
+                    assert not evaluate(graph, with_aliases_resolved(f"ASK {{ {pattern} }}")), query
+    assert claims > 50
+
+
+@pytest.mark.parametrize(
+    ("pattern", "cause"),
+    [
+        ('?w m2r:startYear ?y FILTER(?y != "1959")', "Write 1959, without quotes."),
+        ('?w m2r:startYear ?y FILTER(?y IN ("1958", "1959"))', "Write 1958, 1959, without quotes."),
+        ('?w m2r:startYear ?y FILTER(?y IN (1959, "1924"))', "Write 1924, without quotes."),
+        ('?w m2r:startYear ?y FILTER(?y NOT IN ("1959"))', "Write 1959, without quotes."),
+        ('?w rdfs:label ?l OPTIONAL { ?w m2r:startYear ?y FILTER("1900" < ?y) }', "Write 1900, without quotes."),
+        ('?r dcterms:modified ?m FILTER(?m > "2019-01-01"^^xsd:date)', 'Write "2019-01-01T00:00:00"^^xsd:dateTime.'),
+        ('?r dcterms:modified ?m FILTER(?m = "2020-01-01"^^xsd:date)', "Write xsd:date(?m)."),
+        ("?r dcterms:modified ?m ; dcterms:created ?c FILTER(?m >= ?c)", "Write xsd:date(?m)."),
+        ("?r dcterms:created ?c FILTER(?c < NOW())", "Write xsd:date(NOW())."),
+        ("?r dcterms:created ?c FILTER(?c > 1990-01-01)", 'Write "1990-01-01"^^xsd:date.'),
+        ("?r dcterms:created ?c FILTER(?c > 1990)", "write YEAR(?c)."),
+        ('?r dcterms:created ?c FILTER(YEAR(?c) > "1990")', "Write 1990, without quotes."),
+        ("SELECT ?nmae { ?w rdfs:label ?name }", "No pattern gives ?nmae a value. Did you mean ?name?"),
+        ("SELECT ?w ?year { ?w rdfs:label ?l }", "No pattern gives ?year a value."),
+        ("SELECT ?wLabel { ?w a rdac:Work }", "Add the pattern ?w rdfs:label ?wLabel."),
+        ("SELECT ?w { ?w rdfs:label ?name } ORDER BY ?Name", "Did you mean ?name?"),
+        ("SELECT ?w ?y { ?w a rdac:Work FILTER EXISTS { ?w m2r:startYear ?y } }", "?y is selected, but"),
+    ],
+)
+def test_a_slip_is_named_even_if_there_are_rows(small_store, pattern, cause):
+    assert sum(cause in hint for hint in hints(small_store, pattern)) == 1
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        '?w m2r:startYear ?y FILTER(STR(?y) != "1958" && ?y + 1 > 1900)',
+        '?w rdfs:label|m2r:startYear ?v FILTER(?v != "1959" && ?v != 1958)',
+        "SELECT ?w ?n { ?w m2r:startYear ?y BIND(?y + 1 AS ?n) FILTER(!BOUND(?given)) }",
+        "SELECT ?w ?x { ?w a rdac:Work } VALUES ?x { 1 }",
+    ],
+)
+def test_what_only_looks_like_a_slip_is_left_alone(small_store, pattern):
+    assert hints(small_store, pattern) == []
+
+
+def test_a_shipped_query_explains_itself_in_words(examples_store, small_store):
+    def said(store, name, **parameters):
+        found = []
+        assert not marc2rdf.query(store, name, parameters, on_hint=found.append)
+        return found
+
+    assert said(small_store, "deleted") == ["The store has nothing of the kind that this query looks for."]
+    assert said(examples_store, "films", year=1066) == [
+        "The records in the store say nothing that answers this question for year = 1066.",
+        "There is an answer if you leave out year.",
+    ]
+    assert said(small_store, "stagings", play="f") == [
+        "The records in the store say nothing that answers this question for play = Král Šumavy (film)."
+    ]
+
+
+def test_every_shipped_query_is_known_again_unless_it_was_changed():
+    for shipped in marc2rdf.queries().values():
+        text = with_values(with_aliases_resolved(shipped.text), {one.name: ["1"] for one in shipped.parameters})
+        assert shipped_query_of(text, parse(text).query) == shipped
+        changed = text.replace("{", "{ ?a ?b ?c . {} ", 2)
+        with suppress(NotUnderstoodError):
+            assert shipped_query_of(changed, parse(changed).query) is None
 
 
 def test_a_parameter_is_explained_like_a_value_in_the_query(small_store):

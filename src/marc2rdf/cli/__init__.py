@@ -26,7 +26,7 @@ _INTERRUPTED = 130  # What shells report for Ctrl-C.
 
 TASKS = {
     "Convert files": [converting.convert, converting.to_marc, converting.verify],
-    "Keep a store": [loading.load, loading.harvest, loading.rebuild, loading.info],
+    "Keep a store": [loading.load, loading.harvest, loading.rebuild, loading.attach, loading.info],
     "Ask": [asking.query, asking.search],
     "Check": [checking.validate, checking.fix, checking.duplicates],
     "Review": [reviewing.propose, reviewing.review],

@@ -28,6 +28,7 @@ from marc2rdf.cli.printing import say
 @click.option(
     "--show", is_flag=True, help="Print the query as standard SPARQL, for another endpoint, and do not run it."
 )
+@options.language
 @options.listing("queries")
 def query(
     store: str,
@@ -38,6 +39,7 @@ def query(
     format: str | None,
     output: str,
     show: bool,
+    language: str,
 ) -> None:
     """Ask a store a question.
 
@@ -50,17 +52,26 @@ def query(
       marc2rdf query my-store "SELECT * { ?work rdaw:directorAgent ?who }"
       marc2rdf query my-store "SELECT * { ?who rdaa:creatorPersonOfWorkOf ?work }" --infer
     """
+    from marc2rdf.translation import phrase
+
+    def say_hint(hint: str) -> None:
+        say(f"{phrase('Hint', language)}: {hint}")
+
     text = options.text_or_stdin(text)
     if show:
         click.echo(marc2rdf.standard_sparql(store, text, parameters, infer=infer))
     else:
         marc2rdf.write_query(
-            store, text, output, parameters, format=format, infer=infer, labels=labels, on_hint=_say_hint
+            store,
+            text,
+            output,
+            parameters,
+            format=format,
+            infer=infer,
+            labels=labels,
+            on_hint=say_hint,
+            language=language,
         )
-
-
-def _say_hint(hint: str) -> None:
-    say(f"Hint: {hint}")
 
 
 @click.command()

@@ -3,13 +3,17 @@
 import dataclasses
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import marc2rdf
 from marc2rdf.cli import options
 from marc2rdf.cli.printing import exit_code, listed, print_diffs, print_summary, progress_bar, say
+from marc2rdf.errors import printable
+
+if TYPE_CHECKING:
+    from marc2rdf.store.attached import AttachedGraph
 
 
 @click.command()
@@ -97,6 +101,36 @@ def rebuild(store: str, **given: Any) -> None:
 
 @click.command()
 @click.argument("store")
+@click.argument("name", required=False, type=options.TEXT)
+@click.argument("files", metavar="[FILE]...", nargs=-1)
+@click.option("--remove", is_flag=True, help="Delete the attached graph of this name.")
+def attach(store: str, name: str | None, files: tuple[str, ...], remove: bool) -> None:
+    """Keep outside data to query beside the records.
+
+    Each FILE is RDF, or a table in CSV or XLSX. Queries find them in GRAPH graph:NAME, and a table's columns as
+    col:HEADER. They are never published. Without files, the attached graphs are listed.
+
+    \b
+    Example:
+      marc2rdf attach my-store wikidata extract.ttl
+    """
+    done = marc2rdf.attach(store, name, files, remove=remove)
+    for problem in done.problems:
+        say(f"Warning: {problem}")
+    for graph in done.graphs:
+        click.echo(f"Removed graph:{graph.name}" if remove else _described(graph))
+        if graph.columns and not remove:
+            click.echo("  " + ", ".join(f"col:{column}" for column in graph.columns))
+    if not done.graphs:
+        say("Nothing is attached")
+
+
+def _described(graph: "AttachedGraph") -> str:
+    return f"graph:{graph.name} ({graph.triples:,} triples from {printable(', '.join(graph.files))}, {graph.time})"
+
+
+@click.command()
+@click.argument("store")
 @click.option("--format", type=click.Choice(["text", "json"]), default="text", show_default=True)
 def info(store: str, format: str) -> None:
     """Show what a store holds.
@@ -121,3 +155,5 @@ def info(store: str, format: str) -> None:
     }
     for name, text in lines.items():
         click.echo(f"{name + ':':16}{text}")
+    for graph in found.attached:
+        click.echo(f"{'Attached:':16}{_described(graph)}")

@@ -10,7 +10,7 @@ from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.mapping import model
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import TYPE, is_iri, is_literal, is_under, language_of, literal, text_of
-from marc2rdf.sparql import hierarchy, tree
+from marc2rdf.sparql import hierarchy, syntax, tree
 from marc2rdf.sparql.hint import Hint, Says
 from marc2rdf.sparql.tree import Element, Filter, Group, PathLink, Pattern, Values, is_variable
 from marc2rdf.sparql.trials import Trials, shown
@@ -19,7 +19,6 @@ from marc2rdf.sparql.word_search import MATCHES, text_of_literal
 _MOST_SPELLINGS = 5
 _USUAL_LANGUAGES = ("cs", "en", "de")
 _LITERAL = re.compile(r"""(?:"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')(?:@[\w-]+|\^\^[^\s),]+)?|(?<![\w?$:./-])\d+\b""")
-_DATE_TYPES = (("date", ""), ("dateTime", "T00:00:00"))
 _WAYS_BETWEEN_LEVELS = (
     "rdae:workExpressed",
     "^rdae:workExpressed",
@@ -38,7 +37,9 @@ def likely_cause(before: list[Element], culprit: Element, group: Group, trials: 
     """Return the likeliest reason, if one can be told, why the culprit leaves no row of the elements before it."""
     causes: Iterator[list[Hint]] = iter(())
     if isinstance(culprit, Filter):
-        causes = chain(_unbound(culprit, group), _in_filter(before, culprit, trials))
+        causes = _in_filter(before, culprit, trials)
+    elif isinstance(culprit, Pattern) and _is_about_marc(culprit):
+        causes = chain(_in_value(before, culprit, trials), _unknown_entity(culprit, trials))
     elif isinstance(culprit, Pattern) and culprit.verb != PathLink(MATCHES):
         causes = chain(
             _in_value(before, culprit, trials),
@@ -51,10 +52,8 @@ def likely_cause(before: list[Element], culprit: Element, group: Group, trials: 
     return next(causes, [])
 
 
-def _unbound(culprit: Filter, group: Group) -> Iterator[list[Hint]]:
-    for variable in sorted(culprit.code.variables - tree.may_bind(*group.elements)):
-        if not any(f"BOUND({variable})" in part for part in culprit.code.parts if isinstance(part, str)):
-            yield [Hint(Says.NEVER_BOUND, {"variable": variable})]
+def _is_about_marc(pattern: Pattern) -> bool:
+    return isinstance(pattern.verb, PathLink) and is_under(pattern.verb.iri, syntax.MARC)
 
 
 def _respellings(term: str, samples: list[str], trials: Trials) -> Iterator[Respelling]:
@@ -67,7 +66,8 @@ def _respellings(term: str, samples: list[str], trials: Trials) -> Iterator[Resp
     if re.fullmatch(r"-?[0-9]+", text):
         yield Says.IS_NUMBER, text
     if re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
-        yield from ((Says.IS_DATE, f"{literal(text + time)}^^xsd:{name}") for name, time in _DATE_TYPES)
+        yield Says.IS_DATE, f"{literal(text)}^^xsd:date"
+        yield Says.IS_DATE_WITH_TIME, f'"{text}T00:00:00"^^xsd:dateTime'
     yield from ((Says.IS_TERM, name) for name in _terms_named(text))
     languages = [language_of(one) for one in samples if is_literal(one)]
     if any(languages):
@@ -102,9 +102,9 @@ def _spellings(text: str, samples: list[str], trials: Trials) -> Iterator[str]:
 def _in_value(before: list[Element], culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
     # A parameter's value counts as if it stood in the pattern.
     given = tree.given_values(Group(tuple(before))).get(culprit.object, [])
-    if len(given) == 1:
-        before = [one for one in before if not (isinstance(one, Values) and one.variables == (culprit.object,))]
-        culprit = replace(culprit, object=given[0])
+    others = [one for one in before if not (isinstance(one, Values) and one.variables == (culprit.object,))]
+    for term in given[:_MOST_SPELLINGS]:
+        yield from _in_value(others, replace(culprit, object=term), trials)
     if is_variable(culprit.object) or is_iri(culprit.object):
         return
     value = trials.probes.names.new()
@@ -132,12 +132,12 @@ def _in_filter(before: list[Element], culprit: Filter, trials: Trials) -> Iterat
     respelt = {term: list(_respellings(term, samples, trials)) for term in terms}
     changes = [(says, {term: better}) for term in terms for says, better in respelt[term]]
     # The two years or dates of a range are both wrong, and must be mended together.
-    for kind in (Says.IS_NUMBER, Says.IS_DATE):
+    for kind in (Says.IS_NUMBER, Says.IS_DATE, Says.IS_DATE_WITH_TIME):
         alike = {term: [better for says, better in respelt[term] if says == kind] for term in terms}
         alike = {term: betters for term, betters in alike.items() if betters}
         if len(alike) > 1:
             changes += [(kind, dict(zip(alike, row, strict=True))) for row in zip(*alike.values(), strict=True)]
-    for says, change in changes:
+    for says, change in sorted(changes, key=lambda one: -len(one[1])):
         if trials.has_rows(*before, replace(culprit, code=replace(culprit.code, parts=(_changed(code, change),)))):
             yield [Hint(says, {"better": ", ".join(change.values())})]
     yield from _by_words(before, variables, terms, trials)

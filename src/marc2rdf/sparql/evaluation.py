@@ -3,68 +3,117 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import uuid4
 
 import pyoxigraph
 
 from marc2rdf.errors import Marc2RdfError
-from marc2rdf.rdf.terms import PREFIXES
-from marc2rdf.sparql import syntax
-from marc2rdf.sparql.checking import calls_service, check_syntax, parse_checked, syntax_error
+from marc2rdf.sparql import syntax, tree
+from marc2rdf.sparql.checking import calls_service, check_syntax, parse_checked
 from marc2rdf.sparql.inference import inferred
-from marc2rdf.sparql.parser import parse
+from marc2rdf.sparql.lookups import Lookups, UnboundKeyError
+from marc2rdf.sparql.parser import Parsed, parse
 from marc2rdf.sparql.planning import needs_planning, planned
 from marc2rdf.sparql.probes import WITH_ONTOLOGY, Probes
 from marc2rdf.sparql.reader import NotUnderstoodError
 from marc2rdf.sparql.results import Answer
+from marc2rdf.sparql.staff import OWN_DEFAULT_GRAPH, Staff, StaffParts, refuse_staff_names
+from marc2rdf.sparql.tree import QueryNames
 from marc2rdf.sparql.writer import written
 
-__all__ = ["Repeated", "evaluate", "syntax_error", "with_inference"]
+
+class _Runnable(NamedTuple):
+    """The text that Oxigraph is to run, with all else that it needs."""
+
+    text: str
+    dataset: dict[str, Any]
+    lookups: Lookups
+    graph: pyoxigraph.Store | None = None
+    """The attached graph that FROM names, in the place of the store's."""
+
+    def answer(self, graph: pyoxigraph.Store) -> Answer:
+        return self.lookups.answer(graph if self.graph is None else self.graph, self.text, self.dataset)
 
 
-def evaluate(graph: pyoxigraph.Store, text: str, *, infer: bool = False, **dataset: Any) -> Answer:
+def evaluate(
+    graph: pyoxigraph.Store, text: str, *, infer: bool = False, staff: Staff | None = None, **dataset: Any
+) -> Answer:
     """Run a query, with inference if `infer` or a line `# @infer` asks for it.
 
     Its default graph is the data with the ontology, unless FROM or `dataset` names another.
+    Only with `staff` can it reach the source records and the attached graphs.
     """
-    runnable, dataset = _runnable(graph, text, infer, dataset)
     with _explained(text):
-        return graph.query(runnable, prefixes=PREFIXES, **dataset)
+        try:
+            return _runnable(graph, text, infer, staff, dataset).answer(graph)
+        except UnboundKeyError:
+            assert staff
+            staff.expects_values = False
+            return _runnable(graph, text, infer, staff, dataset).answer(graph)
 
 
 class Repeated:
     """A query that is run many times, each time with one term for each of the same variables. It is planned once."""
 
-    def __init__(self, graph: pyoxigraph.Store, text: str, variables: Iterable[str]) -> None:
+    def __init__(self, graph: pyoxigraph.Store, text: str, variables: Iterable[str], staff: Staff) -> None:
         """Variables that the query does not have are passed over."""
         used = {token.text[1:] for token in syntax.tokens(text) if token.kind == "variable"}
         stand_in = f"urn:uuid:{uuid4()}"  # No user's text can hold it.
         self._text = syntax.with_values(text, {name: [f"<{stand_in}/{name}>"] for name in variables if name in used})
-        self._runnable, self._dataset = _runnable(graph, self._text, False, {})
         self._stand_ins = re.compile(rf"<{stand_in}/(?P<name>\w+)>")
+        self._staff = staff
+        with _explained(self._text):
+            self._runnable = _runnable(graph, self._text, False, staff, {})
 
     def evaluate(self, graph: pyoxigraph.Store, terms: Mapping[str, str]) -> Answer:
         """Run the query. The terms must be spelled as in N-Triples."""
-        runnable = self._stand_ins.sub(lambda match: terms[match["name"]], self._runnable)
         with _explained(self._text):
-            _refuse_new_service(self._runnable, runnable)
-            return graph.query(runnable, prefixes=PREFIXES, **self._dataset)
+            try:
+                return self._answer(graph, terms)
+            except UnboundKeyError:
+                self._staff.expects_values = False
+                self._runnable = _runnable(graph, self._text, False, self._staff, {})
+                return self._answer(graph, terms)
+
+    def _answer(self, graph: pyoxigraph.Store, terms: Mapping[str, str]) -> Answer:
+        text = self._stand_ins.sub(lambda match: terms[match["name"]], self._runnable.text)
+        _refuse_new_service(self._runnable.text, text)
+        return self._runnable._replace(text=text).answer(graph)
 
 
-def _runnable(graph: pyoxigraph.Store, text: str, infer: bool, dataset: dict[str, Any]) -> tuple[str, dict[str, Any]]:
-    """Return the text that Oxigraph is to run, and the dataset for it."""
+def _runnable(
+    graph: pyoxigraph.Store, text: str, infer: bool, staff: Staff | None, dataset: dict[str, Any]
+) -> _Runnable:
+    if not staff:
+        refuse_staff_names(text)
     if not dataset and not any(token.text.upper() == "FROM" for token in syntax.tokens(text)):
         dataset = WITH_ONTOLOGY
-    with _explained(text):
-        if infer or syntax.asks_for_inference(text):
-            parsed = parse_checked(text, "inference")
-            probes = Probes(graph, parsed, dataset)
-            runnable = written(parsed, planned(inferred(parsed.query, probes), probes))
-        else:
-            runnable = _in_quick_order(graph, text, dataset)
-        _refuse_new_service(text, runnable)
-    return runnable, dataset
+    if staff and not staff.may_be_needed(text):
+        staff = None
+    infer = infer or syntax.asks_for_inference(text)
+    if infer or staff:
+        parsed = parse_checked(text, "inference" if infer else "marc:, GRAPH or SERVICE")
+        runnable = _rewritten(graph, parsed, infer, staff, dataset)
+    else:
+        runnable = _Runnable(_in_quick_order(graph, text, dataset), dataset, Lookups(QueryNames(set())))
+    _refuse_new_service(text, runnable.text)
+    return runnable
+
+
+def _rewritten(
+    graph: pyoxigraph.Store, parsed: Parsed, infer: bool, staff: Staff | None, dataset: dict[str, Any]
+) -> _Runnable:
+    attached = staff.graph_in_from(parsed) if staff else None
+    if attached is not None:
+        graph, dataset = attached, OWN_DEFAULT_GRAPH
+    probes = Probes(graph, parsed, dataset)
+    query = parsed.query
+    if staff:
+        query = tree.query_with_groups(query, StaffParts(staff, parsed, probes).group)
+    if infer:
+        query = inferred(query, probes)
+    return _Runnable(written(parsed, planned(query, probes)), dataset, probes.lookups, attached)
 
 
 def _refuse_new_service(text: str, rewritten: str) -> None:

@@ -1,7 +1,12 @@
-"""A remark on a query, and all that one can say. The pages have each sentence in Czech too."""
+"""Remarks on a query, and the reasons for refusing one. Each sentence has its Czech in messages/cs/hints.po."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from typing import NamedTuple
+
+from marc2rdf.errors import Marc2RdfError
+from marc2rdf.translation import check_language, phrase
 
 
 class Says(StrEnum):
@@ -10,13 +15,18 @@ class Says(StrEnum):
     MORE_WITH_INFERENCE = "{term} would find more with inference, for example from {others}."
     ANSWER_WITH_INFERENCE = "With inference the query has an answer."
     NOTHING_MATCHES = "Nothing in the store matches {pattern}"
-    NOTHING_MATCHES_TOGETHER = "No row is left after {pattern}"
+    NOTHING_MATCHES_TOGETHER = "Each part has matches, but nothing matches them together: {pattern}"
+    NOTHING_IN_GRAPH = "Nothing in {graph} matches {pattern}"
     REMOVES_ALL = "Every row is removed by {pattern}"
     NEEDS_LANGUAGE = "The text has a language tag in the store. Write {better}."
     HAS_NO_LANGUAGE = "The text has no language tag in the store. Write {better}."
     IS_NUMBER = "The value is a number in the store. Write {better}, without quotes."
     IS_TEXT = "The value is a text in the store. Write {better}, with quotes."
     IS_DATE = "The value is a date in the store. Write {better}."
+    IS_DATE_WITH_TIME = "The value is a date with a time in the store. Write {better}."
+    IS_WHOLE_DATE = "The value is a whole date in the store. To compare its year with a number, write {better}."
+    HAS_A_TIME = "A date cannot be compared with a date that has a time. Write {better}."
+    TEXT_WITH_NUMBER = "A text cannot be compared with a number. Write {better}."
     IS_SPELT_OTHERWISE = "A text must be exact, with its case and diacritics. The store has {better}."
     TRY_WORDS = "To find a heading whatever its case and diacritics, write {better}."
     IS_ENTITY = "The value is an entity in the store, not a text. Write {better}."
@@ -28,6 +38,45 @@ class Says(StrEnum):
     NEVER_STATED = "No statement in this store has {term}."
     UNKNOWN_ENTITY = "The store has no entity {term}."
     NEVER_BOUND = "No pattern gives {variable} a value. Is it misspelt?"
+    NEVER_BOUND_BUT = "No pattern gives {variable} a value. Did you mean {better}?"
+    LABEL_NOT_BOUND = "No pattern gives {variable} a value. Add the pattern {better}."
+    OUT_OF_SCOPE = (
+        "{variable} is selected, but its value does not come out of the subquery, EXISTS or MINUS that has it."
+    )
+
+    # Why a shipped query has no answer.
+    NOTHING_OF_THE_KIND = "The store has nothing of the kind that this query looks for."
+    NOTHING_FOR_PARAMETERS = "The records in the store say nothing that answers this question for {values}."
+    ANSWER_WITHOUT_PARAMETER = "There is an answer if you leave out {name}."
+
+    # Why a text is refused, other than for a mistake in its syntax.
+    UNKNOWN_TERM = "{term} is not a term of {vocabulary}."
+    UNKNOWN_TERM_BUT = "{term} is not a term of {vocabulary}. Did you mean {better}?"
+    IS_UPDATE = "This is an update, not a query. The update command takes it."
+    IS_QUERY = "This is a query, which the query command takes. An update may only INSERT and DELETE triples."
+    ONLY_INSERT_AND_DELETE = "An update may only INSERT and DELETE triples, and {found} is not that."
+    TOO_DEEP = "Braces and brackets may be nested at most {limit} deep."
+    TOO_MANY_PARTS = "A query may have at most {limit} groups, filters and operators. Put a long list in VALUES."
+
+    # Why a query with `marc:`, an attached graph or SERVICE is refused.
+    STAFF_ONLY = (
+        "{term} is for staff only. It works on the command line and in Python, but not in a public query or a view."
+    )
+    NOT_STANDARD = "Only this store can answer {term}, so the query cannot be written for another endpoint."
+    NOT_EDITABLE = "{term} can only be asked for, in the WHERE of an update. To change a field, use the edit command."
+    NO_MARC_NAME = (
+        "{term} is no name of a field. Write marc:900a for a subfield, marc:667 or marc:008 for a whole field, "
+        "marc:LDR or marc:status."
+    )
+    MARC_MISPLACED = "{term} can stand only as the property of a plain pattern, outside GRAPH: ?e {term} ?value."
+    COLUMN_MISPLACED = "{term} is a column of an attached table. Put its pattern in the braces after GRAPH graph:NAME."
+    NO_COLUMN = "The table has no column {term}. It has {others}."
+    NO_GRAPHS = "There is no {term}, since nothing is attached to this store. The attach command does that."
+    OTHER_GRAPHS = "There is no {term}. The store has {others}."
+    FROM_SEVERAL = "FROM can name an attached graph only alone. To join it with others, write GRAPH graph:NAME."
+    GRAPH_IN_GRAPH = "Close the braces of the attached graph before this GRAPH or SERVICE begins."
+    UNSEEN_IN_GRAPH = "Within GRAPH, no pattern gives {variable} a value. Move this after the closing brace."
+    SERVICE_NEEDS_ADDRESS = "After SERVICE, write the address of the endpoint in angle brackets."
 
 
 class Hint(NamedTuple):
@@ -42,7 +91,49 @@ class Hint(NamedTuple):
         """Whether the remedy is to ask again with inference."""
         return self.says in (Says.MORE_WITH_INFERENCE, Says.ANSWER_WITH_INFERENCE)
 
+    def in_language(self, language: str) -> str:
+        """Return the sentence after its line's number, as the command line says it."""
+        remedy = " " + phrase("Add --infer.", language) if self.is_about_inference else ""
+        return _place(self.line, language) + phrase(self.says.value, language).format_map(self.values) + remedy
+
     def __str__(self) -> str:
-        place = f"line {self.line}: " if self.line else ""
-        remedy = " Add --infer." if self.is_about_inference else ""
-        return place + self.says.format_map(self.values) + remedy
+        return self.in_language("en")
+
+
+class Mistake(NamedTuple):
+    """What is wrong with a query's syntax and how to mend it, as an English phrase with what fills its gaps."""
+
+    advice: str
+    values: dict[str, str]
+    line: int
+
+    def in_language(self, language: str) -> str:
+        """Return the advice after its line's number."""
+        start = _place(self.line, language) + phrase("not valid SPARQL.", language)
+        return f"{start} {phrase(self.advice, language).format_map(self.values)}"
+
+
+def _place(line: int, language: str) -> str:
+    return phrase("line {number}", language).format(number=line) + ": " if line else ""
+
+
+class QueryError(Marc2RdfError):
+    """A query or an update is refused, for a reason that can be said in either language."""
+
+    def __init__(self, reason: Hint | Mistake, language: str = "en") -> None:
+        super().__init__(reason, language)
+        self.reason = reason
+        self._language = language
+
+    def __str__(self) -> str:
+        return self.reason.in_language(self._language)
+
+
+@contextmanager
+def refusing_in(language: str) -> Iterator[None]:
+    """Have a QueryError that is raised in this block said in a language."""
+    check_language(language)
+    try:
+        yield
+    except QueryError as error:
+        raise QueryError(error.reason, language) from None

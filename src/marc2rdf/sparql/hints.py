@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import pyoxigraph
@@ -11,14 +12,17 @@ from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf.terms import TYPE
 from marc2rdf.rdf.vocabulary import readable
 from marc2rdf.sparql import hierarchy, syntax, tree
-from marc2rdf.sparql.causes import likely_cause
+from marc2rdf.sparql.emptiness import shipped_query_of, why_empty, why_no_answer
 from marc2rdf.sparql.hint import Hint, Says
 from marc2rdf.sparql.inference import Inference
+from marc2rdf.sparql.lookups import UnboundKeyError
 from marc2rdf.sparql.parser import parse
 from marc2rdf.sparql.probes import Probes
 from marc2rdf.sparql.reader import NotUnderstoodError
-from marc2rdf.sparql.tree import Clause, Element, Elsewhere, Filter, Group, PathLink, Pattern, Query, Union, Values
-from marc2rdf.sparql.trials import Trials, shown
+from marc2rdf.sparql.slips import mismatched_comparisons, unbound_variables
+from marc2rdf.sparql.staff import OWN_DEFAULT_GRAPH, Staff, StaffParts
+from marc2rdf.sparql.tree import Elsewhere, Group, PathLink, Pattern, Query
+from marc2rdf.sparql.trials import Trials
 
 _SAMPLE = 300
 """Of each property that implies a term, so many statements are looked at."""
@@ -27,28 +31,56 @@ _SECONDS = 10
 
 
 def hints_for(
-    graph: pyoxigraph.Store, catalogue: Catalogue, text: str, *, infer: bool, is_empty: bool, **dataset: Any
+    graph: pyoxigraph.Store,
+    catalogue: Catalogue,
+    text: str,
+    *,
+    infer: bool,
+    is_empty: bool,
+    staff: Staff | None = None,
+    **dataset: Any,
 ) -> list[Hint]:
     """Return what is worth saying about a query that has been answered. `text` comes from `with_parameters`."""
     found: list[Hint] = []
     infer = infer or syntax.asks_for_inference(text)
     # The answer stands in any case, so a query that cannot be taken apart, or not soon, only gets fewer hints.
-    with suppress(NotUnderstoodError, Marc2RdfError, SyntaxError, RuntimeError, ValueError, TimeoutError):
+    with suppress(
+        NotUnderstoodError, Marc2RdfError, UnboundKeyError, SyntaxError, RuntimeError, ValueError, TimeoutError
+    ):
         parsed = parse(text)
+        if staff and (attached := staff.graph_in_from(parsed)) is not None:
+            graph, dataset = attached, OWN_DEFAULT_GRAPH
         probes = Probes(graph, parsed, dataset, seconds=_SECONDS)
-        if not infer:
-            found += _more_with_inference(parsed.query, probes)
-        if is_empty and not any(isinstance(one, Elsewhere) for one in tree.walk(parsed.query)):
-            trials = Trials(probes, catalogue, infer=infer)
-            has_suggested_inference = bool(found)
-            found += _why_empty(parsed.query.where, trials)
-            if found and not (infer or has_suggested_inference):
-                found += _answer_with_inference(parsed.query.where, trials.inferring())
+        trials = Trials(
+            probes, catalogue, infer=infer, staff_parts=StaffParts(staff, parsed, probes) if staff else None
+        )
+        shipped = shipped_query_of(text, parsed.query)
+        if shipped and is_empty:
+            hints = why_no_answer(shipped, parsed.query.where, trials)
+        elif shipped:
+            hints = iter(())
+        else:
+            hints = _about_own_query(text, parsed.query, trials, is_empty=is_empty)
+        for hint in hints:
+            found.append(hint)
     return found
 
 
-def _answer_with_inference(where: Group, trials: Trials) -> Iterator[Hint]:
-    if trials.has_rows(*where.elements):
+def _about_own_query(text: str, query: Query, trials: Trials, *, is_empty: bool) -> Iterator[Hint]:
+    with_inference = [] if trials.infers else list(_more_with_inference(query, trials.probes))
+    yield from with_inference
+    if any(isinstance(one, Elsewhere) and one.is_service for one in tree.walk(query)):
+        return  # Another endpoint is not to be troubled with trials, and may bind variables as it likes.
+    causes = []
+    for hint in why_empty(query.where, trials) if is_empty else ():
+        causes.append(hint)
+        yield hint
+    # These faults may leave rows, but not those that were meant.
+    said = [(hint.says, hint.values) for hint in causes]
+    for hint in chain(unbound_variables(text, query), mismatched_comparisons(query, trials)):
+        if (hint.says, hint.values) not in said:
+            yield hint
+    if causes and not (trials.infers or with_inference) and trials.inferring().has_rows(*query.where.elements):
         yield Hint(Says.ANSWER_WITH_INFERENCE, {})
 
 
@@ -85,36 +117,3 @@ def _further_sources(term: str, probes: Probes, *, but: set[str]) -> list[str]:
         if len(found) == _NAMED_AT_MOST:
             break
     return list(found)
-
-
-def _why_empty(group: Group, trials: Trials) -> Iterator[Hint]:
-    """Name the first element that matches nothing by itself, or else the first that leaves no row."""
-    for element in group.elements:
-        if isinstance(element, Pattern | Union | Query) and not trials.has_rows(*_parameters(element, group), element):
-            if isinstance(element, Pattern):
-                yield Hint(Says.NOTHING_MATCHES, {"pattern": shown(element)}, element.line)
-                yield from likely_cause(_parameters(element, group), element, group, trials)
-            else:
-                for inner in [element.where] if isinstance(element, Query) else element.groups:
-                    yield from _why_empty(inner, trials)
-            return
-    # A filter applies to its whole group, wherever it stands.
-    ordered = sorted(group.elements, key=lambda one: isinstance(one, Filter))
-    for place, element in enumerate(ordered):
-        if _can_remove_rows(element) and not trials.has_rows(*ordered[: place + 1]):
-            says = Says.REMOVES_ALL if isinstance(element, Filter | Clause) else Says.NOTHING_MATCHES_TOGETHER
-            yield Hint(says, {"pattern": shown(element)}, element.line)
-            yield from likely_cause(ordered[:place], element, group, trials)
-            return
-
-
-def _can_remove_rows(element: Element) -> bool:
-    if isinstance(element, Clause):
-        return element.keyword != "OPTIONAL"
-    return not isinstance(element, tree.Bind)
-
-
-def _parameters(element: Element, group: Group) -> list[Element]:
-    """Return the tables that give an element's variables a text, since `m2r:matches` cannot do without."""
-    tables = [one for one in group.elements if isinstance(one, Values) and tree.may_bind(one) & tree.mentioned(element)]
-    return [one for one in tables if any(cell.startswith(('"', "'")) for row in one.rows for cell in row)]

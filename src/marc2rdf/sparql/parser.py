@@ -211,11 +211,12 @@ class _Parser(Reader):
 
     def _elsewhere(self) -> Elsewhere:
         line, keyword = self.line, self.take()
-        self.skip("SILENT")
+        is_silent = self.skip("SILENT")
         name = self.term()
-        inner = tree.may_bind(*self._group().elements)
+        group = self._group()
+        inner = tree.may_bind(*group.elements)
         variables = {one for one in inner if not isinstance(one, Hidden)} | set(tree.variables_among([name]))
-        return Elsewhere(self.text[keyword.start : self.last.end], frozenset(variables), line)
+        return Elsewhere(self.text[keyword.start : self.last.end], frozenset(variables), name, group, is_silent, line)
 
     def _values(self) -> Values:
         line = self.line

@@ -5,6 +5,7 @@ labels, and it answers a subquery whole before it joins it. Here the smallest pa
 next one follows in LATERAL, which asks it once for each row so far. That changes the time and never the rows.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -17,6 +18,7 @@ from marc2rdf.sparql.tree import (
     Element,
     Filter,
     Group,
+    Lookup,
     Negated,
     PathLink,
     Pattern,
@@ -76,9 +78,14 @@ def planned(query: Query, probes: Probes) -> Query:
     return _Planner(probes).query(query)
 
 
-def planned_group(group: Group, probes: Probes) -> Group:
-    """Do for one group what `planned` does for a query."""
-    return _Planner(probes).group(group, _Scope())
+def planned_group(group: Group, probes: Probes, given: Collection[str] = ()) -> Group:
+    """Do for one group what `planned` does for a query. It will be asked with the `given` variables filled in."""
+    return _Planner(probes).group(group, _Scope(frozenset(given), frozenset(given)))
+
+
+def can_be_asked_with(group: Group, given: Collection[str]) -> bool:
+    """Whether asking a group with some variables filled in gives what a join with their values would."""
+    return _group_can_follow(group, _Scope(frozenset(given), frozenset(given)))
 
 
 class _Planner:
@@ -102,7 +109,7 @@ class _Planner:
         for element in self._without_reassignment(group, outer):
             if isinstance(element, Filter):
                 filters.append(element)
-            elif isinstance(element, Pattern | Union | Values | Query):
+            elif isinstance(element, Pattern | Union | Values | Query | Lookup):
                 joined.append(element)
             else:
                 # What stands before OPTIONAL, MINUS or BIND must stay before it.
@@ -132,6 +139,10 @@ class _Planner:
             return self.query(element)
         if isinstance(element, Pattern):
             return self._read_at_once(element, scope)
+        if isinstance(element, Lookup):
+            return replace(
+                element, spelled_out=self._probes.lookups.spelled_out(element, scope.possible, scope.certain)
+            )
         planner = _Planner(self._probes, is_in_distinct=self._is_in_distinct or isinstance(element, Query))
         return tree.with_groups(element, lambda group: planner.group(group, scope))
 
@@ -212,6 +223,8 @@ class _Planner:
         match element:
             case Values():
                 return len(element.rows)
+            case Lookup():
+                return element.source.count(most)
             case Union() | Query():
                 total = 0
                 for group in tree.groups_in(element):
@@ -253,7 +266,7 @@ def _reach(element: Element, scope: _Scope) -> _Reach:
             if has_subject:
                 return _Reach.CHECK if has_object else _Reach.FROM_SUBJECT
             return _Reach.FROM_OBJECT if has_object else _Reach.FROM_PROPERTY
-        case Values():
+        case Values() | Lookup():
             return _Reach.FROM_OBJECT
         case Union() | Query(is_derived=True):
             return max(_reach_of_group(group, scope) for group in tree.groups_in(element))
@@ -271,6 +284,8 @@ def _can_follow(element: Element, scope: _Scope) -> bool:
             return True
         case Values():
             return not (scope.possible - scope.certain).intersection(element.variables)
+        case Lookup():
+            return element.expects_values or not (scope.possible - scope.certain) & may_bind(element)
         case Union() | Query(is_derived=True):
             return all(_group_can_follow(group, scope) for group in tree.groups_in(element))
     return False

@@ -10,10 +10,11 @@ from pyoxigraph import NamedNode
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf.ontology import ONTOLOGY
-from marc2rdf.rdf.terms import PREFIXES, TYPE, is_iri, text_of
+from marc2rdf.rdf.terms import TYPE, is_iri, text_of
 from marc2rdf.sparql import hierarchy
 from marc2rdf.sparql.checking import calls_service
 from marc2rdf.sparql.hierarchy import Implication
+from marc2rdf.sparql.lookups import Lookups, Row
 from marc2rdf.sparql.parser import Parsed
 from marc2rdf.sparql.tree import Element, Group, Values
 from marc2rdf.sparql.writer import Writer
@@ -31,11 +32,16 @@ class Probes:
         """After so many `seconds`, the next question raises TimeoutError."""
         self._deadline = time.monotonic() + seconds
         self.names = parsed.names
+        self.lookups = Lookups(parsed.names)
         self._graph = graph
         self._parsed = parsed
         self._writer = Writer.of(parsed)
         self._dataset = dataset if dataset or parsed.dataset else WITH_ONTOLOGY
         self._stated: dict[tuple[str, str], bool] = {}
+
+    def of_graph(self, graph: pyoxigraph.Store, dataset: dict[str, Any]) -> "Probes":
+        """Return probes of the same query that ask another database."""
+        return Probes(graph, self._parsed, dataset, seconds=self._deadline - time.monotonic())
 
     def is_stated(self, prop: str, value: str = "") -> bool:
         """Whether any statement has this property, and this IRI as its value if one is given."""
@@ -61,6 +67,11 @@ class Probes:
         answer = self._ask(f"SELECT {' '.join(variables)}", f"{self._writer.group(group)} LIMIT {limit}")
         return [tuple("" if term is None else str(term) for term in row) for row in answer]
 
+    def terms(self, variables: Sequence[str], group: Group) -> list[Row]:
+        """Return all rows of a group, with Oxigraph's own terms."""
+        answer = self._ask(f"SELECT {' '.join(variables) or self.names.new()}", self._writer.group(group))
+        return list(map(tuple, answer)) if variables else [() for _ in answer]
+
     def as_stored(self, terms: list[str]) -> list[str]:
         """Return terms as `rows` would spell them, each once: 1 is `"1"^^<…integer>`."""
         name = self.names.new()
@@ -83,4 +94,4 @@ class Probes:
         text = f"{self._parsed.prologue}\n{head} {self._parsed.dataset} WHERE {rest}"
         if calls_service(text):
             raise Marc2RdfError("a part of a query with SERVICE cannot be asked by itself")
-        return self._graph.query(text, prefixes=PREFIXES, **self._dataset)
+        return self.lookups.answer(self._graph, text, self._dataset)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pyoxigraph
 
-from marc2rdf.rdf.terms import PREFIXES, TYPE
+from marc2rdf.rdf.terms import TYPE
 from marc2rdf.sparql import syntax
 from marc2rdf.sparql.syntax import Token
 from marc2rdf.sparql.tree import Alternative, Chain, Inverse, Negated, Path, PathLink, QueryNames, Repeat
@@ -28,7 +28,7 @@ class Reader:
         self.tokens = [*syntax.tokens(text), Token("end", "", len(text), len(text))]
         self.place = 0
         self.names = QueryNames({f"?{token.text[1:]}" for token in self.tokens if token.kind == "variable"})
-        self.prefixes = dict(PREFIXES)
+        self.prefixes = dict(syntax.KNOWN_PREFIXES)
         self._blank_nodes: dict[str, str] = {}
         self._has_base = False
         while self.is_at("PREFIX", "BASE", "VERSION"):
@@ -120,7 +120,8 @@ class Reader:
 
     def _as_oxigraph_reads(self, name: str) -> str:
         try:
-            answer = pyoxigraph.Store().query(f"{self.prologue}\nSELECT ({name} AS ?iri) {{}}", prefixes=PREFIXES)
+            query = f"{self.prologue}\nSELECT ({name} AS ?iri) {{}}"
+            answer = pyoxigraph.Store().query(query, prefixes=syntax.KNOWN_PREFIXES)
         except SyntaxError:
             raise self.failure() from None
         assert isinstance(answer, pyoxigraph.QuerySolutions)

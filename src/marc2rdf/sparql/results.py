@@ -1,15 +1,17 @@
 """A query's answer, and the formats that it can be written in."""
 
 import codecs
+import html
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from importlib import import_module
 from itertools import chain, islice
 from typing import IO, TYPE_CHECKING, Any, cast
 
 import pyoxigraph
 from pyoxigraph import QueryBoolean, QueryResultsFormat, QuerySolutions, QueryTriples
 
-from marc2rdf.errors import Marc2RdfError
+from marc2rdf.errors import Marc2RdfError, printable
 from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.tables import csv_parts, in_columns
 from marc2rdf.rdf import serializers
@@ -26,6 +28,7 @@ Value = str | int | float | bool | None
 TABLE_FORMATS = {"table": ("txt",), "csv": (), "tsv": (), "json": ("srj",), "xml": ("srx",)}
 _STANDARD = {"tsv": QueryResultsFormat.TSV, "json": QueryResultsFormat.JSON, "xml": QueryResultsFormat.XML}
 _SHORT_ANSWER = 4000
+_ROWS_SHOWN = 50
 _READERS: dict[str, Callable[[str], Value]] = {
     "integer": int,
     "decimal": float,
@@ -83,6 +86,44 @@ class Result:
 
     def __bool__(self) -> bool:
         return len(self) > 0 if self._truth is None else self._truth
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of the variables, which an empty answer has too."""
+        return self.variables
+
+    def to_pandas(self) -> Any:
+        """Return the rows as a DataFrame, with its columns even if it has no rows. pandas must be installed."""
+        return import_module("pandas").DataFrame(self._rows, columns=self.variables)
+
+    def __repr__(self) -> str:
+        if self._truth is not None:
+            return str(self._truth)
+        return in_columns(*self._first_rows()) + self._size()
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        if self._truth is not None:
+            return str(self._truth)
+        names, rows = self._first_rows()
+        lines = ["".join(f"<th>{html.escape(name)}</th>" for name in names)]
+        lines += ["".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows]
+        # The classes keep a notebook from reading MARC's dollar signs as mathematics.
+        table = "".join(f"<tr>{line}</tr>" for line in lines)
+        return f'<table class="tex2jax_ignore mathjax_ignore">{table}</table><p>{self._size()}</p>'
+
+    def _first_rows(self) -> tuple[list[str], list[list[str]]]:
+        if self._lines is not None:
+            return ["subject", "property", "value"], [list(Triple.of_line(one)) for one in self._lines[:_ROWS_SHOWN]]
+        rows = [
+            ["" if value is None else printable(str(value)) for value in row.values()]
+            for row in self._rows[:_ROWS_SHOWN]
+        ]
+        return self.variables, rows
+
+    def _size(self) -> str:
+        size = "1 row" if len(self) == 1 else f"{len(self):,} rows"
+        return size if len(self) <= _ROWS_SHOWN else f"The first {_ROWS_SHOWN} of {size}"
 
     @property
     def says_nothing(self) -> bool:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import PREFIXES, short
+from marc2rdf.rdf.terms import PREFIXES, is_under, short
+from marc2rdf.sparql.hint import Hint, QueryError, Says
 
 _TOKEN = re.compile(
     r'''(?P<comment>\#[^\n\r]*)
@@ -15,7 +16,7 @@ _TOKEN = re.compile(
         |"(?:[^"\\\n\r]|\\.)*+"|'(?:[^'\\\n\r]|\\.)*+')
     |(?P<iri><(?:[^<>"{}|^`\\\x00-\x20]|\\[uU])*+>)
     |(?P<variable>[?$]\w+)
-    |(?P<name>(?:[^\W\d][\w-]*+)?:(?:(?:[\w:%-]|\\.)++(?:\.++(?:[\w:%-]|\\.)++)*+)?)
+    |(?P<name>(?:[^\W\d][\w-]*+(?:\.++[\w-]++){0,9}+)?:(?:(?:[\w:%-]|\\.)++(?:\.++(?:[\w:%-]|\\.)++)*+)?)
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.[0-9]+|[0-9]+)
     |(?P<word>@[a-zA-Z]+(?:-+[a-zA-Z0-9]+)*|\w+)
     |(?P<sign>\^\^|\S)''',
@@ -25,6 +26,11 @@ _INFER = re.compile(r"#\s*@infer\s*")
 
 MATCHES = "m2r:matches"
 """It is no term of the ontology, since nothing is ever stated with it."""
+
+MARC, GRAPH, COLUMN = (f"https://w3id.org/marc2rdf/{part}/" for part in ("marc", "graph", "column"))
+_STAFF_PREFIXES = {"marc": MARC, "graph": GRAPH, "col": COLUMN}
+KNOWN_PREFIXES = PREFIXES | _STAFF_PREFIXES
+"""Those that a query need not declare."""
 
 
 class Token(NamedTuple):
@@ -53,6 +59,12 @@ def tokens(text: str) -> list[Token]:
     return [Token(str(one.lastgroup), one[0], *one.span()) for one in found if one.lastgroup != "comment"]
 
 
+def with_texts_hidden(text: str, sign: str) -> str:
+    """Return a query with one sign for each character of its strings, addresses and comments."""
+    hidden = ("comment", "string", "iri")
+    return _TOKEN.sub(lambda found: sign * len(found[0]) if found.lastgroup in hidden else found[0], text)
+
+
 def declared_prefixes(listed: list[Token]) -> dict[str, str]:
     """Return the namespace of each prefix that a PREFIX line declares."""
     triples = zip(listed, listed[1:], listed[2:], strict=False)
@@ -61,7 +73,34 @@ def declared_prefixes(listed: list[Token]) -> dict[str, str]:
 
 def prefixes_of(listed: list[Token]) -> dict[str, str]:
     """Return the namespace of each prefix that a text may use: the usual ones and its own."""
-    return PREFIXES | declared_prefixes(listed)
+    return KNOWN_PREFIXES | declared_prefixes(listed)
+
+
+def with_prefixes_declared(text: str) -> str:
+    """Return a query with a PREFIX line for each usual prefix that it uses and does not declare."""
+    listed = tokens(text)
+    used = {token.text.partition(":")[0] for token in listed if token.kind == "name"}
+    used -= declared_prefixes(listed).keys()
+    return "".join(f"PREFIX {prefix}: <{iri}>\n" for prefix, iri in PREFIXES.items() if prefix in used) + text
+
+
+def staff_names(text: str) -> Iterator[tuple[Token, str]]:
+    """Yield the tokens that name a field of MARC, an attached graph or a column, each with its namespace."""
+    listed = tokens(text)
+    namespaces = prefixes_of(listed)
+    for token in listed:
+        prefix, _, local = token.text.partition(":")
+        if token.kind in ("name", "iri"):
+            iri = token.text[1:-1] if token.kind == "iri" else namespaces.get(prefix, "") + local
+            yield from ((token, one) for one in _STAFF_PREFIXES.values() if iri.startswith(one) and iri != one)
+
+
+def staff_name(iri: str) -> str:
+    """Return an IRI as `marc:900a`, `graph:NAME` or `col:HEADER`, or as it is if it is none of these."""
+    for prefix, namespace in _STAFF_PREFIXES.items():
+        if is_under(iri, namespace):
+            return f"{prefix}:{iri[1:-1].removeprefix(namespace)}"
+    return iri
 
 
 def _is_inference_line(found: re.Match[str]) -> bool:
@@ -126,11 +165,20 @@ def with_aliases_resolved(text: str) -> str:
             try:
                 element = short(vocabulary.resolve(f"{usual_prefix}:{local}")).partition(":")[2]
             except Marc2RdfError as error:
-                raise Marc2RdfError(f"line {token.line_in(text)}: {error}") from None
+                raise QueryError(_unknown_term(token.text, str(error), token.line_in(text))) from None
             # Padding keeps the columns in a syntax error true.
             pieces += [text[done : token.start], f"{prefix}:{element}".ljust(len(token.text))]
             done = token.end
     return "".join([*pieces, text[done:]])
+
+
+def _unknown_term(name: str, refusal: str, line: int) -> Hint:
+    """Return the vocabulary's refusal of a name as a sentence that has its Czech."""
+    values = {"term": name, "vocabulary": "marc2rdf" if "of marc2rdf" in refusal else "RDA"}
+    _, _, meant = refusal.partition("Did you mean ")
+    if not meant:
+        return Hint(Says.UNKNOWN_TERM, values, line)
+    return Hint(Says.UNKNOWN_TERM_BUT, values | {"better": meant.removesuffix("?").replace(" or ", ", ")}, line)
 
 
 def with_values(text: str, values: Mapping[str, Sequence[str]]) -> str:

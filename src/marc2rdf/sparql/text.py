@@ -11,8 +11,10 @@ from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
 from marc2rdf.marc.encoding import wide_codec
 from marc2rdf.sparql import syntax
+from marc2rdf.sparql.checking import check_syntax, refuse_too_large
 from marc2rdf.sparql.parameters import terms_for
 from marc2rdf.sparql.shipped_queries import queries
+from marc2rdf.sparql.staff import refuse_staff_names
 from marc2rdf.sparql.word_search import with_matches_listed
 
 Parameters = Mapping[str, object]
@@ -34,7 +36,7 @@ def text_or_file(given: str | PathLike, names: list[str], command: str = "query"
             return data.decode(wide_codec(data) or "utf-8-sig")
         except UnicodeError:
             raise Marc2RdfError(f"{text}: save the file as UTF-8") from None
-    if isinstance(given, str) and re.search(r"(?i)[{<]|^\s*(describe|select|ask|clear|drop|load)\s", text):
+    if isinstance(given, str) and re.search(r"(?i)[{}<]|^\s*(describe|select|ask|clear|drop|load)\s", text):
         return text
     close = difflib.get_close_matches(text, names, 1)
     hint = f"Did you mean {close[0]}?" if close else f"{command} --list shows the names."
@@ -51,16 +53,22 @@ def prepared(text: str, parameters: Parameters, catalogue: Catalogue) -> str:
 
 def with_parameters(text: str, parameters: Parameters, catalogue: Catalogue) -> str:
     """Return the query with its aliases resolved and its parameters bound. Each pattern stays on its line."""
-    return syntax.with_values(_with_names_resolved(text, catalogue), terms_for(text, parameters, catalogue))
+    typed = as_typed(text, catalogue)
+    check_syntax(typed)  # Now, so that a mistake is told in the user's own words.
+    return syntax.with_values(syntax.with_aliases_resolved(typed), terms_for(text, parameters, catalogue))
 
 
-def spelled_out(text: str, catalogue: Catalogue) -> str:
+def spelled_out(text: str, catalogue: Catalogue, *, is_for_staff: bool = False) -> str:
     """Return a query or an update with its aliases resolved and its words searched for."""
-    return with_matches_listed(_with_names_resolved(text, catalogue), catalogue)
+    text = syntax.with_aliases_resolved(as_typed(text, catalogue))
+    if not is_for_staff:
+        refuse_staff_names(text)
+    return with_matches_listed(text, catalogue)
 
 
-def _with_names_resolved(text: str, catalogue: Catalogue) -> str:
-    """Return the text with element numbers for aliases, and the prefixes of the user's profile on its first line."""
+def as_typed(text: str, catalogue: Catalogue) -> str:
+    """Return the text with the prefixes of the user's profile on its first line. Refuse one that is too large."""
+    refuse_too_large(text)
     own = catalogue.setup.profiles.general.prefixes
     declared = "".join(f"PREFIX {name}: <{iri}> " for name, iri in own.items() if f"{name}:" in text)
-    return syntax.with_aliases_resolved(declared + syntax.composed(text))
+    return declared + syntax.composed(text)

@@ -6,6 +6,10 @@ A term is a string. A variable begins with `?`, an IRI is whole and in angle bra
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from marc2rdf.sparql.lookups import RowSource
 
 UNDEF = "UNDEF"
 
@@ -116,10 +120,33 @@ class Clause:
 
 @dataclass(frozen=True)
 class Elsewhere:
-    """A GRAPH or SERVICE clause. It is not about the data, so it is never rewritten."""
+    """A GRAPH or SERVICE clause. It is not about the data, so its group is never rewritten."""
 
     text: str
     variables: frozenset[str]
+    name: str
+    """The graph's or the endpoint's IRI, or a variable."""
+    group: Group
+    is_silent: bool = False
+    line: int = 0
+
+    @property
+    def is_service(self) -> bool:
+        """Whether it asks another endpoint."""
+        return self.text.upper().startswith("SERVICE")
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """Rows from outside the graph, in the place of the pattern or the clause that asks for them."""
+
+    source: "RowSource"
+    certain: frozenset[str]
+    """The variables that have a value in every row."""
+    expects_values: bool
+    """It takes for granted that a variable which may have a value before it has one."""
+    spelled_out: Group = Group()
+    """The SPARQL that gives its rows, once it has been planned."""
     line: int = 0
 
 
@@ -164,7 +191,7 @@ class Query:
     line: int = 0
 
 
-Element = Pattern | Union | Clause | Elsewhere | Filter | Bind | Values | Query
+Element = Pattern | Union | Clause | Elsewhere | Lookup | Filter | Bind | Values | Query
 
 
 def is_variable(term: object) -> bool:
@@ -256,6 +283,8 @@ def may_bind(*elements: Element) -> set[str]:
                 found.update(*(may_bind(*group.elements) for group in groups_in(element)))
             case Values() | Elsewhere():
                 found.update(element.variables)
+            case Lookup():
+                found.update(element.source.variables, may_bind(*element.spelled_out.elements))
             case Bind():
                 found.add(element.variable)
             case Query():
@@ -272,6 +301,10 @@ def must_bind(*elements: Element) -> set[str]:
                 found |= may_bind(element)
             case Union():
                 found |= set.intersection(*(must_bind(*group.elements) for group in element.groups))
+            case Clause(keyword="LATERAL"):
+                found |= must_bind(*element.group.elements)
+            case Lookup():
+                found |= element.certain
             case Values():
                 columns = enumerate(element.variables)
                 found.update(name for place, name in columns if all(row[place] != UNDEF for row in element.rows))

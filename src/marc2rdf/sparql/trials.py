@@ -10,7 +10,8 @@ from marc2rdf.sparql import syntax
 from marc2rdf.sparql.inference import Inference
 from marc2rdf.sparql.planning import planned_group
 from marc2rdf.sparql.probes import Probes
-from marc2rdf.sparql.tree import Element, Group
+from marc2rdf.sparql.staff import StaffParts
+from marc2rdf.sparql.tree import Element, Elsewhere, Group
 from marc2rdf.sparql.word_search import WordSearch
 from marc2rdf.sparql.writer import Writer
 
@@ -20,14 +21,22 @@ _LONGEST_QUOTE = 160
 class Trials:
     """Answers groups of elements with their words searched for, and with inference if the query had it."""
 
-    def __init__(self, probes: Probes, catalogue: Catalogue, *, infer: bool) -> None:
+    def __init__(
+        self, probes: Probes, catalogue: Catalogue, *, infer: bool, staff_parts: StaffParts | None = None
+    ) -> None:
         self.probes = probes
         self.catalogue = catalogue
-        self._infer = infer
+        self.infers = infer
+        self._staff_parts = staff_parts
 
     def inferring(self) -> "Trials":
         """Return trials that have inference in any case."""
-        return Trials(self.probes, self.catalogue, infer=True)
+        return Trials(self.probes, self.catalogue, infer=True, staff_parts=self._staff_parts)
+
+    def within(self, clause: Elsewhere) -> "Trials":
+        """Return trials on the attached graph that a clause names."""
+        assert self._staff_parts  # Without them the query was refused.
+        return Trials(self._staff_parts.probes_of(clause), self.catalogue, infer=False)
 
     def has_rows(self, *elements: Element) -> bool:
         """Whether these elements together match anything."""
@@ -40,14 +49,16 @@ class Trials:
 
     def _runnable(self, elements: tuple[Element, ...]) -> Group:
         group = WordSearch(self.catalogue).group(Group(elements))
-        if self._infer:
+        if self._staff_parts:
+            group = self._staff_parts.group(group)
+        if self.infers:
             group = Inference(self.probes).group(group)
         return planned_group(group, self.probes)
 
 
 def shown(element: Element) -> str:
     """Return an element on one short line, with RDA's readable names."""
-    text = Writer(vocabulary.readable).element(element).removesuffix(" .")
+    text = Writer(lambda iri: syntax.staff_name(vocabulary.readable(iri))).element(element).removesuffix(" .")
     for token in reversed(syntax.tokens(text)):
         prefix, _, local = token.text.partition(":")
         if token.kind == "name" and local.isalnum() and prefix in PREFIXES:

@@ -1,5 +1,7 @@
 """`?x m2r:matches "words"`: the search index, asked from within SPARQL."""
 
+import re
+
 import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
@@ -56,7 +58,8 @@ def text_of_literal(term: str) -> str | None:
     """Return the text of a literal in quotes as a query spells it, or None if the term is something else."""
     if not term.startswith(("'", '"')):
         return None
-    (quad,) = pyoxigraph.parse(f"<urn:s> <urn:p> {term} .", pyoxigraph.RdfFormat.TURTLE)
+    untyped = re.sub(r"""(?<=["'])\^\^[^"']*$""", "", term)  # Its type may have a prefix that Turtle does not know.
+    (quad,) = pyoxigraph.parse(f"<urn:s> <urn:p> {untyped} .", pyoxigraph.RdfFormat.TURTLE)
     assert isinstance(quad.object, pyoxigraph.Literal)
     return quad.object.value
 

@@ -17,6 +17,7 @@ from marc2rdf.sparql.tree import (
     Group,
     Hidden,
     Inverse,
+    Lookup,
     Negated,
     Path,
     PathLink,
@@ -89,6 +90,8 @@ class Writer:
                 return f"{element.keyword} {self.group(element.group, margin)}"
             case Elsewhere():
                 return element.text
+            case Lookup():
+                return self.group(element.spelled_out, margin)
             case Filter() | Bind():
                 keyword, code = "FILTER" if isinstance(element, Filter) else "BIND", self._code(element.code, margin)
                 return keyword + code if code.startswith("(") else f"{keyword} {code}"

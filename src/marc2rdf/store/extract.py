@@ -21,7 +21,7 @@ from marc2rdf.rdf.terms import DEPRECATED, LABEL, TYPE, Triple, is_under, subjec
 from marc2rdf.rdf.turtle import Naming
 from marc2rdf.sparql.text import Parameters
 from marc2rdf.sparql.views import ViewQueries
-from marc2rdf.store.marc_export import entities_selected
+from marc2rdf.store.marc_export import records_selected
 from marc2rdf.store.snapshot import Snapshot
 
 _USUAL_BLOCK = 50
@@ -171,7 +171,7 @@ def extracted(
     if not query:
         yield Extract(snapshot)
         return
-    found = entities_selected(snapshot.graph, query, {"parameters": parameters}, snapshot.catalogue, {})
+    found = records_selected(snapshot, query, parameters)
     selected = {entity for entity in map(place_of_government, found) if snapshot.catalogue.triples.has_entity(entity)}
     if not selected:
         raise Marc2RdfError("the query selects no record, so there is nothing to publish")

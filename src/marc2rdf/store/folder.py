@@ -90,11 +90,16 @@ class Folder:
 
     def read_only_graph(self, generation: int) -> pyoxigraph.Store:
         """Open one generation of the graph. Nothing ever writes to one that has been committed."""
-        # Oxigraph takes this path as UTF-8 text, which under LANG=C is not how Python holds it.
-        try:
-            return pyoxigraph.Store.read_only(os.fsencode(self.graph(generation)).decode())
-        except UnicodeError:
-            raise Marc2RdfError(f"{self.path}: the path of a store must be in UTF-8; rename the folder") from None
+        return read_only(self.graph(generation))
+
+    def lock_for_writing(self) -> sqlite3.Connection:
+        """Keep other writers out until the result is closed. Raises Marc2RdfError if one is at work."""
+        lock = locks.exclusive(self.writer_lock)
+        if not lock:
+            raise Marc2RdfError(
+                f"{self.path}: another marc2rdf is writing to this store; try again when it has finished"
+            )
+        return lock
 
     def copy_graph(self, generation: int, target: Path) -> None:
         """Copy a generation of the graph. Where the disk has hard links, the two share their files."""
@@ -149,6 +154,15 @@ class Folder:
             shutil.rmtree(trash, ignore_errors=True)
             shutil.rmtree(self.graph(generation).with_suffix(".tmp"), ignore_errors=True)
             self.lease(generation).unlink(missing_ok=True)
+
+
+def read_only(database: Path) -> pyoxigraph.Store:
+    """Open one of a store's Oxigraph databases for reading."""
+    # Oxigraph takes this path as UTF-8 text, which under LANG=C is not how Python holds it.
+    try:
+        return pyoxigraph.Store.read_only(os.fsencode(database).decode())
+    except UnicodeError:
+        raise Marc2RdfError(f"{database.parent}: the path of a store must be in UTF-8; rename the folder") from None
 
 
 @contextmanager

@@ -1,8 +1,9 @@
 """Figures about a store."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from marc2rdf.files.paths import PathLike
+from marc2rdf.store.attached import AttachedGraph
 from marc2rdf.store.snapshot import Snapshot, reading
 
 
@@ -22,16 +23,18 @@ class Info:
     """Entities that have a record, by kind."""
     cited_only: int
     triples: int
+    attached: list[AttachedGraph] = field(default_factory=list)
+    """For staff only."""
 
 
 def info(store: PathLike) -> Info:
-    """Count a store's records, entities and triples, and tell its base, profile and format."""
+    """Count a store's records, entities and triples, and tell its base, profile, format and attached graphs."""
     with reading(store) as snapshot:
-        return info_of(snapshot)
+        return replace(info_of(snapshot), attached=snapshot.attached.listed())
 
 
 def info_of(snapshot: Snapshot) -> Info:
-    """Count what an open store holds."""
+    """Count what an open store holds, of all that the public may know."""
     records = snapshot.catalogue.records.counts()
     entities, triples = snapshot.catalogue.triples.count_entities_and_triples()
     return Info(

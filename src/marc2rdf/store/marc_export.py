@@ -34,9 +34,11 @@ from marc2rdf.marc.writer import Spelled, spelled
 from marc2rdf.profiles.choice import profile_files
 from marc2rdf.rdf.ontology import load_ontology
 from marc2rdf.sparql.evaluation import evaluate
+from marc2rdf.sparql.staff import Staff
 from marc2rdf.sparql.text import Parameters, prepared, query_text
+from marc2rdf.store.attached import AttachedGraphs
 from marc2rdf.store.folder import Folder
-from marc2rdf.store.snapshot import reading
+from marc2rdf.store.snapshot import Snapshot, reading
 from marc2rdf.sync.outgoing import conflict_error, standings
 from marc2rdf.way_back.editing.safeguards import describe
 from marc2rdf.way_back.reading.file_records import FileRecords
@@ -156,7 +158,7 @@ def _returned(source: PathLike, options: ReturnOptions, workers: Workers) -> Ite
     if _is_store(source):
         with reading(source) as snapshot:
             catalogue, summary = snapshot.catalogue, Summary()
-            found = entities_selected(snapshot.graph, query, options, catalogue, {}) if query else None
+            found = records_selected(snapshot, query, options.get("parameters")) if query else None
             wanted = _wanted(found, options, catalogue, summary, {})
             for triple in catalogue.triples.extra():
                 if wanted is None or owner(triple.subject) in wanted:
@@ -213,11 +215,23 @@ def _found_in_file(file: FileRecords, query: str | PathLike, options: ReturnOpti
         return found
 
 
+def records_selected(snapshot: Snapshot, query: str | PathLike, parameters: Parameters | None) -> list[str]:
+    """Return the entities that a `--query` selects in a store."""
+    options = ReturnOptions(parameters=parameters)
+    return entities_selected(snapshot.graph, query, options, snapshot.catalogue, {}, snapshot.attached)
+
+
 def entities_selected(
-    graph: pyoxigraph.Store, query: str | PathLike, options: ReturnOptions, catalogue: Catalogue, moved: dict[str, str]
+    graph: pyoxigraph.Store,
+    query: str | PathLike,
+    options: ReturnOptions,
+    catalogue: Catalogue,
+    moved: dict[str, str],
+    attached: AttachedGraphs | None = None,
 ) -> list[str]:
     """Return the entities in the first column of a SELECT query's answer that has any with a record."""
-    answer = evaluate(graph, prepared(query_text(query), options.get("parameters") or {}, catalogue))
+    text = prepared(query_text(query), options.get("parameters") or {}, catalogue)
+    answer = evaluate(graph, text, staff=Staff(catalogue, attached or {}))
     if not isinstance(answer, pyoxigraph.QuerySolutions):
         raise Marc2RdfError("records are selected by a SELECT query")
     columns: list[list[str]] = [[] for _ in answer.variables]

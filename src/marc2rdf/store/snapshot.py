@@ -14,6 +14,7 @@ from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.scratch import Database
 from marc2rdf.store import locks
+from marc2rdf.store.attached import AttachedGraphs
 from marc2rdf.store.folder import Folder, storage_errors
 
 
@@ -35,6 +36,7 @@ class Snapshot:
                 raise
         self.setup = self.settings.setup
         self.catalogue = Catalogue(self._database, self.setup)
+        self.attached = AttachedGraphs(self.folder)
 
     def _hold_generation(self) -> Database | None:
         tried = None
@@ -65,6 +67,7 @@ class Snapshot:
     def close(self) -> None:
         """Let go of the store, and remove the graph if a write has replaced it and nobody else reads it."""
         self.__dict__.pop("graph", None)  # Oxigraph closes its files when the last reference goes.
+        self.attached.close()
         end_reading(self._database)
         current = StoreSettings(self._database).generation
         self._database.close()

@@ -25,6 +25,7 @@ from marc2rdf.files.replacing import replace_file
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.rdf.ontology import load_ontology
 from marc2rdf.store import locks
+from marc2rdf.store.attached import AttachedGraphs
 from marc2rdf.store.folder import Folder, storage_errors
 from marc2rdf.store.snapshot import reading
 
@@ -42,6 +43,7 @@ class Transaction:
         self.catalogue = catalogue
         self.settings = StoreSettings(catalogue.database)
         self.generation = self.settings.generation
+        self.attached = AttachedGraphs(folder)
         self.is_abandoned = False
         """If it is set, the write ends without a commit."""
         self._workplace = workplace
@@ -126,6 +128,7 @@ class Transaction:
     def release_graph(self) -> None:
         """Close the next graph. Oxigraph does so when the last reference to it goes."""
         self._graph = None
+        self.attached.close()
 
 
 @contextmanager
@@ -138,11 +141,7 @@ def writing(path: PathLike, setup_if_new: Setup | None = None) -> Iterator[Trans
         if setup_if_new and folder.is_vacant:
             folder.mark()
         folder.check()
-        lock = locks.exclusive(folder.writer_lock)
-        if not lock:
-            raise Marc2RdfError(
-                f"{folder.path}: another marc2rdf is writing to this store; try again when it has finished"
-            )
+        lock = folder.lock_for_writing()
         if not was_store:
             stack.callback(_remove_if_empty, folder, existed)
         stack.enter_context(closing(lock))

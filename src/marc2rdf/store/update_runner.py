@@ -8,11 +8,13 @@ import pyoxigraph
 from marc2rdf.changes.apply import refusal
 from marc2rdf.errors import ContradictionError, Marc2RdfError
 from marc2rdf.mapping.source_records import PRIVATE
-from marc2rdf.rdf.terms import PREFIXES, Triple
+from marc2rdf.rdf.terms import Triple
 from marc2rdf.sparql import syntax
-from marc2rdf.sparql.checking import syntax_error
+from marc2rdf.sparql.checking import check_update
 from marc2rdf.sparql.evaluation import Repeated
-from marc2rdf.sparql.text import spelled_out
+from marc2rdf.sparql.hint import Hint, QueryError, Says
+from marc2rdf.sparql.staff import Staff
+from marc2rdf.sparql.text import as_typed, spelled_out
 from marc2rdf.store.editing import Editing
 from marc2rdf.way_back.editing.edited_graph import Edits
 
@@ -27,6 +29,7 @@ class UpdateRunner:
         self._base = edit.catalogue.setup.base
         self._steps: dict[str, list[syntax.Operation]] = {}
         self._queries: dict[tuple[str, ...], Repeated] = {}
+        self._staff = Staff(edit.catalogue, edit.transaction.attached)
         self._edits = Edits()
         self._earlier = changed_by or {}
         self.changed_by: dict[pyoxigraph.Quad, str] = {}
@@ -37,13 +40,10 @@ class UpdateRunner:
     def steps_of(self, text: str) -> list[syntax.Operation]:
         """Return an update's operations. Raises Marc2RdfError if it is no valid one."""
         if text not in self._steps:
-            whole = spelled_out(text, self._edit.catalogue)
-            self._steps[text] = syntax.operations(whole)
-            if syntax.without_service(whole) == whole:
-                try:
-                    pyoxigraph.Store().update(whole, prefixes=PREFIXES)  # Only to have the syntax checked.
-                except SyntaxError as error:
-                    raise syntax_error(whole, error) from None
+            typed = as_typed(text, self._edit.catalogue)
+            check_update(typed)
+            _refuse_staff_names_in_templates(typed)
+            self._steps[text] = syntax.operations(spelled_out(text, self._edit.catalogue, is_for_staff=True))
         return self._steps[text]
 
     def run(self, text: str, terms: Terms, place: str) -> bool:
@@ -59,6 +59,7 @@ class UpdateRunner:
 
     def carry_out(self) -> None:
         """Carry the edits into the records."""
+        self._queries.clear()  # They remember what the records said.
         self._edit.carry_out(self._edits)
 
     def _apply(self, step: syntax.Operation, terms: Terms) -> set[pyoxigraph.Quad]:
@@ -92,7 +93,7 @@ class UpdateRunner:
     def _quads(self, query: str, terms: Terms) -> Iterator[pyoxigraph.Quad]:
         graph, key = self._transaction.graph(), (query, *terms)
         if key not in self._queries:
-            self._queries[key] = Repeated(graph, query, terms)
+            self._queries[key] = Repeated(graph, query, terms, self._staff)
         for one in cast(pyoxigraph.QueryTriples, self._queries[key].evaluate(graph, terms)):
             yield pyoxigraph.Quad(self._named(one.subject), one.predicate, self._named(one.object))
 
@@ -100,3 +101,10 @@ class UpdateRunner:
         if isinstance(term, pyoxigraph.BlankNode):
             return pyoxigraph.NamedNode(f"{self._base}.well-known/genid/{term.value}")
         return term
+
+
+def _refuse_staff_names_in_templates(update: str) -> None:
+    patterns = syntax.update_patterns(update)
+    for token, _ in syntax.staff_names(update):
+        if not any(start <= token.start < end for start, end in patterns):
+            raise QueryError(Hint(Says.NOT_EDITABLE, {"term": token.text}, token.line_in(update)))
