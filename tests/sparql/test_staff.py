@@ -225,6 +225,15 @@ def test_an_update_asks_too_and_the_status_shows_it(tmp_path):
         assert len(list(staff_answer(transaction, IN_EXTRACT))) == 2
 
 
+def test_a_query_that_proposes_updates_asks_too(tmp_path):
+    store = made(tmp_path)
+    (tmp_path / "drafts.rq").write_text("""# @update add-variant
+    SELECT ?entity ?variant { ?entity a rdac:Work ; marc:900a ?variant GRAPH graph:wd { [] <x:same> ?entity } }""")
+    marc2rdf.propose(store, [tmp_path / "drafts.rq"])
+    marc2rdf.review(store, accept="all", kind="drafts")
+    assert found(store, '?v marc:430a "N-NÁVRH"') == ["f"]
+
+
 def test_a_record_in_conflict_says_so(tmp_path):
     store = made(tmp_path)
     marc2rdf.update(store, "rename", {"entity": "g", "heading": "Naše"})

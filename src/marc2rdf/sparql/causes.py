@@ -1,5 +1,6 @@
 """Why one element of a query leaves no row. A remedy is offered only after it has been tried and gave rows."""
 
+import difflib
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +10,19 @@ from marc2rdf.catalogue.search import find
 from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.mapping import model
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import TYPE, is_iri, is_literal, is_under, language_of, literal, text_of
+from marc2rdf.rdf.terms import (
+    INTEGER,
+    PREFIXES,
+    TYPE,
+    is_iri,
+    is_literal,
+    is_under,
+    language_of,
+    literal,
+    named,
+    short,
+    text_of,
+)
 from marc2rdf.sparql import hierarchy, syntax, tree
 from marc2rdf.sparql.hint import Hint, Says
 from marc2rdf.sparql.tree import Element, Filter, Group, PathLink, Pattern, Values, is_variable
@@ -112,7 +125,10 @@ def _in_value(before: list[Element], culprit: Pattern, trials: Trials) -> Iterat
     for says, better in _respellings(culprit.object, samples, trials):
         if trials.has_rows(*before, replace(culprit, object=better)):
             yield [Hint(says, {"better": better})]
-    words = literal(text_of_literal(culprit.object) or "")
+    text = text_of_literal(culprit.object) or ""
+    if text.isdigit() and samples and all(one.endswith(INTEGER) for one in samples):
+        yield [Hint(Says.IS_NUMBER, {"better": text})]  # Though no record has this one.
+    words = literal(text)
     if not searchable(words):
         return
     if trials.has_rows(*before, replace(culprit, object=value), Pattern(value, PathLink(MATCHES), words)):
@@ -258,6 +274,11 @@ def _never_stated(culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
         yield [Hint(Says.NEVER_STATED, {"term": vocabulary.readable(culprit.object)})]
     rules = list(filter(probes.can_apply, hierarchy.rules_for(prop)))
     if not rules:
+        for meant in difflib.get_close_matches(short(prop), syntax.USUAL_PROPERTIES, 1, cutoff=0.8):
+            if probes.is_stated(named(meant)):
+                yield [Hint(Says.NEVER_STATED_BUT, {"term": vocabulary.readable(prop), "better": meant})]
+        if text_of(prop).partition(":")[0] in PREFIXES:  # A prefixed name was put in angle brackets.
+            yield [Hint(Says.NEVER_STATED_BUT, {"term": prop, "better": text_of(prop)})]
         yield [Hint(Says.NEVER_STATED, {"term": vocabulary.readable(prop)})]
     # A date or a name is a text here, and a text cannot be the subject of RDA's inverse element.
     for rule in rules:

@@ -95,7 +95,7 @@ def refuse_too_large(text: str) -> None:
             depth += 1
         elif word in ("}", ")", "]") or (word == ">" and is_doubled):
             depth = max(0, depth - 1)
-        is_in_table = word == "VALUES" or (is_in_table and word != "}")
+        is_in_table = word in ("VALUES", "DATA") or (is_in_table and word != "}")
         if word in _PARTS and not (is_in_table or (is_doubled and word in ("|", "&"))):
             parts += 1
         elif word == ";" and not depth:  # Each step of an update counts for itself.

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from marc2rdf.rdf.terms import is_under, text_of
+from marc2rdf.rdf.terms import text_of
 from marc2rdf.sparql import syntax, tree
 from marc2rdf.sparql.causes import likely_cause
 from marc2rdf.sparql.hint import Hint, Says
@@ -66,8 +66,8 @@ def _empty_by_itself(element: Element, group: Group, trials: Trials) -> Iterator
     if isinstance(element, Union | Query):
         for inner in [element.where] if isinstance(element, Query) else element.groups:
             yield from why_empty(inner, trials)
-    elif isinstance(element, Elsewhere) and is_under(element.name, syntax.GRAPH):
-        for hint in why_empty(element.group, trials.within(element)):
+    elif isinstance(element, Elsewhere) and (within := trials.within(element)):
+        for hint in why_empty(element.group, within):
             if hint.says == Says.NOTHING_MATCHES:
                 yield Hint(Says.NOTHING_IN_GRAPH, hint.values | {"graph": syntax.staff_name(element.name)}, hint.line)
             elif hint.says not in (Says.NEVER_STATED, Says.UNKNOWN_ENTITY):  # These speak of the whole store.

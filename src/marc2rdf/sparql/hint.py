@@ -36,10 +36,13 @@ class Says(StrEnum):
     TRY_INSTEAD = "This has an answer: {better}"
     TRY_BROADER = "The records may give only a broader relationship. With inference this has an answer: {better}"
     NEVER_STATED = "No statement in this store has {term}."
+    NEVER_STATED_BUT = "No statement in this store has {term}. Did you mean {better}?"
     UNKNOWN_ENTITY = "The store has no entity {term}."
     NEVER_BOUND = "No pattern gives {variable} a value. Is it misspelt?"
     NEVER_BOUND_BUT = "No pattern gives {variable} a value. Did you mean {better}?"
     LABEL_NOT_BOUND = "No pattern gives {variable} a value. Add the pattern {better}."
+    NAMED_TOO_LATE = "{variable} gets its value only after SELECT. Repeat its expression, for a count as in {better}."
+    UNSEEN_IN_BRACES = "Within its braces, no pattern gives {variable} a value. Move the filter out of them."
     OUT_OF_SCOPE = (
         "{variable} is selected, but its value does not come out of the subquery, EXISTS or MINUS that has it."
     )

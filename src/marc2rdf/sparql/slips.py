@@ -10,7 +10,7 @@ from marc2rdf.sparql import syntax, tree
 from marc2rdf.sparql.hint import Hint, Says
 from marc2rdf.sparql.shipped_queries import parameters_in
 from marc2rdf.sparql.syntax import Token
-from marc2rdf.sparql.tree import Bind, Element, Elsewhere, Filter, Pattern, Query, Values
+from marc2rdf.sparql.tree import Bind, Element, Elsewhere, Filter, Pattern, Query, Union, Values
 from marc2rdf.sparql.trials import Trials
 
 _NUMBER, _TEXT, _DATE, _TIME = "number", "text", "date", "dateTime"
@@ -46,6 +46,24 @@ def unbound_variables(text: str, query: Query) -> Iterator[Hint]:
         if isinstance(one, Query):
             for variable in sorted(bound.intersection(one.selected) - named - tree.may_bind(*one.where.elements)):
                 yield Hint(Says.OUT_OF_SCOPE, {"variable": variable}, one.line)
+    yield from _unseen_by_filters(query, bound - named)
+
+
+def _unseen_by_filters(query: Query, in_patterns: set[str]) -> Iterator[Hint]:
+    """A filter sees neither what SELECT works out, nor what stands outside its own braces."""
+    head, tail = (" ".join(part for part in code.parts if isinstance(part, str)) for code in (query.head, query.tail))
+    late = set(re.findall(r"(?i)\bAS\s*(\?\w+)", head)) - tree.may_bind(*query.where.elements)
+    having = re.search(r"(?is)\bHAVING\b(.*?)(?:\bORDER\b|$)", tail)
+    tested = set(re.findall(r"\?\w+", having[1] if having else ""))
+    for element in query.where.elements:
+        if isinstance(element, Filter):
+            tested |= element.code.variables
+        for group in element.groups if isinstance(element, Union) else ():
+            for test in (one for one in group.elements if isinstance(one, Filter)):
+                for variable in sorted(test.code.variables & in_patterns - tree.may_bind(*group.elements)):
+                    yield Hint(Says.UNSEEN_IN_BRACES, {"variable": variable}, test.line)
+    for variable in sorted(late & tested):
+        yield Hint(Says.NAMED_TOO_LATE, {"variable": variable, "better": "GROUP BY ?x HAVING (COUNT(?y) > 1)"})
 
 
 def never_bound(variable: str, others: set[str]) -> Hint:

@@ -24,6 +24,8 @@ from marc2rdf.sparql.tree import Alternative, Bind, Element, Elsewhere, Filter, 
 
 OWN_DEFAULT_GRAPH = {"default_graph": [pyoxigraph.DefaultGraph()]}
 """The dataset for an attached graph's database, whatever a FROM says."""
+COLUMNS = pyoxigraph.NamedNode(COLUMN)
+"""The graph in which an attached table lists its columns, even the empty ones."""
 
 
 def refuse_staff_names(text: str, says: Says = Says.STAFF_ONLY) -> None:
@@ -157,10 +159,6 @@ class StaffParts:
                         "others": ", ".join(sorted(map(syntax.staff_name, columns))),
                     }
                     raise QueryError(Hint(Says.NO_COLUMN, values, element.line))
-
-
-COLUMNS = pyoxigraph.NamedNode(COLUMN)
-"""The graph in which an attached table lists its columns, even the empty ones."""
 
 
 def _marc_names(pattern: Pattern) -> list[str]:

@@ -27,6 +27,9 @@ _INFER = re.compile(r"#\s*@infer\s*")
 MATCHES = "m2r:matches"
 """It is no term of the ontology, since nothing is ever stated with it."""
 
+USUAL_PROPERTIES = ("rdfs:label", "rdf:type", "rdfs:seeAlso", "skos:exactMatch", "dcterms:created", "dcterms:modified")
+"""Those that the graph has besides RDA's and our own, and whose spelling nothing checks."""
+
 MARC, GRAPH, COLUMN = (f"https://w3id.org/marc2rdf/{part}/" for part in ("marc", "graph", "column"))
 _STAFF_PREFIXES = {"marc": MARC, "graph": GRAPH, "col": COLUMN}
 KNOWN_PREFIXES = PREFIXES | _STAFF_PREFIXES

@@ -5,7 +5,7 @@ import textwrap
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import PREFIXES
+from marc2rdf.rdf.terms import PREFIXES, is_under
 from marc2rdf.sparql import syntax
 from marc2rdf.sparql.inference import Inference
 from marc2rdf.sparql.planning import planned_group
@@ -33,9 +33,10 @@ class Trials:
         """Return trials that have inference in any case."""
         return Trials(self.probes, self.catalogue, infer=True, staff_parts=self._staff_parts)
 
-    def within(self, clause: Elsewhere) -> "Trials":
-        """Return trials on the attached graph that a clause names."""
-        assert self._staff_parts  # Without them the query was refused.
+    def within(self, clause: Elsewhere) -> "Trials | None":
+        """Return trials on the attached graph that a clause names, or None if it names none that may be seen."""
+        if not (self._staff_parts and is_under(clause.name, syntax.GRAPH)):
+            return None
         return Trials(self._staff_parts.probes_of(clause), self.catalogue, infer=False)
 
     def has_rows(self, *elements: Element) -> bool:

@@ -133,13 +133,13 @@ class _Tables:
 
 
 def _columns_of(path: str) -> dict[str, str]:
-    """Return each header of a table with its name after `col:`. A title of one cell may stand above the headers."""
+    """Return each header of a table with its name after `col:`. In a workbook, a title may stand above them."""
     sheet = sheets_in(path, lambda cells: 0)[0]
     rows = list(sheet.rows.values())[:_ROWS_OF_A_TITLE]
     if not rows:
         raise Marc2RdfError(f"{path}: the table is empty")
-    has_named_header = bool(sheet.widths)  # CSV has no titles, and its first line has told what divides the cells.
-    headers = rows[0] if has_named_header else next((row for row in rows if len(row) > 1), rows[0])
+    is_csv = bool(sheet.widths)  # Its first line has told what divides the cells, so that must be the headers.
+    headers = rows[0] if is_csv else next((row for row in rows if len(row) > 1), rows[0])
     columns: dict[str, str] = {}
     for place, header in headers.items():
         column = _as_name(str(header)) or column_letter(place)

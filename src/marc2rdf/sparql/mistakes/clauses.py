@@ -1,5 +1,6 @@
 """The mistakes outside the braces: in PREFIX lines, after SELECT, after the last brace, and in an update's steps."""
 
+import re
 from dataclasses import dataclass, field
 
 from marc2rdf.sparql.hint import Hint, QueryError, Says
@@ -115,6 +116,8 @@ class ClauseChecker(PatternChecker):
         if self.is_at("*"):
             selected.star = self.take()
         elif self.is_at("("):
+            if bare := re.compile(r"\((?:[\s,]*[?$]\w+)+\s*\)").match(self.text, first.start):
+                self.write_instead(" ".join(re.findall(r"[?$]\w+", bare[0])), bare[0])
             name = self.naming(self.take(), selected.uses)
             selected.columns.append(name)
             selected.named.append(name)
@@ -142,6 +145,8 @@ class ClauseChecker(PatternChecker):
                 self.write_instead(
                     f"({first.text}({self.ahead(1).text}) AS ?number)", f"{first.text} {self.ahead(1).text}"
                 )
+            if first.kind == "word" and self.text.count(pair := f"{self.last.text} {first.text}") > 1:
+                self.refuse_name(pair)
             self.variable()
             self.refuse_hyphenated()
             selected.columns.append(first)
@@ -193,7 +198,7 @@ class ClauseChecker(PatternChecker):
 
     def _number(self) -> None:
         keyword = self.last
-        if not self.take().text.isdigit() or self.next.kind == "number":
+        if not self.take().text.isdigit() or self.next.kind == "number" or self.is_at(","):
             self.fail(translatable("{found} takes just a whole number: {found} 10."), keyword)
 
     def _having(self, selected: _Selected) -> None:

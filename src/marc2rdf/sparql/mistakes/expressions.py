@@ -1,5 +1,6 @@
 """The mistakes in expressions: comparisons, functions and their brackets."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NoReturn
 
@@ -44,7 +45,7 @@ _FROM_ELSEWHERE = {
 }
 _OTHER_OPERATORS = {"==": "=", "<>": "!=", "=>": ">=", "=<": "<=", "&": "&&", "|": "||", "AND": "&&", "OR": "||"}
 _OTHER_OPERATORS |= {"≥": ">=", "≤": "<=", "≠": "!="}
-_COMPARISONS = ("=", "!=", "<", ">", "<=", ">=")
+COMPARISONS = ("=", "!=", "<", ">", "<=", ">=")
 
 
 @dataclass
@@ -73,7 +74,7 @@ class ExpressionChecker(TermChecker):
         keyword = self.last
         if self.is_at("(") or self.is_at_call():
             self.operand(uses)
-            if not self.is_at(*_COMPARISONS, "&&", "||", "IN", *_OTHER_OPERATORS):
+            if not self.is_at(*COMPARISONS, "&&", "||", "IN", *_OTHER_OPERATORS):
                 return
         self.refuse_misspelt("EXISTS", "NOT")
         advice = translatable("The whole condition after {found} must stand in round brackets: {found}(?year > 1900).")
@@ -89,7 +90,7 @@ class ExpressionChecker(TermChecker):
             self._refuse_other_operator(first)
             if self.skip("&&", "||"):
                 has_comparison = False
-            elif self.is_at(*_COMPARISONS):
+            elif self.is_at(*COMPARISONS):
                 if has_comparison:
                     self.fail(translatable("Make two comparisons of this, joined by &&: ?year > 1900 && ?year < 2000."))
                 has_comparison = bool(self.take())
@@ -111,6 +112,8 @@ class ExpressionChecker(TermChecker):
     def _refuse_other_operator(self, first: Token) -> None:
         """Refuse what SQL or a programming language would have here."""
         word, left, right = self.next.text.upper(), self.since(first), self.ahead(1).text
+        if word in ("!", "<", ">") and right == "=":
+            self.write_instead(f"{word}=", f"{word} =")
         if word in _OTHER_OPERATORS:
             self.write_instead(_OTHER_OPERATORS[word])
         better = {
@@ -148,6 +151,8 @@ class ExpressionChecker(TermChecker):
             if self.next.kind == "variable":
                 uses.plain.append(self.next)
             self.term()
+            if self.is_at(".") and self.ahead(1).text.upper() in _FUNCTIONS:
+                self._refuse_arguments(self.ahead(1))
             if self.last.kind == "variable" and self.ahead(1).text not in self.variables:
                 self.refuse_hyphenated()
         else:
@@ -164,6 +169,12 @@ class ExpressionChecker(TermChecker):
     def _refuse_operand(self) -> NoReturn:
         if self.is_at(*_FUNCTIONS) and self.next.text not in self.variables:
             self._refuse_arguments(self.next)
+        if self.is_at(*COMPARISONS) and self.last.text in ("&&", "||"):
+            self.fail(
+                translatable("Each comparison needs its own variable before {found}: ?year > 1900 && ?year < 2000.")
+            )
+        if pattern := re.compile(r"/([^/\n]+)/").match(self.text, self.next.start):
+            self.write_instead(f'"{pattern[1]}"', pattern[0])
         if self.is_at("NULL"):
             self.fail(translatable("SPARQL has no {found}. Ask whether a variable has a value with BOUND(?x)."))
         if not self.is_at("AS"):
@@ -174,7 +185,14 @@ class ExpressionChecker(TermChecker):
         """Take the bracket that ends an expression."""
         if self.skip(")"):
             return
-        goes_on = self.ahead(1).text in _COMPARISONS or self.is_on_one_line(self.last, self.next)
+        if (
+            self.ahead(-2) == opening
+            and (self.next.kind == "name" or self.next.text == "a")
+            and self.ahead(1).kind != "sign"
+        ):
+            advice = translatable("A pattern cannot stand in round brackets. Write it by itself, or as {better}")
+            self.fail(advice, better="FILTER EXISTS { … }")
+        goes_on = self.ahead(1).text in COMPARISONS or self.is_on_one_line(self.last, self.next)
         if self.is_at_term() and self.ahead(1).kind == "sign" and goes_on:
             advice = translatable(
                 "Something is missing between {last} and {found}: a comma, or a sign such as = or &&."

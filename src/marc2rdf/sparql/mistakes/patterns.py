@@ -3,7 +3,7 @@
 import re
 from typing import NoReturn
 
-from marc2rdf.sparql.mistakes.expressions import ExpressionChecker, Uses
+from marc2rdf.sparql.mistakes.expressions import COMPARISONS, ExpressionChecker, Uses
 from marc2rdf.sparql.syntax import Token
 from marc2rdf.translation import translatable
 
@@ -11,6 +11,7 @@ MODIFIERS = ("GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET")
 """What may follow a query's closing brace, in its order."""
 IN_BRACES = ("OPTIONAL", "MINUS", "LATERAL", "GRAPH", "SERVICE", "FILTER", "BIND", "VALUES")
 _KEYWORDS = (*IN_BRACES, *MODIFIERS, "UNION", "SELECT", "WHERE", "INSERT", "DELETE", "NOT", "EXISTS", "AND", "OR")
+_COMPARISONS = (*COMPARISONS, "==")
 _WHOLE_PATTERN = 3
 
 
@@ -129,8 +130,12 @@ class PatternChecker(ExpressionChecker):
         if self.is_at("SELECT"):
             self.fail(translatable("A subquery needs braces of its own: {better}"), better="{ SELECT … WHERE { … } }")
         if self.is_at("NOT", "EXISTS"):
-            found = "NOT EXISTS" if self.is_at("NOT") else "EXISTS"
-            self.write_instead(f"FILTER {found}", found)
+            typed = f"{self.next.text} {self.ahead(1).text}" if self.ahead(1).kind == "word" else self.next.text
+            self.write_instead("FILTER NOT EXISTS" if self.is_at("NOT") else "FILTER EXISTS", typed)
+        if self.is_at(")", "]") and self.braces_left_open() > 0:
+            self.write_instead("}")
+        if self.is_at(";") and self.ahead(1).kind == "name":
+            self.fail(translatable("A semicolon cannot follow {last}. Begin a new pattern, with its subject."))
         if self.is_at("OR", "||"):
             self.fail(translatable("For one pattern or another, write {better}"), better="{ … } UNION { … }")
         if self.is_at("AND", "&&"):
@@ -239,15 +244,29 @@ class PatternChecker(ExpressionChecker):
             self._node(bound)
         elif self._is_at_verb():
             self._path()
-        elif self.is_at("=", "!=", "<", ">", "<=", ">=", "==", "IN"):
-            condition = f"{self.last.text} {self.next.text} {self.ahead(1).text}"
-            self.fail(translatable("A comparison must stand in a filter. Write FILTER({better})."), better=condition)
+        elif self.is_at(*_COMPARISONS, "IN"):
+            self._refuse_comparison()
         elif self.is_at(","):
             self.remove()
+        elif self.next.kind == "string":
+            self.fail(translatable("A property is a name such as rdfs:label, without quotes. {found} is a text."))
+        elif tag := re.compile(r"\d{3}\w?\b").match(self.text, self.next.start):
+            self.write_instead(f"marc:{tag[0]}", tag[0])
         else:
             if not self.is_at(*_KEYWORDS):
                 self.refuse_bare_word(is_property=True)
             self._refuse_short(first)
+
+    def _refuse_comparison(self) -> NoReturn:
+        self.place -= 1
+        first, sign = self.next, self.ahead(1).text
+        self.expression(Uses())
+        condition = self.since(first)
+        in_braces = self.tokens[[token.text for token in self.tokens].index("{") :]
+        is_new = sum(token.text == first.text for token in in_braces) == 1
+        if sign == "=" and is_new:
+            self.write_instead(f"BIND({condition.partition('=')[2].strip()} AS {first.text})", condition, first)
+        self.fail(translatable("A comparison must stand in a filter. Write FILTER({better})."), first, better=condition)
 
     def _path(self) -> None:
         while True:
@@ -274,7 +293,7 @@ class PatternChecker(ExpressionChecker):
         if self._is_at_node() and not is_next_pattern:
             self._node(bound)
             return
-        if self.is_at("=", ",", ":"):
+        if self.is_at("=", "==", ",", ":", "-", "=>", "→"):
             self.remove()
         if self.is_at("!=", "<", ">", "<=", ">="):
             condition = f"?value . FILTER(?value {self.next.text} {self.ahead(1).text})"
@@ -288,7 +307,7 @@ class PatternChecker(ExpressionChecker):
         follows_a_pattern = self.before(first) == "."
         if follows_a_pattern and (first.kind == "name" or first.text == "a"):
             advice = translatable(
-                "{pattern} has no subject. Write one before it, or end the pattern before it with a semicolon, not a dot."
+                "{pattern} has no subject. Add one, or end the pattern before it with a semicolon, not a dot."
             )
             self.fail(advice, first, pattern=pattern)
         advice = translatable("A part is missing in {pattern}. A pattern has three: a subject, a property and a value.")
@@ -305,7 +324,7 @@ class PatternChecker(ExpressionChecker):
         elif self.skip("("):
             while self._is_at_node():
                 self._node(bound)
-            if self.is_at("=", "!=", "<", ">", "<=", ">="):
+            if self.is_at(*_COMPARISONS):
                 self.fail(translatable("A condition needs the word FILTER before it: FILTER({found}(…))."), found="")
             self.expect(")")
         else:
@@ -318,19 +337,26 @@ class PatternChecker(ExpressionChecker):
 
     def _refuse_what_follows(self) -> NoReturn:
         """A pattern is whole, and something other than a dot comes next."""
-        if self.is_at("=", "!=", "<", ">", "<=", ">=", "==") and self.last.kind == "variable":
-            condition = f"{self.last.text} {self.next.text} {self.ahead(1).text}"
-            self.fail(translatable("A comparison must stand in a filter. Write FILTER({better})."), better=condition)
+        if self.is_at(*_COMPARISONS) and self.last.kind == "variable":
+            self.place -= 1
+            first = self.next
+            self.expression(Uses())
+            self.write_instead(f"{first.text} . FILTER({self.since(first)})", self.since(first), first)
         if self.next.text.startswith("@"):
             advice = translatable(
                 'To ask for a language, write FILTER(LANG({last}) = "{language}") in place of {found}.'
             )
             self.fail(advice, language=self.next.text[1:])
         if self.last.kind == "string" and self.next.start == self.last.end:
+            if re.fullmatch("[a-z]{2}", self.next.text) and self.ahead(1).kind != "string":
+                self.write_instead(f"{self.last.text}@{self.next.text}", self.last.text + self.next.text)
             self.fail(translatable('A quote within a text needs a backslash before it: "a \\"b\\" c".'))
         count = self._terms_ahead()
         if count == 1 and not self.is_on_one_line(self.last, self.next):
             count = _WHOLE_PATTERN if self.next.kind == "variable" else 2
+        if count == 1 and self.last.kind == self.ahead(-2).kind == "name" and self.ahead(-2).text != "rdf:type":
+            pair = self.ahead(-2).text, self.last.text
+            self.fail(translatable("Two properties in a row are joined by a slash: {better}"), better="/".join(pair))
         if count == 1:
             self.fail(
                 translatable(

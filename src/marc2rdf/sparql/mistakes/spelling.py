@@ -9,6 +9,7 @@ from marc2rdf.translation import translatable
 _HIDDEN = "\x00"
 _SLIPS = {
     r"[“”„‟‘’‚«»`´]": translatable('{found} is no quote in SPARQL. Put a text in plain quotes: "like this".'),
+    r"(?<=\x00)\w+'": translatable('A text with an apostrophe needs double quotes around it: "O\'Neill".'),
     r"[\"']": translatable("A text opens with {found} and is not closed on its line. Add the quote that is missing."),
     r"[^\S \t\r\n]|[\u200b-\u200f\ufeff]": translatable(
         "There is a space of a special kind here, as comes with pasted text. Type the line's spaces again."

@@ -14,7 +14,6 @@ from marc2rdf.sparql.syntax import Token
 from marc2rdf.translation import translatable
 
 _LONGEST_QUOTE = 60
-_USUAL_NAMES = ("rdfs:label", "rdf:type", "rdfs:seeAlso", "skos:exactMatch", "dcterms:created", "dcterms:modified")
 _PAIRS = ("&&", "||", "!=", "<=", ">=", "==", "<>", "=>", "=<", ":=")
 
 
@@ -102,9 +101,9 @@ class TermChecker:
             )
         raise QueryError(Mistake(advice, quoted, at.line_in(self.text)))
 
-    def write_instead(self, better: str, found: str = "") -> NoReturn:
-        """Refuse the next token, or a longer text that is there, with what to write for it."""
-        self.fail(translatable("Write {better} in place of {found}."), better=better, found=found or self.next.text)
+    def write_instead(self, better: str, found: str = "", at: Token | None = None) -> NoReturn:
+        """Refuse the next token, or a longer text that is there or `at` another, with what to write for it."""
+        self.fail(translatable("Write {better} in place of {found}."), at, better=better, found=found or self.next.text)
 
     def remove(self) -> NoReturn:
         """Refuse the next token as one too many."""
@@ -141,8 +140,12 @@ class TermChecker:
         """Refuse a variable that was just taken, if its name goes on after a hyphen or a dot."""
         whole = re.compile(r"[?$]\w+(?:[-.][^\W\d]\w*)+(?![\w:])").match(self.text, self.last.start)
         if whole and self.last.kind == "variable":
-            advice = translatable("A variable's name may have only letters, digits and _. Write {better} for {found}.")
-            self.fail(advice, found=whole[0], better=re.sub("[-.]", "_", whole[0]))
+            self.refuse_name(whole[0])
+
+    def refuse_name(self, variable: str) -> NoReturn:
+        """Refuse a variable whose name has a sign or a space in it."""
+        advice = translatable("A variable's name may have only letters, digits and _. Write {better} for {found}.")
+        self.fail(advice, found=variable, better=re.sub("[-. ]", "_", variable))
 
     def is_at_term(self) -> bool:
         """Whether a variable, a name, an address or a literal is next."""
@@ -167,6 +170,8 @@ class TermChecker:
 
     def _check_name(self) -> None:
         prefix, _, local = self.next.text.partition(":")
+        if not prefix and self.last.kind == "variable" and self.last.text[1:] in self.prefixes:
+            self.write_instead(self.last.text[1:] + self.next.text, self.last.text + self.next.text)
         if prefix not in self.prefixes:
             known = sorted(self.prefixes - {"_"})
             meant = _name_for(local)
@@ -230,10 +235,14 @@ class TermChecker:
             self.fail(
                 translatable("{found} is no property. Write one with its prefix, such as rdfs:label, or a variable.")
             )
+        if self.last.kind == "name" and after.kind == "variable" and self.is_on_one_line(word, after):
+            self.write_instead(self.last.text + word.text.capitalize(), f"{self.last.text} {word.text}")
+        if words := re.compile(r"\w+(?:,? \w+)+(?= *[.;)}])").match(self.text, word.start):
+            self.write_instead(f'"{words[0]}"', words[0])
         self.fail(translatable('{found} cannot stand alone. Write ?{found} for a variable, or "{found}" for a text.'))
 
 
 def _name_for(local: str) -> str:
     """Return the known property or class that has this name after its prefix, or else ""."""
-    names = [*_USUAL_NAMES, *(term.alias for term in vocabulary.terms().values())]
+    names = [*syntax.USUAL_PROPERTIES, *(term.alias for term in vocabulary.terms().values())]
     return next((name for name in names if name.partition(":")[2].lower() == local.lower()), "")
