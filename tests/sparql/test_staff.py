@@ -40,7 +40,7 @@ IN_EXTRACT = "SELECT ?e { GRAPH graph:wd { <x:2> <x:same> ?e } }"
 def made(folder):
     marc2rdf.load(folder / "store", given(RECORDS))
     (folder / "wd.ttl").write_text(EXTRACT)
-    (folder / "list.csv").write_text("id;Počet kusů\np;007\nf;12\n", "utf-8")
+    (folder / "list.csv").write_text(f"id;Počet kusů;iri\np;007;{CZ}p\nf;12;\n", "utf-8")
     marc2rdf.attach(folder / "store", "wd", folder / "wd.ttl")
     marc2rdf.attach(folder / "store", "list", folder / "list.csv")
     return folder / "store"
@@ -184,6 +184,7 @@ def test_what_would_find_nothing_in_silence_is_refused(staffed, pattern, message
         ('?v marc:900a "j-navrh"', 'The store has "J-NÁVRH"'),
         ("GRAPH graph:list { ?v col:Počet_kusů 12 }", "Nothing in graph:list matches ?v col:Počet_kusů 12"),
         ("GRAPH graph:list { ?row col:Počet_kusů ?v } FILTER(?v > 10)", "Write xsd:integer(?v)"),
+        ("GRAPH graph:list { ?row col:iri ?v } ?v rdfs:label ?l", "BIND(IRI(?text) AS ?v)"),
         ("?v marc:900a ?s ; marc:667 ?note", "together: ?v marc:667 ?note . ?v marc:900a ?s"),
     ],
 )

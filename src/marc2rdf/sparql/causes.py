@@ -25,7 +25,7 @@ from marc2rdf.rdf.terms import (
 )
 from marc2rdf.sparql import hierarchy, syntax, tree
 from marc2rdf.sparql.hint import Hint, Says
-from marc2rdf.sparql.tree import Element, Filter, Group, PathLink, Pattern, Values, is_variable
+from marc2rdf.sparql.tree import Element, Elsewhere, Filter, Group, PathLink, Pattern, Values, is_variable
 from marc2rdf.sparql.trials import Trials, shown
 from marc2rdf.sparql.word_search import MATCHES, text_of_literal
 
@@ -51,6 +51,8 @@ def likely_cause(before: list[Element], culprit: Element, group: Group, trials: 
     causes: Iterator[list[Hint]] = iter(())
     if isinstance(culprit, Filter):
         causes = _in_filter(before, culprit, trials)
+    elif isinstance(culprit, Elsewhere):
+        causes = _address_as_text(before, culprit, trials)
     elif isinstance(culprit, Pattern) and _is_about_marc(culprit):
         causes = chain(_in_value(before, culprit, trials), _unknown_entity(culprit, trials))
     elif isinstance(culprit, Pattern) and culprit.verb != PathLink(MATCHES):
@@ -67,6 +69,16 @@ def likely_cause(before: list[Element], culprit: Element, group: Group, trials: 
 
 def _is_about_marc(pattern: Pattern) -> bool:
     return isinstance(pattern.verb, PathLink) and is_under(pattern.verb.iri, syntax.MARC)
+
+
+def _address_as_text(before: list[Element], culprit: Elsewhere, trials: Trials) -> Iterator[list[Hint]]:
+    """A table's cell is a text, even if it holds an entity's IRI."""
+    for variable in sorted(culprit.variables & tree.may_bind(*before)):
+        cells = trials.values(variable, culprit)
+        has_addresses = any(cell.startswith('"http') for cell in cells) and not any(map(is_iri, cells))
+        if has_addresses and any(map(is_iri, trials.values(variable, *before))):
+            better = f"BIND(IRI(?text) AS {variable})"
+            yield [Hint(Says.IS_ADDRESS_AS_TEXT, {"variable": variable, "better": better})]
 
 
 def _respellings(term: str, samples: list[str], trials: Trials) -> Iterator[Respelling]:

@@ -29,6 +29,7 @@ class Says(StrEnum):
     TEXT_WITH_NUMBER = "A text cannot be compared with a number. Write {better}."
     IS_SPELT_OTHERWISE = "A text must be exact, with its case and diacritics. The store has {better}."
     TRY_WORDS = "To find a heading whatever its case and diacritics, write {better}."
+    IS_ADDRESS_AS_TEXT = "Within GRAPH, {variable} is a text. Call it ?text there, and write {better} right after it."
     IS_ENTITY = "The value is an entity in the store, not a text. Write {better}."
     IS_TERM = "The value is a term in the store, not a text. Write {better}, without quotes."
     WRONG_SUBJECT = "{property} is said of the class {wanted}, but {node} is of the class {actual}."

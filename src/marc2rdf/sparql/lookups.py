@@ -23,7 +23,7 @@ Row = tuple[Any, ...]
 _BASE = _DIGITS = 8
 MOST_ROWS = _BASE**_DIGITS
 _NO_VALUE = NamedNode("urn:marc2rdf:no-value")
-_NO_ROWS, _ONE = Literal(-1), Literal(1)
+_NO_ROWS = Literal(0)
 
 
 class UnboundKeyError(Exception):
@@ -90,23 +90,33 @@ class _Cursor:
     Oxigraph ignores an error in a function, even Ctrl-C. So all but `find` are a dict's own `get`, which cannot fail.
     """
 
-    def __init__(self, lookup: Lookup, keys: list[str], filled: list[str], failures: list[object]) -> None:
+    def __init__(
+        self, lookup: Lookup, keys: list[str], filled: list[str], failures: list[object], *, may_lack: bool
+    ) -> None:
         self._source = lookup.source
         self._keys = tuple(lookup.source.variables.index(name) for name in keys)
+        self._may_lack = may_lack
         self._failures = failures
         self._first_rows: dict[Row, Literal] = {}
-        self._count = 0
+        self._next_number = 1
         self.sizes: dict[Literal, Literal] = {}
         self.columns: dict[int, dict[Literal, Any]] = {lookup.source.variables.index(name): {} for name in filled}
 
     def find(self, *terms: Any) -> Literal:
-        """Return the number of the first row that fits the keys' terms. `sizes` then tells how many do."""
+        """Return the number of the row that fits the keys' terms, or 0 if none does.
+
+        If several do, it is the first one's number with a minus, and `sizes` tells how many they are.
+        """
         if self._failures:
             return _NO_ROWS
         try:
             first = self._first_rows.get(terms)
             if first is None:
-                rows = self._with_some(terms) if _NO_VALUE in terms else self._source.matching(self._keys, terms)
+                rows = (
+                    self._with_some(terms)
+                    if self._may_lack and _NO_VALUE in terms
+                    else self._source.matching(self._keys, terms)
+                )
                 first = self._first_rows[terms] = self._numbered(rows)
             return first
         except BaseException as error:
@@ -123,17 +133,24 @@ class _Cursor:
         return self._source.matching(tuple(known), tuple(known.values()))
 
     def _numbered(self, rows: list[Row]) -> Literal:
+        if len(rows) == 1:
+            return self._entered(rows[0])
         if not rows:
             return _NO_ROWS
         if len(rows) > MOST_ROWS:
             raise Marc2RdfError(f"a part of the query has more than {MOST_ROWS:,} rows; make it narrower")
-        numbers = [Literal(number) for number in range(self._count, self._count + len(rows))]
-        self._count += len(rows)
-        self.sizes[numbers[0]] = _ONE if len(rows) == 1 else Literal(len(rows))
+        first = Literal(-self._next_number)
+        self.sizes[first] = Literal(len(rows))
+        for row in rows:
+            self._entered(row)
+        return first
+
+    def _entered(self, row: Row) -> Literal:
+        number = Literal(self._next_number)
+        self._next_number += 1
         for place, column in self.columns.items():
-            for index, number in enumerate(numbers):
-                column[number] = rows[index][place]
-        return numbers[0]
+            column[number] = row[place]
+        return number
 
 
 class Lookups:
@@ -149,15 +166,14 @@ class Lookups:
         keys = [name for name in lookup.source.variables if name in possible]
         taken = possible if lookup.expects_values else certain
         filled = [name for name in lookup.source.variables if name not in taken]
-        cursor = _Cursor(lookup, keys, filled, self._failures)
-        first, size, row = (self._names.new() for _ in range(3))
+        cursor = _Cursor(lookup, keys, filled, self._failures, may_lack=not set(keys) <= set(certain))
+        first, row = self._names.new(), self._names.new()
         arguments = ", ".join(name if name in certain else f"COALESCE({name}, {_NO_VALUE})" for name in keys)
         # Ctrl-C can strike before `find` is able to catch it. Then the second function is called, and notes that.
         found = f"COALESCE({self._named(cursor.find)}({arguments}), {self._named(self._failures.append)}(0))"
         elements: list[Element] = [
             _bind(found, first),
-            _bind(f"{self._named(cursor.sizes.get)}({first})", size),
-            Clause("LATERAL", Group((self._counting(first, size, row),))),
+            Clause("LATERAL", Group((self._counting(cursor, first, row),))),
         ]
         for name, column in zip(filled, cursor.columns.values(), strict=True):
             cell = f"{self._named(column.get)}({row})"
@@ -165,10 +181,11 @@ class Lookups:
             elements.append(_bind(f"COALESCE({cell}, 0)" if name in lookup.certain else cell, name))
         return Group(tuple(elements))
 
-    def _counting(self, first: str, size: str, row: str) -> Union:
-        """Give `row` each of `size` numbers from `first` on. SPARQL has no range, so they are made digit by digit."""
-        just_one = Group((_only_if(f"{size} = 1"), _bind(first, row)))
-        several: list[Element] = [_only_if(f"{size} > 1")]
+    def _counting(self, cursor: _Cursor, first: str, row: str) -> Union:
+        """Give `row` the number of each row that was found. SPARQL has no range, so they are made digit by digit."""
+        size = self._names.new()
+        just_one = Group((_only_if(f"{first} > 0"), _bind(first, row)))
+        several: list[Element] = [_only_if(f"{first} < 0"), _bind(f"{self._named(cursor.sizes.get)}({first})", size)]
         so_far = "0"
         for power in reversed(range(_DIGITS)):
             digit, total = self._names.new(), self._names.new()
@@ -176,7 +193,7 @@ class Lookups:
             step = (digits, _bind(f"{so_far} + {digit}", total), tree.condition(f"({total} < {size})"))
             several.append(Clause("LATERAL", Group(step)))
             so_far = total
-        return Union((just_one, Group((*several, _bind(f"{first} + {so_far}", row)))))
+        return Union((just_one, Group((*several, _bind(f"{so_far} - {first}", row)))))
 
     def _named(self, function: Callable[..., Any]) -> NamedNode:
         name = NamedNode(f"urn:uuid:{uuid4()}")
