@@ -1,5 +1,6 @@
 """Why one element of a query leaves no row. A remedy is offered only after it has been tried and gave rows."""
 
+import difflib
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,17 +10,28 @@ from marc2rdf.catalogue.search import find
 from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.mapping import model
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import TYPE, is_iri, is_literal, is_under, language_of, literal, text_of
-from marc2rdf.sparql import hierarchy, tree
+from marc2rdf.rdf.terms import (
+    INTEGER,
+    PREFIXES,
+    TYPE,
+    is_iri,
+    is_literal,
+    is_under,
+    language_of,
+    literal,
+    named,
+    short,
+    text_of,
+)
+from marc2rdf.sparql import hierarchy, syntax, tree
 from marc2rdf.sparql.hint import Hint, Says
-from marc2rdf.sparql.tree import Element, Filter, Group, PathLink, Pattern, Values, is_variable
+from marc2rdf.sparql.tree import Element, Elsewhere, Filter, Group, PathLink, Pattern, Values, is_variable
 from marc2rdf.sparql.trials import Trials, shown
 from marc2rdf.sparql.word_search import MATCHES, text_of_literal
 
 _MOST_SPELLINGS = 5
 _USUAL_LANGUAGES = ("cs", "en", "de")
 _LITERAL = re.compile(r"""(?:"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')(?:@[\w-]+|\^\^[^\s),]+)?|(?<![\w?$:./-])\d+\b""")
-_DATE_TYPES = (("date", ""), ("dateTime", "T00:00:00"))
 _WAYS_BETWEEN_LEVELS = (
     "rdae:workExpressed",
     "^rdae:workExpressed",
@@ -38,7 +50,11 @@ def likely_cause(before: list[Element], culprit: Element, group: Group, trials: 
     """Return the likeliest reason, if one can be told, why the culprit leaves no row of the elements before it."""
     causes: Iterator[list[Hint]] = iter(())
     if isinstance(culprit, Filter):
-        causes = chain(_unbound(culprit, group), _in_filter(before, culprit, trials))
+        causes = _in_filter(before, culprit, trials)
+    elif isinstance(culprit, Elsewhere):
+        causes = _address_as_text(before, culprit, trials)
+    elif isinstance(culprit, Pattern) and _is_about_marc(culprit):
+        causes = chain(_in_value(before, culprit, trials), _unknown_entity(culprit, trials))
     elif isinstance(culprit, Pattern) and culprit.verb != PathLink(MATCHES):
         causes = chain(
             _in_value(before, culprit, trials),
@@ -51,10 +67,18 @@ def likely_cause(before: list[Element], culprit: Element, group: Group, trials: 
     return next(causes, [])
 
 
-def _unbound(culprit: Filter, group: Group) -> Iterator[list[Hint]]:
-    for variable in sorted(culprit.code.variables - tree.may_bind(*group.elements)):
-        if not any(f"BOUND({variable})" in part for part in culprit.code.parts if isinstance(part, str)):
-            yield [Hint(Says.NEVER_BOUND, {"variable": variable})]
+def _is_about_marc(pattern: Pattern) -> bool:
+    return isinstance(pattern.verb, PathLink) and is_under(pattern.verb.iri, syntax.MARC)
+
+
+def _address_as_text(before: list[Element], culprit: Elsewhere, trials: Trials) -> Iterator[list[Hint]]:
+    """A table's cell is a text, even if it holds an entity's IRI."""
+    for variable in sorted(culprit.variables & tree.may_bind(*before)):
+        cells = trials.values(variable, culprit)
+        has_addresses = any(cell.startswith('"http') for cell in cells) and not any(map(is_iri, cells))
+        if has_addresses and any(map(is_iri, trials.values(variable, *before))):
+            better = f"BIND(IRI(?text) AS {variable})"
+            yield [Hint(Says.IS_ADDRESS_AS_TEXT, {"variable": variable, "better": better})]
 
 
 def _respellings(term: str, samples: list[str], trials: Trials) -> Iterator[Respelling]:
@@ -67,7 +91,8 @@ def _respellings(term: str, samples: list[str], trials: Trials) -> Iterator[Resp
     if re.fullmatch(r"-?[0-9]+", text):
         yield Says.IS_NUMBER, text
     if re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
-        yield from ((Says.IS_DATE, f"{literal(text + time)}^^xsd:{name}") for name, time in _DATE_TYPES)
+        yield Says.IS_DATE, f"{literal(text)}^^xsd:date"
+        yield Says.IS_DATE_WITH_TIME, f'"{text}T00:00:00"^^xsd:dateTime'
     yield from ((Says.IS_TERM, name) for name in _terms_named(text))
     languages = [language_of(one) for one in samples if is_literal(one)]
     if any(languages):
@@ -102,9 +127,9 @@ def _spellings(text: str, samples: list[str], trials: Trials) -> Iterator[str]:
 def _in_value(before: list[Element], culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
     # A parameter's value counts as if it stood in the pattern.
     given = tree.given_values(Group(tuple(before))).get(culprit.object, [])
-    if len(given) == 1:
-        before = [one for one in before if not (isinstance(one, Values) and one.variables == (culprit.object,))]
-        culprit = replace(culprit, object=given[0])
+    others = [one for one in before if not (isinstance(one, Values) and one.variables == (culprit.object,))]
+    for term in given[:_MOST_SPELLINGS]:
+        yield from _in_value(others, replace(culprit, object=term), trials)
     if is_variable(culprit.object) or is_iri(culprit.object):
         return
     value = trials.probes.names.new()
@@ -112,7 +137,10 @@ def _in_value(before: list[Element], culprit: Pattern, trials: Trials) -> Iterat
     for says, better in _respellings(culprit.object, samples, trials):
         if trials.has_rows(*before, replace(culprit, object=better)):
             yield [Hint(says, {"better": better})]
-    words = literal(text_of_literal(culprit.object) or "")
+    text = text_of_literal(culprit.object) or ""
+    if text.isdigit() and samples and all(one.endswith(INTEGER) for one in samples):
+        yield [Hint(Says.IS_NUMBER, {"better": text})]  # Though no record has this one.
+    words = literal(text)
     if not searchable(words):
         return
     if trials.has_rows(*before, replace(culprit, object=value), Pattern(value, PathLink(MATCHES), words)):
@@ -132,12 +160,12 @@ def _in_filter(before: list[Element], culprit: Filter, trials: Trials) -> Iterat
     respelt = {term: list(_respellings(term, samples, trials)) for term in terms}
     changes = [(says, {term: better}) for term in terms for says, better in respelt[term]]
     # The two years or dates of a range are both wrong, and must be mended together.
-    for kind in (Says.IS_NUMBER, Says.IS_DATE):
+    for kind in (Says.IS_NUMBER, Says.IS_DATE, Says.IS_DATE_WITH_TIME):
         alike = {term: [better for says, better in respelt[term] if says == kind] for term in terms}
         alike = {term: betters for term, betters in alike.items() if betters}
         if len(alike) > 1:
             changes += [(kind, dict(zip(alike, row, strict=True))) for row in zip(*alike.values(), strict=True)]
-    for says, change in changes:
+    for says, change in sorted(changes, key=lambda one: -len(one[1])):
         if trials.has_rows(*before, replace(culprit, code=replace(culprit.code, parts=(_changed(code, change),)))):
             yield [Hint(says, {"better": ", ".join(change.values())})]
     yield from _by_words(before, variables, terms, trials)
@@ -258,6 +286,11 @@ def _never_stated(culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
         yield [Hint(Says.NEVER_STATED, {"term": vocabulary.readable(culprit.object)})]
     rules = list(filter(probes.can_apply, hierarchy.rules_for(prop)))
     if not rules:
+        for meant in difflib.get_close_matches(short(prop), syntax.USUAL_PROPERTIES, 1, cutoff=0.8):
+            if probes.is_stated(named(meant)):
+                yield [Hint(Says.NEVER_STATED_BUT, {"term": vocabulary.readable(prop), "better": meant})]
+        if text_of(prop).partition(":")[0] in PREFIXES:  # A prefixed name was put in angle brackets.
+            yield [Hint(Says.NEVER_STATED_BUT, {"term": prop, "better": text_of(prop)})]
         yield [Hint(Says.NEVER_STATED, {"term": vocabulary.readable(prop)})]
     # A date or a name is a text here, and a text cannot be the subject of RDA's inverse element.
     for rule in rules:
