@@ -17,6 +17,7 @@ from helpers import (
     lines_of,
     ntriples,
     record,
+    replace,
     returned,
     shared,
 )

@@ -198,7 +198,7 @@ def test_the_update_and_the_proposal_make_the_same_record(tmp_path):
     accepted(tmp_path / "a", [review(2010, HAMLET, STAGE, RAKOS, STAGED)])
     marc2rdf.load(tmp_path / "b", given(AUTHORITIES))
     values = {"title": "Hamlet", "theatre": "t1", "stage": "t2", "premiere": 2010, "director": "p1", "play": "w1"}
-    marc2rdf.update(tmp_path / "b", "new-production", values | {"source": "Recenze, 2010"})
+    marc2rdf.update(tmp_path / "b", "new-production", values | {"source": "Recenze. 2010"})
 
     def fields(store):
         (made,) = (one for one in returned(store).values() if one.field("130"))

@@ -16,7 +16,7 @@ from marc2rdf.rdf.terms import LABEL, named, text_of
 _DIRECTOR = named("rdaw:P10066")
 
 
-class Namesake(NamedTuple):
+class TitleBearer(NamedTuple):
     """A record that has a heading, perhaps with a year or more at the end of its qualifier."""
 
     iri: str
@@ -38,7 +38,7 @@ class Namesake(NamedTuple):
         return None if abs(self.year - year) == 1 and (shares_director or not is_comparable) else False
 
 
-def namesakes(heading: str, kind: str, catalogue: Catalogue) -> list[Namesake]:
+def namesakes(heading: str, kind: str, catalogue: Catalogue) -> list[TitleBearer]:
     """Return the live records of a kind that have this heading, or for a title this with a longer qualifier."""
     key, family = key_of(heading), family_of_class(kind)
     found = [one.iri for one in catalogue.names.records_with_heading(key) if family_of_class(one.kind) == family]
@@ -48,12 +48,12 @@ def namesakes(heading: str, kind: str, catalogue: Catalogue) -> list[Namesake]:
     return [namesake_of(iri, catalogue) for iri in live]
 
 
-def namesake_of(iri: str, catalogue: Catalogue) -> Namesake:
+def namesake_of(iri: str, catalogue: Catalogue) -> TitleBearer:
     """Return what tells a record from its namesakes."""
     said = catalogue.triples.about(iri)
     first = {prop: text_of(value) for prop, value in reversed(said)}
     year = int(first[model.EARLIEST_YEAR]) if model.EARLIEST_YEAR in first else None
-    return Namesake(iri, first.get(LABEL, ""), year, frozenset(value for prop, value in said if prop == _DIRECTOR))
+    return TitleBearer(iri, first.get(LABEL, ""), year, frozenset(value for prop, value in said if prop == _DIRECTOR))
 
 
 def with_year(heading: str, year: int) -> str:

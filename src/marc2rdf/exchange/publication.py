@@ -30,6 +30,7 @@ from marc2rdf.sparql.views import ViewQueries, view_of
 from marc2rdf.store import locks
 from marc2rdf.store.export import write_blocks
 from marc2rdf.store.extract import Extract, extracted
+from marc2rdf.store.selections import SelectingQuery, for_staff, for_the_public
 from marc2rdf.store.snapshot import reading
 from marc2rdf.sync.outgoing import provisional_warnings
 from marc2rdf.translation import LANGUAGES
@@ -100,7 +101,9 @@ def publish(
         manifest.about |= {name: text for name, text in given.items() if text}
         last_selection = manifest.query, dict(manifest.parameters)
         _take_options(manifest, views, pages, query, parameters)
-        with extracted(snapshot, manifest.query, manifest.parameters) as extract:
+        selecting = for_staff(SelectingQuery(manifest.query, manifest.parameters), snapshot.folder)
+        with extracted(snapshot, *selecting) as extract:
+            manifest.query, manifest.parameters = for_the_public(selecting, snapshot.folder)
             done = _publish(extract, target, manifest, progress)
     if done.removed and (manifest.query, manifest.parameters) != last_selection:
         message = "what the query now leaves out stays in the folder's change sets; to withdraw it, use a new folder"

@@ -15,7 +15,7 @@ from marc2rdf.mapping.rulebook import rulebook_of
 from marc2rdf.mapping.rules.base import Rule
 from marc2rdf.marc import compact
 from marc2rdf.marc.formats.plain import PlainRecord
-from marc2rdf.marc.record import Field, Record
+from marc2rdf.marc.record import PROVISIONAL, Field, Record
 from marc2rdf.marc.system_numbers import identifying_text
 from marc2rdf.marc.text import cleaned_record, digest, has_invisible_signs
 from marc2rdf.profiles.profile import Profile, Profiles
@@ -107,6 +107,8 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     agency_from = library if has_borrowed_agency and agency == agency_slug(library) else ""
     mapped = Mapped(out, record, profile, source, [], agency_from, record.is_deleted)
     _describe(mapped, heading)
+    if number:
+        _describe_record(out, record.control("001").strip())
     if not first.keys().isdisjoint(("010", "024", "035", "856")):
         mapped.other_ids.extend(_other_ids(out))
     if not is_authority:
@@ -115,6 +117,15 @@ def map_record(original: Record, profiles: Profiles, base: str) -> Mapped:
     if own_id and own_id != number and agency != conventions.id_agency and not record.is_deleted:
         out.add(SELF, EXACT_MATCH, record_iri(base, "auth", conventions.id_agency, own_id))
     return mapped
+
+
+def _describe_record(out: Description, number: str) -> None:
+    """State a record's 001, and its page in the catalogue. A provisional record has none yet."""
+    out.add(_RECORD, model.CONTROL_NUMBER, quoted(number))
+    folder, _, id = out.iri[len(out.base) + 1 : -1].rpartition("/")
+    page = out.conventions.record_pages.get(folder)
+    if page and not number.startswith(PROVISIONAL):
+        out.add(_RECORD, model.CATALOGUE_PAGE, f"<{page.replace('{}', id)}>")
 
 
 def with_leader(record: Record) -> list[Field]:

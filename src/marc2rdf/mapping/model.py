@@ -10,6 +10,8 @@ from marc2rdf.rdf.vocabulary import resolve
 MARC_KEY = named("m2r:marcKey")
 MARC_TAG = named("m2r:marcTag")
 RECORD = named("m2r:record")
+CONTROL_NUMBER = named("m2r:controlNumber")
+CATALOGUE_PAGE = named("m2r:cataloguePage")
 CATALOGUING_AGENCY = named("m2r:cataloguingAgency")
 CATALOGUING_LANGUAGE = named("m2r:cataloguingLanguage")
 RELATIONSHIP = named("m2r:relationship")

@@ -6,7 +6,7 @@ from marc2rdf.profiles.edition_words import EditionWords
 from marc2rdf.profiles.review_evidence import ReviewEvidence
 from marc2rdf.profiles.settings import Settings
 from marc2rdf.profiles.tables import Identifiers, Languages, Roles
-from marc2rdf.rdf.terms import text_of
+from marc2rdf.rdf.terms import text_of, url
 
 
 class Conventions:
@@ -28,6 +28,10 @@ class Conventions:
         settings.texts("other_id_agencies")  # A profile may still have it, but a 035 of any agency counts.
         self.agency_codes = settings.text_table("agency_codes")
         self.agency_of_library = settings.text_table("agency_of_library")
+        self.record_pages = settings.text_table("record_pages")
+        """By the part of a record's IRI between base and id, such as `auth/dlc`."""
+        if not all("{}" in page and url(page.replace("{}", "1")) for page in self.record_pages.values()):
+            settings.fail("each of 'record_pages' must be a web address with {} in the place of the id")
         self.remark_prefix = settings.get("remark_prefix", "")
         self.manuscript_word = settings.pattern("manuscript_word")
         self.manuscript_form = settings.pattern("manuscript_form")

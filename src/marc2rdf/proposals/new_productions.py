@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.change_set import ChangeSet
-from marc2rdf.catalogue.namesakes import Namesake, with_year
+from marc2rdf.catalogue.namesakes import TitleBearer, with_year
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import main_entry, title_parts, title_text
 from marc2rdf.mapping.entry import mapped_source
@@ -216,7 +216,7 @@ def link_articles(articles: list[str], production: str, edit: Editing) -> None:
     edit.carry_out(edits)
 
 
-def add_year(first: Namesake, edit: Editing) -> None:
+def add_year(first: TitleBearer, edit: Editing) -> None:
     """End a record's heading with its year, and the variants that have its qualifier. Its links follow."""
     assert first.year is not None
     year, catalogue = first.year, edit.catalogue

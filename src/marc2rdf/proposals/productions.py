@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from marc2rdf.catalogue.namesakes import Namesake, namesake_of, namesakes, with_year
+from marc2rdf.catalogue.namesakes import TitleBearer, namesake_of, namesakes, with_year
 from marc2rdf.catalogue.proposals import PRODUCTIONS, REJECTED, KeptProposal, Suggestion
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping.iris import name_of
@@ -154,7 +154,7 @@ class Productions(ProposalKind):
             made = make_record(new, intent["articles"], scene, self.edit, has_year=intent["has_year"] or bool(others))
             link_articles(intent["articles"], made, self.edit)
 
-    def _make_room(self, new: NewProduction, others: list[Namesake]) -> None:
+    def _make_room(self, new: NewProduction, others: list[TitleBearer]) -> None:
         for other in others:
             if other.year == new.year:
                 name = name_of(other.iri, self.catalogue.setup.base)

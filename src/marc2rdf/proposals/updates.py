@@ -13,12 +13,12 @@ from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.files.paths import PathLike
 from marc2rdf.proposals.kind import ProposalKind
 from marc2rdf.rdf.terms import text_of
-from marc2rdf.sparql.evaluation import evaluate
 from marc2rdf.sparql.record_template import template_in
 from marc2rdf.sparql.shipped_queries import updates
-from marc2rdf.sparql.text import prepared, text_or_file
+from marc2rdf.sparql.text import text_or_file
 from marc2rdf.sparql.update_parameters import ParameterError
 from marc2rdf.store.editing import Editing
+from marc2rdf.store.query import staff_answer
 from marc2rdf.store.update import as_suggestion, named_update
 from marc2rdf.store.update_plans import Planner, run_once
 from marc2rdf.store.update_runner import UpdateRunner
@@ -73,8 +73,7 @@ class QueriedUpdates(Updates):
         return self._suggestions(file.stem, query, named[1], update)
 
     def _suggestions(self, kind: str, query: str, name: str, update: str) -> Iterator[Suggestion]:
-        self.edit.transaction.update_graph()
-        answer = evaluate(self.edit.transaction.graph(), prepared(query, {}, self.catalogue))
+        answer = staff_answer(self.edit.transaction, query)
         if not isinstance(answer, pyoxigraph.QuerySolutions):
             raise Marc2RdfError(f"{kind}: a kind of proposal needs a SELECT query")
         names = [variable.value for variable in answer.variables]

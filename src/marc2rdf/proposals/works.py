@@ -18,7 +18,7 @@ from marc2rdf.mapping.rules.uniform_title import UniformTitleRule
 from marc2rdf.marc.record import Field, Record, Subfield, insert_in_tag_order
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.proposals.kind import ProposalKind, in_all_languages
-from marc2rdf.quality.edition_likeness import Creators, Edition, Kinship, Oeuvre, edition_of, kinship
+from marc2rdf.quality.edition_likeness import Creators, EditionFacts, Kinship, Oeuvre, edition_of, kinship
 from marc2rdf.translation import translatable
 
 _TRANSLATION = translatable("Record {other} has this title too, and says that the work is '{work}'.")
@@ -41,10 +41,10 @@ class Works(ProposalKind):
                 if len(editions) > 1:
                     yield from self._among(editions)
 
-    def _among(self, editions: list[Edition]) -> Iterator[Suggestion]:
+    def _among(self, editions: list[EditionFacts]) -> Iterator[Suggestion]:
         oeuvre = Oeuvre(editions, self.catalogue)
         is_dated = any(one.has_dates for one in editions)
-        staying: dict[str, list[Edition]] = {}
+        staying: dict[str, list[EditionFacts]] = {}
         for edition in editions:
             if found := oeuvre.kinship_of(edition):
                 yield self._of_kinship(found)
@@ -68,7 +68,7 @@ class Works(ProposalKind):
         key = f"{edition.iri} {other.name.key if found.needs_name else ''} {other.work.key}"
         return Suggestion(self.name, key, score, (edition.iri, other.iri), reasons, {})
 
-    def _of_work(self, editions: list[Edition], count: int) -> Suggestion | None:
+    def _of_work(self, editions: list[EditionFacts], count: int) -> Suggestion | None:
         """Translations that only share their own title do not tell the work's."""
         telling = [one for one in editions if one.is_named or not one.is_translation]
         if count < 2 or not telling:
@@ -84,7 +84,7 @@ class Works(ProposalKind):
         edition, other = (edition_of(iri, self.catalogue) for iri in old.records)
         return kinship(edition, other, self.catalogue) if edition and other and edition.stem == other.stem else None
 
-    def _editions_in(self, old: Suggestion) -> list[Edition]:
+    def _editions_in(self, old: Suggestion) -> list[EditionFacts]:
         editions = (edition_of(iri, self.catalogue) for iri in old.records)
         return [one for one in editions if one and one.target == old.intent["work"] and not one.has_authority]
 
@@ -103,7 +103,7 @@ class Works(ProposalKind):
         elif found := self._kinship_in(proposal.suggestion):
             self.edit.put(self._under_its_work(found))
 
-    def _conventions(self, edition: Edition) -> Conventions:
+    def _conventions(self, edition: EditionFacts) -> Conventions:
         return self.catalogue.setup.profiles.named(edition.profile).conventions
 
     def _under_its_work(self, found: Kinship) -> Record:
@@ -135,7 +135,7 @@ class Works(ProposalKind):
         known = id_of(owners[0], self.catalogue.setup.base) if len(owners) == 1 else None
         return [id_subfield(known, conventions, "")] if known and known.agency == conventions.id_agency else []
 
-    def _authority_for(self, edition: Edition) -> Record:
+    def _authority_for(self, edition: EditionFacts) -> Record:
         """The heading, and a 670 that cites an edition as cataloguers do: by creator, title and year."""
         source = mapped_source(self.catalogue.records[edition.iri].source, self.catalogue.setup).record
         conventions, work = self._conventions(edition), edition.work

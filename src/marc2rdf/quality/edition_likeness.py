@@ -30,7 +30,7 @@ _MOST_SLIPS = 2
 _NUMBERS = re.compile(r"\d+|\b[ivx]+\b")
 
 
-class Edition(NamedTuple):
+class EditionFacts(NamedTuple):
     """A publication that has a creator and may share a work, or else a work's own record."""
 
     iri: str
@@ -66,8 +66,8 @@ class Edition(NamedTuple):
 class Kinship(NamedTuple):
     """Why an edition seems to have the work of another, and what it lacks for that."""
 
-    edition: Edition
-    other: Edition
+    edition: EditionFacts
+    other: EditionFacts
     needs_name: bool = False
     is_translation: bool = False
     has_slip: bool = False
@@ -78,7 +78,7 @@ class Kinship(NamedTuple):
         return self.is_translation or self.has_slip
 
 
-def edition_of(iri: str, catalogue: Catalogue) -> Edition | None:
+def edition_of(iri: str, catalogue: Catalogue) -> EditionFacts | None:
     """Return what a live record says of its work, or None if that is nothing to compare."""
     kept = catalogue.records.get(iri)
     if not kept or kept.is_deleted:
@@ -90,10 +90,10 @@ def edition_of(iri: str, catalogue: Catalogue) -> Edition | None:
     if not (out.heading and name):
         return None
     title = comparable_title(title_of(out.heading, out.conventions), out.conventions)
-    return Edition(iri, name, True, title, out.heading, title, iri, True, True, (), False, out.conventions.name)
+    return EditionFacts(iri, name, True, title, out.heading, title, iri, True, True, (), False, out.conventions.name)
 
 
-def _publication(iri: str, identity: PackedRef, record: Record, catalogue: Catalogue) -> Edition | None:
+def _publication(iri: str, identity: PackedRef, record: Record, catalogue: Catalogue) -> EditionFacts | None:
     reference = Reference.unpack(identity)
     conventions = catalogue.setup.profiles.named(reference.profile).conventions
     (entry, name), field = main_entry(record, conventions), record.field("245")
@@ -108,7 +108,7 @@ def _publication(iri: str, identity: PackedRef, record: Record, catalogue: Catal
     is_translation = bool(uniform and "l" in dict(uniform.subfields)) or reference.mode == Mode.ORIGINAL
     is_translation |= any(one.indicators[0] == "1" or one.values("h") for one in record.tagged("041"))
     in_work = name_part(work, conventions)
-    return Edition(
+    return EditionFacts(
         iri=iri,
         name=in_work if in_work and in_work.key == name.key else name,
         has_name_id=bool(entry.values("017")),
@@ -134,7 +134,7 @@ def _languages(record: Record) -> tuple[str, ...]:
     return tuple(code for code in codes or [record.control("008")[35:38]] if code.isalpha() and code != "und")
 
 
-def kinship(edition: Edition, other: Edition, catalogue: Catalogue) -> Kinship | None:
+def kinship(edition: EditionFacts, other: EditionFacts, catalogue: Catalogue) -> Kinship | None:
     """Compare two records whose creators have one stem. Returns None unless the first should follow the second."""
     is_same_name = edition.name.key == other.name.key
     needs_name = other.has_dates and len(edition.name.subfields) == 1 and not edition.has_name_id
@@ -172,25 +172,25 @@ def _is_slip(title: str, other: str) -> bool:
 class Oeuvre:
     """The editions and works under one name, with or without dates."""
 
-    def __init__(self, editions: list[Edition], catalogue: Catalogue) -> None:
+    def __init__(self, editions: list[EditionFacts], catalogue: Catalogue) -> None:
         self._catalogue = catalogue
         self.sizes = Counter(one.target for one in editions if one.target)
         """How many of them each shared work has."""
         # Thousands of editions may say the same, and one of each sort is enough to compare with.
         sorts = {one._replace(iri=""): one for one in reversed(editions)}
-        self._by_title: dict[str, list[Edition]] = {}
+        self._by_title: dict[str, list[EditionFacts]] = {}
         for one in sorts.values():
             for title in {unaccented(one.title), unaccented(one.work_title)}:
                 self._by_title.setdefault(title, []).append(one)
         self._titles = list(self._by_title)
         self._best = {sort: self._best_kinship(one) for sort, one in sorts.items()}
 
-    def kinship_of(self, edition: Edition) -> Kinship | None:
+    def kinship_of(self, edition: EditionFacts) -> Kinship | None:
         """Return the best of an edition's kinships, or None if it has none, or they point to two works or people."""
         found = self._best[edition._replace(iri="")]
         return found._replace(edition=edition) if found else None
 
-    def _best_kinship(self, edition: Edition) -> Kinship | None:
+    def _best_kinship(self, edition: EditionFacts) -> Kinship | None:
         if edition.has_authority:
             return None
         wanted = unaccented(edition.work_title)
@@ -221,7 +221,7 @@ class Creators(Scratch):
         self._database.executemany("INSERT INTO edition VALUES (?, ?)", rows)
 
     @staticmethod
-    def _editions(catalogue: Catalogue) -> Iterator[Edition | None]:
+    def _editions(catalogue: Catalogue) -> Iterator[EditionFacts | None]:
         has_any = False
         for iri, identity, source in catalogue.records.of_classes("manifestation"):
             if identity:
@@ -230,7 +230,7 @@ class Creators(Scratch):
         for iri, _, _ in catalogue.records.of_classes("work") if has_any else ():
             yield edition_of(iri, catalogue)
 
-    def __iter__(self) -> Iterator[list[Edition]]:
+    def __iter__(self) -> Iterator[list[EditionFacts]]:
         rows = self._database.execute("SELECT stem, facts FROM edition ORDER BY stem, rowid")
         for _, group in groupby(rows, key=lambda row: row[0]):
             yield [pickle.loads(facts) for _, facts in group]

@@ -33,7 +33,7 @@ _LINE = re.compile(r"(?m)^<[^#>]*(#work|#expression)?> (\S+) (.*) \.$")
 """A statement about a publication, its work or its expression. Its other nodes do not matter here."""
 
 
-class Review(NamedTuple):
+class ReviewFacts(NamedTuple):
     """A publication, by what its subjects say."""
 
     iri: str
@@ -119,7 +119,7 @@ class Scene:
         sort = self.text(entity, model.SORT).rpartition("#")[2]
         return sort if sort in self.conventions.scope_of_sort else ""
 
-    def review(self, iri: str) -> Review | None:
+    def review(self, iri: str) -> ReviewFacts | None:
         """Return what a publication says, or None if it has no subjects."""
         subjects: dict[str, dict[str, None]] = {}
         words, published = [], {}
@@ -133,12 +133,12 @@ class Scene:
                 published[prop] = int(text_of(value))
         if not subjects:
             return None
-        years, *others = (tuple(subjects.get(name, ())) for name in Review._fields[3:])
+        years, *others = (tuple(subjects.get(name, ())) for name in ReviewFacts._fields[3:])
         year = next((published[prop] for prop in _YEARS if prop in published), None)
-        return Review(iri, f" {unaccented(' '.join(words))} ", year, tuple(map(int, years)), *others)
+        return ReviewFacts(iri, f" {unaccented(' '.join(words))} ", year, tuple(map(int, years)), *others)
 
     def _classify(self, entity: str) -> tuple[str, str]:
-        """Which part of a `Review` a subject belongs in, and what stands there for it."""
+        """Which part of a `ReviewFacts` a subject belongs in, and what stands there for it."""
         kind, label = self._kind(entity), self.text(entity)
         if kind == "expression":
             return next(map(self._classify, self.values(entity, model.WORK_EXPRESSED)), ("", ""))

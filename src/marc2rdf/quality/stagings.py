@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from marc2rdf.mapping import model
 from marc2rdf.marc.text import unaccented
-from marc2rdf.quality.reviews import SOURCE_WORK, STAGED, Review, Scene, Show
+from marc2rdf.quality.reviews import SOURCE_WORK, STAGED, ReviewFacts, Scene, Show
 
 
 @dataclass(eq=False)
@@ -19,13 +19,13 @@ class Staging:
     year: int | None
     show: Show | None = None
     """Its record, if it has one."""
-    reviews: list[Review] = field(default_factory=list)
+    reviews: list[ReviewFacts] = field(default_factory=list)
     people: Counter[str] = field(default_factory=Counter)
     """Those whom its reviews name, and who may have directed it."""
     evidence: set[str] = field(default_factory=set)
     """What speaks for it or against it, by the names of the profile's weights."""
 
-    def add(self, review: Review, evidence: Iterable[str]) -> None:
+    def add(self, review: ReviewFacts, evidence: Iterable[str]) -> None:
         """Count a review as one of this staging."""
         if review not in self.reviews[-1:]:
             self.reviews.append(review)
@@ -35,7 +35,7 @@ class Staging:
 class _Mention(NamedTuple):
     """What one review says of one play in one theatre."""
 
-    review: Review
+    review: ReviewFacts
     years: tuple[int, ...]
     people: frozenset[str]
     doubts: frozenset[str]
@@ -52,14 +52,14 @@ class Grouping:
     def __init__(self, scene: Scene) -> None:
         self._scene, self._evidence = scene, scene.evidence
         self._mentions: dict[tuple[str, str], list[_Mention]] = {}
-        self._incomplete: list[Review] = []
+        self._incomplete: list[ReviewFacts] = []
         """Reviews of a staging that lack the play or the theatre."""
         self._recorded: dict[str, Staging] = {}
         self._new: list[Staging] = []
         self._by_lead: dict[str, list[Staging]] = {}
         """The new ones, by their theatres and their plays."""
 
-    def add(self, review: Review) -> None:
+    def add(self, review: ReviewFacts) -> None:
         """Sort a review by what its terms say it is about."""
         evidence = self._evidence
         is_screened = any(map(evidence.screened.search, review.terms))
@@ -85,21 +85,21 @@ class Grouping:
                 if not self._is_linked(review, play, theatre):
                     self._mentions.setdefault((play, theatre), []).append(mention)
 
-    def _plays_in(self, review: Review) -> list[str]:
+    def _plays_in(self, review: ReviewFacts) -> list[str]:
         """A novel beside its dramatization, or a Czech title beside the original's, is no other play."""
         scene, plays = self._scene, review.plays or review.titles
         sources = {source for play in plays for source in scene.values(play, SOURCE_WORK)}
         by_title = {scene.text(play, model.KINDS["work"].name): play for play in reversed(plays) if play not in sources}
         return list(by_title.values())
 
-    def _theatres_in(self, review: Review, *, is_staged: bool) -> dict[str, bool]:
+    def _theatres_in(self, review: ReviewFacts, *, is_staged: bool) -> dict[str, bool]:
         """Each theatre, with whether it is known to be one. A company's name often does not say so."""
         bodies = {body: self._scene.is_theatre(body) for body in review.bodies}
         certain = [body for body, is_theatre in bodies.items() if is_theatre]
         possible = [body for body, is_theatre in bodies.items() if is_theatre is None and is_staged]
         return dict.fromkeys(map(self._scene.theatre_of, certain or possible), bool(certain))
 
-    def _possible_directors(self, review: Review, plays: Iterable[str]) -> Iterator[str]:
+    def _possible_directors(self, review: ReviewFacts, plays: Iterable[str]) -> Iterator[str]:
         scene = self._scene
         authors = {creator for play in plays for creator in scene.creators_of(play)}
         for person in review.people:
@@ -109,7 +109,7 @@ class Grouping:
             if not is_dead and (is_director or (is_director is None and person not in authors)):
                 yield person
 
-    def _is_linked(self, review: Review, play: str, theatre: str) -> bool:
+    def _is_linked(self, review: ReviewFacts, play: str, theatre: str) -> bool:
         """Whether a cataloguer has already said which production of this play, in this theatre, is meant."""
         shows = [self._scene.show(iri) for iri in review.linked]
         if None in shows:
@@ -242,7 +242,7 @@ class Grouping:
     def _weight(self, evidence: Iterable[str]) -> int:
         return sum(self._evidence.weights.get(name, 0) for name in evidence)
 
-    def _add_incomplete(self, review: Review) -> None:
+    def _add_incomplete(self, review: ReviewFacts) -> None:
         """A review with only a theatre, or only a play, needs a director, an author or a title to single one out."""
         scene, plays = self._scene, self._plays_in(review)
         theatres = list(self._theatres_in(review, is_staged=True))
@@ -269,7 +269,7 @@ class Grouping:
         reach = range(-1, self._evidence.longest_run + 1)
         return show.sort == STAGED and (show.year is None or any(year - show.year in reach for year in years))
 
-    def _is_named_in(self, review: Review, staging: Staging) -> bool:
+    def _is_named_in(self, review: ReviewFacts, staging: Staging) -> bool:
         """Whether a review has a staging's title in its own, or the play's author as a subject."""
         scene, show = self._scene, staging.show
         plays = show.plays if show else [staging.play]
@@ -277,7 +277,7 @@ class Grouping:
         authors = {creator for play in plays for creator in scene.creators_of(play)}
         return any(map(review.names, titles)) or not authors.isdisjoint(review.people)
 
-    def _add_to_best(self, review: Review, fits: list[tuple[Staging, set[str]]]) -> None:
+    def _add_to_best(self, review: ReviewFacts, fits: list[tuple[Staging, set[str]]]) -> None:
         """If two fit equally well, the review is left alone."""
         ranked = sorted(fits, key=lambda fit: -self._weight(fit[1]))
         weights = [self._weight(evidence) for _, evidence in ranked[:2]]
@@ -285,7 +285,7 @@ class Grouping:
             staging, evidence = ranked[0]
             staging.add(review, evidence)
 
-    def _add_screened(self, review: Review) -> None:
+    def _add_screened(self, review: ReviewFacts) -> None:
         """A film or a broadcast is found by its title in a 630, or by its director or source together with its year."""
         scene = self._scene
         titles = [scene.text(one, model.KINDS["work"].name) for one in review.titles]
@@ -295,7 +295,9 @@ class Grouping:
             shows = [show for lead in (*review.people, *review.plays) for show in scene.shows_citing(lead)]
             self._add_to_best(review, self._screened_fits(review, shows, has_title=False))
 
-    def _screened_fits(self, review: Review, shows: list[Show], *, has_title: bool) -> list[tuple[Staging, set[str]]]:
+    def _screened_fits(
+        self, review: ReviewFacts, shows: list[Show], *, has_title: bool
+    ) -> list[tuple[Staging, set[str]]]:
         fits = []
         years = review.years or tuple(filter(None, [review.published]))
         directors = {person for person in review.people if self._scene.is_director(person)}

@@ -32,7 +32,7 @@ from marc2rdf.rdf.serializers import rdflib_graph
 from marc2rdf.sparql.text import Parameters
 from marc2rdf.store.editing import editing
 from marc2rdf.store.folder import Folder
-from marc2rdf.store.marc_export import entities_selected
+from marc2rdf.store.marc_export import records_selected
 from marc2rdf.store.snapshot import Snapshot
 from marc2rdf.store.snapshot import reading as reading_store
 from marc2rdf.translation import check_language
@@ -123,8 +123,7 @@ def validate(
         else:
             catalogue = stack.enter_context(closing(Catalogue.temporary(setup)))
         if query is not None:
-            graph, stored = snapshots[0].graph, snapshots[0].catalogue
-            selection.entities = set(entities_selected(graph, query, {"parameters": parameters or {}}, stored, {}))
+            selection.entities = set(records_selected(snapshots[0], query, parameters))
         # A catalogue that is filled for this run needs every record, to compare the selected ones with.
         batches = _batches(
             files, snapshots, kept if shapes and others else None, None if catalogue.is_fresh else selection

@@ -26,6 +26,8 @@ PREFIXES = {
     "dcterms": "http://purl.org/dc/terms/",
     "geo": "http://www.w3.org/2003/01/geo/wgs84_pos#",
     "lang": "http://id.loc.gov/vocabulary/languages/",
+    "wd": "http://www.wikidata.org/entity/",
+    "wdt": "http://www.wikidata.org/prop/direct/",
 }
 _PREFIX_OF = {namespace: prefix for prefix, namespace in PREFIXES.items()}
 

@@ -1,7 +1,7 @@
 """From what a user gives for a query's parameter to RDF terms."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 
@@ -35,9 +35,14 @@ def terms_for(query: str, given: Mapping[str, object], catalogue: Catalogue) -> 
     for parameter in declared.values():
         if not parameter.is_optional and parameter.name not in given:
             raise Marc2RdfError(f"the query needs -p {parameter.name}=…: {parameter.description}")
-    if not declared:
-        return {name: [_guessed(value)] for name, value in given.items()}
-    return {name: _declared(str(value), declared[name], catalogue) for name, value in given.items()}
+    found = {}
+    for name, value in given.items():
+        terms: list[str] = []
+        # A list stands for each of its values.
+        for one in value if isinstance(value, Iterable) and not isinstance(value, str | bytes) else [value]:
+            terms += _declared(str(one), declared[name], catalogue) if declared else [_guessed(one)]
+        found[name] = list(dict.fromkeys(terms))
+    return found
 
 
 def _guessed(value: object) -> str:

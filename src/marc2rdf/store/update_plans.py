@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.namesakes import Namesake, namesakes, with_year
+from marc2rdf.catalogue.namesakes import TitleBearer, namesakes, with_year
 from marc2rdf.catalogue.typed_names import inverted, is_personal_name, listed_names, pieces_of
 from marc2rdf.errors import THERE_ALREADY, UNCLEAR, Marc2RdfError
 from marc2rdf.mapping import model
@@ -181,13 +181,13 @@ class Planner:
         """Say of each run whether its record is new, given the store and the earlier runs, and give it its heading."""
         if not self.template:
             return
-        planned: dict[str, list[tuple[Run, Namesake]]] = {}
+        planned: dict[str, list[tuple[Run, TitleBearer]]] = {}
         for run in runs:
             digits = text_of(run.terms.get(self.template.year, '""'))[:4]
             directors = frozenset(
                 value for _, prop, value in run.statements if prop == _DIRECTOR and id_of(value, self._base)
             )
-            own = Namesake("", run.place, int(digits) if digits.isdigit() else None, directors)
+            own = TitleBearer("", run.place, int(digits) if digits.isdigit() else None, directors)
             stored = namesakes(run.about, self.template.kind, self._catalogue)
             earlier = planned.setdefault(key_of(run.about), [])
             self._judge(run, own, stored + [one for _, one in earlier])
@@ -200,7 +200,7 @@ class Planner:
                     run.terms["heading"] = literal(with_year(run.about, own.year))
                 run.about = text_of(run.terms["heading"])
 
-    def _judge(self, run: Run, own: Namesake, others: list[Namesake]) -> None:
+    def _judge(self, run: Run, own: TitleBearer, others: list[TitleBearer]) -> None:
         verdicts = {other.is_same(own.year, own.directors): other for other in reversed(others)}
         other = verdicts.get(True) or verdicts.get(None)
         if other is None:

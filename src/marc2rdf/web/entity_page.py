@@ -80,6 +80,7 @@ class EntityPage:
     created: str = ""
     modified: str = ""
     """The days on which its record was made and last changed."""
+    catalogue_page: str = ""
     summaries: list[Shown] = field(default_factory=list)
     attributes: dict[str, Row] = field(default_factory=dict)
     names: list[Shown] = field(default_factory=list)
@@ -97,6 +98,7 @@ def page_of(entity: str) -> EntityPage:
     page.is_shared_name = model.IS_UNDIFFERENTIATED in said(entity)
     for record in said(entity).get(model.RECORD, []):
         page.created = first_text(record, _CREATED)
+        page.catalogue_page = first_text(record, model.CATALOGUE_PAGE)
         day, _, _ = first_text(record, model.MODIFIED).partition("T")
         if day != _NO_DATE:
             page.modified = day

@@ -20,7 +20,7 @@ from marc2rdf.web.charts import charts_of
 from marc2rdf.web.context import language, snapshot
 from marc2rdf.web.endpoint import GRAPHS, TABLES, is_on, run
 from marc2rdf.web.parameter_fields import ParameterField, field_for
-from marc2rdf.web.query_process import HINTS, PAGE, AnswerPage
+from marc2rdf.web.query_process import HINTS, PAGE, AnswerPage, QueryReply
 from marc2rdf.web.query_tasks import queries_by_task
 from marc2rdf.web.refusals import in_language, refusal
 from marc2rdf.web.words import in_shipped_words
@@ -66,7 +66,7 @@ def query() -> AnyResponse:
         return Response(page())
     reply = run(text, parameters, PAGE, PAGE)
     if reply.status != 200:
-        return Response(page(error=reply.body.decode()), reply.status)
+        return Response(page(error=_error_in(reply)), reply.status)
     result: AnswerPage = pickle.loads(reply.body)
     hints = _hints(text, parameters, result)
     if named:
@@ -81,7 +81,7 @@ def _page(named: NamedQuery | None, fields: list[ParameterField], text: str, err
         arguments |= {field.parameter.name: field.text, field.pick_name: field.picked}
     if is_on("infer"):
         arguments["infer"] = "true"
-    line = re.match(r"line (\d+)", error)
+    line = re.match(r"\w+ (\d+):", error)
     return render_template(
         "query.html",
         tasks=queries_by_task(),
@@ -105,6 +105,10 @@ def _link(arguments: dict[str, str]) -> str:
     """Return this page's address with those of the arguments that have a value."""
     filled = urlencode({name: value for name, value in arguments.items() if value})
     return f"{url_for('.query')}?{filled}".removesuffix("?")
+
+
+def _error_in(reply: QueryReply) -> str:
+    return str(pickle.loads(reply.body).in_language(language())) if reply.format == PAGE else reply.body.decode()
 
 
 def _hints(text: str, parameters: dict[str, str], result: AnswerPage) -> list[Hint]:

@@ -17,6 +17,7 @@ from marc2rdf.rdf.terms import Triple
 from marc2rdf.sparql import syntax
 from marc2rdf.sparql.checking import calls_service, check_syntax
 from marc2rdf.sparql.evaluation import evaluate
+from marc2rdf.sparql.hint import QueryError
 from marc2rdf.sparql.hints import hints_for
 from marc2rdf.sparql.labels import with_labels
 from marc2rdf.sparql.results import Answer, is_nothing, serialize, triple_lines, value_of
@@ -145,6 +146,8 @@ def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> QueryReply:
             serialize(answer, output, format.removeprefix("excel-"), stored_naming(snapshot.catalogue))
         return QueryReply(200, format, output.getvalue())
     except Marc2RdfError as error:
+        if isinstance(error, QueryError) and job.table_format == PAGE:
+            return QueryReply(400, PAGE, pickle.dumps(error.reason))  # The page says it in its own language.
         return QueryReply.failure(400, str(error))
     except (_TooLargeError, OSError, RuntimeError, ValueError, SyntaxError) as error:
         if output.is_over:

@@ -38,6 +38,8 @@ def _align_life_year(properties: tuple[str, ...], before: View, after: View) -> 
         old, new = (view.texts(view.entity, year_prop) for view in (before, after))
         if date_prop not in properties or old == new or len(new) > 1 or not all(map(str.isdigit, old + new)):
             continue
+        if date_prop in after.values(after.nodes["record"], model.FROM_HEADING):
+            continue
         year = "".join(new).zfill(4) if new else ""
         dates = [Statement(date_prop, value) for value in after.values(after.entity, date_prop)]
         if not (old or dates):
