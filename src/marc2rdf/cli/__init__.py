@@ -17,7 +17,7 @@ from itertools import chain
 import click
 
 import marc2rdf
-from marc2rdf.cli import asking, checking, converting, editing, loading, publishing, reviewing, sending
+from marc2rdf.cli import asking, checking, converting, editing, loading, publishing, reviewing, sending, serving
 from marc2rdf.errors import Marc2RdfError
 
 _NOTHING_DONE = 2
@@ -32,7 +32,7 @@ TASKS = {
     "Review": [reviewing.propose, reviewing.review],
     "Edit": [editing.update, editing.edit, editing.merge, editing.history, editing.undo],
     "Send to the catalogue": [sending.status, sending.send],
-    "Publish": [publishing.export, publishing.publish, publishing.serve, publishing.push],
+    "Publish": [publishing.export, publishing.publish, serving.serve, publishing.push],
 }
 
 
