@@ -61,6 +61,9 @@
     <subfield code="b">cze</subfield>
     <subfield code="e">rda</subfield>
   </datafield>
+  <datafield tag="045" ind1=" " ind2=" ">
+    <subfield code="a">y1y1</subfield>
+  </datafield>
   <datafield tag="072" ind1=" " ind2="7">
     <subfield code="a">792</subfield>
     <subfield code="x">Divadlo</subfield>
@@ -201,6 +204,9 @@
     <subfield code="a">ABA001</subfield>
     <subfield code="b">cze</subfield>
     <subfield code="e">rda</subfield>
+  </datafield>
+  <datafield tag="045" ind1=" " ind2=" ">
+    <subfield code="a">y2y2</subfield>
   </datafield>
   <datafield tag="072" ind1=" " ind2="7">
     <subfield code="a">792</subfield>

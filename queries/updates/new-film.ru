@@ -1,10 +1,12 @@
 # Make a record for a film, by the rules of NK ČR.
-# @makes work {title} (film)
+# @makes work {title} ({form})
 # @year year
+# @default form film
 # @default genre hrané filmy
 # @param title text: its original title, without a qualifier
 # @param year date: the year or the day of its release
 # @param country text: its country of origin
+# @param form text optional: such as televizní seriál; the default is film
 # @param genre text optional: such as dokumentární filmy; the default is hrané filmy
 # @param director role optional: by id, heading or name; any other role can be given too
 # @param play work|expression|name optional: the work that it is based on, by id, heading or title

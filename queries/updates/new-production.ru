@@ -1,9 +1,10 @@
 # Make a record for a stage production, by the rules of NK ČR.
-# @makes work {title} ({form} : {theatre})
+# @makes production {title} ({form} : {theatre})
 # @year premiere
 # @default form divadelní inscenace
 # @param title text: its title, without a qualifier
-# @param form text optional: such as operní inscenace; the default is divadelní inscenace
+# @param form text optional: such as operní inscenace; the default follows from the genre or the play
+# @param genre text optional: such as opera or činohra, for 372
 # @param theatre body|name: the theatre, by id, heading or name
 # @param stage body|name optional: the theatre's stage on which it is played
 # @param premiere date: the year or the day of its premiere
@@ -22,6 +23,7 @@ INSERT {
         m2r:terminationDate ?last_performance ;
         rdaw:categoryOfWork ?term ;
         rdaw:placeOfOriginOfWork ?town ;
+        rdaw:subject ?genre ;
         rdaw:producerAgent ?producer ;
         rdaw:sourceWork ?play ;
         rdfs:seeAlso ?url ;

@@ -104,7 +104,7 @@ def test_the_whole_tour_under_lang_c_in_a_path_with_accents(tmp_path):
     assert "informace" in ok("validate", EXAMPLES, "--lang", "cs")
     ok("publish", store, folder / "web", "--title", "Díla")
     ok("rebuild", store)
-    assert json.loads(ok("info", store, "--format", "json"))["records"] == 43
+    assert json.loads(ok("info", store, "--format", "json"))["records"] == 48
 
 
 def test_rejects_and_report(tmp_path):

@@ -241,3 +241,24 @@ def test_each_form_in_the_rules_gives_its_kind():
     assert [
         lines for number, (kind, lines) in enumerate(cases) if not found.has(f"a:{number} m2r:kind m2r:{kind}")
     ] == []
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [THEATRE, "655 _7 $anekrology$2czenas"],
+        [THEATRE, "648 _7 $a1920-1930$2czenas", STAGED],
+        [THEATRE, OTHER, "650 07 $adivadelní hostování$2czenas", STAGED],
+    ],
+)
+def test_an_obituary_a_survey_and_a_guest_performance_make_no_record(tmp_path, lines):
+    assert accepted(tmp_path, [review(2020, HAMLET, *lines)]) == [[]]
+
+
+def test_a_play_and_an_opera_with_one_title_stay_two(tmp_path):
+    opera = record("w2", "100 1_ $aThomas, Ambroise.$tHamlet$7w2", "380 __ $aopery")
+    sung = ["600 17 $aThomas, Ambroise.$tHamlet$7w2$2czenas", "650 07 $aoperní inscenace$2czenas"]
+    found = accepted(
+        tmp_path, [review(2020, *lines, THEATRE, STAGED) for lines in ([HAMLET], sung, [HAMLET, *sung])], opera
+    )
+    assert found == [[PLAIN], [PLAIN.replace("divadelní", "operní")], [PLAIN, PLAIN.replace("divadelní", "operní")]]

@@ -44,11 +44,11 @@ def test_verify_catches_a_damaged_record(monkeypatch):
     write_rdf = round_trip.write_rdf
     monkeypatch.setattr(round_trip, "write_rdf", damaging)
     trip = marc2rdf.verify(EXAMPLES)
-    assert (trip.identical, trip.records) == (41, 42)
+    assert (trip.identical, trip.records) == (46, 47)
     assert "unn20231194412" in trip.differences[0]
 
 
 def test_the_report_as_text_and_json():
-    assert "42 of 42 records identical" in run("verify", EXAMPLES).stdout
+    assert "47 of 47 records identical" in run("verify", EXAMPLES).stdout
     report = json.loads(run("verify", EXAMPLES, "--format", "json").stdout)
     assert report["by_tag"]["667"] == {"original": 1, "recovered": 0, "invented": 0}

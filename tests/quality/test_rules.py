@@ -151,6 +151,10 @@ CASES = {
         named("Hra (film : 1999)", "046 __ $k1998$l2000"),
     ),
     "cz-role-agreement": (title(DIRECTOR.replace("drt", "aus")), title(DIRECTOR)),
+    "cz-director-to-come": (
+        named("Hra (inscenace)", THEATRE, leader="00000nz  a2200000o  4500"),
+        named("Hra (inscenace)", DIRECTOR, THEATRE, leader="00000nz  a2200000o  4500"),
+    ),
     "cz-production-director": (
         named("Hra (inscenace)", THEATRE),
         named("Hra (inscenace)", "500 1_ $iChoreografie:$aMalá, Eva$4chr"),

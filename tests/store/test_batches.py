@@ -44,7 +44,7 @@ NEW = {
             "place": "Praha, Česko",
             "director": MORAVEK,
         },
-        "130 _0 $aMaryša (divadelní inscenace : Stavovské divadlo)",
+        "130 _0 $aMaryša (divadelní inscenace : Národní divadlo v Praze)",
     ),
     "new-film": ({"title": "Kolja", "year": 1996, "country": "Česko", "director": MORAVEK}, "130 _0 $aKolja (film)"),
     "new-manuscript": (
@@ -58,7 +58,7 @@ NEW = {
 def test_a_new_record_passes_validate(store, name):
     parameters, heading = NEW[name]
     done = marc2rdf.update(store, name, parameters | {"source": "Program"}, strict=True)
-    assert not done.problems
+    assert {one.kind for one in done.problems} <= {"see whether this is right"}
     (new,) = returned(store, changed=True).values()
     assert [str(one).partition("$7")[0] for one in new.fields if one.tag[0] == "1"] == [heading]
     assert [one for one in marc2rdf.validate(store).findings if one.severity != "info"] == []
@@ -140,6 +140,7 @@ def test_a_second_staging_gets_its_year_and_a_taken_heading_is_found(store):
     parameters = NEW["new-production"][0] | {"source": "Program"}
     marc2rdf.update(store, "new-production", parameters)
     second = marc2rdf.update(store, "new-production", parameters | {"premiere": 2022})
-    assert any("Stavovské divadlo : 2022)" in line for line in changes(second))
-    with pytest.raises(marc2rdf.Marc2RdfError, match="duplicate-heading"):
-        marc2rdf.update(store, "new-production", parameters | {"premiere": 2022}, strict=True)
+    assert any("Národní divadlo v Praze : 2022)" in line for line in changes(second))
+    again = marc2rdf.update(store, "new-production", parameters | {"premiere": 2022}, strict=True)
+    assert not changes(again)
+    assert "there already" in str(again.problems)

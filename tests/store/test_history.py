@@ -29,7 +29,7 @@ def test_each_write_is_listed_and_a_dry_or_idle_one_is_not(store):
     marc2rdf.load(store, given([record("n1", "150 __ $atanec")]))
     marc2rdf.load(store, given([record("n1", "150 __ $atanec")]))
     marc2rdf.load(store, given([record("n1", "150 __ $abalet", stamp="20210101000000.0")]))
-    assert summary(store) == [("load", 42, 0), ("update rename", 0, 1), ("load", 1, 0), ("load", 0, 1)]
+    assert summary(store) == [("load", 47, 0), ("update rename", 0, 1), ("load", 1, 0), ("load", 0, 1)]
     (change,) = marc2rdf.history(store, "n1")
     assert change.number == 4
     assert {"- 150 __ $atanec", "+ 150 __ $abalet"} <= set(change.diff.split("\n"))

@@ -187,3 +187,49 @@ def test_the_command_lists_every_row_that_it_leaves_out(store, tmp_path):
         ["update", str(store), "add-subject", "--rows", str(table), "--column", "Kdo=publication", "--skip-unknown"]
     )
     assert (code, screen.count("left out"), "1 record changed" in screen) == (0, 6, True)
+
+
+@pytest.mark.parametrize(
+    ("cells", "fields"),
+    [
+        ({"Žánr": "opera"}, [f"130 _0 $aMaryša (operní inscenace : {ZLIN})", "372 __ $aopera"]),
+        ({"Předloha": "Rusalka"}, [f"130 _0 $aMaryša (operní inscenace : {ZLIN})"]),
+        (
+            {"Divadlo": "Studio Z"},
+            [f"130 _0 $aMaryša (divadelní inscenace : {ZLIN})", "510 2_ $wr$iProdukce:$aStudio Z$7t3$4pro"],
+        ),
+        ({"Scéna": "Malá scéna"}, [f"510 2_ $wr$iProdukce:$a{ZLIN}.$bMalá scéna$7t4$4pro"]),
+        ({"Premiéra": "9. a 10. 6. 2022", "Derniéra": "dosud"}, ["046 __ $k2022-06-09"]),
+        ({"Režie": "J. Rákos; Petr Velký ml."}, ["500 1_ $wr$iRežie:$aRákos, Jan,$d1983-$7p1$4drt"]),
+        ({"Dramaturgie": "Eva Malá"}, ["500 1_ $wr$iDramaturgie:$aMalá, Eva"]),
+    ],
+)
+def test_what_a_repertoire_leaves_unsaid(store, cells, fields):
+    known = [
+        record("t3", "110 2_ $aStudio Z$7t3", f"510 2_ $wg$a{ZLIN}$7t1"),
+        record("t4", f"110 2_ $a{ZLIN}.$bMalá scéna$7t4"),
+        record("w1", "100 1_ $aDvořák, Antonín.$tRusalka$7w1", "380 __ $aopery"),
+        record("i2", "130 _0 $aRusalka (operní inscenace : Divadlo Jinde)$7i2"),
+    ]
+    marc2rdf.load(store, given(known))
+    _, (made_fields,) = made(store, "new-production", [ROW | cells])
+    assert [one for one in fields if one not in made_fields] == []
+    assert not any(one.startswith("510") and "Velký" in one for one in made_fields)
+
+
+@pytest.mark.parametrize(
+    ("update", "row", "known"),
+    [
+        ("new-production", ROW, ["046 __ $k2015", f"130 _0 $aMaryša (operní inscenace : {ZLIN})"]),
+        (
+            "new-manuscript",
+            {"repository": "Archiv", "shelfmark": "58"},
+            ["130 _0 $aKodex", "410 2_ $aArchiv.$kRukopis.$n58"],
+        ),
+        ("new-work", {"title": "The mill", "creator": "p1"}, ["100 1_ $aRákos, Jan,$d1983-$tMill"]),
+        ("new-person", {"name": "Jan Rákos", "born": 1983}, ["100 1_ $aJiný, Jan"]),
+    ],
+)
+def test_what_is_there_under_another_heading_is_not_made(store, update, row, known):
+    marc2rdf.load(store, given([record("k1", *known)]))
+    assert made(store, update, [row])[1] == []

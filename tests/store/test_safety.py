@@ -62,7 +62,7 @@ def test_a_reader_keeps_its_generation_until_it_is_done(store, many):
     with reading(store) as snapshot:
         size = len(snapshot.graph)
         assert run("load", store, many).returncode == 0
-        assert (len(snapshot.graph), snapshot.catalogue.records.last_number()) == (size, 42)
+        assert (len(snapshot.graph), snapshot.catalogue.records.last_number()) == (size, 47)
         assert marc2rdf.info(store).records == 642
         assert len([one for one in store.glob("graph-*") if one.is_dir()]) == 2
     assert len([one for one in store.glob("graph-*") if one.is_dir()]) == 1
@@ -87,7 +87,7 @@ def test_a_reader_whose_generation_goes_as_it_opens_takes_the_next(store, monkey
 
     monkeypatch.setattr(locks, "shared", write_first)
     with reading(store) as snapshot:
-        assert snapshot.catalogue.records.last_number() == 43
+        assert snapshot.catalogue.records.last_number() == 48
         assert snapshot.graph.query('ASK { ?work ?label "Nová" }')
 
 

@@ -33,7 +33,7 @@ def test_an_unknown_keyword_is_an_error(name, examples_store, tmp_path):
 
 def test_no_ids_select_no_record(examples_store):
     assert (returned(examples_store, ids=[]), list(marc2rdf.to_records(examples_store, ids=iter([])))) == ({}, [])
-    assert "42 records written" in run("to-marc", examples_store).stderr
+    assert "47 records written" in run("to-marc", examples_store).stderr
 
 
 @pytest.mark.parametrize("line", ["130 _0 $aKniha", "530 _0 $aKniha"])

@@ -7,8 +7,10 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.search import find
 from marc2rdf.catalogue.targets import family_of_class
 from marc2rdf.mapping import model
+from marc2rdf.mapping.headings.work_keys import key_with_title
 from marc2rdf.mapping.mentions import longer_key
 from marc2rdf.marc.text import key_of
 from marc2rdf.rdf.terms import LABEL, named, text_of
@@ -46,6 +48,21 @@ def namesakes(heading: str, kind: str, catalogue: Catalogue) -> list[TitleBearer
         found += catalogue.names.records_mentioning([longer_key(key)])
     live = [kept.iri for kept in catalogue.records.listed(dict.fromkeys(found)) if not kept.is_deleted]
     return [namesake_of(iri, catalogue) for iri in live]
+
+
+def with_variant(heading: str, kind: str, catalogue: Catalogue, title: str = "") -> list[TitleBearer]:
+    """Return the records that have this heading as a variant. If it ends with a `title`, an article does not count."""
+    found = []
+    for hit in find(catalogue, heading, kinds=[kind], only_exact=True):
+        said = catalogue.triples.about(f"<{hit.iri}>") if hit.has_record else ()
+        variants = [text_of(text) for prop, text in said if prop == model.KINDS[kind].variant]
+        if key_of(heading) in map(key_of, variants):
+            found.append(f"<{hit.iri}>")
+    if title and heading.endswith(title):
+        key = key_with_title(heading, title, catalogue.home.profile.conventions)
+        by_heading, by_variant = catalogue.names.works_with_title(key)
+        found += by_heading + by_variant
+    return [namesake_of(iri, catalogue) for iri in dict.fromkeys(found)]
 
 
 def namesake_of(iri: str, catalogue: Catalogue) -> TitleBearer:

@@ -11,6 +11,7 @@ _BETWEEN_NAMES = re.compile(r"\s*(?:[;|\n]| / )\s*")
 _IN_A_LIST = re.compile(r"\s*,\s+|\s+(?:a|and|und|&)\s+")
 _AS_A_GUEST = re.compile(r"\s+\(?(?:j\. ?h\.?|jako host|as guest)\)?$", re.I)
 _PARTICLES = ("van", "von", "de", "da", "di", "der", "du", "le", "la")
+_GENERATION = re.compile(r",? (?:ml|st|[js]r)\.$", re.I)
 
 
 def pieces_of(cell: str) -> list[str]:
@@ -26,14 +27,18 @@ def listed_names(piece: str) -> list[str]:
 
 def is_personal_name(text: str) -> bool:
     """Whether a text looks like a person's name in direct order."""
+    text = _GENERATION.sub("", text)
     words = [word for word in text.split() if word not in _PARTICLES]
     return 2 <= len(words) <= 4 and all(word[0].isupper() for word in words) and not re.search(r"[\d,()]", text)
 
 
 def inverted(name: str) -> str:
     """Return `Novák, Jan` for `Jan Novák`. Which word is the surname is a guess. Any other name stays as it is."""
-    *forenames, surname = name.split() or [""]
-    return f"{surname}, {' '.join(forenames)}" if is_personal_name(name) else name
+    if not is_personal_name(name):
+        return name
+    generation = _GENERATION.search(name)
+    *forenames, surname = _GENERATION.sub("", name).split()
+    return f"{surname}, {' '.join(forenames)}" + (f", {generation[0].strip(', ')}" if generation else "")
 
 
 def bearers_of(name: str, kinds: list[str], catalogue: Catalogue) -> tuple[list[str], list[str]]:
@@ -48,6 +53,8 @@ def bearers_of(name: str, kinds: list[str], catalogue: Catalogue) -> tuple[list[
         wanted = kinds if order == orders[0] else [kind for kind in kinds if kind == "person"]
         found = find(catalogue, order, kinds=wanted, only_exact=True) if wanted else []
         hits |= {f"<{hit.iri}>": hit.label for hit in found}
+    if not hits and "person" in kinds:
+        hits = _with_initials(inverted(name), catalogue)
     with_id = {iri: label for iri, label in hits.items() if id_of(iri, catalogue.setup.base)}
     same: list[str] = []
     nearly: list[str] = []
@@ -56,3 +63,18 @@ def bearers_of(name: str, kinds: list[str], catalogue: Catalogue) -> tuple[list[
         is_misspelt = has_words and not set(folded(name).split()) <= set(folded(label).split())
         (nearly if is_misspelt else same).append(iri)
     return same, nearly
+
+
+def _with_initials(name: str, catalogue: Catalogue) -> dict[str, str]:
+    """The people whom `Čechov, A. P.` may mean, each with the heading."""
+    surname, _, rest = name.partition(", ")
+    initials = unaccented(rest).split()
+    if not initials or max(map(len, initials)) > 1:
+        return {}
+    found = {}
+    for hit in find(catalogue, surname, kinds=["person"]):
+        its_surname, forenames, *_ = [*hit.label.split(", "), ""]
+        its_initials = [word[0] for word in unaccented(forenames).split()]
+        if folded(its_surname) == folded(surname) and its_initials[: len(initials)] == initials:
+            found[f"<{hit.iri}>"] = hit.label
+    return found

@@ -16,7 +16,8 @@ from marc2rdf.cli.printing import counted, print_edit, print_problems, progress_
 def propose(store: str, kinds: tuple[str, ...], jobs: int) -> None:
     """Look for work, and keep it as proposals.
 
-    KIND is doubles, fixes, links or the file of a query; by default the first three. No record is changed.
+    KIND is doubles, fixes, links, works, productions, identifiers or the file of a query. The default is all
+    shipped kinds. No record is changed.
 
     \b
     Example:

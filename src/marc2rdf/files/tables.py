@@ -98,12 +98,16 @@ class _Headers:
     def __init__(self, names: list[str], renamed: Mapping[str, str], also: Callable[[str], str | None] | None) -> None:
         self._names, self._also = names, also
         self._renamed: dict[str, str] = {}
-        czech = {word: name for name in names for word in listed_name(name, "cs", "column").split("|") if word}
-        self._by_key = {_key(word): name for word, name in (czech | {name: name for name in names}).items()}
+        self._by_key: dict[str, str] = {}
+        for name in names:
+            czech = listed_name(name, "cs", "column").split("|")
+            self._by_key |= {_key(word): name for word in czech if word}
+        self._by_key |= {_key(name): name for name in names}
         columns = {header: self.of(name) for header, name in renamed.items()}
         for header, column in columns.items():
             if not column:
-                raise Marc2RdfError(f"--column {header}: '{renamed[header]}' is none of {', '.join(names)}")
+                known = ", ".join(names) + (", and no known role" if also else "")
+                raise Marc2RdfError(f"--column {header}: '{renamed[header]}' is none of {known}")
             self._renamed[_key(header)] = column
         self._given = list(renamed)
 

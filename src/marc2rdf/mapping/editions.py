@@ -12,7 +12,7 @@ from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import entry_heading, main_entry, title_parts, title_text
 from marc2rdf.mapping.cited_ids import ids_in
 from marc2rdf.mapping.description import Description
-from marc2rdf.mapping.headings.heading import Heading, bare, heading_of, is_collective, work_part
+from marc2rdf.mapping.headings.heading import NAME_TAGS, Heading, bare, heading_of, is_collective, work_part
 from marc2rdf.mapping.headings.joins import joined
 from marc2rdf.mapping.headings.work_keys import comparable_title, title_of, work_key
 from marc2rdf.mapping.reference import NO_REFERENCE, Mode, PackedRef, Reference
@@ -24,11 +24,16 @@ from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
 
 _ADDED_ENTRIES = ("700", "710", "711", "730")
+_TELLING = frozenset(
+    [*NAME_TAGS, *_ADDED_ENTRIES, "130", "240", "245", "246", "250", "500", "505", "546", "740", "765"]
+)
+"""The fields that bear on a publication's work. They are looked through several times."""
 _END_OF_TITLE = re.compile(r" [:/=] |: (?=[a-z])|\s*\[[a-z ]+\]")
 """Where other title information or a medium begins, if it has no subfield of its own."""
 _END_OF_SENTENCE = re.compile(r"(?<=[^\W\d]{4})\. ")
 _ITEMS = re.compile(r"--| ; | - ")
 _AFTER_AN_ITEM = re.compile(r" /| \(")
+_SURE_LETTERS = 3
 _NUMBER = re.compile(r"\d+(?:st|nd|rd|th)?|[ivx]+")
 
 
@@ -50,14 +55,16 @@ def implied_work(out: Description) -> PackedRef:
     record, conventions = out.record, out.conventions
     medium = conventions.editions.medium_of(record.leader)
     field = record.field("245")
-    if not (conventions.editions.join and medium and field) or record.tagged("130", "240"):
-        return NO_REFERENCE
+    record = record._replace(fields=[one for one in record.fields if one.tag in _TELLING])
     entry, name = main_entry(record, conventions)
+    has_lead = name or any(one.first("i") for one in record.tagged(*_ADDED_ENTRIES))
+    if not (conventions.editions.join and medium and field and has_lead) or record.tagged("130", "240"):
+        return NO_REFERENCE
     title = whole_title(field, conventions)
     if not title or _is_compilation(record, field, title, conventions) or _is_retold(record, name, conventions):
         return NO_REFERENCE
     creator = name if entry and _is_creator(entry, conventions) else None
-    originals = list({one.key: one for one in _originals(out, creator)}.values())
+    originals = list({one.key: one for one in _originals(record, creator, out)}.values())
     if len(originals) > 1:
         return NO_REFERENCE
     if originals:
@@ -120,7 +127,7 @@ def _lists(field: Field, title: str, conventions: Conventions) -> bool:
         return False
     wanted = comparable_title(title, conventions)
     text = " -- ".join(field.values("at"))
-    if wanted.rpartition(" ")[2] not in folded(text):
+    if wanted.rpartition(" ")[2][:_SURE_LETTERS] not in text.casefold():  # Most contents need no closer look.
         return False
     items = (_AFTER_AN_ITEM.split(item.strip())[0] for item in _ITEMS.split(text))
     return any(comparable_title(item, conventions) == wanted for item in items if item)
@@ -160,15 +167,12 @@ def is_generic(title: str, creator: Heading, conventions: Conventions) -> bool:
     words = conventions.editions
     if conventions.collective_title.fullmatch(title):
         return True
-    telling = [word for word in folded(title).split() if not _is_generic_word(word, conventions)]
-    if not telling:
-        return not title.isdigit()  # "1984" is a title like any other.
-    name = folded(creator.label).split()
-    # A name may be declined, or have an "s" for the genitive.
-    stems = tuple(word[: max(len(word) - 2, 4)] for word in name if len(word) > 3)
-    if any(word not in name and not word.startswith(stems) for word in telling):
-        return False
-    return not words.work_number.search(title)
+    name = creator.label.casefold()
+    for word in folded(title).split():
+        # A name may be declined, or have an "s" for the genitive.
+        if not _is_generic_word(word, conventions) and word[: max(len(word) - 3, 4)] not in name:
+            return False
+    return not (title.isdigit() or words.work_number.search(title))  # "1984" is a title like any other.
 
 
 @lru_cache(maxsize=20_000)
@@ -176,11 +180,11 @@ def _is_generic_word(word: str, conventions: Conventions) -> bool:
     return bool(conventions.editions.generic_word.fullmatch(word) or _NUMBER.fullmatch(word))
 
 
-def _originals(out: Description, creator: Heading | None) -> Iterator[Reference]:
+def _originals(record: Record, creator: Heading | None, out: Description) -> Iterator[Reference]:
     """Yield the works that a record says it is a translation of. An added entry says it best."""
     conventions = out.conventions
     phrase = conventions.editions.original
-    entries = [one for one in out.record.tagged(*_ADDED_ENTRIES) if phrase.fullmatch(one.first("i").strip(" :"))]
+    entries = [one for one in record.tagged(*_ADDED_ENTRIES) if phrase.fullmatch(one.first("i").strip(" :"))]
     for field in entries:
         heading = entry_heading(field, conventions)
         if heading and heading.kind in ("work", "expression") and not is_collective(heading, conventions):
@@ -188,7 +192,7 @@ def _originals(out: Description, creator: Heading | None) -> Iterator[Reference]
             yield _reference(work_part(heading, conventions), Mode.ORIGINAL, conventions, id)
     if entries or not creator:
         return
-    for text in _original_titles(out.record, conventions):
+    for text in _original_titles(record, conventions):
         title = _without_subtitle(text.strip(), conventions)
         if title and not is_generic(title, creator, conventions):
             yield _reference(with_title(creator, title, conventions), Mode.ORIGINAL, conventions)

@@ -23,7 +23,7 @@ from marc2rdf.mapping.reference import (
     has_mode,
 )
 from marc2rdf.mapping.setup import Setup
-from marc2rdf.mapping.shared_works import Shared, divided
+from marc2rdf.mapping.shared_works import Shared, divided, speaks_of_the_work
 from marc2rdf.rdf.terms import LABEL, Triple, quoted, text_of
 
 PlainUnlinked = tuple[Any, ...]
@@ -118,9 +118,9 @@ def link(unlinked: Unlinked, resolve: Resolve, tally: Tally | None = None) -> Bl
         own = link(unlinked.own_text._replace(iri=SELF), resolve, tally)
         linking.lines += own.lines
         linking.refs += own.refs
-    text = with_iri(b"\n".join(filter(None, (unlinked.text, _joined(linking.lines)))), unlinked.iri)
-    block = Block(unlinked.iri, text, [], linking.refs)
-    return linking.under_authority(block) if unlinked.identity else block
+    text = b"\n".join(filter(None, (unlinked.text, _joined(linking.lines))))
+    text, shared = linking.with_shared_work(text) if unlinked.identity else (text, [])
+    return Block(unlinked.iri, with_iri(text, unlinked.iri), shared, linking.refs)
 
 
 class _Linking:
@@ -135,6 +135,7 @@ class _Linking:
         self.lines: list[str] = []
         self.refs: list[PackedRef] = []
         self.has_text = False
+        self._of_the_work: set[tuple[str, str]] = set()
 
     def _target(self, ref: PackedRef) -> Target:
         self.refs.append(ref)
@@ -155,6 +156,8 @@ class _Linking:
         if details:
             linked += tuple([(name, self._target(ref).iri) for name, ref in one.linked_details])
             self.lines += relationship(self._entity, prop, target.iri, details, linked)
+            if self._unlinked.identity and speaks_of_the_work(details, self._unlinked.text):
+                self._of_the_work.add((prop, target.iri))
         if target.kind in ("work", "expression") and has_mode(one.target, Mode.CONTAINED):
             self._embody(target)
         if one.role and subject_kind not in self._kinds:  # See `performers`.
@@ -221,25 +224,25 @@ class _Linking:
             work = self._target(work.work)
         return work if work.kind == "work" else Target(fragment(publication.iri, "work"), "work", Outcome.RECORD)
 
-    def under_authority(self, block: Block) -> Block:
-        """Put the work or expression that a bibliographic record shares in the place of its own."""
+    def with_shared_work(self, text: bytes) -> tuple[bytes, list[str]]:
+        """Put what a publication shares in the place of its own work, and return its lines and those about that."""
         target = self._target(self._unlinked.identity)
         if not target.iri:
-            return block
+            return text, []
         reference = Reference.unpack(self._unlinked.identity)
         title = _title_in(reference) if reference.is_implied else ""
         if target.kind == "work":
-            own, shared = divided(block.iri, block.lines, Shared(target.iri, "", title))
+            shared = Shared(target.iri, "", title)
         elif target.kind == "expression" and target.work:
             # A title cannot tell which expression an edition has.
-            expression = "" if title else target.iri
-            own, shared = divided(block.iri, block.lines, Shared(self._target(target.work).iri, expression, title))
+            shared = Shared(self._target(target.work).iri, "" if title else target.iri, title)
         elif title:
-            return block
+            return text, []
         else:
-            line = Triple(fragment(block.iri, "work"), model.related("work", target.kind), target.iri).line
-            own, shared = [*block.lines, line], []
-        return Block(block.iri, _joined(own), shared, self.refs)
+            line = Triple(fragment(self._entity, "work"), model.related("work", target.kind), target.iri).line
+            return _joined([*text.decode().split("\n"), line]), []
+        own, of_shared = divided(text.decode(), shared, self._of_the_work)
+        return own.encode(), of_shared
 
 
 def _title_in(reference: Reference) -> str:

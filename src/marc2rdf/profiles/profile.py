@@ -193,7 +193,7 @@ class Profiles:
         """The profiles that records can get, the general one first."""
         return list(dict.fromkeys([self.general, *(self.named(self._forced or name) for name in _PICKED_BY_RECORDS)]))
 
-    @property
+    @cached_property
     def general(self) -> Profile:
         """The profile of a record that tells nothing of where it is from."""
         return self.pick("", "", "")

@@ -22,6 +22,9 @@ class ReviewEvidence:
         self.staged = settings.pattern("staged")
         self.screened = settings.pattern("screened")
         self.printed = settings.pattern("printed")
+        self.reviewed = settings.pattern("reviewed")
+        self.hosted = settings.pattern("hosted")
+        self.group = settings.pattern("group")
         self.theatre = settings.pattern("theatre")
         self.not_a_theatre = settings.pattern("not_a_theatre")
         self.director = settings.pattern("director")
@@ -39,6 +42,11 @@ class ReviewEvidence:
         weights = settings.inner("weights")
         self.weights = {name: weights.get(name, 0) for name in weights.table}
         settings.finish()
+
+    def form_in(self, texts: list[str], *, is_special: bool = False) -> StagedForm | None:
+        """Return the first form that one of some texts calls for. With `is_special`, the usual one is left out."""
+        forms = self.forms[:-1] if is_special else self.forms
+        return next((form for form in forms if any(map(form.signs.search, texts))), None)
 
     @staticmethod
     def _form(qualifier: str, forms: Settings) -> StagedForm:

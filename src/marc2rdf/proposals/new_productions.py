@@ -7,6 +7,7 @@ from typing import NamedTuple
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.change_set import ChangeSet
 from marc2rdf.catalogue.namesakes import TitleBearer, with_year
+from marc2rdf.catalogue.scene import CHOREOGRAPHER, DIRECTOR, FORM, PRODUCER, SOURCE_WORK, SUBJECT, Scene
 from marc2rdf.mapping import model
 from marc2rdf.mapping.bibliographic import main_entry, title_parts, title_text
 from marc2rdf.mapping.entry import mapped_source
@@ -18,7 +19,6 @@ from marc2rdf.marc import compact
 from marc2rdf.marc.leader import as_incomplete
 from marc2rdf.marc.record import Field, insert_in_tag_order
 from marc2rdf.profiles.review_evidence import StagedForm
-from marc2rdf.quality.reviews import CHOREOGRAPHER, DIRECTOR, FORM, PRODUCER, SOURCE_WORK, SUBJECT, Scene
 from marc2rdf.quality.stagings import Staging
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, TYPE, Triple, literal, named
@@ -88,16 +88,19 @@ class Drafting:
 
     def _form(self) -> StagedForm:
         """Older articles call any production a theatre's, so the play's kind counts more than that."""
-        *special, usual = self._evidence.forms
-        play = self._staging.play
-        of_articles = [term for review in self._staging.reviews for term in review.terms]
-        of_play = [*self._scene.labels(play, FORM), self._scene.text(play, model.FORM_QUALIFIER)]
-        for terms, forms in ((of_play, special), (of_articles, special), (of_play + of_articles, [usual])):
-            for form in forms:
-                if any(map(form.signs.search, terms)):
-                    return form
-        self._guess("form_guessed")
-        return usual
+        evidence, staging = self._evidence, self._staging
+        of_play = self._scene.forms_of(staging.play)
+        # The terms of an article that has other plays too may be about those.
+        of_articles = [term for review in staging.reviews if len(review.plays) <= 1 for term in review.terms]
+        by_play, by_articles = evidence.form_in(of_play), evidence.form_in(of_articles)
+        usual = evidence.forms[-1]
+        if by_play not in (None, usual) or not by_articles:
+            by_articles = None
+        elif by_play and by_articles != usual:
+            self._guess("form_guessed")  # A ballet may be made of a play, but then it is a work of its own.
+        if not (by_articles or by_play):
+            self._guess("form_guessed")
+        return by_articles or by_play or usual
 
     def _title(self, original: str) -> str:
         """The title under which the play is staged here. Variants seldom say their language, so it may be a guess."""

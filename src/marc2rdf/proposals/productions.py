@@ -6,12 +6,12 @@ from functools import cached_property
 
 from marc2rdf.catalogue.namesakes import TitleBearer, namesake_of, namesakes, with_year
 from marc2rdf.catalogue.proposals import PRODUCTIONS, REJECTED, KeptProposal, Suggestion
+from marc2rdf.catalogue.scene import Scene, scene_of
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping.iris import name_of
 from marc2rdf.marc.text import key_of
 from marc2rdf.proposals.kind import ProposalKind, in_all_languages
 from marc2rdf.proposals.new_productions import Drafting, NewProduction, add_year, link_articles, make_record
-from marc2rdf.quality.reviews import Scene
 from marc2rdf.quality.stagings import Grouping, Staging
 from marc2rdf.translation import translatable
 
@@ -28,8 +28,8 @@ _REASONS = {
     "unsure_theatre": translatable("It is a guess that '{theatre}' is a theatre."),
     "no_play": translatable("An article does not name the work."),
     "no_theatre": translatable("An article does not name the theatre."),
-    "year_guessed": translatable("The year {year} is a guess, from when the first article appeared."),
-    "form_guessed": translatable("Nothing tells the play's kind, so the form is a guess."),
+    "year_guessed": translatable("The year {year} is a guess."),
+    "form_guessed": translatable("The form is a guess, since the play's kind does not tell it."),
     "title_guessed": translatable("It is a guess under which title the play was staged."),
     "director_guessed": translatable("It is a guess that {director} directed it."),
     "no_director": translatable("No article tells the director, so the record is marked as incomplete."),
@@ -47,9 +47,7 @@ class Productions(ProposalKind):
 
     @cached_property
     def _scene(self) -> Scene | None:
-        """The evidence is that of the store's main profile, or else of the one that has any."""
-        profiles = [self.catalogue.home.profile, *self.catalogue.setup.profiles.in_use]
-        return next((Scene(self.catalogue, one.conventions) for one in profiles if one.conventions.reviews.forms), None)
+        return scene_of(self.catalogue)
 
     def find(self) -> Iterator[Suggestion]:
         """Group all publications that have subjects, and look at each production's namesakes."""

@@ -6,7 +6,7 @@ from contextlib import closing
 from marc2rdf.catalogue.proposals import WORKS, KeptProposal, Suggestion
 from marc2rdf.mapping.bibliographic import title_parts, title_text
 from marc2rdf.mapping.cited_ids import id_subfield
-from marc2rdf.mapping.editions import with_title
+from marc2rdf.mapping.editions import whole_title, with_title
 from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.field_patch import FieldPatch
 from marc2rdf.mapping.headings.heading import Heading, heading_of
@@ -144,4 +144,18 @@ class Works(ProposalKind):
         year = source.control("008")[7:11]
         citation = f"{name.rstrip(',.')}. {title}" + (f", {year}" if year.isdigit() else "")
         fields = [Field(work.tag, work.indicators, work.subfields), Field("670", "  ", (("a", citation),))]
-        return self.edit.new_authority(fields)
+        return self.edit.new_authority([*fields, *self._variants(edition, conventions)])
+
+    def _variants(self, first: EditionFacts, conventions: Conventions) -> Iterator[Field]:
+        """A 400 for each title that the work has in the language of cataloguing."""
+        language, seen = conventions.new_record["language"], {first.work_title, ""}
+        for iri in self.catalogue.links.records_citing(first.target, "manifestation"):
+            edition = edition_of(iri, self.catalogue)
+            is_translated = edition and edition.target == first.target and edition.is_translation
+            if edition and is_translated and edition.languages == (language,) and edition.title not in seen:
+                seen.add(edition.title)
+                (field, *_) = mapped_source(self.catalogue.records[iri].source, self.catalogue.setup).record.tagged(
+                    "245"
+                )
+                variant = with_title(first.name, whole_title(field, conventions), conventions)
+                yield Field(f"4{variant.tag_ending}", variant.indicators, variant.subfields)

@@ -166,7 +166,9 @@ def _is_slip(title: str, other: str) -> bool:
     allowed = 1 if len(title) < _LONG_TITLE else _MOST_SLIPS
     if OSA.distance(title, other, score_cutoff=allowed) > allowed or _NUMBERS.findall(title) != _NUMBERS.findall(other):
         return False
-    return all(len(word) >= _SHORTEST_WORD_WITH_A_SLIP for word in set(title.split()) ^ set(other.split()))
+    is_transposed = sorted(title) == sorted(other)
+    differing = set(title.split()) ^ set(other.split())
+    return is_transposed or all(len(word) >= _SHORTEST_WORD_WITH_A_SLIP for word in differing)
 
 
 class Oeuvre:

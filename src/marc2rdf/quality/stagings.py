@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from marc2rdf.catalogue.scene import SOURCE_WORK, STAGED, ReviewFacts, Scene, Show
 from marc2rdf.mapping import model
 from marc2rdf.marc.text import unaccented
-from marc2rdf.quality.reviews import SOURCE_WORK, STAGED, ReviewFacts, Scene, Show
 
 
 @dataclass(eq=False)
@@ -87,10 +87,9 @@ class Grouping:
 
     def _plays_in(self, review: ReviewFacts) -> list[str]:
         """A novel beside its dramatization, or a Czech title beside the original's, is no other play."""
-        scene, plays = self._scene, review.plays or review.titles
-        sources = {source for play in plays for source in scene.values(play, SOURCE_WORK)}
-        by_title = {scene.text(play, model.KINDS["work"].name): play for play in reversed(plays) if play not in sources}
-        return list(by_title.values())
+        plays = review.plays or review.titles
+        sources = {source for play in plays for source in self._scene.values(play, SOURCE_WORK)}
+        return [play for play in plays if play not in sources]
 
     def _theatres_in(self, review: ReviewFacts, *, is_staged: bool) -> dict[str, bool]:
         """Each theatre, with whether it is known to be one. A company's name often does not say so."""
@@ -197,7 +196,7 @@ class Grouping:
         if not mention.years or staging.year is None:
             return evidence | {"late"}
         gap = min((year - staging.year for year in mention.years), key=lambda one: (one < 0, abs(one)))
-        if not evidence and not mention.is_shared and self._are_rivals(mention.people, directors, gap):
+        if not evidence and not mention.is_shared and self._are_rivals(mention, directors, gap):
             return None
         has_ended = bool(show and show.last_year)
         run = show.last_year - staging.year + 1 if show and show.last_year else 1
@@ -208,17 +207,22 @@ class Grouping:
         earliest = -self._evidence.usual_run if "undated_record" in evidence else -1
         return evidence | {"late"} if earliest <= gap <= longest and (gap < 0 or is_long or not has_ended) else None
 
-    def _are_rivals(self, people: frozenset[str], directors: set[str], gap: int) -> bool:
-        """Whether two directors make two stagings. People who are only thought to direct need more years between."""
-        is_known = all(any(map(self._scene.is_director, some)) for some in (people, directors))
-        return bool(people and directors) and abs(gap) > (0 if is_known else 1)
+    def _are_rivals(self, mention: _Mention, directors: set[str], gap: int) -> bool:
+        """Whether two directors make two stagings. A year apart, that takes known directors or a year in 648."""
+        is_known = all(any(map(self._scene.is_director, some)) for some in (mention.people, directors))
+        return bool(mention.people and directors) and abs(gap) > (0 if is_known or mention.review.years else 1)
 
     def _begun_by(self, mention: _Mention, play: str, theatre: str) -> Staging | None:
-        """Of several plays and several theatres, nothing says which was staged where."""
-        review = mention.review
+        """Of several plays and several theatres, nothing says which was staged where. A host has staged nothing."""
+        review, evidence = mention.review, self._evidence
         if not mention.years or (
             len(self._plays_in(review)) > 1 and len(self._theatres_in(review, is_staged=True)) > 1
         ):
+            return None
+        is_review = (
+            "no_sign" not in mention.doubts or not review.terms or any(map(evidence.reviewed.search, review.terms))
+        )
+        if not is_review or (mention.is_shared and any(map(evidence.hosted.search, review.terms))):
             return None
         staging = Staging(play, theatre, min(mention.years))
         is_guessed = not review.years or mention.is_shared

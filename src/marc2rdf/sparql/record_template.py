@@ -1,6 +1,6 @@
 """The comments by which an update says that it makes one record, such as those of `new-production`.
 
-# @makes work {title} ({form} : {theatre})
+# @makes production {title} ({form} : {theatre})
 # @year premiere
 # @default form divadelní inscenace
 """
@@ -13,6 +13,7 @@ from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping import model
 
 _MAKES = re.compile(r"(?m)^# @makes (?P<kind>\w+) (?P<heading>.+?)\s*$")
+_PRODUCTION = "production"
 _YEAR = re.compile(r"(?m)^# @year (\w+)")
 _DEFAULT = re.compile(r"(?m)^# @default (\w+) (.+?)\s*$")
 _GAP = re.compile(r"\{(\w+)\}")
@@ -27,6 +28,7 @@ class RecordTemplate(NamedTuple):
     """With parameters in braces. A part in square brackets is left out if none of its parameters is given."""
     year: str
     """The parameter whose year tells two records with this heading apart, or ""."""
+    is_production: bool
 
     def filled(self, texts: Mapping[str, str]) -> str:
         """Return the heading for the parameters' texts."""
@@ -44,9 +46,11 @@ def template_in(text: str) -> RecordTemplate | None:
     makes, year = _MAKES.search(text), _YEAR.search(text)
     if not makes:
         return None
-    if makes["kind"] not in (*model.AGENTS, *model.TITLES):
-        raise Marc2RdfError(f"@makes names '{makes['kind']}', but takes {', '.join([*model.AGENTS, *model.TITLES])}")
-    return RecordTemplate(makes["kind"], makes["heading"], year[1] if year else "")
+    kind, kinds = makes["kind"], [*model.AGENTS, *model.TITLES, _PRODUCTION]
+    if kind not in kinds:
+        raise Marc2RdfError(f"@makes names '{kind}', but takes {', '.join(kinds)}")
+    is_production = kind == _PRODUCTION
+    return RecordTemplate("work" if is_production else kind, makes["heading"], year[1] if year else "", is_production)
 
 
 def defaults_in(text: str) -> dict[str, str]:

@@ -148,7 +148,9 @@ def _runs(
     table = None
     if rows is not None:
         required = [one.name for one in declared if not one.is_optional and one.name not in given]
-        table = read_table(rows, known, required=required, renamed=columns, also=planner.role_named)
+        table = read_table(
+            rows, known, required=required, renamed=columns, also=planner.role_named if planner.template else None
+        )
         edit.problems += table.notes
         for name in [one.name for one in declared if one.type == "date"]:
             _settle_dates([row.cells for row in table.rows if name in row.cells], name)

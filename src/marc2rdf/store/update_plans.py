@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from marc2rdf.catalogue.catalogue import Catalogue
-from marc2rdf.catalogue.namesakes import TitleBearer, namesakes, with_year
+from marc2rdf.catalogue.namesakes import TitleBearer, namesakes, with_variant, with_year
+from marc2rdf.catalogue.scene import Scene, scene_of
 from marc2rdf.catalogue.typed_names import inverted, is_personal_name, listed_names, pieces_of
 from marc2rdf.errors import THERE_ALREADY, UNCLEAR, Marc2RdfError
 from marc2rdf.mapping import model
@@ -27,11 +29,13 @@ from marc2rdf.sparql.update_parameters import (
     roles_named,
     update_terms,
 )
+from marc2rdf.store.production_rows import ProductionRow, in_other_forms
 from marc2rdf.store.update_runner import UpdateRunner
 
 NEW = "new"
 _ROLE = "role"
 """In an update that makes a record, the type of a parameter that is named after a role, and takes names."""
+_IF_NOT = "if it is not, make this record with `edit`"
 _STATE = "INSERT { ?s ?p ?o } WHERE {}"
 _DIRECTOR, _PRODUCER = map(vocabulary.resolve, ("rdaw:directorAgent", "rdaw:producerAgent"))
 
@@ -86,7 +90,8 @@ class Planner:
         if not prop:
             return None
         declared = (one.name for one in self.declared if one.type == _ROLE and self._role(one.name) == prop)
-        return next(declared, vocabulary.readable(prop))
+        # A role that RDA has no element for is known only by its words.
+        return next(declared, header.strip(" :") if model.is_general(prop) else vocabulary.readable(prop))
 
     def _role(self, name: str) -> str | None:
         if not self.template:
@@ -97,10 +102,10 @@ class Planner:
 
     def plan(self, values: Mapping[str, Any], place: str) -> Run:
         """Return a run. Raises ParameterError for a value that is missing, unknown or ambiguous."""
-        given = self._defaults | {name: value for name, value in values.items() if str(value).strip()}
         if not self.template:
             return Run(place, update_terms(self.declared, self._defaults | dict(values), self._catalogue))
-        run = Run(place, update_terms(self._plain, given, self._catalogue))
+        given, notes = self._completed({name: value for name, value in values.items() if str(value).strip()})
+        run = Run(place, update_terms(self._plain, given, self._catalogue), notes=notes)
         for one in self._plain:
             if NAME in one.type.split("|") and one.name in run.terms:
                 name = cleaned(str(given[one.name])).strip()
@@ -120,10 +125,25 @@ class Planner:
         run.statements.sort()
         return run
 
+    @cached_property
+    def _scene(self) -> Scene | None:
+        return scene_of(self._catalogue) if self.template and self.template.is_production else None
+
+    def _completed(self, given: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+        """The values as the rules would have them, and what the user should know of that."""
+        notes = []
+        if self._scene:
+            row = ProductionRow(given, self._scene)
+            given, notes = given | row.values, row.notes
+        elif self.template and self.template.kind == "person" and is_personal_name(name := str(given.get("name", ""))):
+            given["name"] = inverted(name)
+            notes.append(f"'{name}' is written as '{given['name']}'")
+        return self._defaults | given, notes
+
     def _refuse_person(self, parameter: str, cell: str) -> None:
         """In Czech one word means both the stage and its design, so a column of designers may have been misread."""
         name, *_ = listed_names(next(iter(pieces_of(cell)), cell))
-        if self._guessed_agent(name, _DIRECTOR)[0] == "person" and len(name.split()) > 1:
+        if is_personal_name(name) and self._guessed_agent(name, _DIRECTOR)[0] == "person":
             advice = (
                 "if the column is for a role, name that with --column; if this is a body, first make it with new-body"
             )
@@ -155,18 +175,19 @@ class Planner:
                 else:
                     self._note(name, term, run)
                 yield [new, prop, term]
+                if model.is_general(prop):
+                    node = new_node(self._base, f"{new} {role} {term}")
+                    yield [new, model.RELATIONSHIP, node]
+                    yield from ([node, *one] for one in ((model.PROPERTY, prop), (model.TARGET, term)))
+                    yield [node, model.DESIGNATOR, literal(role.capitalize())]
 
     def _guessed_agent(self, name: str, prop: str) -> tuple[str, str]:
         """The kind and the heading of someone who has no record."""
         evidence = [one.conventions.reviews for one in self._catalogue.setup.profiles.in_use]
-        is_institution = any(one.theatre.search(name) or one.not_a_theatre.search(name) for one in evidence)
-        is_inverted = re.match(r"[^,]+, [^\W\d]", name) is not None
-        is_person = is_inverted or (prop != _PRODUCER and (is_personal_name(name) or len(name.split()) == 1))
-        if (
-            is_person
-            and not (is_institution and not is_inverted)
-            and model.fitting((prop,), tuple(model.KINDS), "person")
-        ):
+        patterns = [pattern for one in evidence for pattern in (one.theatre, one.not_a_theatre, one.group)]
+        is_body = prop == _PRODUCER or any(pattern.search(name) for pattern in patterns)
+        is_inverted = re.match(r"[^, ]+, [^\W\d]", name) is not None
+        if (is_inverted or not is_body) and model.fitting((prop,), tuple(model.KINDS), "person"):
             return "person", inverted(name)
         return "body", name
 
@@ -191,6 +212,9 @@ class Planner:
             stored = namesakes(run.about, self.template.kind, self._catalogue)
             earlier = planned.setdefault(key_of(run.about), [])
             self._judge(run, own, stored + [one for _, one in earlier])
+            if run.standing == NEW and (alike := self._under_another_heading(run, own)):
+                run.standing, run.notes = UNCLEAR, []
+                run.about = f"{alike.label} ({name_of(alike.iri, self._base)}) may be the same; {_IF_NOT}"
             if run.standing == NEW:
                 earlier.append((run, own))
                 run.terms["heading"] = literal(with_year(run.about, own.year) if stored and own.year else run.about)
@@ -199,6 +223,15 @@ class Planner:
                 if len(group) > 1 and own.year:
                     run.terms["heading"] = literal(with_year(run.about, own.year))
                 run.about = text_of(run.terms["heading"])
+
+    def _under_another_heading(self, run: Run, own: TitleBearer) -> TitleBearer | None:
+        """A record that has the heading as a variant, or a production of the same year in another form."""
+        assert self.template is not None
+        heading, title = run.about, text_of(run.terms.get("title", '""'))
+        others = with_variant(heading, self.template.kind, self._catalogue, title)
+        for other in in_other_forms(heading, self._scene) if self._scene else ():
+            others += [one for one in namesakes(other, "work", self._catalogue) if one.year == own.year]
+        return next((one for one in others if one.is_same(own.year, own.directors) is not False), None)
 
     def _judge(self, run: Run, own: TitleBearer, others: list[TitleBearer]) -> None:
         verdicts = {other.is_same(own.year, own.directors): other for other in reversed(others)}
@@ -214,5 +247,8 @@ class Planner:
         name = f"{other.label} ({name_of(other.iri, self._base)})" if other.iri else f"the same as {other.label}"
         run.standing, run.about, run.notes = THERE_ALREADY, name, []
         if True not in verdicts:
-            cause = "has no year" if other.year is None else f"is of {other.year}, and may or may not be the same"
-            run.standing, run.about = UNCLEAR, f"{name} {cause}; make its 046 or the row say which it is"
+            run.standing = UNCLEAR
+            if other.year is None:
+                run.about += " has no year; give that record its 046, and run the row again"
+            else:
+                run.about += f" is of {other.year}, and may be the same; {_IF_NOT}"

@@ -28,7 +28,11 @@ def title_of(heading: Heading, conventions: Conventions) -> str:
 def work_key(heading: Heading, conventions: Conventions) -> str:
     """Return the key of a name/title heading. For most titles it is the heading's own key."""
     title = title_of(heading, conventions)
-    comparable = comparable_title(title, conventions)
-    if comparable == folded(title):
+    if comparable_title(title, conventions) == folded(title):
         return heading.key
-    return key_of(f"{heading.label.removesuffix(title)} {comparable}")
+    return key_with_title(heading.label, title, conventions)
+
+
+def key_with_title(label: str, title: str, conventions: Conventions) -> str:
+    """Return the key of a work of which only the label is known, and the title that it ends with."""
+    return key_of(f"{label.removesuffix(title)} {comparable_title(title, conventions)}")

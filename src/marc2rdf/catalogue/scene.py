@@ -7,6 +7,7 @@ from typing import NamedTuple
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.search import find
 from marc2rdf.mapping import model
+from marc2rdf.mapping.dates import span_of_words
 from marc2rdf.mapping.headings.heading import Heading, from_marc_key, name_and_qualifiers
 from marc2rdf.mapping.headings.work_keys import work_key
 from marc2rdf.mapping.iris import id_of
@@ -133,8 +134,11 @@ class Scene:
                 published[prop] = int(text_of(value))
         if not subjects:
             return None
+        periods = [span_of_words(label, self.conventions) for label in subjects.get("periods", ())]
         years, *others = (tuple(subjects.get(name, ())) for name in ReviewFacts._fields[3:])
         year = next((published[prop] for prop in _YEARS if prop in published), None)
+        if year and periods and all(one.latest and one.latest + 1 < year for one in periods):
+            year = None  # It looks back, so its own year says nothing of a premiere.
         return ReviewFacts(iri, f" {unaccented(' '.join(words))} ", year, tuple(map(int, years)), *others)
 
     def _classify(self, entity: str) -> tuple[str, str]:
@@ -153,7 +157,7 @@ class Scene:
             records = [one for one in by_heading or by_variant if self._kind(one) == "work"]
             return "plays", records[0] if len(records) == 1 else entity
         if kind == "timespan":
-            return ("years", label) if re.fullmatch("[0-9]{4}", label) else ("", "")
+            return ("years", label) if re.fullmatch("[0-9]{4}", label) else ("periods", label)
         return {"person": ("people", entity), "body": ("bodies", entity), "concept": ("terms", label)}.get(
             kind, ("", "")
         )
@@ -234,9 +238,19 @@ class Scene:
             return True
         return False if occupations else None
 
+    def forms_of(self, play: str) -> list[str]:
+        """Return what a work's 380 and its qualifier call it."""
+        return [*self.labels(play, FORM), self.text(play, model.FORM_QUALIFIER)]
+
     def creators_of(self, play: str) -> list[str]:
         """Return whoever has written or composed a work."""
         return [one for prop, values in self.said(play).items() if _is_creator(prop) for one in values]
+
+
+def scene_of(catalogue: Catalogue) -> Scene | None:
+    """Return the scene with the evidence of the store's main profile, or else of the one that has any."""
+    profiles = [catalogue.home.profile, *catalogue.setup.profiles.in_use]
+    return next((Scene(catalogue, one.conventions) for one in profiles if one.conventions.reviews.forms), None)
 
 
 @cache
