@@ -10,8 +10,10 @@ from typing import NamedTuple, Self
 from marc2rdf.catalogue import harvested, links, names, records, search_index, triples
 from marc2rdf.catalogue.database import check_sqlite
 from marc2rdf.catalogue.history import History
+from marc2rdf.catalogue.journal import Journal
 from marc2rdf.catalogue.migrations import migrate
 from marc2rdf.catalogue.proposals import Proposals
+from marc2rdf.catalogue.reads import Reads, mention_key
 from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.catalogue.redirects import Redirects
 from marc2rdf.catalogue.sendings import Sendings
@@ -53,8 +55,10 @@ class Catalogue:
     def __init__(self, database: Database, setup: Setup, *, is_fresh: bool = False, is_draft: bool = False) -> None:
         self.database = database
         self.setup = setup
-        self.records = records.Records(database)
-        self.triples = triples.Triples(database)
+        self.reads = Reads()
+        self.journal = Journal(database)
+        self.records = records.Records(database, self.reads)
+        self.triples = triples.Triples(database, self.reads)
         self.harvested = harvested.Harvested(database)
         self.redirects = Redirects(database, self.triples)
         self.history = History(database, self.records)
@@ -71,8 +75,8 @@ class Catalogue:
 
     def _open_indexes(self) -> None:
         """These keep writes and answers in memory, so they are opened anew when something is taken back."""
-        self.names = names.Names(self.database, is_draft=self._is_draft)
-        self.targets = Targets(self.names, self.records, self.setup)
+        self.names = names.Names(self.database, self.reads, is_draft=self._is_draft)
+        self.targets = Targets(self.names, self.records, self.setup, self.reads)
         self.links = links.Links(self.database)
         self.words = search_index.SearchIndex(self.database)
         self.pending = Pending()
@@ -145,6 +149,8 @@ class Catalogue:
         number = self.records.put(entry, old, serial, original)
         self.names.add(entry, number)
         self._track(old_entry, entry)
+        if self.names.is_full:
+            self.flush()
         return number
 
     def remove(self, old: KeptRecord) -> None:
@@ -158,9 +164,13 @@ class Catalogue:
         """Note what may now lead elsewhere. A reference that a record goes on making changes nothing."""
         if self.is_fresh:
             return
+        touched = self.journal.current
         for entry in filter(None, (old, new)):
             self.pending.records.add(entry.iri)
             self.pending.names.update([entry.iri, *entry.names], *entry.titles)
+            touched.records.add(entry.iri)
+            touched.keys.update(entry.names, *entry.titles)
+        touched.keys.update(map(mention_key, set(old.mentions if old else ()) ^ set(new.mentions if new else ())))
         was, now = (Counter(entry.refs if entry else ()) for entry in (old, new))
         if was != now:
             self.pending.names.update(*(id_and_key(ref) for ref in was | now if was[ref] != now[ref]))
@@ -175,7 +185,9 @@ class Catalogue:
 
     def flush(self) -> None:
         """Let links see the records that have been put."""
-        self.names.flush()
+        recounted = self.names.flush()
+        if not self.is_fresh:
+            self.journal.current.keys.update(self.names.reordered_by(recounted))
         self.targets.forget()
 
     def close(self) -> None:

@@ -1,10 +1,10 @@
 """The checks across records, as questions to a catalogue about one record: its namesakes, and its links' targets."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.reads import Remembered
 from marc2rdf.catalogue.targets import family_of_class
 from marc2rdf.checks.check import Check, Fault
 from marc2rdf.checks.manuscripts import has_usage_note, partners
@@ -119,11 +119,12 @@ class Comparison:
         self.catalogue = catalogue
         self._names = catalogue.names
         self._known = known
-        self.facts = lru_cache(maxsize=_REMEMBERED)(self._read_facts)
-        self._sources = lru_cache(maxsize=_REMEMBERED)(self._find_sources)
+        self.facts = Remembered(self._read_facts, catalogue.reads, _REMEMBERED)
+        self._sources = Remembered(self._find_sources, catalogue.reads, _REMEMBERED)
 
     def _read_facts(self, iri: str) -> Facts:
         catalogue = self.catalogue
+        catalogue.reads.note(iri)
         return self._known(iri) or facts_of(Subject(mapped_source(catalogue.records[iri].source, catalogue.setup)))
 
     def faults(self, own: Facts) -> Iterator[tuple[Check, Fault]]:

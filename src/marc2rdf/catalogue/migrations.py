@@ -47,6 +47,11 @@ MIGRATIONS = (
         source TEXT, original TEXT
     );
     CREATE INDEX sent_by_iri ON sent (iri)""",
+    # 7: what the last writes have touched.
+    """CREATE TABLE touch (
+        n INTEGER PRIMARY KEY, mark TEXT NOT NULL, size INTEGER NOT NULL,
+        records BLOB NOT NULL, keys BLOB NOT NULL, lines BLOB NOT NULL
+    )""",
 )
 _FIRST_OF_FORMAT_3 = 3
 # Until then, one column had a record's work or its kind, and another a heading's tag and its thesaurus.

@@ -7,6 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from marc2rdf.catalogue.database import last_number
+from marc2rdf.catalogue.reads import Reads
 from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.entry import Entry, Rank
 from marc2rdf.mapping.reference import PackedRef
@@ -82,14 +83,17 @@ class RecordCounts(NamedTuple):
 class Records:
     """The table of records."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, reads: Reads) -> None:
         self._database = database
+        self._reads = reads
 
     def __contains__(self, iri: str) -> bool:
+        self._reads.note(iri)
         return self._database.execute("SELECT 1 FROM record WHERE iri = ?", (iri,)).fetchone() is not None
 
     def get(self, iri: str) -> KeptRecord | None:
         """Return the record of an entity, or None if it has none."""
+        self._reads.note(iri)
         row = self._database.execute(f"{_KEPT} WHERE iri = ?", (iri,)).fetchone()
         return KeptRecord(*row) if row else None
 
@@ -116,6 +120,7 @@ class Records:
         if iris is None:
             yield from map(KeptRecord._make, self._database.execute(f"{query} ORDER BY n"))
         for iri in iris or ():
+            self._reads.note(iri)
             yield from map(KeptRecord._make, self._database.execute(f"{query} AND iri = ?", (iri,)))
 
     def of_classes(self, *kinds: str) -> Iterator[tuple[str, PackedRef, str]]:

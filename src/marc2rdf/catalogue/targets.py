@@ -2,6 +2,7 @@
 
 from marc2rdf.catalogue.editions import work_of_edition
 from marc2rdf.catalogue.names import Identified, Names, Owner, Spelling
+from marc2rdf.catalogue.reads import Reads, Remembered
 from marc2rdf.catalogue.records import Records
 from marc2rdf.mapping import model
 from marc2rdf.mapping.derived import sort_by_heading
@@ -41,24 +42,32 @@ _ALSO_MEANT = {Mode.LOOSE: model.TITLES, Mode.CONTAINED: model.TITLES, Mode.PROS
 class Targets:
     """Resolves references: by a record's id first, then by an id in an outside register, then by heading."""
 
-    def __init__(self, names: Names, records: Records, setup: Setup) -> None:
+    def __init__(self, names: Names, records: Records, setup: Setup, reads: Reads) -> None:
         self._names = names
         self._records = records
         self._setup = setup
+        self._reads = reads
         self._remembered: dict[PackedRef, Target] = {}
+        self._with_reads = Remembered(self._find, reads, _MOST_REMEMBERED)
 
     def forget(self) -> None:
         """Drop the remembered answers, since the records have changed."""
         self._remembered.clear()
+        self._with_reads.forget()
 
     def resolve(self, packed: PackedRef) -> Target:
         """Return the entity that a reference names, if only a node for its heading. A probe may name none."""
+        if self._reads.keys is not None:
+            return self._with_reads(packed)
         target = self._remembered.get(packed)
         if target is None:
             if len(self._remembered) > _MOST_REMEMBERED:
                 self.forget()
-            target = self._remembered[packed] = self._target_of(Reference.unpack(packed))
+            target = self._remembered[packed] = self._find(packed)
         return target
+
+    def _find(self, packed: PackedRef) -> Target:
+        return self._target_of(Reference.unpack(packed))
 
     def _conventions(self, reference: Reference) -> Conventions:
         return self._setup.profiles.named(reference.profile or "marc21").conventions

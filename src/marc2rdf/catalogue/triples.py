@@ -14,6 +14,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from marc2rdf.catalogue.database import last_number
+from marc2rdf.catalogue.reads import Reads
 from marc2rdf.catalogue.search_index import Findable, findable
 from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.iris import owner, place_of_government
@@ -74,8 +75,9 @@ def unpacked(packed: bytes) -> list[str]:
 class Triples:
     """The graph, by entity."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, reads: Reads) -> None:
         self._database = database
+        self._reads = reads
         self.rewritten: set[str] = set()
         """The entities whose triples `replace_lines` has made other than the mapping gives them."""
 
@@ -133,6 +135,7 @@ class Triples:
 
     def has_entity(self, iri: str) -> bool:
         """Whether the graph has this entity, with a record or only cited."""
+        self._reads.note(iri)
         return self._database.execute("SELECT 1 FROM node WHERE iri = ?", (iri,)).fetchone() is not None
 
     def first_entity_after(self, start: str) -> str:
@@ -147,11 +150,13 @@ class Triples:
 
     def packed_lines(self, iri: str) -> bytes:
         """Return the same as it is kept, for a worker to unpack."""
+        self._reads.note(iri)
         row = self._database.execute("SELECT lines FROM node WHERE iri = ?", (iri,)).fetchone()
         return bytes(row[0]) if row else b""
 
     def added_lines(self, subject: str) -> list[str]:
         """Return what bibliographic records and users say of a subject."""
+        self._reads.note(owner(subject))
         return sorted({line for (line,) in self._database.execute(_ADDED_LINES, (subject,)) if line})
 
     def has_added_lines(self) -> bool:

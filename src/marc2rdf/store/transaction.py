@@ -75,6 +75,7 @@ class Transaction:
         if not (self._from_nothing or catalogue.touched_lines):
             return
         graph = self.graph()
+        catalogue.journal.current.lines |= catalogue.touched_lines
         present = catalogue.triples.present(catalogue.touched_lines)
         absent = sorted(catalogue.touched_lines - present)
         for start in range(0, len(absent), _BULK_FROM):
@@ -114,6 +115,7 @@ class Transaction:
             locks.create(self.folder.lease(self.generation + 1))
             self.settings.set("generation", str(self.generation + 1))
             self.settings.set("modified", current_time())
+        self.catalogue.journal.end_write(self.catalogue.triples.last_node(), is_all_new=self._is_remapped)
         self.settings.keep_setup(self.catalogue.setup)
         # The marker goes first, so that no earlier release writes to a store that has been migrated.
         self.folder.upgrade()
