@@ -140,6 +140,7 @@ class Comparison:
         """Yield all that a check of some type would find."""
         if own.heading:
             yield from self._namesakes(own, own.heading, conventions)
+            yield from self._identifier_faults(own, conventions)
         for citation in own.citations:
             yield from self._misfits(own, citation, conventions)
         if own.heading and own.kind in model.TITLES:
@@ -164,6 +165,32 @@ class Comparison:
             alike = [one for one in longer if (one.agency, one.scope_of_work, one.kind) == sort and one.iri != own.iri]
             if labels := [one.label for one in alike if not one.is_deleted]:
                 yield "namesake", Fault(heading.tag, own.label, min(labels), case=own.scope_of_work)
+
+    def _identifier_faults(self, own: Facts, conventions: Conventions) -> Clashes:
+        """In a register that identifies, an entity has one id, and the id has one record of each agency."""
+        numbers: dict[str, list[str]] = {}
+        for id in own.other_ids:
+            known = conventions.identifiers.recognised(id)
+            if not (known and known.scheme.identifies):
+                continue
+            numbers.setdefault(known.scheme.name, []).append(known.number)
+            owners = [one.iri for one in self._names.records_with_heading(id) if one.iri != own.iri]
+            others = [self.facts(iri) for iri in owners if agency_of(iri) == agency_of(own.iri)]
+            if rivals := [other.number for other in others if not self._are_two_names(own, other)]:
+                yield "shared-identifier", Fault("024", f"{known.scheme.name} {known.number}", min(rivals))
+        for register, listed in numbers.items():
+            if len(listed) > 1:
+                yield "second-identifier", Fault("024", ", ".join(listed), register)
+
+    def _are_two_names(self, one: Facts, other: Facts) -> bool:
+        """Whether one cites the other, as a pseudonym or a body's earlier name does. Those often share an id."""
+        if one.kind != other.kind or one.kind not in (*model.AGENTS, "place"):
+            return False
+        for citing, cited in ((one, other), (other, one)):
+            for citation in citing.citations:
+                if self.catalogue.targets.resolve(citation.packed).iri == cited.iri:
+                    return True
+        return False
 
     def _target(self, citation: Citation) -> Facts | None:
         """The record that a link leads to."""
@@ -245,6 +272,11 @@ class Comparison:
                 yield "manuscript-link", Fault("5" + other.heading.tag_ending, "", other.label)
         for label in sorted({other.label for other in cited + citing}) if own.lacks_usage_note else ():
             yield "manuscript-note", Fault("680", "", label, case="" if own.kind == "item" else "text")
+
+
+def agency_of(iri: str) -> str:
+    """Return the start that a record's IRI shares with those of the same agency."""
+    return iri.rpartition("/")[0]
 
 
 def _are_object_and_text(one: Facts, other: Facts, citation: Citation) -> bool:

@@ -4,8 +4,10 @@ import re
 from array import array
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
+from marc2rdf.catalogue.alphabet import alphabet_of
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.search import KINDS, Hit, facets_of
 from marc2rdf.catalogue.search_index import form_facet, kind_facet, link_facet, year_facet
@@ -18,8 +20,8 @@ _MOST_READ = 30
 _FILTER_OF_KIND = {"concept": "form", "place": "place"}
 _YEAR = re.compile(r"y(m?\d+)")
 _HAS_RECORD = "EXISTS (SELECT 1 FROM record WHERE record.iri = node.iri)"
-_LAST_ALPHABET = "\u052f"
-"""Latin, Greek and Cyrillic letters each have their place in an index. Other scripts have too many signs."""
+_START = 6
+"""So many characters of a heading have its first letter, even after a quotation mark and three dots."""
 
 FacetsOf = Callable[[str, str], list[str]]
 """Takes `form` or `place` and a text, and gives the facets of which the filter asks for one."""
@@ -67,10 +69,13 @@ def listing(catalogue: Catalogue, filters: Filters) -> Listing:
         if text:
             groups.append(facets_of(catalogue, name, text))
     expression = " AND ".join(f"facets : ({' OR '.join(group)})" for group in groups)
-    query = f"""SELECT n, substr(heading, 1, 1) FROM search CROSS JOIN node ON n = search.rowid
-        WHERE search MATCH ? AND (NOT ? OR {_HAS_RECORD}) ORDER BY heading, iri"""
-    for node, first in catalogue.database.execute(query, (expression, filters.only_records)):
-        letters.setdefault(letter_of(first), len(nodes))
+    alphabet = alphabet_of(catalogue)
+    letter_of = cache(alphabet.letter)
+    catalogue.database.create_function("sort_key", 1, alphabet.key, deterministic=True)
+    query = f"""SELECT n, substr(label, 1, {_START}) FROM search CROSS JOIN node ON n = search.rowid
+        WHERE search MATCH ? AND (NOT ? OR {_HAS_RECORD}) ORDER BY sort_key(label), iri"""
+    for node, start in catalogue.database.execute(query, (expression, filters.only_records)):
+        letters.setdefault(letter_of(start), len(nodes))
         nodes.append(node)
     return Listing(nodes, letters)
 
@@ -83,14 +88,6 @@ def hits_for(catalogue: Catalogue, nodes: Sequence[int]) -> list[Hit]:
         iri, label, kind, has_record = catalogue.database.execute(query, (node,)).fetchone()
         hits.append(Hit(text_of(iri), label, kind, bool(has_record), is_exact=False))
     return hits
-
-
-def letter_of(heading: str) -> str:
-    """Return the letter under which an index lists a heading, which is given as `searchable` makes it."""
-    first = heading[:1]
-    if first.isdigit():
-        return "0–9"
-    return first if first.isalpha() and first <= _LAST_ALPHABET else "…"
 
 
 def choices(catalogue: Catalogue, hits: list[Hit], facets_for: FacetsOf) -> dict[str, list[Choice]]:
@@ -109,9 +106,10 @@ def choices(catalogue: Catalogue, hits: list[Hit], facets_for: FacetsOf) -> dict
         for value in values:
             # The filter takes a text, which may be the name of several entities. The count must be of them all.
             counts[name][value] = len(set().union(*(having.get(facet, ()) for facet in facets_for(name, value))))
-    found = {}
+    found, alphabet = {}, alphabet_of(catalogue)
     for name, counted in counts.items():
-        listed = sorted((Choice(*pair) for pair in counted.items() if pair[1]), key=lambda one: (-one.hits, one.value))
+        listed = [Choice(value, count) for value, count in counted.items() if count]
+        listed.sort(key=lambda one: (-one.hits, alphabet.key(one.value), one.value))
         found[name] = listed if name == "class" else listed[:_MOST_VALUES]
     return found
 

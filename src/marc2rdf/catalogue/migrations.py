@@ -47,6 +47,8 @@ MIGRATIONS = (
         source TEXT, original TEXT
     );
     CREATE INDEX sent_by_iri ON sent (iri)""",
+    # 7: notes can be searched. Their index is made from the records, so the step only has that made anew.
+    "DROP TABLE IF EXISTS search_notes",
 )
 _FIRST_OF_FORMAT_3 = 3
 # Until then, one column had a record's work or its kind, and another a heading's tag and its thesaurus.

@@ -7,6 +7,7 @@ from urllib.parse import unquote
 
 import pyoxigraph
 
+from marc2rdf.catalogue.alphabet import alphabet_of
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.database import agencies_in
 from marc2rdf.catalogue.search_index import (
@@ -92,7 +93,15 @@ def find(
             with_id = catalogue.words.get(iri)
             if with_id and with_id.kind in (kinds or KINDS):
                 ranked[iri] = _BEFORE_ALL, _hit(with_id, is_exact=True)
-    return [hit for _, hit in sorted(ranked.values(), key=lambda pair: pair[0])]
+    return _best_first(list(ranked.values()), catalogue)
+
+
+def _best_first(ranked: list[tuple[tuple[object, ...], Hit]], catalogue: Catalogue) -> list[Hit]:
+    """Hits of equal rank come in the order of the alphabet."""
+    if len(ranked) > 1:
+        alphabet = alphabet_of(catalogue)
+        ranked.sort(key=lambda pair: (pair[0], alphabet.key(pair[1].label), pair[1].iri))
+    return [hit for _, hit in ranked]
 
 
 def _with_words(catalogue: Catalogue, words: list[str], filters: list[list[str]]) -> list[Indexed]:
@@ -140,7 +149,7 @@ def _order(found: Indexed, words: list[str], *, is_exact: bool) -> tuple[object,
     is_only_cited = not found.has_record
     loses_to_records = is_only_cited and (is_exact or not words)
     length = len(found.heading) if words else 0
-    return not is_exact, _closeness(found, words), loses_to_records, length, is_only_cited, found.heading, found.iri
+    return not is_exact, _closeness(found, words), loses_to_records, length, is_only_cited
 
 
 def _closeness(found: Indexed, words: list[str]) -> int:

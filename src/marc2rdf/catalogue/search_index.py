@@ -1,4 +1,4 @@
-"""The full-text index of headings and variants, in SQLite's FTS5, and what of an entity's triples goes into it."""
+"""The full-text index of headings, variants and public notes, in SQLite's FTS5, and which triples go into it."""
 
 import re
 from collections.abc import Sequence
@@ -10,13 +10,18 @@ from marc2rdf.files.scratch import Database
 from marc2rdf.mapping import model
 from marc2rdf.mapping.dates import certain_year
 from marc2rdf.marc.text import unaccented
+from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import DEPRECATED, INTEGER, LABEL, TYPE, named, suffix_of, text_of
 
 SCHEMA = """
 CREATE VIRTUAL TABLE search USING fts5(
     heading, variants, facets, kind UNINDEXED, label UNINDEXED, tokenize = "ascii", detail = column, columnsize = 0
 );
-INSERT INTO search (search, rank) VALUES ('hashsize', 50000000)"""
+INSERT INTO search (search, rank) VALUES ('hashsize', 50000000);
+DROP TABLE IF EXISTS search_notes;
+CREATE VIRTUAL TABLE search_notes USING fts5(words, tokenize = "ascii", detail = none, columnsize = 0);
+INSERT INTO search_notes (search_notes, rank) VALUES ('hashsize', 50000000)"""
+"""Notes have a table of their own, so that their many words do not slow a search for a heading."""
 
 _MOST_WAITING = 50_000
 _COLUMNS = "iri, label, found.kind, heading, variants, EXISTS (SELECT 1 FROM record WHERE record.iri = node.iri)"
@@ -32,6 +37,8 @@ class Findable(NamedTuple):
     """Tokens for its kind, whole names, forms, places and years."""
     kind: str
     label: str
+    notes: str
+    """The words of its notes. They are taken from the public graph, so none is of a private note."""
 
 
 _FORMS_AND_PLACES = (
@@ -40,7 +47,14 @@ _FORMS_AND_PLACES = (
 )
 OTHER_TITLES = tuple(map(named, ("rdam:P30128", "rdam:P30142", "rdam:P30203")))
 """What a publication is found by as if it were a variant."""
+_NOTES = """
+    rdaa:biographicalInformation rdaa:corporateHistory rdaa:familyHistory rdaw:historyOfWork rdae:noteOnExpression
+    rdae:summarizationOfContent rdam:noteOnManifestation rdai:noteOnItem rdap:noteOnPlace rdat:noteOnTimespan
+    skos:note skos:scopeNote skos:historyNote skos:changeNote skos:definition skos:example
+    m2r:citation m2r:informationFound m2r:sourceWithoutData m2r:explanatoryNote m2r:seeNote m2r:seeAlsoNote
+    m2r:subjectSeeNote m2r:subjectSeeAlsoNote m2r:mediumNote m2r:seriesDates m2r:numberingPeculiarities"""
 _USES = {
+    **dict.fromkeys(map(vocabulary.resolve, _NOTES.split()), "note"),
     TYPE: "type",
     LABEL: "label",
     DEPRECATED: "deleted",
@@ -115,7 +129,8 @@ def findable(iri: str, lines: list[str]) -> Findable | None:
         year = text_of(value) if suffix_of(value) == f"^^{INTEGER}" else certain_year(text_of(value))
         if year is not None:
             facets.append(year_facet(year))
-    return Findable(heading, " | ".join(variants), " ".join(dict.fromkeys(facets)), kind, label)
+    notes = searchable(" ".join(map(text_of, found.get("note", ()))))
+    return Findable(heading, " | ".join(variants), " ".join(dict.fromkeys(facets)), kind, label, notes)
 
 
 def _values_by_use(iri: str, lines: list[str]) -> dict[str, list[str]]:
@@ -123,8 +138,8 @@ def _values_by_use(iri: str, lines: list[str]) -> dict[str, list[str]]:
     for line in lines:
         subject, prop, rest = line.split(" ", 2)  # Every triple passes here, so no Triple is made.
         use = _USES.get(prop)
-        # A book's or a manuscript's forms, places and years may be stated of its other nodes.
-        if use and (subject == iri or use in ("link", "year")):
+        # A book's or a manuscript's forms, places, years and notes may be stated of its other nodes.
+        if use and (subject == iri or use in ("link", "year", "note")):
             found.setdefault(use, []).append(rest.removesuffix(" ."))
         elif prop == model.MARC_KEY and "$t" in rest:
             # A variant of a name and title is also known by its title alone.
@@ -169,8 +184,11 @@ class Wanted(NamedTuple):
 
 
 def _beginning(word: str) -> str:
-    star = "*" if len(word) > 1 else ""
-    return f'{{heading variants}} : "{word}"{star}'
+    return f"{{heading variants}} : {_prefix(word)}"
+
+
+def _prefix(word: str) -> str:
+    return f'"{word}"*' if len(word) > 1 else f'"{word}"'
 
 
 class SearchIndex:
@@ -194,9 +212,14 @@ class SearchIndex:
 
     def flush(self) -> None:
         """Write the changes that wait."""
-        self._database.executemany("DELETE FROM search WHERE rowid = ?", zip(sorted(self._outdated)))
+        for table in ("search", "search_notes"):
+            self._database.executemany(f"DELETE FROM {table} WHERE rowid = ?", zip(sorted(self._outdated)))
+        new = sorted(self._new.items())
         query = "INSERT INTO search (rowid, heading, variants, facets, kind, label) VALUES (?, ?, ?, ?, ?, ?)"
-        self._database.executemany(query, [(node, *words) for node, words in sorted(self._new.items())])
+        rows = [(node, one.heading, one.variants, one.facets, one.kind, one.label) for node, one in new]
+        self._database.executemany(query, rows)
+        notes = [(node, one.notes) for node, one in new if one.notes]
+        self._database.executemany("INSERT INTO search_notes (rowid, words) VALUES (?, ?)", notes)
         self._outdated.clear()
         self._new.clear()
 
@@ -235,6 +258,15 @@ class SearchIndex:
         """Return the IRIs of all entities that `matching` finds for these beginnings."""
         query = "SELECT iri FROM search CROSS JOIN node ON n = search.rowid WHERE search MATCH ?"
         return [iri for (iri,) in self._database.execute(query, (Wanted(beginnings=beginnings).expression(),))]
+
+    def has_notes(self) -> bool:
+        """Whether notes are indexed, which they are not in a store that only an earlier release has written."""
+        return self._database.execute("SELECT 1 FROM sqlite_master WHERE name = 'search_notes'").fetchone() is not None
+
+    def all_with_notes(self, beginnings: Sequence[str]) -> list[str]:
+        """Return the IRIs of all entities whose public notes have a word for each of these beginnings."""
+        query = "SELECT iri FROM search_notes CROSS JOIN node ON n = search_notes.rowid WHERE search_notes MATCH ?"
+        return [iri for (iri,) in self._database.execute(query, (" AND ".join(map(_prefix, beginnings)),))]
 
     def get(self, iri: str) -> Indexed | None:
         """Return an entity, or None if it is unknown or deleted."""

@@ -36,6 +36,8 @@ ACROSS_RECORDS = (
     "id-heading",
     "id-class",
     "missing-id",
+    "second-identifier",
+    "shared-identifier",
     "heading-use",
     "link-to-deleted",
     "based-on-cycle",

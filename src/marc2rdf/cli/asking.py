@@ -22,7 +22,9 @@ from marc2rdf.cli.printing import say
     help="Add a column of labels beside each column of entities.  [default: in a table on a terminal]",
 )
 @click.option(
-    "--format", metavar="F", help="table, csv, tsv, json or xml; for a graph, an RDF format.  [default: table, turtle]"
+    "--format",
+    metavar="F",
+    help="table, csv, tsv, json, xml or quickstatements; for a graph, an RDF format.  [default: table, turtle]",
 )
 @options.output
 @click.option(

@@ -3,6 +3,7 @@
 from marc2rdf.proposals.conflicts import Conflicts
 from marc2rdf.proposals.doubles import Doubles
 from marc2rdf.proposals.fixes import Fixes
+from marc2rdf.proposals.identifiers import MissingIdentifiers
 from marc2rdf.proposals.kind import ProposalKind
 from marc2rdf.proposals.links import LinkMends
 from marc2rdf.proposals.productions import Productions
@@ -11,7 +12,7 @@ from marc2rdf.proposals.works import Works
 from marc2rdf.store.editing import Editing
 
 KINDS: dict[str, type[ProposalKind]] = {
-    kind.name: kind for kind in (Conflicts, Updates, LinkMends, Fixes, Works, Productions, Doubles)
+    kind.name: kind for kind in (Conflicts, Updates, LinkMends, Fixes, MissingIdentifiers, Works, Productions, Doubles)
 }
 """Merges come last, since the others may be about a loser."""
 

@@ -12,15 +12,17 @@ from marc2rdf.conversion.options import Progress
 from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.scratch import Spool
+from marc2rdf.proposals.identifiers import MissingIdentifiers
 from marc2rdf.proposals.kind import ProposalKind, survey
 from marc2rdf.proposals.kinds import KINDS
 from marc2rdf.proposals.updates import QueriedUpdates
+from marc2rdf.sparql.wikidata import has_extract
 from marc2rdf.store.editing import Editing, editing
 from marc2rdf.store.load import prepare
 from marc2rdf.store.snapshot import reading
 from marc2rdf.store.transaction import writing
 
-_RESERVED = (*KINDS, FINDINGS, "identifiers")
+_RESERVED = (*KINDS, FINDINGS)
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def propose(
 ) -> Proposing:
     """Look for work of some kinds, or of all shipped ones, and keep it for `review`. No record is changed.
 
-    A kind is `doubles`, `fixes`, `links`, `works`, `productions`, or the file of a query.
+    A kind is `doubles`, `fixes`, `links`, `works`, `productions`, `identifiers`, or the file of a query.
     Others may write to the store during the search.
     """
     wanted = [kinds] if isinstance(kinds, (str, os.PathLike)) else list(kinds)
@@ -70,7 +72,10 @@ def _finders(wanted: list[str], edit: Editing) -> dict[str, ProposalKind]:
         name: kind for name, kind in shipped.items() if any(map(kind.overrides, ("of_pair", "of_fault", "find")))
     }
     finders: dict[str, ProposalKind] = {}
-    for name in wanted or sorted(shipped):
+    usual = sorted(shipped)
+    if not has_extract(edit.transaction.attached):
+        usual.remove(MissingIdentifiers.name)
+    for name in wanted or usual:
         if name in shipped:
             finders[name] = shipped[name]
         elif not Path(name).is_file():

@@ -27,7 +27,7 @@ from marc2rdf.sparql import hierarchy, syntax, tree
 from marc2rdf.sparql.hint import Hint, Says
 from marc2rdf.sparql.tree import Element, Elsewhere, Filter, Group, PathLink, Pattern, Values, is_variable
 from marc2rdf.sparql.trials import Trials, shown
-from marc2rdf.sparql.word_search import MATCHES, text_of_literal
+from marc2rdf.sparql.word_search import MATCHES, is_word_search, text_of_literal
 
 _MOST_SPELLINGS = 5
 _USUAL_LANGUAGES = ("cs", "en", "de")
@@ -55,12 +55,16 @@ def likely_cause(before: list[Element], culprit: Element, group: Group, trials: 
         causes = _address_as_text(before, culprit, trials)
     elif isinstance(culprit, Pattern) and _is_about_marc(culprit):
         causes = chain(_in_value(before, culprit, trials), _unknown_entity(culprit, trials))
-    elif isinstance(culprit, Pattern) and culprit.verb != PathLink(MATCHES):
+    elif isinstance(culprit, Pattern) and not is_word_search(culprit):
         causes = chain(
             _in_value(before, culprit, trials),
             _unknown_entity(culprit, trials),
             _wrong_class(before, culprit, group, trials),
             _kind_for_class(before, culprit, trials),
+            _one_name_for_two(before, culprit, trials),
+            _said_of_record(before, culprit, trials),
+            _both_for_either(before, culprit, trials),
+            _in_attached_graph(culprit, trials),
             _too_narrow(before, culprit, trials),
             _never_stated(culprit, trials),
         )
@@ -169,6 +173,16 @@ def _in_filter(before: list[Element], culprit: Filter, trials: Trials) -> Iterat
         if trials.has_rows(*before, replace(culprit, code=replace(culprit.code, parts=(_changed(code, change),)))):
             yield [Hint(says, {"better": ", ".join(change.values())})]
     yield from _by_words(before, variables, terms, trials)
+    yield from _and_for_or(before, culprit, code, trials)
+
+
+def _and_for_or(before: list[Element], culprit: Filter, code: str, trials: Trials) -> Iterator[list[Hint]]:
+    """In "films and productions" the word "and" means either, and no value is equal to two."""
+    compared = re.findall(r"(\?\w+)\s*=", code)
+    if "&&" in code and len(compared) == code.count("&&") + 1 and len(set(compared)) == 1:
+        either = replace(culprit, code=replace(culprit.code, parts=(code.replace("&&", "||"),)))
+        if trials.has_rows(*before, either):
+            yield [Hint(Says.BOTH_FOR_EITHER, {"better": shown(either)})]
 
 
 def _changed(code: str, change: dict[str, str]) -> str:
@@ -258,6 +272,45 @@ def _kind_for_class(before: list[Element], culprit: Pattern, trials: Trials) -> 
     as_kind = replace(culprit, verb=PathLink(model.SORT))
     if culprit.verb == PathLink(TYPE) and is_iri(culprit.object) and trials.has_rows(*before, as_kind):
         yield [Hint(Says.TRY_INSTEAD, {"better": shown(as_kind)})]
+
+
+def _one_name_for_two(before: list[Element], culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
+    """One variable may stand for an entity in one pattern, and for a text in another."""
+    variable = culprit.object
+    if not is_variable(variable) or variable not in tree.may_bind(*before):
+        return
+    here, there = trials.values(variable, culprit), trials.values(variable, *before)
+    if here and there and all(map(is_literal, here)) and all(map(is_iri, there)):
+        yield [Hint(Says.ENTITY_AND_TEXT, {"variable": variable, "better": f"{variable} rdfs:label ?label"})]
+
+
+def _said_of_record(before: list[Element], culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
+    """The date of a change, the 001 and the like belong to the record, and not to its entity."""
+    if not isinstance(culprit.verb, PathLink) or culprit.verb.iri in (TYPE, model.RECORD):
+        return
+    way = tree.Chain((PathLink(model.RECORD), culprit.verb))
+    if trials.has_rows(*before, *tree.steps(culprit.subject, way, culprit.object, trials.probes.names)):
+        yield [Hint(Says.TRY_INSTEAD, {"better": shown(replace(culprit, verb=way))})]
+
+
+def _both_for_either(before: list[Element], culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
+    """Two values after one property must both be stated, where the user may have meant either."""
+    for twin in before:
+        if not isinstance(twin, Pattern) or (twin.subject, twin.verb) != (culprit.subject, culprit.verb):
+            continue
+        if is_variable(twin.object) or is_variable(culprit.object):
+            continue
+        one, other = sorted(shown(pattern) for pattern in (twin, culprit))
+        if trials.has_rows(*before):
+            yield [Hint(Says.BOTH_FOR_EITHER, {"better": f"{{ {one} }} UNION {{ {other} }}"})]
+
+
+def _in_attached_graph(culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:
+    if not isinstance(culprit.verb, PathLink) or trials.probes.is_stated(culprit.verb.iri):
+        return
+    for name in trials.graphs_stating(culprit.verb.iri):
+        better = f"GRAPH graph:{name} {{ {shown(culprit)} }}"
+        yield [Hint(Says.IS_ATTACHED, {"term": vocabulary.readable(culprit.verb.iri), "better": better})]
 
 
 def _too_narrow(before: list[Element], culprit: Pattern, trials: Trials) -> Iterator[list[Hint]]:

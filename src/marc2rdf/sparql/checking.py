@@ -6,11 +6,13 @@ from itertools import pairwise
 import pyoxigraph
 
 from marc2rdf.errors import Marc2RdfError
+from marc2rdf.rdf.terms import short
 from marc2rdf.sparql import syntax
 from marc2rdf.sparql.hint import Hint, Mistake, QueryError, Says
 from marc2rdf.sparql.mistakes import first_mistake
 from marc2rdf.sparql.parser import Parsed, parse
 from marc2rdf.sparql.reader import NotUnderstoodError
+from marc2rdf.sparql.sort_keys import sort_functions
 from marc2rdf.translation import translatable
 
 MOST_NESTING = 250
@@ -26,11 +28,18 @@ def check_syntax(text: str) -> None:
         # Oxigraph cannot parse without running, so the keyword gives way to one with the same grammar.
         disarmed = syntax.without_service(syntax.with_graph_for_service(text))
     try:
-        pyoxigraph.Store().query(disarmed, prefixes=syntax.KNOWN_PREFIXES)
+        pyoxigraph.Store().query(disarmed, prefixes=syntax.KNOWN_PREFIXES, custom_functions=sort_functions(text))
     except SyntaxError as error:
         raise syntax_error(text, error) from None
     except (RuntimeError, ValueError) as error:
-        raise Marc2RdfError(f"the query failed: {error}") from None
+        raise failure(error) from None
+
+
+def failure(error: Exception) -> Marc2RdfError:
+    """Return an error for a query that Oxigraph can read, but not run."""
+    if unknown := re.search(r"custom function (<.*>) is not supported", str(error)):
+        return QueryError(Hint(Says.UNKNOWN_FUNCTION, {"term": short(unknown[1])}))
+    return Marc2RdfError(f"the query failed: {error}")
 
 
 def calls_service(text: str) -> bool:
@@ -39,7 +48,7 @@ def calls_service(text: str) -> bool:
     if disarmed == text:
         return False
     try:
-        pyoxigraph.Store().query(disarmed, prefixes=syntax.KNOWN_PREFIXES)
+        pyoxigraph.Store().query(disarmed, prefixes=syntax.KNOWN_PREFIXES, custom_functions=sort_functions(text))
     except SyntaxError:
         return True
     return False
@@ -77,7 +86,7 @@ def check_update(text: str) -> None:
         raise first_mistake(text, is_update=True) or error from None
     disarmed = syntax.without_service(syntax.with_graph_for_service(text))
     try:
-        pyoxigraph.Store().update(disarmed, prefixes=syntax.KNOWN_PREFIXES)
+        pyoxigraph.Store().update(disarmed, prefixes=syntax.KNOWN_PREFIXES, custom_functions=sort_functions(text))
     except SyntaxError as error:
         raise syntax_error(text, error, is_update=True) from None
     except (RuntimeError, ValueError) as error:

@@ -16,14 +16,13 @@ from marc2rdf.sparql.tree import (
     Elsewhere,
     Filter,
     Group,
-    PathLink,
     Pattern,
     Query,
     Union,
     Values,
 )
 from marc2rdf.sparql.trials import Trials, shown
-from marc2rdf.sparql.word_search import MATCHES
+from marc2rdf.sparql.word_search import is_word_search
 
 _NAMED_AT_MOST = 3
 
@@ -47,8 +46,7 @@ def why_empty(group: Group, trials: Trials) -> Iterator[Hint]:
 
 def _words_for(elements: list[Element], group: Group) -> list[Element]:
     """Return the tables that give `m2r:matches` its words, since it cannot be asked without."""
-    patterns = [one for element in elements for one in tree.walk(element) if isinstance(one, Pattern)]
-    words = {one.object for one in patterns if one.verb == PathLink(MATCHES)}
+    words = {one.object for element in elements for one in tree.walk(element) if is_word_search(one)}
     return [one for one in group.elements if isinstance(one, Values) and words & tree.may_bind(one)]
 
 

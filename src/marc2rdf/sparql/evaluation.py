@@ -10,7 +10,7 @@ import pyoxigraph
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.sparql import syntax, tree
-from marc2rdf.sparql.checking import calls_service, check_syntax, parse_checked
+from marc2rdf.sparql.checking import calls_service, check_syntax, failure, parse_checked
 from marc2rdf.sparql.inference import inferred
 from marc2rdf.sparql.lookups import Lookups, UnboundKeyError
 from marc2rdf.sparql.parser import Parsed, parse
@@ -147,4 +147,4 @@ def _explained(text: str) -> Iterator[None]:
         check_syntax(text)  # The user's own mistake is reported with its true line.
         raise Marc2RdfError(f"this query cannot be rewritten; try it without inference ({error})") from None
     except (RuntimeError, ValueError) as error:
-        raise Marc2RdfError(f"the query failed: {error}") from None
+        raise failure(error) from None

@@ -44,6 +44,24 @@ class Says(StrEnum):
     LABEL_NOT_BOUND = "No pattern gives {variable} a value. Add the pattern {better}."
     NAMED_TOO_LATE = "{variable} gets its value only after SELECT. Repeat its expression, for a count as in {better}."
     UNSEEN_IN_BRACES = "Within its braces, no pattern gives {variable} a value. Move the filter out of them."
+    BOUND_TOO_LATE = "BIND sees only what stands before it. Move it after the pattern that gives {variable} a value."
+    COUNT_IN_PATTERN = "Rows are counted only after the closing brace. Move the test there, as in {better}."
+    NOT_JOINED = (
+        "No variable joins {pattern} with {others}, so each row of one is paired with each row of the other. "
+        "Give the same thing the same name in both."
+    )
+    NOT_JOINED_BUT = "{variable} joins nothing, so its rows are paired with all the others. Did you mean {better}?"
+    NOT_A_DATE = "{term} takes a date, and {variable} is none. Write {better}."
+    NOT_A_TEXT = "{term} takes a text, and {variable} is none. Write {better}."
+    BOTH_FOR_EITHER = "This asks for both at once. To ask for either, write {better}"
+    ENTITY_AND_TEXT = (
+        "{variable} stands for an entity in one pattern and for a text in another, so give each its own name. "
+        "For the entity's heading, write {better}."
+    )
+    TESTS_NO_ROW = (
+        "The patterns after EXISTS share no variable with the others, so they test no row. Use one of {others}."
+    )
+    IS_ATTACHED = "{term} is in an attached graph. Write {better}"
     OUT_OF_SCOPE = (
         "{variable} is selected, but its value does not come out of the subquery, EXISTS or MINUS that has it."
     )
@@ -59,6 +77,10 @@ class Says(StrEnum):
     IS_UPDATE = "This is an update, not a query. The update command takes it."
     IS_QUERY = "This is a query, which the query command takes. An update may only INSERT and DELETE triples."
     ONLY_INSERT_AND_DELETE = "An update may only INSERT and DELETE triples, and {found} is not that."
+    WORDS_MISPLACED = '{term} can stand only in a plain pattern after WHERE, as in ?x {term} "words"'
+    WORDS_MISSING = "{term} takes words in quotes, or a parameter that has them"
+    NOTES_NOT_INDEXED = "This store was made before notes could be searched. The rebuild command adds them."
+    UNKNOWN_FUNCTION = "There is no function {term}."
     TOO_DEEP = "Braces and brackets may be nested at most {limit} deep."
     TOO_MANY_PARTS = "A query may have at most {limit} groups, filters and operators. Put a long list in VALUES."
 
@@ -70,12 +92,16 @@ class Says(StrEnum):
     NOT_EDITABLE = "{term} can only be asked for, in the WHERE of an update. To change a field, use the edit command."
     NO_MARC_NAME = (
         "{term} is no name of a field. Write marc:900a for a subfield, marc:667 or marc:008 for a whole field, "
-        "marc:LDR or marc:status."
+        "marc:LDR, marc:status or marc:wikidata."
     )
     MARC_MISPLACED = "{term} can stand only as the property of a plain pattern, outside GRAPH: ?e {term} ?value."
     COLUMN_MISPLACED = "{term} is a column of an attached table. Put its pattern in the braces after GRAPH graph:NAME."
     NO_COLUMN = "The table has no column {term}. It has {others}."
     NO_GRAPHS = "There is no {term}, since nothing is attached to this store. The attach command does that."
+    NO_EXTRACT = (
+        "No extract of Wikidata is attached to this store. The query wikidata-extract makes one, and attach keeps it."
+    )
+    FOR_ANOTHER_ENDPOINT = "{term} is a query for another endpoint, not for a store. Add --show to print it."
     OTHER_GRAPHS = "There is no {term}. The store has {others}."
     FROM_SEVERAL = "FROM can name an attached graph only alone. To join it with others, write GRAPH graph:NAME."
     GRAPH_IN_GRAPH = "Close the braces of the attached graph before this GRAPH or SERVICE begins."

@@ -19,7 +19,13 @@ from marc2rdf.sparql.lookups import UnboundKeyError
 from marc2rdf.sparql.parser import parse
 from marc2rdf.sparql.probes import Probes
 from marc2rdf.sparql.reader import NotUnderstoodError
-from marc2rdf.sparql.slips import mismatched_comparisons, unbound_variables
+from marc2rdf.sparql.slips import (
+    mismatched_arguments,
+    mismatched_comparisons,
+    misplaced_parts,
+    unbound_variables,
+    unjoined_patterns,
+)
 from marc2rdf.sparql.staff import OWN_DEFAULT_GRAPH, Staff, StaffParts
 from marc2rdf.sparql.tree import Elsewhere, Group, PathLink, Pattern, Query
 from marc2rdf.sparql.trials import Trials
@@ -71,13 +77,20 @@ def _about_own_query(text: str, query: Query, trials: Trials, *, is_empty: bool)
     yield from with_inference
     if any(isinstance(one, Elsewhere) and one.is_service for one in tree.walk(query)):
         return  # Another endpoint is not to be troubled with trials, and may bind variables as it likes.
+    yield from misplaced_parts(query)  # First, since a trial of such a part may fail.
     causes = []
     for hint in why_empty(query.where, trials) if is_empty else ():
         causes.append(hint)
         yield hint
     # These faults may leave rows, but not those that were meant.
     said = [(hint.says, hint.values) for hint in causes]
-    for hint in chain(unbound_variables(text, query), mismatched_comparisons(query, trials)):
+    slips = chain(
+        unbound_variables(text, query),
+        unjoined_patterns(query),
+        mismatched_comparisons(query, trials),
+        mismatched_arguments(query, trials),
+    )
+    for hint in slips:
         if (hint.says, hint.values) not in said:
             yield hint
     if causes and not (trials.infers or with_inference) and trials.inferring().has_rows(*query.where.elements):

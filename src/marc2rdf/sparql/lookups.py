@@ -15,6 +15,7 @@ from marc2rdf.conversion.jobs import seldom_collecting
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.sparql import syntax, tree
 from marc2rdf.sparql.results import Answer
+from marc2rdf.sparql.sort_keys import sort_functions
 from marc2rdf.sparql.tree import Bind, Clause, Code, Element, Group, Lookup, QueryNames, Union, Values
 
 Row = tuple[Any, ...]
@@ -202,13 +203,12 @@ class Lookups:
 
     def answer(self, graph: pyoxigraph.Store, text: str, dataset: dict[str, Any]) -> Answer:
         """Run a query. If it has lookups, the answer is read whole, so that none of their failures goes unseen."""
+        functions = sort_functions(text) | self._functions
         if not self._functions:
-            return graph.query(text, prefixes=syntax.KNOWN_PREFIXES, **dataset)
+            return graph.query(text, prefixes=syntax.KNOWN_PREFIXES, custom_functions=functions, **dataset)
         self._failures.clear()
         with seldom_collecting():
-            answer = _whole(
-                graph.query(text, prefixes=syntax.KNOWN_PREFIXES, custom_functions=self._functions, **dataset)
-            )
+            answer = _whole(graph.query(text, prefixes=syntax.KNOWN_PREFIXES, custom_functions=functions, **dataset))
         for failure in self._failures:
             raise failure if isinstance(failure, BaseException) else KeyboardInterrupt
         return answer

@@ -3,6 +3,7 @@
 import codecs
 import html
 import io
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import import_module
 from itertools import chain, islice
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 Answer = QuerySolutions | QueryBoolean | QueryTriples
 Value = str | int | float | bool | None
 
-TABLE_FORMATS = {"table": ("txt",), "csv": (), "tsv": (), "json": ("srj",), "xml": ("srx",)}
+TABLE_FORMATS = {"table": ("txt",), "csv": (), "tsv": (), "json": ("srj",), "xml": ("srx",), "quickstatements": ("qs",)}
 _STANDARD = {"tsv": QueryResultsFormat.TSV, "json": QueryResultsFormat.JSON, "xml": QueryResultsFormat.XML}
 _SHORT_ANSWER = 4000
 _ROWS_SHOWN = 50
@@ -168,6 +169,10 @@ def serialize(answer: Answer, file: IO[bytes], format: str, naming: Naming | Non
         return not lines
     if format in _STANDARD:
         return _write_standard(answer, file, _STANDARD[format])
+    if format == "quickstatements":
+        lines = _quickstatements(answer)
+        file.write("".join(lines).encode())
+        return not lines
     if isinstance(answer, QueryBoolean):
         file.write(b"true\n" if answer else b"false\n")
         return not answer
@@ -206,6 +211,31 @@ def _write_standard(answer: QuerySolutions | QueryBoolean, file: IO[bytes], form
         len(watched.start) < _SHORT_ANSWER
         and Result(pyoxigraph.parse_query_results(watched.start, format)).says_nothing
     )
+
+
+def _quickstatements(answer: QuerySolutions | QueryBoolean) -> list[str]:
+    """Return a command for each row, in the form with tabs. Its CSV would allow only one property for all rows."""
+    if isinstance(answer, QueryBoolean) or len(answer.variables) != 3:
+        raise Marc2RdfError("QuickStatements needs a SELECT of three columns: an item, a property and a value")
+    lines = []
+    for item, prop, value in answer:
+        is_text = isinstance(value, pyoxigraph.Literal) and value.datatype.value == f"{PREFIXES['xsd']}string"
+        # QuickStatements has no escapes, and reads a bar as a tab.
+        if is_text and value.value.isprintable() and "|" not in value.value:
+            spelled = f'"{value.value}"'
+        else:
+            spelled = _wikidata_id(value, "Q", "an item, or a plain text of one line without |")
+        lines.append(f"{_wikidata_id(item, 'Q', 'an item')}\t{_wikidata_id(prop, 'P', 'a property')}\t{spelled}\n")
+    return lines
+
+
+def _wikidata_id(term: Any, letter: str, wanted: str) -> str:
+    found = (
+        re.fullmatch(rf"wdt?:({letter}[0-9]+)", short(str(term))) if isinstance(term, pyoxigraph.NamedNode) else None
+    )
+    if not found:
+        raise Marc2RdfError(f"QuickStatements needs {wanted} where the answer has {term or 'nothing'}")
+    return found[1]
 
 
 def _csv_row(row: pyoxigraph.QuerySolution) -> list[str]:

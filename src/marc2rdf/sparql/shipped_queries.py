@@ -55,3 +55,8 @@ def queries() -> dict[str, NamedQuery]:
 def updates() -> dict[str, NamedQuery]:
     """Return the shipped updates by name."""
     return dict(_by_name("updates/*.ru"))
+
+
+def outside_queries() -> dict[str, NamedQuery]:
+    """Return the queries that are shipped for other endpoints, by name."""
+    return dict(_by_name("outside/*.rq"))

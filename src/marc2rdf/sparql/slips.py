@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from marc2rdf.rdf.terms import literal
@@ -11,7 +12,7 @@ from marc2rdf.sparql.hint import Hint, Says
 from marc2rdf.sparql.shipped_queries import parameters_in
 from marc2rdf.sparql.syntax import Token
 from marc2rdf.sparql.tree import Bind, Element, Elsewhere, Filter, Pattern, Query, Union, Values
-from marc2rdf.sparql.trials import Trials
+from marc2rdf.sparql.trials import Trials, shown
 
 _NUMBER, _TEXT, _DATE, _TIME = "number", "text", "date", "dateTime"
 _TESTS = {
@@ -21,6 +22,7 @@ _TESTS = {
     _TIME: "DATATYPE({}) = xsd:dateTime",
 }
 _SAMPLE = 20
+_HAVING = "GROUP BY ?x HAVING (COUNT(?y) > 1)"
 _DAY = r"\d{4}-\d\d-\d\d"
 _OPERAND = rf"""(?:[?$]\w+|(?:YEAR|MONTH|DAY|STRLEN)\s*\(\s*[?$]\w+\s*\)|NOW\s*\(\s*\)|{_DAY}|-?\d+(?:\.\d+)?
     |(?:"[^"\\\n]*"|'[^'\\\n]*')(?:\^\^[^\s),&|]+)?)"""
@@ -31,6 +33,14 @@ _COMPARISON = re.compile(
     |(?:NOT\s+)?IN\s*\((?P<listed>\s*{_OPERAND}(?:\s*,\s*{_OPERAND})*\s*)\))""",
     re.X | re.I,
 )
+_AGGREGATE = re.compile(r"\b(?:COUNT|SUM|MIN|MAX|AVG|SAMPLE|GROUP_CONCAT)\s*\(", re.I)
+_DATE_FUNCTIONS = ("YEAR", "MONTH", "DAY")
+_TEXT_FUNCTIONS = ("CONTAINS", "STRSTARTS", "STRENDS", "REGEX", "SUBSTR", "STRLEN", "LCASE", "UCASE", "CONCAT")
+_CALL = re.compile(
+    rf"\b(?P<function>{'|'.join(_DATE_FUNCTIONS + _TEXT_FUNCTIONS)})\s*\(\s*(?P<variable>\?\w+)\s*[,)]", re.I
+)
+_DIGITS_IN_A_DATE = {"YEAR": "1, 4", "MONTH": "6, 2", "DAY": "9, 2"}
+_ALIKE = 0.7
 
 
 def unbound_variables(text: str, query: Query) -> Iterator[Hint]:
@@ -63,7 +73,61 @@ def _unseen_by_filters(query: Query, in_patterns: set[str]) -> Iterator[Hint]:
                 for variable in sorted(test.code.variables & in_patterns - tree.may_bind(*group.elements)):
                     yield Hint(Says.UNSEEN_IN_BRACES, {"variable": variable}, test.line)
     for variable in sorted(late & tested):
-        yield Hint(Says.NAMED_TOO_LATE, {"variable": variable, "better": "GROUP BY ?x HAVING (COUNT(?y) > 1)"})
+        yield Hint(Says.NAMED_TOO_LATE, {"variable": variable, "better": _HAVING})
+
+
+def misplaced_parts(query: Query) -> Iterator[Hint]:
+    """Name each count among the patterns, each BIND before what it needs, and each EXISTS that ignores the row."""
+    for element in tree.walk(query):
+        if isinstance(element, Filter | Bind) and _AGGREGATE.search(_without_texts(element.code)):
+            yield Hint(Says.COUNT_IN_PATTERN, {"better": _HAVING}, element.line)
+    elements = query.where.elements
+    outside = {name for name in tree.may_bind(*elements) if not isinstance(name, tree.Hidden)}
+    for place, element in enumerate(elements):
+        if isinstance(element, Filter) and outside and _is_unrelated_exists(element, outside):
+            yield Hint(Says.TESTS_NO_ROW, {"others": ", ".join(sorted(outside))}, element.line)
+        if isinstance(element, Bind) and not re.search("(?i)BOUND|COALESCE", _without_texts(element.code)):
+            later = tree.may_bind(*elements[place + 1 :]) - tree.may_bind(*elements[: place + 1])
+            for variable in sorted(element.code.variables & later):
+                yield Hint(Says.BOUND_TOO_LATE, {"variable": variable}, element.line)
+
+
+def _is_unrelated_exists(test: Filter, outside: set[str]) -> bool:
+    groups = tree.groups_in(test)
+    return bool(groups) and not tree.mentioned(Union(tuple(groups))) & outside
+
+
+def _without_texts(code: tree.Code) -> str:
+    return " ".join(syntax.with_texts_hidden(part, "_") for part in code.parts if isinstance(part, str))
+
+
+def unjoined_patterns(query: Query) -> Iterator[Hint]:
+    """Name two parts of a query that share no variable, as when one is misspelt. Their rows multiply."""
+    parts: list[set[str]] = []
+    for element in query.where.elements:
+        names = tree.mentioned(element)
+        joined = names.union(*(part for part in parts if part & names))
+        parts = [*(part for part in parts if not part & names), joined]
+    # A pattern with a fixed subject has a row or two, and may well be meant to stand beside every other row.
+    patterns = [one for one in query.where.elements if isinstance(one, Pattern) and tree.is_variable(one.subject)]
+    first_patterns: dict[frozenset[str], Pattern] = {}
+    for pattern in patterns:
+        first_patterns.setdefault(next(frozenset(part) for part in parts if pattern.subject in part), pattern)
+    if len(first_patterns) < 2:
+        return
+    (names_before, before), (names_after, after), *_ = first_patterns.items()
+    for meant, variable in product(sorted(names_before), sorted(names_after)):
+        if _look_alike(meant, variable):
+            yield Hint(Says.NOT_JOINED_BUT, {"variable": variable, "better": meant}, after.line)
+            return
+    yield Hint(Says.NOT_JOINED, {"pattern": shown(before), "others": shown(after)}, after.line)
+
+
+def _look_alike(one: str, other: str) -> bool:
+    """Whether one variable may be a misspelling of the other. Those that end in a number are told apart by it."""
+    if one[-1].isdigit() or other[-1].isdigit():
+        return False
+    return difflib.SequenceMatcher(None, one[1:].lower(), other[1:].lower()).ratio() >= _ALIKE
 
 
 def never_bound(variable: str, others: set[str]) -> Hint:
@@ -107,6 +171,30 @@ def mismatched_comparisons(query: Query, trials: Trials) -> Iterator[Hint]:
                     remedies.setdefault(remedy.says, {})[remedy.better] = None
         for says, betters in remedies.items():
             yield Hint(says, {"better": ", ".join(betters)}, element.line)
+
+
+def mismatched_arguments(query: Query, trials: Trials) -> Iterator[Hint]:
+    """Name each function of dates or of texts that is given something else. It then has no value."""
+    elements = list(tree.walk(query))
+    types = _Types(elements, trials)
+    codes = [(one.code, one.line) for one in elements if isinstance(one, Filter | Bind)]
+    for code, line in [(query.head, query.line), *codes]:
+        for name, variable in dict.fromkeys(_CALL.findall(_without_texts(code))):
+            if remedy := _for_an_argument(name.upper(), variable, types):
+                yield Hint(remedy.says, {"term": name, "variable": variable, "better": remedy.better}, line)
+
+
+def _for_an_argument(function: str, variable: str, types: "_Types") -> _Remedy | None:
+    given = types.likely(variable)
+    if function in _TEXT_FUNCTIONS:
+        if given in (_NUMBER, _DATE, _TIME) and not types.can_be(variable, _TEXT):
+            return _Remedy(Says.NOT_A_TEXT, f"STR({variable})")
+        return None
+    if given not in (_NUMBER, _TEXT) or types.can_be(variable, _DATE) or types.can_be(variable, _TIME):
+        return None
+    if given == _TEXT:
+        return _Remedy(Says.NOT_A_DATE, f"xsd:integer(SUBSTR({variable}, {_DIGITS_IN_A_DATE[function]}))")
+    return _Remedy(Says.NOT_A_DATE, variable) if function == "YEAR" else None
 
 
 def _comparisons(code: str) -> Iterator[tuple[str, str, bool]]:

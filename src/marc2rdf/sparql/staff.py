@@ -6,15 +6,16 @@ None of it is in the graph. A query reaches it only if it is run with a `Staff`,
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.rdf.terms import is_iri, is_under, text_of
-from marc2rdf.sparql import syntax, tree
+from marc2rdf.sparql import syntax, tree, wikidata
 from marc2rdf.sparql.hint import Hint, QueryError, Says
-from marc2rdf.sparql.lookups import RowSource
+from marc2rdf.sparql.lookups import Row, RowSource
 from marc2rdf.sparql.marc_values import MarcValues, is_marc_name, reading_of
 from marc2rdf.sparql.outside_rows import GraphRows, ServiceRows
 from marc2rdf.sparql.parser import Parsed
@@ -45,6 +46,11 @@ class Staff:
         self.attached = attached
         self.expects_values = True
         """Lookups take for granted that what may have a value has one, until a row has shown otherwise."""
+
+    @cached_property
+    def wikidata_items(self) -> list[Row]:
+        """Each entity with each item of an attached extract that has its id."""
+        return wikidata.matched_items(self.catalogue, self.attached)
 
     def may_be_needed(self, text: str) -> bool:
         """Whether a query may have a part that only lookups can answer."""
@@ -87,6 +93,11 @@ class StaffParts:
         """Return probes of the attached graph that a clause names."""
         return self._probes.of_graph(self._staff.graph_named(clause.name, clause.line), OWN_DEFAULT_GRAPH)
 
+    def graphs_stating(self, prop: str) -> list[str]:
+        """Return the names of the attached graphs that have a property."""
+        attached = self._staff.attached
+        return [name for name in attached if self._probes.of_graph(attached[name], OWN_DEFAULT_GRAPH).is_stated(prop)]
+
     def _element(self, element: Element) -> Element:
         if isinstance(element, Elsewhere):
             return self._elsewhere(element)
@@ -100,7 +111,18 @@ class StaffParts:
     def _lookup(self, source: RowSource, certain: set[str], line: int) -> Lookup:
         return Lookup(source, frozenset(certain), self._staff.expects_values, line=line)
 
+    def _wikidata(self, pattern: Pattern) -> Lookup:
+        staff = self._staff
+        if not wikidata.has_extract(staff.attached):
+            raise QueryError(Hint(Says.NO_EXTRACT, {}))
+        source = wikidata.MatchedItems(
+            lambda: staff.wikidata_items, self._end(pattern.subject), self._end(pattern.object)
+        )
+        return self._lookup(source, tree.must_bind(pattern), pattern.line)
+
     def _marc(self, pattern: Pattern, names: list[str]) -> Lookup:
+        if names == [wikidata.MARC_NAME]:
+            return self._wikidata(pattern)
         for name in names:
             if not is_marc_name(name):
                 raise QueryError(Hint(Says.NO_MARC_NAME, {"term": f"marc:{name}"}, pattern.line))

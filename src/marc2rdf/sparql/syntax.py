@@ -1,5 +1,6 @@
 """SPARQL as tokens, which is enough to rewrite aliases, bind parameters and take an update apart."""
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import PREFIXES, is_under, short
+from marc2rdf.rdf.terms import PREFIXES, is_under, named, short
 from marc2rdf.sparql.hint import Hint, QueryError, Says
 
 _TOKEN = re.compile(
@@ -24,8 +25,9 @@ _TOKEN = re.compile(
 )
 _INFER = re.compile(r"#\s*@infer\s*")
 
-MATCHES = "m2r:matches"
-"""It is no term of the ontology, since nothing is ever stated with it."""
+MATCHES, NOTE_MATCHES, SORT_KEY = "m2r:matches", "m2r:noteMatches", "m2r:sortKey"
+QUERY_TERMS = (MATCHES, NOTE_MATCHES, SORT_KEY)
+"""They are no terms of the ontology, since nothing is ever stated with them."""
 
 USUAL_PROPERTIES = ("rdfs:label", "rdf:type", "rdfs:seeAlso", "skos:exactMatch", "dcterms:created", "dcterms:modified")
 """Those that the graph has besides RDA's and our own, and whose spelling nothing checks."""
@@ -85,6 +87,27 @@ def with_prefixes_declared(text: str) -> str:
     used = {token.text.partition(":")[0] for token in listed if token.kind == "name"}
     used -= declared_prefixes(listed).keys()
     return "".join(f"PREFIX {prefix}: <{iri}>\n" for prefix, iri in PREFIXES.items() if prefix in used) + text
+
+
+def tokens_naming(text: str, term: str) -> list[Token]:
+    """Return the tokens that stand for a term such as `m2r:matches`, under any prefix or as its whole IRI."""
+    if term.partition(":")[2] not in text:
+        return []
+    listed, iri = tokens(text), named(term)
+    namespaces = prefixes_of(listed)
+    found = []
+    for token in listed:
+        prefix, _, local = token.text.partition(":")
+        if token.text == iri or (token.kind == "name" and f"<{namespaces.get(prefix)}{local}>" == iri):
+            found.append(token)
+    return found
+
+
+def with_term_replaced(text: str, term: str, new: str) -> str:
+    """Return a query with something else wherever it names a term."""
+    for token in reversed(tokens_naming(text, term)):
+        text = text[: token.start] + new + text[token.end :]
+    return text
 
 
 def staff_names(text: str) -> Iterator[tuple[Token, str]]:
@@ -163,7 +186,7 @@ def with_aliases_resolved(text: str) -> str:
     for token in listed:
         prefix, _, local = token.text.partition(":")
         usual_prefix = usual.get(namespaces.get(prefix, ""), "")
-        is_term = token.kind == "name" and local and f"{usual_prefix}:{local}" != MATCHES
+        is_term = token.kind == "name" and local and f"{usual_prefix}:{local}" not in QUERY_TERMS
         if is_term and vocabulary.is_checked(usual_prefix):
             try:
                 element = short(vocabulary.resolve(f"{usual_prefix}:{local}")).partition(":")[2]
@@ -179,6 +202,8 @@ def _unknown_term(name: str, refusal: str, line: int) -> Hint:
     """Return the vocabulary's refusal of a name as a sentence that has its Czech."""
     values = {"term": name, "vocabulary": "marc2rdf" if "of marc2rdf" in refusal else "RDA"}
     _, _, meant = refusal.partition("Did you mean ")
+    for term in difflib.get_close_matches(name, QUERY_TERMS, 1, cutoff=0.85):
+        meant = term
     if not meant:
         return Hint(Says.UNKNOWN_TERM, values, line)
     return Hint(Says.UNKNOWN_TERM_BUT, values | {"better": meant.removesuffix("?").replace(" or ", ", ")}, line)

@@ -12,8 +12,10 @@ from marc2rdf.files.paths import PathLike
 from marc2rdf.marc.encoding import wide_codec
 from marc2rdf.sparql import syntax
 from marc2rdf.sparql.checking import check_syntax, refuse_too_large
+from marc2rdf.sparql.hint import Hint, QueryError, Says
 from marc2rdf.sparql.parameters import terms_for
-from marc2rdf.sparql.shipped_queries import queries
+from marc2rdf.sparql.shipped_queries import outside_queries, queries
+from marc2rdf.sparql.sort_keys import with_alphabet
 from marc2rdf.sparql.staff import refuse_staff_names
 from marc2rdf.sparql.word_search import with_matches_listed
 
@@ -24,6 +26,8 @@ def query_text(given: str | PathLike) -> str:
     """Return the SPARQL of a shipped query or of a file, or the text itself if it is SPARQL."""
     if isinstance(given, str) and given in queries():
         return queries()[given].text
+    if isinstance(given, str) and given in outside_queries():
+        raise QueryError(Hint(Says.FOR_ANOTHER_ENDPOINT, {"term": given}))
     return text_or_file(given, list(queries()))
 
 
@@ -55,12 +59,13 @@ def with_parameters(text: str, parameters: Parameters, catalogue: Catalogue) -> 
     """Return the query with its aliases resolved and its parameters bound. Each pattern stays on its line."""
     typed = as_typed(text, catalogue)
     check_syntax(typed)  # Now, so that a mistake is told in the user's own words.
-    return syntax.with_values(syntax.with_aliases_resolved(typed), terms_for(text, parameters, catalogue))
+    resolved = with_alphabet(syntax.with_aliases_resolved(typed), catalogue)
+    return syntax.with_values(resolved, terms_for(text, parameters, catalogue))
 
 
 def spelled_out(text: str, catalogue: Catalogue, *, is_for_staff: bool = False) -> str:
     """Return a query or an update with its aliases resolved and its words searched for."""
-    text = syntax.with_aliases_resolved(as_typed(text, catalogue))
+    text = with_alphabet(syntax.with_aliases_resolved(as_typed(text, catalogue)), catalogue)
     if not is_for_staff:
         refuse_staff_names(text)
     return with_matches_listed(text, catalogue)

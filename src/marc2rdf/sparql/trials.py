@@ -39,6 +39,10 @@ class Trials:
             return None
         return Trials(self._staff_parts.probes_of(clause), self.catalogue, infer=False)
 
+    def graphs_stating(self, prop: str) -> list[str]:
+        """Return the names of the attached graphs that have a property, if they may be seen."""
+        return self._staff_parts.graphs_stating(prop) if self._staff_parts else []
+
     def has_rows(self, *elements: Element) -> bool:
         """Whether these elements together match anything."""
         return self.probes.matches(self._runnable(elements))

@@ -1,24 +1,30 @@
-"""`?x m2r:matches "words"`: the search index, asked from within SPARQL."""
+"""`?x m2r:matches "words"` and `?x m2r:noteMatches "words"`: the search index, asked from within SPARQL."""
 
 import re
+from typing import TypeGuard
 
 import pyoxigraph
 
 from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.search_index import searchable
-from marc2rdf.errors import Marc2RdfError
 from marc2rdf.rdf.terms import named
 from marc2rdf.sparql import syntax, tree
 from marc2rdf.sparql.checking import parse_checked
+from marc2rdf.sparql.hint import Hint, QueryError, Says
 from marc2rdf.sparql.tree import Element, Group, PathLink, Pattern
 from marc2rdf.sparql.writer import Writer, written
 
-MATCHES = named(syntax.MATCHES)
+MATCHES, NOTE_MATCHES = named(syntax.MATCHES), named(syntax.NOTE_MATCHES)
+
+
+def is_word_search(element: Element) -> TypeGuard[Pattern]:
+    """Whether an element asks for the words of headings or of notes."""
+    return isinstance(element, Pattern) and element.verb in (PathLink(MATCHES), PathLink(NOTE_MATCHES))
 
 
 def with_matches_listed(text: str, catalogue: Catalogue) -> str:
     """Return a query or an update with a VALUES list of the entities that each `m2r:matches` finds."""
-    if not _asks_for_words(text):
+    if not _search_term_in(text):
         return text
     words = WordSearch(catalogue)
     if syntax.is_update(text):
@@ -26,21 +32,14 @@ def with_matches_listed(text: str, catalogue: Catalogue) -> str:
     else:
         parsed = parse_checked(text, syntax.MATCHES)
         text = written(parsed, tree.query_with_groups(parsed.query, words.group))
-    if _asks_for_words(text):
-        raise Marc2RdfError('m2r:matches can stand only in a plain pattern after WHERE, as in ?x m2r:matches "words"')
+    if term := _search_term_in(text):
+        raise QueryError(Hint(Says.WORDS_MISPLACED, {"term": term}))
     return text
 
 
-def _asks_for_words(text: str) -> bool:
-    if "matches" not in text:
-        return False
-    listed = syntax.tokens(text)
-    namespaces = syntax.prefixes_of(listed)
-    for token in listed:
-        prefix, _, local = token.text.partition(":")
-        if token.text == MATCHES or (token.kind == "name" and f"<{namespaces.get(prefix)}{local}>" == MATCHES):
-            return True
-    return False
+def _search_term_in(text: str) -> str:
+    """Return the name of a search that a text asks for, or "" if it asks for none."""
+    return next((term for term in (syntax.MATCHES, syntax.NOTE_MATCHES) if syntax.tokens_naming(text, term)), "")
 
 
 def _in_update(text: str, words: "WordSearch") -> str:
@@ -75,7 +74,7 @@ class WordSearch:
         given = (outer or {}) | tree.given_values(group)
         elements = [
             self._listed(one, given)
-            if isinstance(one, Pattern) and one.verb == PathLink(MATCHES)
+            if is_word_search(one)
             else tree.with_groups(one, lambda inner: self.group(inner, given))
             for one in group.elements
         ]
@@ -83,13 +82,19 @@ class WordSearch:
 
     def _listed(self, pattern: Pattern, given: dict[str, list[str]]) -> Element:
         terms = given.get(pattern.object, [pattern.object])
-        rows = [(iri, term) for term in terms for iri in self._entities(term, pattern.line)]
+        rows = [(iri, term) for term in terms for iri in self._entities(term, pattern)]
         return tree.table((pattern.subject, pattern.object), rows)
 
-    def _entities(self, term: str, line: int) -> list[str]:
+    def _entities(self, term: str, pattern: Pattern) -> list[str]:
         # The title 1984 may be typed as a number.
         text = term if term.isdigit() else text_of_literal(term)
         words = searchable(text or "").split()
+        is_in_notes = pattern.verb == PathLink(NOTE_MATCHES)
         if not words:
-            raise Marc2RdfError(f"line {line}: m2r:matches takes words in quotes, or a parameter that has them")
-        return self._catalogue.words.all_with(words)
+            name = syntax.NOTE_MATCHES if is_in_notes else syntax.MATCHES
+            raise QueryError(Hint(Says.WORDS_MISSING, {"term": name}, pattern.line))
+        if not is_in_notes:
+            return self._catalogue.words.all_with(words)
+        if not self._catalogue.words.has_notes():
+            raise QueryError(Hint(Says.NOTES_NOT_INDEXED, {}, pattern.line))
+        return self._catalogue.words.all_with_notes(words)

@@ -16,6 +16,8 @@ from marc2rdf.sparql.hint import Says, refusing_in
 from marc2rdf.sparql.hints import hints_for
 from marc2rdf.sparql.labels import with_labels
 from marc2rdf.sparql.results import Answer, Result, write_answer
+from marc2rdf.sparql.shipped_queries import outside_queries
+from marc2rdf.sparql.sort_keys import in_standard_order
 from marc2rdf.sparql.staff import Staff, refuse_staff_names
 from marc2rdf.sparql.text import Parameters, prepared, query_text, with_parameters
 from marc2rdf.sparql.word_search import with_matches_listed
@@ -60,7 +62,7 @@ def write_query(
     on_hint: OnHint | None = None,
     language: str = "en",
 ) -> None:
-    """Write a query's answer as a table, CSV, TSV, JSON or XML, or as RDF if it is a graph.
+    """Write a query's answer as a table, CSV, TSV, JSON, XML or QuickStatements, or as RDF if it is a graph.
 
     The options are those of `query`. If `labels` is None, a table on a terminal gets the labels that it lacks.
     """
@@ -111,12 +113,14 @@ def standard_sparql(
 
     Inference and `m2r:matches` are written out, for the properties and the entities that the store has now.
     """
+    if isinstance(query, str) and query in outside_queries():
+        query = outside_queries()[query].text
     with reading(store) as snapshot:
         text = prepared(query_text(query), parameters or {}, snapshot.catalogue)
         refuse_staff_names(text, Says.NOT_STANDARD)
         if infer or syntax.asks_for_inference(text):
             text = with_inference(snapshot.graph, text)
-    return syntax.with_prefixes_declared(text)
+    return syntax.with_prefixes_declared(in_standard_order(text))
 
 
 def search(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import owner
 from marc2rdf.rdf import vocabulary
-from marc2rdf.web.incoming import links_to
+from marc2rdf.web.incoming import by_alphabet, links_to
 from marc2rdf.web.nodes import Shown, first_text, kind_of, said, shown
 
 _MOST_LISTED = 300
@@ -25,14 +25,16 @@ class EditionRow(NamedTuple):
     @property
     def order(self) -> tuple[object, ...]:
         """What is not known comes last."""
-        languages, translators = ([one.text for one in some] for some in (self.languages, self.translators))
+        languages, translators = (
+            [by_alphabet(one.text) for one in some] for some in (self.languages, self.translators)
+        )
         return (
             not languages,
             languages,
             translators,
             not self.year,
             self.year.zfill(4),
-            self.title.text,
+            by_alphabet(self.title.text),
             self.title.href,
         )
 
@@ -63,7 +65,8 @@ def _row(publication: str) -> EditionRow:
     expressions = [said(one) for one in said(publication).get(model.EXPRESSION_MANIFESTED, [])]
 
     def of_expressions(prop: str) -> list[Shown]:
-        return sorted({shown(value) for about in expressions for value in about.get(prop, [])})
+        values = {shown(value) for about in expressions for value in about.get(prop, [])}
+        return sorted(values, key=lambda one: (by_alphabet(one.text), one))
 
     return EditionRow(
         languages=of_expressions(model.LANGUAGE),

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from pyoxigraph import DefaultGraph, NamedNode, Quad
 
+from marc2rdf.catalogue.alphabet import alphabet_of
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import fragment, government_of, owner
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, text_of
-from marc2rdf.web.context import graph
+from marc2rdf.web.context import graph, snapshot
 from marc2rdf.web.nodes import is_ours, kind_of
 
 _SORTED_UP_TO = 500
@@ -76,7 +77,13 @@ def date_of(title: str) -> Dated | None:
 def by_date(entity: str) -> tuple[object, ...]:
     """Return the key that sorts entities by their dates, and then by their labels. Those with no date come last."""
     date = date_of(entity)
-    return date is None, date or (), value_of(entity, LABEL).casefold(), entity
+    label = value_of(entity, LABEL)
+    return date is None, date or (), by_alphabet(text_of(label) if label else ""), entity
+
+
+def by_alphabet(text: str) -> bytes:
+    """Return the key that sorts texts as the catalogue's language does."""
+    return alphabet_of(snapshot().catalogue).key(text)
 
 
 def is_echo(work: str, prop: str, agent: str) -> bool:

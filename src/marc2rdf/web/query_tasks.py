@@ -1,5 +1,8 @@
 """The shipped queries in groups, by what a librarian wants to do with them."""
 
+from functools import cache
+
+from marc2rdf.sparql import syntax
 from marc2rdf.sparql.shipped_queries import NamedQuery, queries
 from marc2rdf.translation import translatable
 
@@ -17,10 +20,15 @@ _OTHER = translatable("Other questions")
 
 
 def queries_by_task() -> dict[str, list[NamedQuery]]:
-    """Return all shipped queries under the English names of their tasks. Those that no task lists come last."""
-    unlisted = queries()
+    """Return the public's shipped queries under the English names of their tasks. Those of no task come last."""
+    unlisted = {name: query for name, query in queries().items() if not _is_for_staff(query.text)}
     groups = {}
     for task, names in _TASKS.items():
         groups[task] = [unlisted.pop(name) for name in names.split() if name in unlisted]
     groups[_OTHER] = list(unlisted.values())
     return {task: listed for task, listed in groups.items() if listed}
+
+
+@cache
+def _is_for_staff(text: str) -> bool:
+    return any(syntax.staff_names(text))

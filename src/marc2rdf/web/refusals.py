@@ -1,7 +1,7 @@
 """Why a request or a query was refused, in the page's language.
 
-A message is made in English, often by code that the command line shares and in another process.
-So it is recognised here by its wording, and its parts are put into the gaps of the translation.
+A QueryError knows its own languages. Any other message is made in English, often by code that the command line shares
+and in another process. So it is recognised here by its wording, and its parts fill the translation's gaps.
 """
 
 import re
@@ -18,14 +18,6 @@ from marc2rdf.web.words import kind_name
 # The first that fits is taken. A gap called `reason` holds another message, or nothing.
 _WORDINGS = (
     translatable("line {line}: {reason}"),
-    translatable("not valid SPARQL near '{near}': {reason}"),
-    translatable("this is not valid SPARQL: {reason}"),
-    translatable("something is missing or misspelt at or before here"),
-    translatable("expected one of {tokens}"),
-    translatable("expected {tokens}"),
-    translatable("the prefix '{prefix}:' is not declared"),
-    translatable("this is an update, not a query; the update command takes it"),
-    translatable("{name} is not a term of {vocabulary}.{reason}"),
     translatable("no {kinds} has the id, heading or name '{text}'.{reason}"),
     translatable(" Did you mean {choices}?"),
     translatable("{name} must be a whole number, not '{text}'"),
@@ -34,8 +26,6 @@ _WORDINGS = (
     translatable("the query needs -p {name}=…: {reason}"),
     translatable("inference works only in SPARQL 1.1, and cannot follow the query at '{near}'"),
     translatable("{name} works only in SPARQL 1.1, and cannot follow the query at '{near}'"),
-    translatable('m2r:matches can stand only in a plain pattern after WHERE, as in ?x m2r:matches "words"'),
-    translatable("m2r:matches takes words in quotes, or a parameter that has them"),
     translatable("this query cannot be rewritten; try it without inference ({reason})"),
     translatable(
         "with inference, a path with + or * in this query joins more than {count} pairs; "

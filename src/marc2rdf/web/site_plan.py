@@ -6,13 +6,14 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from marc2rdf.catalogue.alphabet import OTHER_SCRIPTS
 from marc2rdf.files.scratch import Scratch
 from marc2rdf.marc.text import digest
 
 _SCHEMA = """
 CREATE TABLE folder (iri TEXT PRIMARY KEY, path TEXT, folded TEXT UNIQUE) WITHOUT ROWID;
 CREATE TABLE entry (
-    list TEXT, letter TEXT, key TEXT, iri TEXT, label TEXT, has_record INTEGER, variant TEXT,
+    list TEXT, letter TEXT, key BLOB, iri TEXT, label TEXT, has_record INTEGER, variant TEXT,
     PRIMARY KEY (list, letter, key, iri)
 ) WITHOUT ROWID;
 CREATE TABLE file (folded TEXT, path TEXT, is_current INTEGER, PRIMARY KEY (folded, path)) WITHOUT ROWID"""
@@ -33,7 +34,7 @@ class IndexEntry(NamedTuple):
     With a `variant`, it stands under that name and refers to its heading.
     """
 
-    key: str
+    key: bytes
     iri: str
     label: str
     has_record: bool
@@ -67,12 +68,13 @@ class SitePlan(Scratch):
 
     def add_entry(self, index: str, letter: str, entry: IndexEntry) -> None:
         """List an entity in an index."""
-        self._database.execute("INSERT INTO entry VALUES (?, ?, ?, ?, ?, ?, ?)", (index, letter, *entry))
+        self._database.execute("INSERT OR IGNORE INTO entry VALUES (?, ?, ?, ?, ?, ?, ?)", (index, letter, *entry))
 
     def letters(self) -> dict[str, dict[str, int]]:
         """Return each index's letters in order, with the number of their entries."""
         found: dict[str, dict[str, int]] = {}
-        for index, letter, count in self._database.execute("SELECT list, letter, count(*) FROM entry GROUP BY 1, 2"):
+        query = "SELECT list, letter, count(*) FROM entry GROUP BY 1, 2 ORDER BY 1, letter = ?, min(key)"
+        for index, letter, count in self._database.execute(query, (OTHER_SCRIPTS,)):
             found.setdefault(index, {})[letter] = count
         return found
 
@@ -83,7 +85,7 @@ class SitePlan(Scratch):
 
     def entities_in(self, index: str) -> Iterator[str]:
         """Yield the entities of an index, each once, in the order of their headings."""
-        query = "SELECT iri FROM entry WHERE list = ? AND variant = '' ORDER BY letter, key, iri"
+        query = "SELECT iri FROM entry WHERE list = ? AND variant = '' ORDER BY key, iri"
         return (iri for (iri,) in self._database.execute(query, (index,)))
 
     def count_entities(self, index: str) -> int:

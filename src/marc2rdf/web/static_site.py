@@ -13,7 +13,7 @@ import pyoxigraph
 from flask import g, render_template
 
 from marc2rdf.batching import batched
-from marc2rdf.catalogue.facets import letter_of
+from marc2rdf.catalogue.alphabet import DIGITS, OTHER_SCRIPTS, alphabet_of
 from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.conversion.options import Progress
 from marc2rdf.mapping import model
@@ -193,16 +193,19 @@ class StaticSite(Edition):
 
     def _enter_in_indexes(self, entity: str) -> None:
         kind, label, has_record = kind_of(entity), first_text(entity, LABEL), model.RECORD in said(entity)
-        key = searchable(first_text(entity, f"<{PREFIXES['m2r']}sortTitle>", LABEL))
-        variants = {key: ""}  # One that would stand just where the heading does is left out.
-        for variant in _variants_of(entity):
-            variants.setdefault(searchable(variant), variant)
+        filed_as = first_text(entity, f"<{PREFIXES['m2r']}sortTitle>", LABEL)
+        alphabet = alphabet_of(self._extract.catalogue)
+        entries: dict[tuple[str, str], IndexEntry] = {}
+        for name, variant in [(filed_as, ""), *((one, one) for one in _variants_of(entity))]:
+            # A variant that would stand just where another name does is left out.
+            place = alphabet.letter(name), searchable(name)
+            entries.setdefault(place, IndexEntry(alphabet.key(name), entity, label, has_record, variant))
         # Every item is a manuscript, so a second index of those would say nothing new.
         stated = [] if kind == "item" else said(entity).get(model.SORT, [])
         sorts = [sort for sort in stated if sort_name(sort, "en")]
         for index in (kind, *(text_of(sort).removeprefix(PREFIXES["m2r"]) for sort in sorts)):
-            for key, variant in variants.items():
-                self._plan.add_entry(index, letter_of(key), IndexEntry(key, entity, label, has_record, variant))
+            for (letter, _), entry in entries.items():
+                self._plan.add_entry(index, letter, entry)
 
     def _index_pages(self) -> Iterator[Page]:
         self._root = "../../"
@@ -266,4 +269,4 @@ def _name_of_letter(letter: str) -> str:
     """The name of a letter's file, in ASCII."""
     if letter.isascii():
         return letter
-    return {"0–9": "digits", "…": "other"}.get(letter) or f"u{ord(letter):04x}"
+    return {DIGITS: "digits", OTHER_SCRIPTS: "other"}.get(letter) or "".join(f"u{ord(sign):04x}" for sign in letter)
