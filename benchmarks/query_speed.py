@@ -29,7 +29,7 @@ OF_ALL_RECORDS = ["?e marc:900a ?v", "?e marc:906a ?v", "?e m2r:record [] FILTER
 JOINS = {
     "films by their 001": "?e m2r:kind m2r:film ; marc:001 ?id GRAPH graph:benchmark { ?item <urn:id> ?id }",
     "all records by their IRI": "?e m2r:record [] GRAPH graph:benchmark { ?item <urn:same> ?e }",
-    "all records by their 001": "?e marc:001 ?id GRAPH graph:benchmark { ?item <urn:id> ?id }",
+    "all records by their 001": "?e m2r:record/m2r:controlNumber ?id GRAPH graph:benchmark { ?item <urn:id> ?id }",
 }
 STATED_BELOW = "SELECT ?role {{ ?role rdfs:subPropertyOf* {} FILTER EXISTS {{ [] ?role [] }} }}"
 
@@ -71,6 +71,7 @@ def shipped(store):
     cases = [*ABOUT_ONE_ENTITY.items(), *ON_THE_WHOLE_STORE]
     cases += [(name,) for name, query in marc2rdf.queries().items() if all(one.is_optional for one in query.parameters)]
     assert {name for name, *_ in cases} == set(marc2rdf.queries())
+    cases = [case for case in cases if not case[0].startswith("wikidata-")]  # These need an attached extract.
     commands = [[name, *(f"--param={one}" for one in parameters)] for name, *parameters in sorted(cases)]
     plain, *turns = best_turns(store, [PLAIN], *commands)
     for case, turn in zip(sorted(cases), turns, strict=True):

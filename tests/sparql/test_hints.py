@@ -248,3 +248,80 @@ def test_hints_go_to_standard_error_only(small_store):
     done = run("query", small_store, "SELECT ?x { ?x a rdac:Agent }", "--format", "csv")
     assert (done.returncode, done.stdout) == (0, "x\r\n")
     assert done.stderr.startswith("Hint: line 1: rdac:Agent would find more")
+
+
+@pytest.mark.parametrize(
+    ("wrong", "advice", "right"),
+    [
+        (
+            "SELECT ?c { ?e a ?c FILTER(COUNT(*) > 1) } GROUP BY ?c",
+            "Move the test there",
+            "SELECT ?c { ?e a ?c } GROUP BY ?c HAVING(COUNT(*) > 1)",
+        ),
+        (
+            "?e dcterms:modified ?c ; rdfs:label ?h",
+            "?e m2r:record/dcterms:modified ?c",
+            "?e m2r:record/dcterms:modified ?c",
+        ),
+        (
+            "?film m2r:kind m2r:film . ?flim rdfs:label ?h",
+            "Did you mean ?film?",
+            "?film m2r:kind m2r:film ; rdfs:label ?h",
+        ),
+        (
+            "?w m2r:kind m2r:film . ?p rdfs:label ?h",
+            "No variable joins",
+            "?w m2r:startYear ?a . ?p m2r:birthYear ?b FILTER(?b < ?a)",
+        ),
+        (
+            "?w m2r:startYear ?y FILTER(YEAR(?y) = 1959)",
+            "?y is none. Write ?y.",
+            "?w m2r:startYear ?y FILTER(?y = 1959)",
+        ),
+        (
+            "?w rdaw:dateOfWork ?d FILTER(YEAR(?d) = 1959)",
+            "Write xsd:integer(SUBSTR(?d, 1, 4))",
+            "?w rdaw:dateOfWork ?d FILTER(xsd:integer(SUBSTR(?d, 1, 4)) = 1959)",
+        ),
+        (
+            "?w m2r:startYear ?y FILTER(REGEX(?y, '^19'))",
+            "Write STR(?y)",
+            "?w m2r:startYear ?y FILTER(REGEX(STR(?y), '^19'))",
+        ),
+        (
+            "BIND(?y + 1 AS ?n) ?w m2r:startYear ?y",
+            "Move it after the pattern",
+            "?w m2r:startYear ?y BIND(?y + 1 AS ?n)",
+        ),
+        (
+            "?e a rdac:Person, rdac:Place",
+            "{ ?e a rdac:Person } UNION { ?e a rdac:Place }",
+            "{ ?e a rdac:Person } UNION { ?e a rdac:Place }",
+        ),
+        (
+            "?e a ?c FILTER(?c = rdac:Person && ?c = rdac:Place)",
+            "?c = rdac:Person || ?c = rdac:Place",
+            "?e a ?c FILTER(?c = rdac:Person || ?c = rdac:Place)",
+        ),
+        (
+            "?w rdaw:directorAgent ?name ; rdfs:label ?name",
+            "?name rdfs:label ?label",
+            "?w rdaw:directorAgent/rdfs:label ?name",
+        ),
+        (
+            "?p a rdac:Person FILTER NOT EXISTS { ?person m2r:birthYear [] }",
+            "they test no row. Use one of ?p.",
+            "?p a rdac:Person FILTER NOT EXISTS { ?p m2r:birthYear [] }",
+        ),
+    ],
+)
+def test_a_valid_query_that_means_something_else_gets_advice(small_store, wrong, advice, right):
+    assert advice in " ".join(hints(small_store, wrong))
+    assert hints(small_store, right) == []
+
+
+def test_a_property_of_an_attached_graph_is_asked_for_there(tmp_path):
+    marc2rdf.load(tmp_path / "store", given([record("p", "100 1_ $aKos, Ivan")]))
+    (tmp_path / "ids.nt").write_text('<urn:item> <http://www.wikidata.org/prop/direct/P691> "p" .')
+    marc2rdf.attach(tmp_path / "store", "ids", tmp_path / "ids.nt")
+    assert hints(tmp_path / "store", "?item wdt:P691 ?id")[-1].endswith("GRAPH graph:ids { ?item wdt:P691 ?id }")

@@ -260,3 +260,8 @@ def test_a_query_that_would_crash_oxigraph_is_refused(examples_store, text, limi
 def test_a_prefix_may_have_a_dot(examples_store):
     query = "PREFIX rda.w: <http://rdaregistry.info/Elements/w/> SELECT * { ?w rda.w:creatorAgentOfWork ?p.}"
     assert len(marc2rdf.query(examples_store, query, infer=True)) > len(marc2rdf.query(examples_store, query)) > 0
+
+
+def test_sort_by_and_a_misspelt_term_of_queries(examples_store):
+    check(examples_store, f"SELECT ?l {W} GROUP BY ?l «SORT→ORDER» BY ?l", "Write ORDER in place of SORT")
+    check(examples_store, f"SELECT ?l {W} ORDER BY m2r:«sortkey→sortKey»(?l)", "Did you mean m2r:sortKey?")

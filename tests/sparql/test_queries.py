@@ -249,6 +249,7 @@ def test_a_shipped_query_can_be_shown_and_asked_again(theatre_store, name, param
 
 def test_every_shipped_query_has_an_answer_here():
     tested_apart = {"describe", "missing-targets", "suggested-links"}
+    tested_apart |= {"wikidata-dates", "wikidata-directors", "wikidata-ids", "wikidata-lacks"}
     assert {name for name, _, _ in ANSWERS + MORE_ANSWERS} | tested_apart == set(marc2rdf.queries())
 
 

@@ -279,3 +279,15 @@ def test_a_service_has_a_time_limit(staffed, monkeypatch):
         with pytest.raises(marc2rdf.Marc2RdfError, match="did not answer within"):
             found(staffed, f"SERVICE <{server.url}> {{ ?v ?p ?o }}")
         given_up.set()
+
+
+@pytest.mark.parametrize("most_rows", [1, 3, 5])
+def test_a_large_join_gives_what_a_small_one_does(tmp_path, monkeypatch, most_rows):
+    marc2rdf.load(tmp_path / "store", given(record(f"p{n}", f"100 1_ $aKos {n}") for n in range(20)))
+    pairs = [(f"p{n}", f"urn:item:{n}:{copy}") for n in range(5, 30) for copy in range(n % (most_rows + 1))]
+    (tmp_path / "ids.nt").write_text("".join(f'<{item}> <urn:id> "{id}" .\n' for id, item in pairs))
+    marc2rdf.attach(tmp_path / "store", "ids", tmp_path / "ids.nt")
+    monkeypatch.setattr("marc2rdf.sparql.planning._COUNTED_UP_TO", (2,))
+    query = "SELECT * { ?e m2r:record/m2r:controlNumber ?id GRAPH graph:ids { ?item <urn:id> ?id } }"
+    found = [(row["id"], row["item"]) for row in marc2rdf.query(tmp_path / "store", query)]
+    assert sorted(found) == sorted(pair for pair in pairs if int(pair[0][1:]) < 20)

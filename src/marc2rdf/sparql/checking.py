@@ -32,6 +32,7 @@ def check_syntax(text: str) -> None:
     except SyntaxError as error:
         raise syntax_error(text, error) from None
     except (RuntimeError, ValueError) as error:
+        syntax.with_aliases_resolved(text)  # It has the better advice on a misspelt function of ours.
         raise failure(error) from None
 
 

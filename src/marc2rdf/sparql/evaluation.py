@@ -9,6 +9,8 @@ from uuid import uuid4
 import pyoxigraph
 
 from marc2rdf.errors import Marc2RdfError
+from marc2rdf.rdf.ontology import ONTOLOGY
+from marc2rdf.rdf.terms import text_of
 from marc2rdf.sparql import syntax, tree
 from marc2rdf.sparql.checking import calls_service, check_syntax, failure, parse_checked
 from marc2rdf.sparql.inference import inferred
@@ -113,7 +115,24 @@ def _rewritten(
         query = tree.query_with_groups(query, StaffParts(staff, parsed, probes).group)
     if infer:
         query = inferred(query, probes)
+    if staff and dataset is WITH_ONTOLOGY and not _may_ask_ontology(query, graph):
+        dataset = OWN_DEFAULT_GRAPH  # Each pattern is then looked up in one graph, and not in two.
     return _Runnable(written(parsed, planned(query, probes)), dataset, probes.lookups, attached)
+
+
+def _may_ask_ontology(query: tree.Query, graph: pyoxigraph.Store) -> bool:
+    """Whether any statement of the ontology could be part of a query's answer."""
+    if any("DESCRIBE" in part.upper() for part in query.head.parts if isinstance(part, str)):
+        return True
+    for pattern in tree.walk(query):
+        if not isinstance(pattern, tree.Pattern):
+            continue
+        if not isinstance(pattern.verb, tree.PathLink):
+            return True
+        prop = pyoxigraph.NamedNode(text_of(pattern.verb.iri))
+        if next(graph.quads_for_pattern(None, prop, None, ONTOLOGY), None) is not None:
+            return True
+    return False
 
 
 def _refuse_new_service(text: str, rewritten: str) -> None:

@@ -23,6 +23,7 @@ Row = tuple[Any, ...]
 
 _BASE = _DIGITS = 8
 MOST_ROWS = _BASE**_DIGITS
+_MOST_LAYERS = 3
 _NO_VALUE = NamedNode("urn:marc2rdf:no-value")
 _NO_ROWS = Literal(0)
 
@@ -36,12 +37,17 @@ class RowSource:
 
     def __init__(self, variables: Sequence[str]) -> None:
         self.variables = tuple(variables)
+        self.is_wanted_whole = False
+        """The query will ask for so many keys that all rows are read in any case."""
         self._all: list[Row] | None = None
         self._indexes: dict[tuple[int, ...], tuple[dict[Row, list[Row]], list[Row]]] = {}
 
     def count(self, most: int) -> int:
         """Return about how many rows there are. Any number from `most` on means "too many"."""
         return most
+
+    def expect_many_keys(self) -> None:
+        """Hear that the query will ask for very many keys. A subclass may then want all its rows."""
 
     def matching(self, places: tuple[int, ...], terms: Row) -> list[Row]:
         """Return the rows that can be joined with these terms in these columns."""
@@ -55,6 +61,20 @@ class RowSource:
         index, with_gaps = self._indexes[places]
         rows = index.get(terms, [])
         return rows + _fitting(with_gaps, places, terms) if with_gaps else rows
+
+    def layers(self, place: int) -> list[dict[Any, Row]] | None:
+        """Return each term's first row by a column, then its second, and so on, or None if a term has many or none."""
+        if self._all is None:
+            with seldom_collecting():
+                self._all = list(self._read_all())
+        layers: list[dict[Any, Row]] = [{} for _ in range(_MOST_LAYERS)]
+        for row in self._all:
+            for layer in layers:
+                if layer.setdefault(row[place], row) is row:
+                    break
+            else:
+                return None
+        return None if None in layers[0] else [layer for layer in layers if layer]
 
     def _read_all(self) -> Iterable[Row]:
         raise NotImplementedError
@@ -167,6 +187,10 @@ class Lookups:
         keys = [name for name in lookup.source.variables if name in possible]
         taken = possible if lookup.expects_values else certain
         filled = [name for name in lookup.source.variables if name not in taken]
+        is_plain = len(keys) == 1 and keys[0] in certain and filled and lookup.certain.issuperset(filled)
+        source = lookup.source
+        if is_plain and source.is_wanted_whole and (layers := source.layers(source.variables.index(keys[0]))):
+            return Group((Union(tuple(self._by_key(source, keys[0], filled, layer) for layer in layers)),))
         cursor = _Cursor(lookup, keys, filled, self._failures, may_lack=not set(keys) <= set(certain))
         first, row = self._names.new(), self._names.new()
         arguments = ", ".join(name if name in certain else f"COALESCE({name}, {_NO_VALUE})" for name in keys)
@@ -181,6 +205,15 @@ class Lookups:
             # Oxigraph joins quickly only on what is sure to have a value, as it is with a constant to fall back on.
             elements.append(_bind(f"COALESCE({cell}, 0)" if name in lookup.certain else cell, name))
         return Group(tuple(elements))
+
+    def _by_key(self, source: RowSource, key: str, filled: list[str], rows: dict[Any, Row]) -> Group:
+        """Give one row at most for a key. That needs no counting, and takes half the time."""
+        elements: list[Element] = []
+        for name in filled:
+            place = source.variables.index(name)
+            cells = {term: row[place] for term, row in rows.items()}
+            elements.append(_bind(f"COALESCE({self._named(cells.get)}({key}), {_NO_VALUE})", name))
+        return Group((*elements, tree.condition(f"(!sameTerm({filled[0]}, {_NO_VALUE}))")))
 
     def _counting(self, cursor: _Cursor, first: str, row: str) -> Union:
         """Give `row` the number of each row that was found. SPARQL has no range, so they are made digit by digit."""

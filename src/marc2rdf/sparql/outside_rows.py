@@ -35,6 +35,10 @@ class GraphRows(RowSource):
         """Count the rows, up to `most`."""
         return self._probes.count(Union((planned_group(self._group, self._probes),)), most)
 
+    def expect_many_keys(self) -> None:
+        """After a few lookups, all would be read in any case."""
+        self.is_wanted_whole = True
+
     def _read_all(self) -> Iterable[Row]:
         return self._probes.terms(self.variables, planned_group(self._group, self._probes))
 

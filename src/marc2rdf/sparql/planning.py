@@ -5,6 +5,7 @@ labels, and it answers a subquery whole before it joins it. Here the smallest pa
 next one follows in LATERAL, which asks it once for each row so far. That changes the time and never the rows.
 """
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -75,7 +76,8 @@ def needs_planning(query: Query) -> bool:
 
 def planned(query: Query, probes: Probes) -> Query:
     """Return a query with the same answer that Oxigraph finds sooner. It is no longer standard SPARQL."""
-    return _Planner(probes).query(query)
+    code = " ".join(part for part in (*query.head.parts, *query.tail.parts) if isinstance(part, str))
+    return _Planner(probes, wants_all_rows=not re.search(r"(?i)\b(?:ASK|LIMIT)\b", code)).query(query)
 
 
 def planned_group(group: Group, probes: Probes, given: Collection[str] = ()) -> Group:
@@ -89,7 +91,8 @@ def can_be_asked_with(group: Group, given: Collection[str]) -> bool:
 
 
 class _Planner:
-    def __init__(self, probes: Probes, *, is_in_distinct: bool = False) -> None:
+    def __init__(self, probes: Probes, *, is_in_distinct: bool = False, wants_all_rows: bool = False) -> None:
+        self._wants_all_rows = wants_all_rows
         self._probes = probes
         self._is_in_distinct = is_in_distinct
 
@@ -215,6 +218,9 @@ class _Planner:
                     best, least = element, size
             if least < most:
                 return best
+        for element in elements:
+            if isinstance(element, Lookup) and self._wants_all_rows:
+                element.source.expect_many_keys()
         # All are large. As Oxigraph does, prefer one with a fixed end.
         return min(elements, key=lambda one: len(may_bind(one)))
 

@@ -11,6 +11,7 @@ from marc2rdf.translation import translatable
 
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 _STEPS = ("INSERT", "DELETE")
+_MISSPELT_ORDER = ("SORT", "SORTBY", "ORDERBY", "ORDER_BY")
 _AFTER_KEYS = ("", "}", "VALUES", *MODIFIERS)
 
 
@@ -213,7 +214,7 @@ class ClauseChecker(PatternChecker):
         if self.is_at(*_AFTER_KEYS) and self.next.text not in self.variables:
             self.fail(translatable("A variable, such as ?name, is missing after {last}."), self.last)
         uses = Uses()
-        while not self.is_at(*_AFTER_KEYS, ";", ".", ")", *IN_BRACES):
+        while not self.is_at(*_AFTER_KEYS, ";", ".", ")", *IN_BRACES, *_MISSPELT_ORDER):
             self._key(uses)
         if keyword == "GROUP":
             selected.group_keys = set(map(_name, uses.plain))
@@ -279,7 +280,7 @@ class ClauseChecker(PatternChecker):
             )
         if self.is_at(*IN_BRACES, "{") or self.next.kind == "variable":
             self.fail(translatable("{found} stands after the closing brace. Move it inside the braces of WHERE."))
-        if self.is_at("SORT", "SORTBY", "ORDERBY", "ORDER_BY"):
+        if self.is_at(*_MISSPELT_ORDER):
             self.write_instead("ORDER" if self.is_at("SORT") else "ORDER BY")
         if self.is_at("GROUPBY", "GROUP_BY"):
             self.write_instead("GROUP BY")

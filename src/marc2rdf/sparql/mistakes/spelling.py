@@ -20,7 +20,6 @@ _SLIPS = {
     r"<(?:https?|urn):[^\s>]*": translatable("The address {found} is not closed. Add > at its end."),
     r"\bhttps?://[^\s>;,)}]*[^\s>;,)}.]": translatable("An address must stand in angle brackets. Write <{found}>."),
     r"(?<!:)//|/\*|(?<!\S)--": translatable("A comment begins with #, not with {found}."),
-    r"(?i)(?<![\w?$:])SORT(?:ED)?\s+BY\b": translatable("Rows are sorted by ORDER BY. Write that in place of {found}."),
     r"(?i)@prefix\b": translatable(
         "{found} is Turtle. In a query write PREFIX, without @ and without a dot at the end."
     ),
