@@ -264,4 +264,4 @@ def test_a_prefix_may_have_a_dot(examples_store):
 
 def test_sort_by_and_a_misspelt_term_of_queries(examples_store):
     check(examples_store, f"SELECT ?l {W} GROUP BY ?l «SORT→ORDER» BY ?l", "Write ORDER in place of SORT")
-    check(examples_store, f"SELECT ?l {W} ORDER BY m2r:«sortkey→sortKey»(?l)", "Did you mean m2r:sortKey?")
+    assert "Did you mean m2r:sortKey?" in refusal(examples_store, f"SELECT ?l {W} ORDER BY m2r:sortkey(?l)")
