@@ -186,7 +186,7 @@ def test_an_index_has_the_variants_and_counts_each_entity_once(filled, tmp_path)
         return [(one.text_content(), one.xpath("string(a/@href)")) for one in page.xpath("//main//li")]
 
     by_variant = [("Život na seznamu (film) viz Schindler's list (film)", "../../auth/cz-prnk/film/index.html")]
-    assert entries("film/z.html") == entries("work/z.html") == by_variant
+    assert entries("film/u017e.html") == entries("work/u017e.html") == by_variant
     assert entries("work/r.html")[0][0] == "Rozbitý džbán viz Kleist, Heinrich. Zerbrochne Krug"
     assert lxml.html.parse(tmp_path / "site/index.html").xpath("string(//a[@class='work']/strong)") == "2"
     assert (tmp_path / "site/sitemap.xml").read_text().count("/cz-prnk/film/") == 1

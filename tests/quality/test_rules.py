@@ -108,6 +108,7 @@ CZECH, ENGLISH = "430 _0 $iČeská varianta názvu:$aA (film)$0o", "430 _0 $iJaz
 ISSUE = "$gRočník 12, číslo 4 (2023), strana 17"
 NO_SUBJECT = FIXED.replace("nnnaab", "nnnabb")
 OBJECT = ["380 __ $arukopisy", "530 _0 $aText$7b"]
+ITEM = "024 7_ $aQ1$2wikidata"
 CASES = {
     "unreadable": (title("130"), title()),
     "missing-field": (title("008"), title("005")),
@@ -123,6 +124,8 @@ CASES = {
     "url": (title("856 42 $uhttp://a.cz/b c"), title("856 42 $uhttp://a.cz/b%20c")),
     "duplicate-heading": (title() + other("HRA"), title() + other("Hrá")),
     "variant-is-heading": (title("430 _0 $aKniha") + other("Kniha"), title("430 _0 $aKniha (film)") + other("Kniha")),
+    "second-identifier": (title(ITEM, "024 7_ $aQ2$2wikidata"), title(ITEM, "024 7_ $a2$2viaf")),
+    "shared-identifier": (title(ITEM) + other("Kniha", ITEM), title(ITEM) + other("Kniha", "024 7_ $aQ2$2wikidata")),
     "id-heading": (title("530 _0 $aKnížka$7b") + other("Kniha"), title("530 _0 $aKniha.$7b") + other("Kniha")),
     "id-class": (
         title("500 1_ $aKniha$7b") + other("Kniha"),

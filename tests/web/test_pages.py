@@ -281,8 +281,8 @@ def test_the_list_of_a_class_is_whole_however_long_and_its_letters_lead_into_it(
         first = page(f"{site}/search?class=person")
         assert f"Found: {count:,}\n" in first.text_content()
         letters = {link.text: link.get("href") for link in first.xpath("//nav[@aria-label='Letters']/a")}
-        assert list(letters) == ["A", "M", "Z"]
-        assert "Žák0000, Jan" in page(f"{site}/search{letters['Z']}").xpath("//a/text()")
+        assert list(letters) == ["A", "M", "Ž"]
+        assert "Žák0000, Jan" in page(f"{site}/search{letters['Ž']}").xpath("//a/text()")
         last = page(f"{site}/search?class=person&page={count // 25 + 1}").xpath("//ul[@class='results']//a/text()")
         assert (len(last), last[-1]) == (count % 25, f"Žák{count - 3:04}, Jan")
 

@@ -174,7 +174,9 @@ def test_edit_as_sparql_takes_the_values_so_far_and_refuses_a_wrong_one(site):
 
 def test_every_shipped_query_stands_under_one_task(site, monkeypatch):
     menu = page(site).xpath("//nav[@aria-label='Shipped queries']")[0]
-    assert sorted(link.partition("=")[2] for link in menu.xpath("ul//a/@href")) == sorted(marc2rdf.queries())
+    assert sorted(link.partition("=")[2] for link in menu.xpath("ul//a/@href")) == sorted(
+        name for name in marc2rdf.queries() if not name.startswith("wikidata-")
+    )
     assert "/query?name=stagings" in menu.xpath("h2[text()='Theatre and film']/following-sibling::ul[1]//@href")
     new = NamedQuery("new", "Something new.", (), "ASK {}")
     monkeypatch.setattr(query_tasks, "queries", lambda: {"new": new})

@@ -52,6 +52,8 @@ MIGRATIONS = (
         n INTEGER PRIMARY KEY, mark TEXT NOT NULL, size INTEGER NOT NULL,
         records BLOB NOT NULL, keys BLOB NOT NULL, lines BLOB NOT NULL
     )""",
+    # 8: notes can be searched. Their index is made from the records, so the step only has that made anew.
+    "DROP TABLE IF EXISTS search_notes",
 )
 _FIRST_OF_FORMAT_3 = 3
 # Until then, one column had a record's work or its kind, and another a heading's tag and its thesaurus.

@@ -26,6 +26,7 @@ _OTHER_NAMES = {
     "dcterms:created": translatable("date on which the record was made"),
     "dcterms:modified": translatable("time of the record's last change"),
     syntax.MATCHES: translatable("has these words in its heading or a variant"),
+    syntax.NOTE_MATCHES: translatable("has these words in its notes"),
 }
 
 

@@ -116,7 +116,7 @@ def page_of(entity: str) -> EntityPage:
     for name, props in props_by_name.items():
         _add_incoming(page, entity, name, props)
     page.chain = _chain(entity)
-    page.names.sort()
+    page.names.sort(key=lambda one: (incoming.by_alphabet(one.text), one))
     return page
 
 

@@ -108,7 +108,7 @@ def _link(arguments: dict[str, str]) -> str:
 
 
 def _error_in(reply: QueryReply) -> str:
-    return str(pickle.loads(reply.body).in_language(language())) if reply.format == PAGE else reply.body.decode()
+    return reply.reason.in_language(language()) if reply.reason else reply.body.decode()
 
 
 def _hints(text: str, parameters: dict[str, str], result: AnswerPage) -> list[Hint]:
@@ -146,7 +146,7 @@ def _download(text: str, parameters: dict[str, str], format: str, name: str) -> 
     else:
         reply = run(text, parameters, table_format=format, graph_format="")
     if reply.status != 200:
-        return refusal(reply.status, reply.body.decode())
+        return refusal(reply.status, _error_in(reply))
     media_type = next(kind for kind, one in [*TABLES.items(), *GRAPHS.items()] if one == format.removeprefix("excel-"))
     body = reply.body
     if format == "excel-csv":
