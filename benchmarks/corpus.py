@@ -59,6 +59,10 @@ def templates(records):
         for field in record.fields:
             if field.tag == "001":
                 field = field._replace(data=f"{field.data}x{MARK}")
+            elif field.tag == "024":
+                if field.first("2") not in ("viaf", "wikidata"):
+                    continue  # The others have check digits, so copies would have to share them.
+                field = field.having((code, value + MARK if code == "a" else value) for code, value in field.subfields)
             elif field.tag[0] in "14":
                 field = field.having(marked(field.subfields, MARK))
             elif field.tag[0] == "5":

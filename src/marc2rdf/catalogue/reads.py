@@ -31,7 +31,7 @@ def incoming_key(target: str, prop: str = "") -> str:
     return f"to {target} {prop}"
 
 
-def words_key(words: str) -> str:
+def name_key(words: str) -> str:
     """Return the key for the entities that have a name, as `searchable` spells it."""
     return f"named {words}"
 

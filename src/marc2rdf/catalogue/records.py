@@ -97,6 +97,11 @@ class Records:
         row = self._database.execute(f"{_KEPT} WHERE iri = ?", (iri,)).fetchone()
         return KeptRecord(*row) if row else None
 
+    def numbered(self, number: int) -> KeptRecord | None:
+        """Return the record that has a number, or None if none has."""
+        iris = [iri for (iri,) in self._database.execute("SELECT iri FROM record WHERE n = ?", (number,))]
+        return next(self.listed(iris), None)
+
     def __getitem__(self, iri: str) -> KeptRecord:
         kept = self.get(iri)
         if kept is None:

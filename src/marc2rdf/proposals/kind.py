@@ -1,15 +1,13 @@
 """What a kind of proposal must be able to do, and the one pass over the records that all kinds share."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import closing
 from functools import cached_property
 from typing import ClassVar
 
-from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.catalogue.proposals import KeptProposal, Suggestion
 from marc2rdf.checks.check import Check, Fault
 from marc2rdf.conversion.jobs import Workers
-from marc2rdf.conversion.map_stage import batches_of
 from marc2rdf.conversion.options import Progress
 from marc2rdf.files.tables import column_name
 from marc2rdf.mapping.iris import name_of
@@ -17,8 +15,10 @@ from marc2rdf.marc import compact
 from marc2rdf.marc.system_numbers import without_slip
 from marc2rdf.marc.text import cleaned_record
 from marc2rdf.quality.doubles import LikelyPair, Neighbours
-from marc2rdf.quality.examination import Examination, Examined, Rules
+from marc2rdf.quality.examination import Examined, Rules
+from marc2rdf.quality.kept_checks import check_stale
 from marc2rdf.quality.verdicts import Rejections
+from marc2rdf.store import memo as memos
 from marc2rdf.store.editing import Editing
 from marc2rdf.translation import LANGUAGES, phrase
 
@@ -90,38 +90,23 @@ def lines_of(source: str | None) -> list[str]:
 
 
 def survey(kinds: list[ProposalKind], workers: Workers, progress: Progress | None) -> Iterator[Suggestion]:
-    """Yield all that some kinds propose. Each record is mapped once at most, and what is found waits on disk."""
-    catalogue = kinds[0].catalogue
+    """Yield all that some kinds propose. What comes of faults and of pairs is kept in the store for the next run."""
+    catalogue, folder, rejections = kinds[0].catalogue, kinds[0].edit.transaction.folder, kinds[0].rejections
     for_pairs, for_faults = ([kind for kind in kinds if kind.overrides(name)] for name in ("of_pair", "of_fault"))
-    with ExitStack() as stack:
-        neighbours, examination = Neighbours(), Examination(Rules(catalogue.setup.profiles), catalogue)
-        stack.callback(neighbours.close)
-        stack.callback(examination.close)
+    rules = Rules(catalogue.setup.profiles)
+
+    def suggestions_for(record: Examined) -> list[Suggestion]:
+        found = [kind.of_fault(*fault) for fault in rules.applied_to(record) for kind in for_faults]
+        return list(filter(None, found))
+
+    path = folder.memo("-".join(sorted(kind.name for kind in for_faults))) if for_faults else None
+    with closing(Neighbours(catalogue)) as neighbours, memos.opened(path, catalogue) as memo:
         if for_faults:
-            _examine(catalogue, examination, neighbours if for_pairs else None, workers, progress)
-        elif for_pairs:
-            neighbours.read(catalogue, workers, progress)
-        for pair in neighbours.pairs(kinds[0].rejections, workers):
+            helped = neighbours if for_pairs else None
+            check_stale(memo, suggestions_for, workers, progress, always=rejections.records, neighbours=helped)
+        for pair in neighbours.pairs(folder, rejections, workers, progress) if for_pairs else ():
             yield from filter(None, (kind.of_pair(pair) for kind in for_pairs))
-        for found in examination.faults():
-            yield from filter(None, (kind.of_fault(*found) for kind in for_faults))
+        for _, suggestions in memo.results():
+            yield from suggestions
     for kind in kinds:
         yield from kind.find()
-
-
-def _examine(
-    catalogue: Catalogue,
-    examination: Examination,
-    neighbours: Neighbours | None,
-    workers: Workers,
-    progress: Progress | None,
-) -> None:
-    batches = batches_of((kept.source for kept in catalogue.records.listed()), catalogue.setup, "")
-    done = 0
-    for examined, _ in examination.take(batches, workers, with_traits=neighbours is not None):
-        for one in examined:
-            if neighbours and one.traits:
-                neighbours.add(one.traits)
-        done += len(examined)
-        if progress:
-            progress("reading", done, catalogue.records.last_number())

@@ -2,6 +2,7 @@
 
 from marc2rdf.catalogue.comparisons import Comparison, Facts, may_mean
 from marc2rdf.catalogue.proposals import LINKS, KeptProposal, Suggestion
+from marc2rdf.catalogue.reads import ANYTHING, name_key
 from marc2rdf.catalogue.search import entities_with_id
 from marc2rdf.catalogue.search_index import kind_facet, name_facet, searchable
 from marc2rdf.checks.check import Check, Fault
@@ -54,6 +55,7 @@ class LinkMends(Fixes):
         catalogue = self.catalogue
         deleted = [place_of_government(cited)]
         if deleted[0] not in catalogue.records:
+            catalogue.reads.note(ANYTHING)  # A record of any agency may have that 001.
             deleted = [iri for iri in entities_with_id(number, catalogue) if iri in catalogue.records]
         successors = {catalogue.triples.successor_of(iri) for iri in deleted}
         live = [kept.iri for kept in catalogue.records.listed(successors) if not kept.is_deleted]
@@ -64,6 +66,7 @@ class LinkMends(Fixes):
     def _having_variant(self, label: str, kind: str, own: Facts, field: Field) -> str | None:
         """The one record that has a cited heading as a variant."""
         words = searchable(label)
+        self.catalogue.reads.note(name_key(words))
         named = self.catalogue.words.matching(facets=[[name_facet(words)], [kind_facet(kind)]])
         owners = [one.iri for one in named if one.has_record and words in one.variants.split(" | ")]
         if len(owners) != 1:

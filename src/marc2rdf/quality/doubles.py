@@ -25,6 +25,9 @@ from marc2rdf.marc import compact
 from marc2rdf.quality.likeness import Reason, Traits, are_near, evidence_for, reasons_for, sort_keys, traits_of
 from marc2rdf.quality.verdicts import Rejections
 from marc2rdf.rdf.terms import text_of
+from marc2rdf.store import memo as memos
+from marc2rdf.store.folder import Folder
+from marc2rdf.store.memo import Memo
 from marc2rdf.store.merge import DUPLICATES_COLUMNS
 from marc2rdf.store.snapshot import reading
 
@@ -35,10 +38,15 @@ _REACH = 5
 _FOR_EACH_FURTHER_REASON = 4
 _PAIRS_A_TASK = 2000
 
-_SCHEMA = """
-CREATE TABLE item (n INTEGER PRIMARY KEY, item BLOB);
-CREATE TABLE key (list TEXT, key TEXT, item INTEGER);
-CREATE TABLE pair (one INTEGER, other INTEGER, PRIMARY KEY (one, other)) WITHOUT ROWID"""
+_KEPT_TABLES = """
+CREATE TABLE key (list TEXT, key TEXT, record INTEGER, PRIMARY KEY (list, key, record)) WITHOUT ROWID;
+CREATE TABLE pair (
+    one INTEGER, other INTEGER, later INTEGER, pair BLOB, PRIMARY KEY (one, other, later)
+) WITHOUT ROWID"""
+"""`later` is the one that stands later in a list. The pair is judged again when those before that one change."""
+_SCRATCH_TABLES = """
+CREATE TABLE traits (record INTEGER PRIMARY KEY, traits BLOB);
+CREATE TABLE candidate (one INTEGER, other INTEGER, later INTEGER, PRIMARY KEY (one, other, later)) WITHOUT ROWID"""
 
 
 @dataclass(frozen=True)
@@ -69,9 +77,9 @@ def duplicates(
         raise Marc2RdfError(f"there is no class '{kind}' of authority records; there are {', '.join(_KINDS)}")
     format = format_for(output, format, _FORMATS, "table")
     refuse_overwriting([output])
-    with reading(store) as snapshot, Workers(jobs) as workers, closing(Neighbours()) as neighbours:
-        neighbours.read(snapshot.catalogue, workers, progress, kind)
-        found = list(map(_shown, neighbours.pairs(Rejections(snapshot.catalogue), workers)))
+    with reading(store) as snapshot, Workers(jobs) as workers, closing(Neighbours(snapshot.catalogue)) as neighbours:
+        pairs = neighbours.pairs(snapshot.folder, Rejections(snapshot.catalogue), workers, progress)
+        found = [_shown(pair) for pair in pairs if kind in (None, pair.kind)]
     found.sort(key=lambda pair: (-pair.score, pair.winner_heading, pair.winner, pair.loser))
     if output is not None:
         with writing(output) as file:
@@ -111,10 +119,15 @@ def judged(one: Traits, other: Traits) -> LikelyPair | None:
     return LikelyPair(one.kind, records, headings, score, reasons, evidence, checksums)
 
 
-def _likely_among(candidates: Iterable[tuple[bytes, bytes]]) -> list[LikelyPair]:
-    """The stage that workers run, on pairs of pickled traits."""
-    unpickled = cache(pickle.loads)
-    return list(filter(None, (judged(unpickled(one), unpickled(other)) for one, other in candidates)))
+def _likely_among(candidates: Iterable[tuple[int, int, int, bytes, bytes]]) -> list[tuple[int, int, int, bytes]]:
+    """The stage that workers run. It takes rows with two pickled traits, and returns those of pairs for the memo."""
+    traits = cache(pickle.loads)
+    judgement = cache(lambda first, second: judged(traits(first), traits(second)))
+    rows = []
+    for one, other, later, first, second in candidates:
+        if pair := judgement(first, second):
+            rows.append((one, other, later, pickle.dumps(pair)))
+    return rows
 
 
 def _shown(pair: LikelyPair) -> Duplicate:
@@ -137,38 +150,96 @@ def _written(pairs: list[Duplicate], format: str) -> bytes:
 
 
 class Neighbours(Scratch):
-    """Records' traits, each in several sorted lists. They are kept on disk, since a national file has millions."""
+    """Records in several sorted lists, in which doubles stand near each other. The store keeps the lists and the pairs.
 
-    def __init__(self) -> None:
-        super().__init__(_SCHEMA, megabytes=200)
+    This holds the traits of the records that one run has read. They are on disk, since a national file has millions.
+    """
 
-    def read(self, catalogue: Catalogue, workers: Workers, progress: Progress | None, kind: str | None = None) -> None:
-        """Enter a catalogue's authority records, or those of one class."""
-        sources, done = (kept.source for kept in catalogue.records.listed()), 0
-        for batch in workers.map(_traits_in, batches_of(sources, catalogue.setup, "")):
+    def __init__(self, catalogue: Catalogue) -> None:
+        super().__init__(_SCRATCH_TABLES, megabytes=200)
+        self._catalogue = catalogue
+        self._known: set[int] = set()
+
+    def add(self, number: int, traits: Traits | None) -> None:
+        """Take a record's traits from someone who has read it anyway."""
+        self._known.add(number)
+        if traits:
+            self._database.execute("INSERT INTO traits VALUES (?, ?)", (number, pickle.dumps(traits)))
+
+    def pairs(
+        self, folder: Folder, rejections: Rejections, workers: Workers, progress: Progress | None
+    ) -> Iterator[LikelyPair]:
+        """Yield each likely pair once, unless someone has said that it is none."""
+        with memos.opened(folder.memo("doubles"), self._catalogue, schema=_KEPT_TABLES) as memo:
+            if changed := memo.stale_records():
+                self._read(changed, workers, progress)
+                self._judge(self._enter(changed, memo), memo, workers)
+            for (packed,) in memo.database.execute("SELECT pair FROM pair GROUP BY one, other ORDER BY one, other"):
+                pair: LikelyPair = memos.unpickled(packed)
+                if not rejections.of_pair(*pair.records, pair.evidence):
+                    yield pair
+
+    def _read(self, numbers: list[int], workers: Workers, progress: Progress | None) -> None:
+        wanted = [number for number in numbers if number not in self._known]
+        waiting: deque[int] = deque()
+
+        def sources() -> Iterator[str]:
+            for kept in filter(None, map(self._catalogue.records.numbered, wanted)):
+                waiting.append(kept.number)
+                yield kept.source
+
+        done = 0
+        for batch in workers.map(_traits_in, batches_of(sources(), self._catalogue.setup, "")):
             for traits in batch:
-                if traits and kind in (None, traits.kind):
-                    self.add(traits)
+                self.add(waiting.popleft(), traits)
             done += len(batch)
             if progress:
-                progress("reading", done, catalogue.records.last_number())
+                progress("reading", done, len(wanted))
 
-    def add(self, traits: Traits) -> None:
-        """Enter one record in the lists in which its double would stand near it."""
-        number = self._database.execute("INSERT INTO item (item) VALUES (?)", (pickle.dumps(traits),)).lastrowid
-        rows = [(name, key, number) for name, key in sort_keys(traits)]
-        self._database.executemany("INSERT INTO key VALUES (?, ?, ?)", rows)
+    def _enter(self, changed: list[int], memo: Memo) -> set[int]:
+        """Put the changed records in their places. Returns them, and those that follow them there or did before."""
+        execute, stale = memo.database.execute, set(changed)
+        execute("CREATE TEMP TABLE changed (record INTEGER PRIMARY KEY)")
+        memo.database.executemany("INSERT INTO changed VALUES (?)", zip(changed))
 
-    def pairs(self, rejections: Rejections, workers: Workers) -> Iterator[LikelyPair]:
-        """Yield each likely pair once, unless someone has said that it is none."""
+        def add_followers() -> None:
+            query = "SELECT record FROM key WHERE (list, key, record) > (?, ?, ?) ORDER BY list, key, record LIMIT ?"
+            for row in (
+                execute("SELECT * FROM key WHERE record IN changed").fetchall() if memo.touched is not None else ()
+            ):
+                stale.update(number for (number,) in execute(query, (*row, _REACH)))
+
+        add_followers()
+        execute("DELETE FROM key WHERE record IN changed")
+        execute("CREATE TEMP TABLE new_key (list, key, record)")
+        for number in changed:
+            memo.drop(number)
+            for (packed,) in self._database.execute("SELECT traits FROM traits WHERE record = ?", (number,)):
+                traits: Traits = pickle.loads(packed)
+                memo.put(number, None, [traits.iri])
+                rows = [(name, key, number) for name, key in sort_keys(traits)]
+                memo.database.executemany("INSERT INTO new_key VALUES (?, ?, ?)", rows)
+        execute(
+            "INSERT INTO key SELECT * FROM new_key ORDER BY 1, 2, 3"
+        )  # Sorted rows are quicker, and fill the pages.
+        add_followers()
+        return stale
+
+    def _judge(self, stale: set[int], memo: Memo, workers: Workers) -> None:
+        """Compare some records with those that stand just before them."""
         execute = self._database.execute
         recent: deque[tuple[str, str, int]] = deque(maxlen=_REACH)
-        for name, key, number in execute("SELECT * FROM key ORDER BY list, key, item"):
-            for other_name, other_key, other in recent:
+        for row in memo.database.execute("SELECT * FROM key ORDER BY list, key, record"):
+            name, key, number = row
+            for other_name, other_key, other in recent if number in stale else ():
                 if other_name == name and other != number and are_near(name, key, other_key):
-                    execute("INSERT OR IGNORE INTO pair VALUES (?, ?)", sorted((number, other)))
-            recent.append((name, key, number))
-        query = """SELECT first.item, second.item FROM pair
-            JOIN item AS first ON first.n = one JOIN item AS second ON second.n = other"""
-        for pairs in workers.map(_likely_among, batched(execute(query), _PAIRS_A_TASK)):
-            yield from (pair for pair in pairs if not rejections.of_pair(*pair.records, pair.evidence))
+                    execute("INSERT OR IGNORE INTO candidate VALUES (?, ?, ?)", (*sorted((number, other)), number))
+            recent.append(row)
+        compared = execute("SELECT one FROM candidate UNION SELECT other FROM candidate")
+        self._read([number for (number,) in compared], workers, None)
+        memo.database.executemany("INSERT OR IGNORE INTO changed VALUES (?)", zip(stale))
+        memo.database.execute("DELETE FROM pair WHERE later IN changed")
+        query = """SELECT one, other, later, first.traits, second.traits FROM candidate
+            JOIN traits AS first ON first.record = one JOIN traits AS second ON second.record = other"""
+        for rows in workers.map(_likely_among, batched(execute(query), _PAIRS_A_TASK)):
+            memo.database.executemany("INSERT INTO pair VALUES (?, ?, ?, ?)", rows)

@@ -53,6 +53,11 @@ class Rules:
             self._by_code[profile] = {one.code: one for one in wanted if not one.is_off and one.code not in self._skip}
         return self._by_code[profile]
 
+    def applied_to(self, one: "Examined") -> Iterator[tuple["Examined", Check, Fault]]:
+        """Yield those of a record's faults that break a rule in force."""
+        in_force = self.in_force(one.profile or self.general)
+        return ((one, in_force[code], fault) for code, fault in one.faults if code in in_force)
+
     def of_type(self, profile: str, check_type: str) -> list[Check]:
         """Return the rules in force that have this type."""
         return [check for check in self.in_force(profile).values() if check.type == check_type]
@@ -78,6 +83,7 @@ class Examined(NamedTuple):
     facts: Facts | None = None
     entry: Entry | None = None
     traits: Traits | None = None
+    iri: str = ""
 
 
 def examine_batch(batch: Batch, *, with_entries: bool, with_traits: bool = False) -> tuple[list[Examined], list[bytes]]:
@@ -91,7 +97,8 @@ def examine_batch(batch: Batch, *, with_entries: bool, with_traits: bool = False
         faults = [(check.code, fault) for check, fault in faults_in(subject)]
         entry = prepare_record(mapped).entry if with_entries else None
         traits = traits_of(mapped) if with_traits and mapped.record.is_authority else None
-        return Examined(place, faults, mapped.source, mapped.profile.name, subject.scopes, facts, entry, traits)
+        profile = mapped.profile.name
+        return Examined(place, faults, mapped.source, profile, subject.scopes, facts, entry, traits, facts.iri)
 
     found = run.passing(examined, subjects)
     for position, error in run.failures.items():
@@ -108,6 +115,7 @@ class Examination(Scratch):
     def __init__(self, rules: Rules, catalogue: Catalogue) -> None:
         super().__init__("CREATE TABLE examined (n INTEGER PRIMARY KEY, iri TEXT UNIQUE, value BLOB)", megabytes=100)
         self._rules, self._catalogue = rules, catalogue
+        self._comparison = Comparison(catalogue, self._facts)
 
     def take(
         self, batches: Iterable[Batch], workers: Workers, *, with_traits: bool = False
@@ -135,16 +143,19 @@ class Examination(Scratch):
         row = self._database.execute("SELECT value FROM examined WHERE iri = ?", (iri,)).fetchone()
         return pickle.loads(row[0]).facts if row else None
 
+    def records(self) -> Iterator[Examined]:
+        """Yield the records that have been taken, in order."""
+        return (pickle.loads(value) for (value,) in self._database.execute("SELECT value FROM examined ORDER BY n"))
+
+    def compared(self, one: Examined) -> Examined:
+        """Return a record with the faults that it has beside the others too. All records must have been taken."""
+        across = [(check.code, fault) for check, fault in self._comparison.faults(one.facts)] if one.facts else []
+        return one._replace(faults=one.faults + across)
+
     def faults(self) -> Iterator[tuple[Examined, Check, Fault]]:
-        """Yield each fault against a rule in force, with its record. All records must have been taken."""
-        comparison = Comparison(self._catalogue, self._facts)
-        for (value,) in self._database.execute("SELECT value FROM examined ORDER BY n"):
-            one: Examined = pickle.loads(value)
-            in_force = self._rules.in_force(one.profile or self._rules.general)
-            across = [(check.code, fault) for check, fault in comparison.faults(one.facts)] if one.facts else []
-            for code, fault in one.faults + across:
-                if code in in_force:
-                    yield one, in_force[code], fault
+        """Yield each fault against a rule in force, with its record."""
+        for one in self.records():
+            yield from self._rules.applied_to(self.compared(one))
 
 
 def faults_of(iri: str, rules: Rules, comparison: Comparison) -> Iterator[tuple[Examined, Check, Fault]]:
@@ -153,7 +164,8 @@ def faults_of(iri: str, rules: Rules, comparison: Comparison) -> Iterator[tuple[
     if kept := catalogue.records.get(iri):
         subject = Subject(mapped_source(kept.source, catalogue.setup))
         facts, profile = facts_of(subject), subject.mapped.profile.name
-        one = Examined(ReportPlace("", facts.number, facts.label), [], kept.source, profile, subject.scopes, facts)
+        place = ReportPlace("", facts.number, facts.label)
+        one = Examined(place, [], kept.source, profile, subject.scopes, facts, iri=iri)
         for check, fault in [*faults_in(subject), *comparison.faults(facts)]:
             if check.code in rules.in_force(profile):
                 yield one, check, fault

@@ -3,7 +3,7 @@
 import io
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from datetime import date
@@ -26,6 +26,7 @@ from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping.setup import Setup
 from marc2rdf.quality import reports, shapes
 from marc2rdf.quality.examination import Examination, Examined, Rules
+from marc2rdf.quality.kept_checks import KeptFaults
 from marc2rdf.quality.selection import Selection
 from marc2rdf.quality.verdicts import Rejections, as_mark
 from marc2rdf.rdf.serializers import rdflib_graph
@@ -39,6 +40,7 @@ from marc2rdf.translation import check_language
 from marc2rdf.way_back.reading.rdf_reader import stretches_in
 
 _RDF_EXTENSIONS = (".ttl", ".nt", ".nq", ".jsonld", ".rdf")
+_Faults = Generator[tuple[Examined, Check, Fault], None, None]
 
 
 @dataclass
@@ -124,18 +126,22 @@ def validate(
             catalogue = stack.enter_context(closing(Catalogue.temporary(setup)))
         if query is not None:
             selection.entities = set(records_selected(snapshots[0], query, parameters))
-        # A catalogue that is filled for this run needs every record, to compare the selected ones with.
-        batches = _batches(
-            files, snapshots, kept if shapes and others else None, None if catalogue.is_fresh else selection
-        )
+        if catalogue.is_fresh or selection.narrows_records:
+            # A catalogue that is filled for this run needs every record, to compare the selected ones with.
+            batches = _batches(
+                files, snapshots, kept if shapes and others else None, None if catalogue.is_fresh else selection
+            )
+            faults = _faults(batches, files, rules, catalogue, selection, options, result)
+        else:
+            faults = _kept_faults(snapshots[0], files, rules, selection, options, result)
         rejections = Rejections(*(snapshot.catalogue for snapshot in snapshots))
-        for one, check, fault in _faults(batches, files, rules, catalogue, selection, options, result):
-            if one.facts and rejections.has_finding(one.facts.iri, check, fault, one.source):
+        for one, check, fault in stack.enter_context(closing(faults)):
+            if rejections.has_finding(one.iri, check, fault, one.source):
                 result.marked_right += 1
                 continue
             _add_finding(one, check, fault, rules, result)
-            if marks is not None and one.facts:
-                marks.append(as_mark(one.facts.iri, check, fault, one.source))
+            if marks is not None and one.iri:
+                marks.append(as_mark(one.iri, check, fault, one.source))
     if marks:
         _mark(stores[0], marks, reason)
     if shapes:
@@ -186,7 +192,7 @@ def _faults(
     selection: Selection,
     options: ReadOptions,
     result: Validation,
-) -> Iterator[tuple[Examined, Check, Fault]]:
+) -> _Faults:
     """Yield the faults of the selected records. These are counted, and files that cannot be read are reported."""
     with (
         closing(Examination(rules, catalogue)) as examination,
@@ -206,6 +212,21 @@ def _faults(
         for one, check, fault in examination.faults():
             if selection.has(one) and selection.has_field(fault.tag):
                 yield one, check, fault
+
+
+def _kept_faults(
+    snapshot: Snapshot, files: Reading, rules: Rules, selection: Selection, options: ReadOptions, result: Validation
+) -> _Faults:
+    """Yield the faults of all records in a store, and count those."""
+    faults = KeptFaults(snapshot, rules)
+    with Workers(options.get("jobs"), options.get("scheduler")) as workers:
+        for one, check, fault in faults.found(workers, options.get("progress")):
+            if selection.has_field(fault.tag):
+                yield one, check, fault
+    result.records = faults.records
+    files.count(os.fspath(snapshot.folder.path), faults.records, [], ())
+    if not result.records:
+        files.refuse_if_nothing()
 
 
 def _add_finding(one: Examined, check: Check, fault: Fault, rules: Rules, result: Validation) -> None:

@@ -38,11 +38,15 @@ class Rejections:
     def __init__(self, *catalogues: Catalogue) -> None:
         self._keys: set[str] = set()
         self._marked_records: set[str] = set()
+        self.records: set[str] = set()
+        """Those of which a finding or a correction has been turned down."""
         self._pairs: dict[str, list[KeptProposal]] = {}
         for catalogue in catalogues:
             for one in catalogue.proposals.decided(REJECTED):
                 kind, key, _, records, *_ = one.suggestion
                 self._keys.add(key)
+                if kind != DOUBLES:
+                    self.records.update(records[:1])
                 if kind == FINDINGS:
                     self._marked_records.update(records)
                 elif kind == DOUBLES:

@@ -113,6 +113,10 @@ class Folder:
             for file in self.graph(generation).iterdir():
                 shutil.copyfile(file, target / file.name)
 
+    def memo(self, name: str) -> Path:
+        """Return the file in which some results are kept for the next run."""
+        return self.path / "kept" / f"{name}.sqlite"
+
     def lease(self, generation: int) -> Path:
         """Return the file on which the readers of a generation share a lock."""
         return self.graph(generation).with_suffix(".lease")
