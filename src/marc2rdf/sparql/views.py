@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,20 +24,27 @@ from marc2rdf.sparql import syntax
 from marc2rdf.sparql.checking import calls_service, check_syntax
 from marc2rdf.sparql.evaluation import with_inference
 from marc2rdf.sparql.text import spelled_out, text_or_file
+from marc2rdf.sparql.view_functions import ViewFunctions
 
-SHIPPED_VIEWS = ("skos", "schema")
+SHIPPED_VIEWS = ("skos", "schema", "bibframe", "mads")
 
 _EACH = re.compile(r"(?m)^[ \t]*#[ \t]*@each\b(?P<rest>.*)")
+_LANGUAGE_TAG = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8})*")
 _ENTITIES_AT_ONCE = 1000
 _MOST_THREADS = 8
 
 
-class _Construct(NamedTuple):
-    """A query, cut so that a list of entities can be put before its pattern."""
+class _CutQuery(NamedTuple):
+    """A query, cut so that the rows that it is asked about can be put before its pattern."""
 
     head: str
-    pattern: str
-    tail: str
+    pattern: str = ""
+    tail: str = ""
+    select: "_CutQuery | None" = None
+    """The SELECT whose answer gives those rows. Without one, they are the entities."""
+
+    def about(self, rows: str) -> str:
+        return f"{self.head} {{ {rows} LATERAL {self.pattern} }} {self.tail}"
 
 
 @dataclass(frozen=True)
@@ -48,26 +56,41 @@ class ViewQueries:
     prefixes: tuple[tuple[str, str], ...]
     variable: str
     """What its `# @each` line names, or "" if the queries are to be asked of the whole graph at once."""
-    queries: tuple[_Construct, ...]
+    queries: tuple[_CutQuery, ...]
 
     def lines(self, graph: pyoxigraph.Store, entities: Iterable[str]) -> Iterator[str]:
         """Yield the view as N-Triples lines, in no order and with repeats. Without `# @each`, no entity is used."""
         try:
             if self.variable:
-                for text in _in_threads(partial(self._about, graph), entities):
-                    yield from text.split("\n")[:-1]
+                for lines in _in_threads(partial(self._about, graph), entities):
+                    yield from lines
             else:
                 for query in self.queries:
-                    yield from (f"{triple} ." for triple in _answer(graph, "".join(query)))
+                    yield from (f"{triple} ." for triple in _answer(graph, query.head))
         except (SyntaxError, RuntimeError, ValueError) as error:
             raise Marc2RdfError(f"the view {self.name} failed: {error}") from None
 
-    def _about(self, graph: pyoxigraph.Store, entities: str) -> str:
-        answers = (
-            _answer(graph, f"{head} {{ VALUES {self.variable} {{ {entities} }} LATERAL {pattern} }} {tail}")
-            for head, pattern, tail in self.queries
-        )
-        return b"".join(answer.serialize(format=pyoxigraph.RdfFormat.N_TRIPLES) or b"" for answer in answers).decode()
+    def _about(self, graph: pyoxigraph.Store, entities: str) -> list[str]:
+        everyone = f"VALUES {self.variable} {{ {entities} }}"
+        rows_of: dict[_CutQuery | None, str] = {None: everyone}
+        lines: set[str] = set()
+        for query in self.queries:
+            if query.select and query.select not in rows_of:
+                rows_of[query.select] = _selected_rows(graph, query.select.about(everyone))
+            if rows := rows_of[query.select]:
+                data = _answer(graph, query.about(rows)).serialize(format=pyoxigraph.RdfFormat.N_TRIPLES) or b""
+                lines.update(data.decode().split("\n")[:-1])
+        return sorted(lines)  # Lines that come nearly in order are much quicker to sort on disk.
+
+
+def _selected_rows(graph: pyoxigraph.Store, query: str) -> str:
+    """Return a SELECT's answer as a VALUES clause, or "" if it is empty. TSV spells terms as SPARQL does."""
+    answer = graph.query(query, prefixes=PREFIXES)
+    assert isinstance(answer, pyoxigraph.QuerySolutions)
+    data = answer.serialize(format=pyoxigraph.QueryResultsFormat.TSV) or b""
+    variables, *rows = data.decode().split("\n")[:-1]
+    cells = [" ".join([cell or "UNDEF" for cell in row.split("\t")]) for row in rows]
+    return f"VALUES ({variables}) {{ ({') ('.join(cells)}) }}" if rows else ""
 
 
 def _answer(graph: pyoxigraph.Store, query: str) -> pyoxigraph.QueryTriples:
@@ -76,10 +99,10 @@ def _answer(graph: pyoxigraph.Store, query: str) -> pyoxigraph.QueryTriples:
     return answer
 
 
-def _in_threads(ask: Callable[[str], str], entities: Iterable[str]) -> Iterator[str]:
+def _in_threads(ask: Callable[[str], list[str]], entities: Iterable[str]) -> Iterator[list[str]]:
     """Ask about a batch of entities on each core. Oxigraph lets other threads run while it answers."""
     threads = min(cores(), _MOST_THREADS)
-    pending: deque[Future[str]] = deque()
+    pending: deque[Future[list[str]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         for some in batched(entities, _ENTITIES_AT_ONCE):
             pending.append(pool.submit(ask, " ".join(some)))
@@ -88,15 +111,27 @@ def _in_threads(ask: Callable[[str], str], entities: Iterable[str]) -> Iterator[
         yield from (future.result() for future in pending)
 
 
-def view_of(given: str | PathLike, catalogue: Catalogue, graph: pyoxigraph.Store) -> ViewQueries:
-    """Read a shipped view or a file. Raises Marc2RdfError, with the line, unless it holds only sound CONSTRUCTs."""
+def label_tag(language: str, catalogue: Catalogue) -> str:
+    """Return the tag for a language that the user has named by its tag or its MARC code."""
+    tag = language.strip().lower()
+    if tag and not _LANGUAGE_TAG.fullmatch(tag):
+        raise Marc2RdfError(f"the language of labels must be a code such as cs or cze, not '{language}'")
+    return catalogue.setup.profiles.general.conventions.languages.tag(tag) or tag
+
+
+def view_of(given: str | PathLike, catalogue: Catalogue, graph: pyoxigraph.Store, language: str = "") -> ViewQueries:
+    """Read a shipped view or a file. `language` is that of labels whose record names none.
+
+    Raises Marc2RdfError, with the line, unless all its queries are sound.
+    """
     path = shipped("queries") / "views" / f"{given}.rq" if given in SHIPPED_VIEWS else Path(given)
     if not os.path.isfile(path):  # noqa: PTH113 - unlike Path, it takes a text too long for a file name.
         raise Marc2RdfError(f"the view '{given}' is neither {', '.join(SHIPPED_VIEWS)} nor a file")
     text = text_or_file(path, [])
+    functions = ViewFunctions(path.parent, catalogue.setup.profiles, label_tag(language, catalogue))
 
     def made_ready(query: str) -> str:
-        query = f"BASE <{catalogue.setup.base}> {spelled_out(query, catalogue)}"
+        query = f"BASE <{catalogue.setup.base}> {spelled_out(functions.written_out(query), catalogue)}"
         check_syntax(query)
         if calls_service(query):
             raise Marc2RdfError("a view shows the store's own data, so it cannot use SERVICE")
@@ -104,7 +139,7 @@ def view_of(given: str | PathLike, catalogue: Catalogue, graph: pyoxigraph.Store
 
     try:
         variable = _variable_of(text)
-        queries = tuple(_cut(query, variable, made_ready) for query in _queries_in(text))
+        queries = tuple(_constructs(text, variable, made_ready))
     except Marc2RdfError as error:
         raise Marc2RdfError(f"{given}: {error}") from None
     first_line, _, _ = text.partition("\n")
@@ -121,57 +156,81 @@ def _variable_of(text: str) -> str:
     return variable
 
 
-def _queries_in(text: str) -> Iterator[str]:
-    """Yield each query after the declarations that precede it, on the lines that it has in the file."""
+class _WrittenQuery(NamedTuple):
+    """A query of a view's file, after the declarations that precede it, and on the lines that it has in the file."""
+
+    keyword: str
+    line: int
+    text: str
+
+
+def _constructs(text: str, variable: str, made_ready: Callable[[str], str]) -> Iterator[_CutQuery]:
+    """Yield a view's CONSTRUCT queries, each with the last SELECT before it."""
+    queries = list(_queries_in(text, ("CONSTRUCT", "SELECT") if variable else ("CONSTRUCT",)))
+    if not queries:
+        raise Marc2RdfError("it holds no CONSTRUCT query")
+    select = None
+    for query, following in zip_longest(queries, queries[1:]):
+        ready = made_ready(query.text)
+        if not variable:
+            yield _CutQuery(ready)
+        elif query.keyword == "CONSTRUCT":
+            yield _cut(query, ready, "" if select else variable)._replace(select=select)
+        elif following and following.keyword == "CONSTRUCT":
+            select = _cut(query, ready, variable)
+        else:
+            raise Marc2RdfError(f"line {query.line}: a SELECT must be followed by a CONSTRUCT that uses its rows")
+
+
+def _queries_in(text: str, keywords: tuple[str, ...]) -> Iterator[_WrittenQuery]:
     listed = syntax.tokens(text)
-    declarations, place, count = "", 0, 0
+    declarations, place = "", 0
     while place < len(listed):
         first = listed[place]
-        keyword = first.text.upper()
+        keyword, line = first.text.upper(), first.line_in(text)
         if keyword in ("PREFIX", "BASE"):
             length = 3 if keyword == "PREFIX" else 2
             declarations += " ".join(token.text for token in listed[place : place + length]) + " "
             place += length
-        elif keyword == "CONSTRUCT":
-            ends = (n for n in range(place + 1, len(listed)) if _begins_another(listed, n))
-            place = next(ends, len(listed))
-            count += 1
-            yield declarations + "\n" * (first.line_in(text) - 1) + text[first.start : listed[place - 1].end]
+        elif keyword in keywords:
+            place = _end_of_query(listed, place)
+            written = text[first.start : listed[place - 1].end]
+            yield _WrittenQuery(keyword, line, declarations + "\n" * (line - 1) + written)
         elif keyword == ";":
             place += 1
         else:
-            raise Marc2RdfError(f"line {first.line_in(text)}: a view holds only CONSTRUCT queries, not '{first.text}'")
-    if not count:
-        raise Marc2RdfError("it holds no CONSTRUCT query")
+            raise Marc2RdfError(f"line {line}: a view holds only CONSTRUCT queries, not '{first.text}'")
 
 
-def _begins_another(listed: list[syntax.Token], place: int) -> bool:
-    """Whether a token belongs to the next query. A semicolon may stand between two, as between updates."""
-    if listed[place].text == ";":
-        return place + 1 == len(listed) or _begins_another(listed, place + 1)
-    return listed[place].text.upper() in ("CONSTRUCT", "PREFIX", "BASE")
+def _end_of_query(listed: list[syntax.Token], start: int) -> int:
+    """Return the place of the first token after a query. A semicolon may stand between two, as between updates."""
+    depth = 0
+    for place in range(start + 1, len(listed)):
+        word = listed[place].text.upper()
+        depth += (word == "{") - (word == "}")
+        if word in ("CONSTRUCT", "PREFIX", "BASE") or (depth == 0 and word in ("SELECT", ";")):
+            return place
+    return len(listed)
 
 
-def _cut(query: str, variable: str, made_ready: Callable[[str], str]) -> _Construct:
-    text = made_ready(query)
-    if not variable:
-        return _Construct(text, "", "")
+def _cut(query: _WrittenQuery, text: str, variable: str) -> _CutQuery:
+    """Cut the text that has been made of a query. Its pattern must have the variable, if one is given."""
     listed = syntax.tokens(text)
     groups, depth, opening = [], 0, 0
     for token in listed:
-        if token.text == "{" and (depth := depth + 1) == 1:
+        if token.text in ("{", "(") and (depth := depth + 1) == 1:
             opening = token.start
-        elif token.text == "}" and (depth := depth - 1) == 0:
+        elif token.text in ("}", ")") and (depth := depth - 1) == 0 and token.text == "}":
             groups.append((opening, token.end))
-    keyword = next(place for place, token in enumerate(listed) if token.text.upper() == "CONSTRUCT")
-    is_short = listed[keyword + 1].text != "{"
-    start, end = groups[0 if is_short else 1]
+    keyword = next(place for place, token in enumerate(listed) if token.text.upper() == query.keyword)
+    has_template = listed[keyword + 1].text == "{"
+    start, end = groups[1 if has_template else 0]
     head, pattern, tail = text[:start], text[start:end], text[end:]
-    if is_short:  # In CONSTRUCT WHERE the pattern is the template too.
+    if query.keyword == "CONSTRUCT" and not has_template:  # In CONSTRUCT WHERE the pattern is the template too.
         head = f"{head[: listed[keyword].end]} {pattern} {head[listed[keyword].end :]}"
-    line = next(token for token in syntax.tokens(query) if token.text.upper() == "CONSTRUCT").line_in(query)
-    if not any(token.kind == "variable" and token.text[1:] == variable[1:] for token in syntax.tokens(pattern)):
-        raise Marc2RdfError(f"line {line}: with # @each {variable}, each query's pattern must have {variable}")
+    used = {token.text[1:] for token in listed if token.kind == "variable" and start < token.start < end}
+    if variable and variable[1:] not in used:
+        raise Marc2RdfError(f"line {query.line}: with # @each {variable}, each query's pattern must have {variable}")
     if any(token.text.upper() in ("LIMIT", "OFFSET") for token in syntax.tokens(tail)):
-        raise Marc2RdfError(f"line {line}: with # @each, a query is asked many times, so it cannot have a LIMIT")
-    return _Construct(head, pattern, tail)
+        raise Marc2RdfError(f"line {query.line}: with # @each, a query is asked many times, so it cannot have a LIMIT")
+    return _CutQuery(head, pattern, tail)
