@@ -16,6 +16,7 @@ from marc2rdf.profiles.choice import SHIPPED, ProfileChoice
 from marc2rdf.profiles.profile import profiles_for
 from marc2rdf.rdf.terms import PREFIXES
 from marc2rdf.sparql.syntax import GRAPH, MARC
+from marc2rdf.sparql.views import SHIPPED_VIEWS
 
 from helpers import CZ, given, graph, record, serving
 from mock_server import mock_server
@@ -149,16 +150,16 @@ def test_public_files(store, tmp_path):
     marc2rdf.convert(given(marked_records()), tmp_path / "converted.ttl", public=True)
     marc2rdf.export(store, tmp_path / "exported.jsonld", public=True)
     marc2rdf.publish(store, tmp_path)
-    contents = [
-        gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes() for path in tmp_path.iterdir()
-    ]
-    assert sum("Veřejné".encode() in content for content in contents) == 5
+    paths = [path for path in tmp_path.rglob("*") if path.is_file()]
+    contents = [gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes() for path in paths]
+    assert "Veřejné" in (tmp_path / "changes/feed-0001.json").read_text("utf-8")
+    assert sum("Veřejné".encode() in content for content in contents) == 6
     assert [content for content in contents if MARKER.encode() in content] == []
 
 
 def test_views_and_static_pages(store, tmp_path):
     (tmp_path / "everything.rq").write_text("CONSTRUCT { ?s ?p ?o } { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }")
-    views = ["skos", "schema", tmp_path / "everything.rq"]
+    views = [*SHIPPED_VIEWS, tmp_path / "everything.rq"]
     marc2rdf.publish(store, tmp_path / "whole", views=views, pages=True)
     marc2rdf.publish(store, tmp_path / "some", views=views, pages=True, query="SELECT ?e { ?e m2r:record ?r }")
     marc2rdf.publish(store, tmp_path / "marked", query=f"SELECT ?e {{ ?e marc:667a '{MARKER}' }}")
@@ -172,7 +173,8 @@ def test_views_and_static_pages(store, tmp_path):
         for path in tmp_path.rglob("*")
         if path.is_file()
     }
-    for name in ("view0.ttl", "view1.ttl", "whole/skos.nt.gz", "some/auth/cz-prnk/cz-authority/index.html"):
+    views_and_feed = ["view0.ttl", "view1.ttl", "view2.ttl", "view3.ttl", "whole/changes/feed-0001.json"]
+    for name in (*views_and_feed, "whole/skos.nt.gz", "some/auth/cz-prnk/cz-authority/index.html"):
         assert "Veřejné".encode() in contents[name]
     assert b'id="marc"' in contents["whole/bib/cz-prnk/cz-bibliographic/index.html"]
     assert [name for name, content in contents.items() if MARKER.encode() in content] == []
@@ -200,7 +202,7 @@ def test_pages_search_endpoint_and_reconciliation(store):
         addresses = [
             f"{entity}?format={format}" for entity in entities for format in ("html", "ttl", "jsonld", "marcxml")
         ]
-        addresses += [f"{entity}?view={view}" for entity in entities for view in ("skos", "schema")]
+        addresses += [f"{entity}?view={view}" for entity in entities for view in SHIPPED_VIEWS]
         columns = requests.get(f"{site}/reconcile/properties", timeout=60).json()["properties"]
         columns += [{"id": "m2r:record"}, {"id": "m2r:sourceRecord"}]
         addresses += ["/reconcile?extend=" + json.dumps({"ids": [one[1:] for one in entities], "properties": columns})]

@@ -8,13 +8,19 @@ import marc2rdf
 from marc2rdf.cli import options
 from marc2rdf.cli.printing import counted, print_problems, progress_bar, say
 
+_label_language = click.option(
+    "--label-language", metavar="CODE", help="For a view: the language of labels in records without 040 $b, such as cs."
+)
+
 
 @click.command()
 @click.argument("store")
 @options.output
 @options.rdf_format
 @options.public
-@click.option("--view", metavar="VIEW", help="Write skos, schema, or what a file of CONSTRUCT queries gives.")
+@click.option("--view", metavar="VIEW", help="Write skos, schema, bibframe, mads, or a file of CONSTRUCT queries.")
+@_label_language
+@click.option("--scheme", metavar="NAME", help="Write only this concept scheme of the skos view, such as czenas.")
 def export(store: str, output: str, **given: Any) -> None:
     """Write a store's graph as RDF.
 
@@ -34,6 +40,7 @@ def export(store: str, output: str, **given: Any) -> None:
 @click.argument("store")
 @click.argument("folder", metavar="DIR")
 @click.option("--title", type=options.TEXT, help="The dataset's title.")
+@click.option("--description", type=options.TEXT, help="What it holds, in a sentence or two.")
 @click.option("--publisher", type=options.TEXT, help="Who publishes it.")
 @click.option("--licence", "--license", "licence", metavar="IRI", help="Its licence.")
 @click.option(
@@ -42,8 +49,13 @@ def export(store: str, output: str, **given: Any) -> None:
     help="Where DIR will be on the web.  [default: the base, then dumps/; with --pages, the base]",
 )
 @click.option(
-    "--view", "views", multiple=True, metavar="VIEW", help="Add skos, schema or a file of CONSTRUCT queries; or none."
+    "--view",
+    "views",
+    multiple=True,
+    metavar="VIEW",
+    help="Add skos, schema, bibframe, mads or a file of CONSTRUCT queries; or none.",
 )
+@_label_language
 @click.option("--pages/--no-pages", default=None, help="Write a page for each entity, with indexes and a sitemap.")
 @click.option("--language", type=click.Choice(["en", "cs"]), help="The language of the pages.  [default: en]")
 @click.option("--query", type=options.TEXT, help="Publish only the records that this SELECT query finds; or all.")

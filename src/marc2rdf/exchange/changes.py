@@ -5,7 +5,7 @@ import hashlib
 import json
 import shutil
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from itertools import groupby
 from pathlib import Path
@@ -81,8 +81,19 @@ class ChangeLog(NamedTuple):
         return json.dumps({"dump": {"file": DUMP, "sha256": self.dump}, "changes": listed}, indent=1).encode() + b"\n"
 
 
+class DumpedEntity(NamedTuple):
+    """An entity in a dump, with its own lines and those of its parts."""
+
+    iri: bytes
+    lines: set[bytes]
+
+
+Listener = Callable[[DumpedEntity, DumpedEntity], None]
+"""It is told of each entity that has changed, as it was and as it is. One that is not there has no lines."""
+
+
 def next_history(
-    history: ChangeLog, previous: Path | None, stage: Path, issued: str
+    history: ChangeLog, previous: Path | None, stage: Path, issued: str, listener: Listener
 ) -> tuple[ChangeLog, Changes | None]:
     """Write into the stage what has changed since the previous dump, and return the history with that step.
 
@@ -93,7 +104,7 @@ def next_history(
         # The last run was cut short before its dump and its index were in place, so nobody has seen its step.
         history = ChangeLog(history.sets[:-1], found)
     before, after = history.dump or found, File.at(stage, DUMP).sha256
-    changes = _write_latest(previous, stage) if previous and found == before else None
+    changes = _write_latest(previous, stage, listener) if previous and found == before else None
     if before in ("", after):
         return history._replace(dump=after), changes
     number = history.sets[-1].number + 1 if history.sets else 1
@@ -112,34 +123,33 @@ def _is_announced(history: ChangeLog, folder: Path) -> bool:
     return (folder / INDEX).is_file() and (folder / INDEX).read_bytes() == history.as_index()
 
 
-def _write_latest(previous: Path, stage: Path) -> Changes | None:
+def _write_latest(previous: Path, stage: Path, listener: Listener) -> Changes | None:
     try:
         with ExitStack() as stack:
             old, new = (stack.enter_context(gzip.open(path)) for path in (previous, stage / DUMP))
             added, removed = (stack.enter_context(writing(stage / name)) for name in LATEST)
-            return _write_difference(_by_entity(old), _by_entity(new), added, removed)
+            return _write_difference(_by_entity(old), _by_entity(new), added, removed, listener)
     except (ValueError, EOFError, zlib.error, gzip.BadGzipFile):
         return None
 
 
-class _Entity(NamedTuple):
-    """An entity in a dump, with its own lines and those of its parts."""
-
-    iri: bytes
-    lines: set[bytes]
-
-
-_END = _Entity(b"\xff", set())
+_END = DumpedEntity(b"\xff", set())
 """It sorts after every entity."""
 
 
-def _by_entity(lines: Iterable[bytes]) -> Iterator[_Entity]:
+def entities_in(dump: Path) -> Iterator[DumpedEntity]:
+    """Yield the entities of a dump that has just been written."""
+    with gzip.open(dump) as lines:
+        yield from _by_entity(lines)
+
+
+def _by_entity(lines: Iterable[bytes]) -> Iterator[DumpedEntity]:
     last = b""
     for entity, group in groupby(lines, _entity_of):
         if entity <= last:
             raise ValueError("the dump is out of order")
         last = entity
-        yield _Entity(entity, set(group))
+        yield DumpedEntity(entity, set(group))
 
 
 def _entity_of(line: bytes) -> bytes:
@@ -148,7 +158,9 @@ def _entity_of(line: bytes) -> bytes:
     return address + b">"
 
 
-def _write_difference(old: Iterator[_Entity], new: Iterator[_Entity], added: IO[bytes], removed: IO[bytes]) -> Changes:
+def _write_difference(
+    old: Iterator[DumpedEntity], new: Iterator[DumpedEntity], added: IO[bytes], removed: IO[bytes], listener: Listener
+) -> Changes:
     """Both dumps are in the order of their entities, so one pass in little memory compares them."""
     added_count = removed_count = 0
     was, now = next(old, _END), next(new, _END)
@@ -160,6 +172,8 @@ def _write_difference(old: Iterator[_Entity], new: Iterator[_Entity], added: IO[
         if now.iri == iri:
             after, now = now.lines, next(new, _END)
         come, gone = sorted(after - before), sorted(before - after)
+        if come or gone:
+            listener(DumpedEntity(iri, before), DumpedEntity(iri, after))
         added.writelines(come)
         removed.writelines(gone)
         added_count += len(come)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from flask import render_template
 
 from marc2rdf.exchange.changes import INDEX, ChangeLog, Changes, File
+from marc2rdf.exchange.feed import FEED
 from marc2rdf.mapping import model
 from marc2rdf.mapping.model import KIND_OF_CLASS
 from marc2rdf.marc.text import digest
@@ -15,6 +16,7 @@ from marc2rdf.rdf.terms import PREFIXES, TYPE, is_iri, is_under, literal, short,
 from marc2rdf.translation import phrase
 from marc2rdf.web.static_site import Index
 
+BEACON = "beacon.txt"
 _NAMESPACES = {
     "dcat": "http://www.w3.org/ns/dcat#",
     "foaf": "http://xmlns.com/foaf/0.1/",
@@ -22,6 +24,7 @@ _NAMESPACES = {
     "void": "http://rdfs.org/ns/void#",
 }
 _IANA = "https://www.iana.org/assignments/media-types/"
+_FILE_TYPES = "http://publications.europa.eu/resource/authority/file-type/"
 
 _Blocks = dict[str, list[str]]
 """Statements without their subject, by the fragment that names it in void.ttl."""
@@ -70,12 +73,14 @@ class DumpFormat(NamedTuple):
     name: str
     extension: str
     media_type: str
+    file_type: str
+    """Its code in the European Union's list."""
 
 
 DUMP_FORMATS = (
-    DumpFormat("ntriples", "nt", "application/n-triples"),
-    DumpFormat("turtle", "ttl", "text/turtle"),
-    DumpFormat("jsonld", "jsonld", "application/ld+json"),
+    DumpFormat("ntriples", "nt", "application/n-triples", "RDF_N_TRIPLES"),
+    DumpFormat("turtle", "ttl", "text/turtle", "RDF_TURTLE"),
+    DumpFormat("jsonld", "jsonld", "application/ld+json", "JSON_LD"),
 )
 
 
@@ -98,7 +103,7 @@ class ViewDump(NamedTuple):
 
 
 class Dataset(NamedTuple):
-    """All that is said of a publication. `about` holds the title, publisher, licence and language, where given."""
+    """All that is said of a publication. `about` holds the title, the publisher and so on, where given."""
 
     base: str
     url: str
@@ -121,6 +126,14 @@ class Dataset(NamedTuple):
         """The publisher's title, or else a general one."""
         return self.about.get("title") or phrase("Catalogue records as RDA linked data", self.language)
 
+    @property
+    def description(self) -> str:
+        """The publisher's description, or else a general one."""
+        general = phrase(
+            "A library's MARC 21 records, converted to linked data that uses the RDA elements.", self.language
+        )
+        return self.about.get("description") or general
+
     def node(self, name: str) -> str:
         """Return the IRI of something that void.ttl describes."""
         return f"<{self.url}void.ttl#{name}>"
@@ -131,26 +144,52 @@ class Dataset(NamedTuple):
         return f"<{self.about['licence']}>" if "licence" in self.about else self.node("no-licence")
 
 
-def description(dataset: Dataset) -> bytes:
-    """Return void.ttl, which describes the dataset, its views and their dumps in VoID and DCAT."""
+def void_file(dataset: Dataset) -> bytes:
+    """Return void.ttl, which describes the dataset, its views and their dumps in VoID and DCAT-AP."""
     blocks = _graph(dataset, "dataset", dataset.title, "data", dataset.counts)
-    blocks["dataset"].append(f"rdfs:seeAlso <{dataset.url}{INDEX}>")
+    blocks["dataset"].append(f"dcterms:description {literal(dataset.description)}")
+    blocks["dataset"] += [f"rdfs:seeAlso <{dataset.url}{name}>" for name in (INDEX, FEED, BEACON)]
     for view in dataset.views:
         # A view says other things than the graph, so it is neither a subset nor a distribution of it.
         name = f"view-{view.name}"
         blocks |= _graph(dataset, name, f"{dataset.title} ({view.name})", view.name, view.counts)
         blocks[name].append(f"dcterms:source {dataset.node('dataset')}")
-        if view.description:
-            blocks[name].append(f"dcterms:description {literal(view.description)}")
+        blocks[name].append(f"dcterms:description {literal(view.description or dataset.description)}")
         blocks["dataset"].append(f"dcterms:relation {dataset.node(name)}")
     if "publisher" in dataset.about:
         blocks["publisher"] = ["a foaf:Agent", f"foaf:name {literal(dataset.about['publisher'])}"]
+        blocks["catalog"] = _catalog(dataset)
     if "licence" not in dataset.about:
         blocks["no-licence"] = ['rdfs:label "The publisher has stated no licence."@en']
     text = "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in sorted((PREFIXES | _NAMESPACES).items()))
     for name, lines in blocks.items():
         text += f"\n{dataset.node(name)}\n    " + " ;\n    ".join(lines) + " .\n"
+    text += "\n" + "".join(f"{iri} a {rdf_class} .\n" for iri, rdf_class in _outside_things(dataset))
     return text.encode()
+
+
+def _catalog(dataset: Dataset) -> list[str]:
+    """Return what a portal harvests. DCAT-AP allows no catalogue without a publisher."""
+    names = ["dataset", *(f"view-{view.name}" for view in dataset.views)]
+    return [
+        "a dcat:Catalog",
+        f"dcterms:title {literal(dataset.title)}",
+        f"dcterms:description {literal(dataset.description)}",
+        f"dcterms:publisher {dataset.node('publisher')}",
+        f"foaf:homepage <{dataset.url}>",
+        *[f"dcat:dataset {dataset.node(name)}" for name in names],
+    ]
+
+
+def _outside_things(dataset: Dataset) -> Iterator[tuple[str, str]]:
+    """Yield what the description points to, each with its class. DCAT-AP's shapes want that in the file itself."""
+    yield f"<{dataset.url}>", "foaf:Document"
+    yield dataset.licence, "dcterms:LicenseDocument"
+    yield "spdx:checksumAlgorithm_sha256", "spdx:ChecksumAlgorithm"
+    yield f"<{_IANA}application/gzip>", "dcterms:MediaType"
+    for format in DUMP_FORMATS:
+        yield f"<{_IANA}{format.media_type}>", "dcterms:MediaType"
+        yield f"<{_FILE_TYPES}{format.file_type}>", "dcterms:MediaTypeOrExtent"
 
 
 def _graph(dataset: Dataset, name: str, title: str, stem: str, counts: Counts) -> _Blocks:
@@ -180,7 +219,7 @@ def _graph(dataset: Dataset, name: str, title: str, stem: str, counts: Counts) -
     files = {file.name: file for file in dataset.files}
     for file, format in zip(dump_names(stem), DUMP_FORMATS, strict=True):
         said.append(f"void:dataDump <{dataset.url}{file}> ; dcat:distribution {dataset.node(file)}")
-        blocks |= _distribution(dataset, files[file], format.media_type)
+        blocks |= _distribution(dataset, files[file], format)
     return blocks
 
 
@@ -190,13 +229,16 @@ def _vocabulary(term: str) -> str:
     return iri[: max(iri.rfind("/"), iri.rfind("#")) + 1].removesuffix("#") or iri
 
 
-def _distribution(dataset: Dataset, file: File, media_type: str) -> _Blocks:
+def _distribution(dataset: Dataset, file: File, format: DumpFormat) -> _Blocks:
     checksum = f"{file.name}-checksum"
     return {
         file.name: [
             "a dcat:Distribution",
             f"dcat:downloadURL <{dataset.url}{file.name}>",
-            f"dcat:mediaType <{_IANA}{media_type}>",
+            f"dcat:accessURL <{dataset.url}{file.name}>",
+            f"dcterms:title {literal(file.name)}",
+            f"dcterms:format <{_FILE_TYPES}{format.file_type}>",
+            f"dcat:mediaType <{_IANA}{format.media_type}>",
             f"dcat:compressFormat <{_IANA}application/gzip>",
             f'dcat:byteSize "{file.size}"^^xsd:nonNegativeInteger',
             f"dcterms:license {dataset.licence}",

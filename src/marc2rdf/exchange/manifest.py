@@ -22,7 +22,7 @@ class Manifest:
 
     files: list[str] = field(default_factory=list)
     about: dict[str, str] = field(default_factory=dict)
-    """The title, publisher, licence, url and language, where they have been given."""
+    """The title, description, publisher, licence, url and languages, where they have been given."""
     views: list[str] = field(default_factory=list)
     pages: bool = False
     query: str = ""

@@ -15,18 +15,30 @@ from urllib.parse import urlsplit
 from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.conversion.options import Progress
 from marc2rdf.errors import Marc2RdfError, Problem
-from marc2rdf.exchange.changes import DUMP, INDEX, LATEST, File, next_history
-from marc2rdf.exchange.dataset import DUMP_FORMATS, Counts, Dataset, ViewDump, description, dump_names, landing_page
+from marc2rdf.exchange.beacon import write_beacon
+from marc2rdf.exchange.changes import DUMP, INDEX, LATEST, ChangeLog, Changes, DumpedEntity, File, next_history
+from marc2rdf.exchange.dataset import (
+    BEACON,
+    DUMP_FORMATS,
+    Counts,
+    Dataset,
+    ViewDump,
+    dump_names,
+    landing_page,
+    void_file,
+)
+from marc2rdf.exchange.feed import FEED, Activity, Feed, activities_between
 from marc2rdf.exchange.manifest import Manifest
 from marc2rdf.exchange.page_files import LEDGER, PageCounts, refusal_to_replace, update_pages
 from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.replacing import refuse_if_locked, replace_file
+from marc2rdf.files.scratch import Spool
 from marc2rdf.rdf.terms import url as as_iri
 from marc2rdf.rdf.turtle import Naming
 from marc2rdf.resources import shipped
 from marc2rdf.sparql.text import Parameters
-from marc2rdf.sparql.views import ViewQueries, view_of
+from marc2rdf.sparql.views import ViewQueries, label_tag, view_of
 from marc2rdf.store import locks
 from marc2rdf.store.export import write_blocks
 from marc2rdf.store.extract import Extract, extracted
@@ -41,8 +53,8 @@ _LOCK = ".publishing.lock"
 _SUMS = "SHA256SUMS"
 _ONTOLOGY = {"ontology.ttl": "marc2rdf.ttl", "rda.ttl": "rda.ttl", "shapes.ttl": "shapes.ttl"}
 # The dump that the next comparison starts from comes late, in case the run is cut short. Only then is it announced.
-_LAST = (DUMP, INDEX)
-_ALWAYS = (*LATEST, *_ONTOLOGY, "void.ttl", "index.html", _SUMS, INDEX, *dump_names("data"))
+_LAST = (DUMP, INDEX, FEED)
+_ALWAYS = (*LATEST, *_ONTOLOGY, "void.ttl", "index.html", _SUMS, INDEX, FEED, BEACON, *dump_names("data"))
 
 
 @dataclass(frozen=True)
@@ -71,10 +83,12 @@ def publish(
     folder: PathLike,
     *,
     title: str | None = None,
+    description: str | None = None,
     publisher: str | None = None,
     licence: str | None = None,
     url: str | None = None,
     views: PathLike | Iterable[PathLike] | None = None,
+    label_language: str | None = None,
     pages: bool | None = None,
     language: str | None = None,
     query: str | PathLike | None = None,
@@ -83,9 +97,10 @@ def publish(
 ) -> Publication:
     """Write the public graph, its changes, its description and a landing page. The folder remembers the options.
 
-    `licence` is an IRI, and `url` is where the folder will be on the web. Each of `views` is `skos`, `schema` or a
-    file. `pages` adds a page for each entity, in `language`. `query` is a SELECT that limits all this to the
-    records that it finds. `views=[]`, `pages=False` and `query="all"` take back what the folder remembers.
+    `licence` is an IRI, and `url` is where the folder will be on the web. Each of `views` is a shipped view's name or a
+    file, and `label_language` is for their labels where a record names none. `pages` adds a page for each entity, in
+    `language`. `query` is a SELECT that limits all this to the records that it finds.
+    `views=[]`, `pages=False` and `query="all"` take back what the folder remembers.
     """
     target = Path(folder)
     refuse_overwriting([target])
@@ -98,6 +113,7 @@ def publish(
         with _errors_of(target):
             manifest = Manifest.of(target)
         given = {"title": title, "publisher": publisher, "licence": licence, "url": url, "language": language}
+        given |= {"description": description, "label_language": label_tag(label_language or "", snapshot.catalogue)}
         manifest.about |= {name: text for name, text in given.items() if text}
         last_selection = manifest.query, dict(manifest.parameters)
         _take_options(manifest, views, pages, query, parameters)
@@ -135,16 +151,14 @@ def _take_options(
 
 def _publish(extract: Extract, target: Path, manifest: Manifest, progress: Progress | None) -> Publication:
     base = extract.snapshot.setup.base
-    views = _views(extract, manifest.views)
+    views = _views(extract, manifest.views, manifest.about.get("label_language", ""))
     expected = [*_ALWAYS, *(name for view in views for name in dump_names(view))]
     with _errors_of(target):
         _refuse_obstacles(target, expected, manifest)
-    with _staging(target) as stage, closing(SitePlan()) as plan:
+    with _staging(target) as stage, closing(SitePlan()) as plan, Spool[Activity]() as news:
         now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
         counts = _write_dumps(extract.blocks, stage, "data", extract.naming, progress)
-        has_previous = DUMP in manifest.files and (target / DUMP).is_file()
-        history, changes = next_history(manifest.history, target / DUMP if has_previous else None, stage, now)
-        (stage / INDEX).write_bytes(history.as_index())
+        history, changes = _write_changes(target, stage, manifest, now, news)
         dumps = [_write_view(extract, name, view, stage, progress) for name, view in views.items()]
         for name, source in _ONTOLOGY.items():
             shutil.copyfile(shipped("ontology") / source, stage / name)
@@ -154,14 +168,17 @@ def _publish(extract: Extract, target: Path, manifest: Manifest, progress: Progr
         dataset = Dataset(
             base, here, manifest.about, now[:10], modified, counts, dumps, _listing(stage), changes, history
         )
-        (stage / "void.ttl").write_bytes(description(dataset))
+        (stage / "void.ttl").write_bytes(void_file(dataset))
+        write_beacon(dataset, stage)
+        feed = Feed(target, manifest.files)
+        old_pages = feed.continued(stage, news if changes else None, url=here, title=dataset.title, now=now)
         site = StaticSite(extract, plan, dataset.language, here)
         page_files = PageCounts(0, 0)
         with site.rendering(dataset.title):
             if manifest.pages or (target / LEDGER).exists():
                 page_files = update_pages(target, site.pages(progress) if manifest.pages else (), plan)
             (stage / "index.html").write_bytes(landing_page(dataset, site.indexes))
-        files = sorted({*_listing(stage), *(file for step in history.sets for file in step.files)})
+        files = sorted({*_listing(stage), *old_pages, *(file for step in history.sets for file in step.files)})
         (stage / _SUMS).write_bytes("".join(f"{one.sha256}  {one.name}\n" for one in files).encode())
         names = sorted([_SUMS, *(file.name for file in files)])
         _move_into_place(stage, target, names, replace(manifest, history=history))
@@ -169,6 +186,9 @@ def _publish(extract: Extract, target: Path, manifest: Manifest, progress: Progr
     if changes is None and DUMP in manifest.files:
         message = f"{target / DUMP} has been altered or removed, so the changes since then cannot be told"
         problems.append(Problem("changes", message))
+    if feed.is_lost:
+        message = f"a file of {target / FEED} has been altered or removed, so the feed begins anew"
+        problems.append(Problem("feed", message))
     if lost := [name for name in names if not (target / name).is_file()]:
         problems.append(Problem("changes", f"{target / lost[0]} has been removed, so nobody can catch up past it"))
     added, removed = changes or (None, None)
@@ -177,11 +197,26 @@ def _publish(extract: Extract, target: Path, manifest: Manifest, progress: Progr
     return Publication(counts.triples, added, removed, names, problems, sizes, selected, site.entities, *page_files)
 
 
-def _views(extract: Extract, given: list[str]) -> dict[str, ViewQueries]:
+def _write_changes(
+    target: Path, stage: Path, manifest: Manifest, now: str, news: Spool[Activity]
+) -> tuple[ChangeLog, Changes | None]:
+    """Stage the change set and its index, and note in `news` what has happened to each entity."""
+
+    def note(before: DumpedEntity, after: DumpedEntity) -> None:
+        for activity in activities_between(before, after):
+            news.add(activity)
+
+    has_previous = DUMP in manifest.files and (target / DUMP).is_file()
+    history, changes = next_history(manifest.history, target / DUMP if has_previous else None, stage, now, note)
+    (stage / INDEX).write_bytes(history.as_index())
+    return history, changes
+
+
+def _views(extract: Extract, given: list[str], language: str) -> dict[str, ViewQueries]:
     """Read the views, and name each one's files after it."""
     views: dict[str, ViewQueries] = {}
     for one in given:
-        view = view_of(one, extract.catalogue, extract.graph)
+        view = view_of(one, extract.catalogue, extract.graph, language)
         name = re.sub(r"[^a-z0-9]+", "-", searchable(view.name)).strip("-")
         if name in (*views, "data", "added", "removed") or not is_portable(f"{name}.jsonld.gz"):
             raise Marc2RdfError(f"the files of the view {one} cannot be called {name}.nt.gz; rename the view's file")

@@ -39,6 +39,19 @@ class SortedLines(Scratch):
         """Take in lines, in any order."""
         self._database.executemany("INSERT OR IGNORE INTO line VALUES (?)", zip(lines))
 
+    def __iter__(self) -> Iterator[str]:
+        return (line for (line,) in self._database.execute("SELECT text FROM line ORDER BY text"))
+
+    def has(self, line: str) -> bool:
+        """Whether a line is among them."""
+        return self._database.execute("SELECT 1 FROM line WHERE text = ?", (line,)).fetchone() is not None
+
+    def values_of(self, prop: str) -> list[str]:
+        """Return a property's different values, of which there must be few."""
+        found = self._database.execute("SELECT text FROM line WHERE instr(text, ?)", (f" {prop} ",))
+        triples = (Triple.of_line(line) for (line,) in found)
+        return sorted({triple.object for triple in triples if triple.predicate == prop})
+
     def blocks(self) -> Iterator[bytes]:
         """Yield the lines in order, a few subjects at a time. Only a subject with very many lines is divided."""
         block: list[str] = []
