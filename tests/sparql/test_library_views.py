@@ -92,13 +92,15 @@ def holds(view, pattern):
         "b:second bf:instanceOf/bf:contribution [ bf:agent a:sova ; bf:role role:fmo ]",
         "b:second bf:hasItem [ a bf:Item ; bf:heldBy/bf:code 'ABA001' ]",
         """b:second bf:instanceOf/bf:relation
-            [ bf:relationship rel:series ; bf:seriesEnumeration '12' ; bf:associatedResource [ a bf:Hub, bf:Series ] ]""",
+            [ bf:relationship rel:series ; bf:seriesEnumeration '12' ;
+            bf:associatedResource [ a bf:Hub, bf:Series ] ]""",
         """b:first bf:instanceOf/bf:expressionOf ?hub .
             b:omnibus bf:instanceOf/bf:relation [ bf:relationship rel:part ; bf:associatedResource ?hub ]""",
         """b:translated bf:instanceOf/bf:relation
             [ bf:relationship rel:translationof ; bf:associatedResource/bf:title/bf:mainTitle 'Ticho' ]""",
         """b:ex101 bf:instanceOf [ bf:subject a:unn20231194412 ; bf:relation [ bf:relationship rel:partof ;
-            bf:associatedResource [ bf:title/bf:mainTitle 'Ukázková revue' ; bf:identifiedBy/rdf:value '1234-5679' ] ] ]""",
+            bf:associatedResource [ bf:title/bf:mainTitle 'Ukázková revue' ;
+            bf:identifiedBy/rdf:value '1234-5679' ] ] ]""",
         "b:ex106 bf:instanceOf [ bf:language lang:cze ; bf:expressionOf a:ex022 ] . a:ex022 bf:expressionOf a:ex020",
         "a:unn20191039822 a bf:Hub ; bf:contribution [ bf:agent a:jn19990009872 ; bf:role role:drt ]",
         """a:unn2006374795 a bf:Item ; bf:heldBy [ a bf:Organization ] ; bf:shelfMark/rdfs:label '58' ;

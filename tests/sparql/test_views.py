@@ -1,5 +1,7 @@
 """The shipped views say what the records mean, within the rules of SKOS and schema.org; and users' own views."""
 
+import gzip
+import hashlib
 import io
 import logging
 import random
@@ -13,7 +15,7 @@ import skosify
 
 import marc2rdf
 
-from helpers import EXAMPLES, PROLOGUE, Graph, exported, given, lines_of, record, run, shared
+from helpers import CZ, EXAMPLES, PROLOGUE, Graph, exported, given, lines_of, record, run, shared
 
 SCHEMA = "PREFIX schema: <http://schema.org/> "
 BROKEN_SKOS = {
@@ -26,9 +28,13 @@ BROKEN_SKOS = {
     "no concept": "?x skos:broader|skos:narrower|skos:related ?y FILTER NOT EXISTS { ?y a skos:Concept }",
     "one way": "?x skos:broader ?y FILTER NOT EXISTS { ?y skos:narrower ?x }",
     "top with broader": "?x skos:topConceptOf ?scheme ; skos:broader ?y",
-    "loose": "?x a skos:Concept FILTER NOT EXISTS { ?x skos:topConceptOf|skos:broader ?y }",
+    "loose": """{ SELECT DISTINCT ?scheme { ?any skos:topConceptOf ?scheme } } ?x skos:inScheme ?scheme
+        FILTER NOT EXISTS { ?x skos:topConceptOf|skos:broader|owl:deprecated ?y }""",
+    "deleted top": "?x skos:topConceptOf ?scheme ; owl:deprecated true",
+    "no language": "?x skos:prefLabel|skos:altLabel ?label FILTER(LANG(?label) = '')",
     "stray": "?x ?p ?y FILTER NOT EXISTS { ?x a ?class }",
 }
+IN_CZENAS = "008 991231n|_anznnbabn__________|a_ana______"
 MADE_UP = [
     record("top", "150 __ $azvířata", "550 __ $wh$asavci$7mid"),
     record("mid", "150 __ $asavci", "450 __ $asavci", "450 __ $aMammalia", "550 __ $aptáci"),
@@ -43,10 +49,13 @@ MADE_UP = [
         "750 _7 $aDogs$0https://example.com/dogs$2x",
         "750 _7 $aAnimals$0https://example.com/dogs$4BM$2x",
     ),
+    record("old", "150 __ $ačíči", IN_CZENAS, status="d"),
+    record("cats", "150 __ $akočky", IN_CZENAS, "550 __ $ačíči", "550 __ $wg$ašelmy", "550 __ $azvířata$7top"),
+    record("pets", "150 __ $amazlíčci", IN_CZENAS, "550 __ $wg$azvířata$7top"),
     record("see", "150 __ $ahafani", "008 991231n|_ccbnnbabn__________|a_ana______", "680 __ $iViz psi"),
     record("set", "245 00 $aSoubor", "730 02 $aRomán$7novel"),
     record("guess", "100 1_ $aDávný, Jan,$dasi 1350-1420?"),
-    record("sure", "100 1_ $aJistý, Jan,$d1901-1950", "374 __ $aherci", "370 __ $aBrno"),
+    record("sure", "100 1_ $aJistý, Jan,$d1901-1950", "400 1_ $aSure, John", "374 __ $aherci", "370 __ $aBrno"),
     record("play", "130 _0 $aNoc (televizní inscenace)", "500 1_ $aJistý, Jan,$d1901-1950$7sure$4drt"),
     record("novel", "130 _0 $aRomán", "500 1_ $aJistý, Jan,$d1901-1950$7sure$4drt", "510 2_ $aÚřad$7office$4cns"),
     record("run", "130 _0 $aDžbán (inscenace : Divadlo Na Hrázi)", "046 __ $k2001$l2004"),
@@ -59,9 +68,9 @@ MADE_UP = [
 ]
 
 
-def viewed(store, view):
+def viewed(store, view, **options):
     data = io.BytesIO()
-    assert marc2rdf.export(store, data, format="ntriples", view=view) == data.getvalue().count(b"\n")
+    assert marc2rdf.export(store, data, format="ntriples", view=view, **options) == data.getvalue().count(b"\n")
     return data.getvalue()
 
 
@@ -97,8 +106,17 @@ def faults_in_skos(view):
         ("a:low skos:scopeNote 'I o štěňatech'@cs ; skos:broadMatch <https://example.com/dogs>", True),
         ("a:low skos:related a:top", False),
         ("a:mid skos:broader a:top ; skos:narrower a:low ; skos:altLabel 'Mammalia'@cs", True),
-        ("a:mid skos:related [ skos:prefLabel 'ptáci' ; skos:related a:mid ]", True),
+        ("a:mid skos:related [ skos:prefLabel 'ptáci'@cs ; skos:related a:mid ]", True),
         ("a:see ?p ?o", False),
+        ("a:top skos:topConceptOf ?scheme", True),
+        ("a:sure skos:altLabel 'Sure, John'@cs", True),
+        ("a:sure skos:topConceptOf ?scheme", False),
+        ("a:old skos:inScheme <https://example.org/scheme/czenas> ; owl:deprecated true ; skos:related a:cats", True),
+        ("?twin skos:prefLabel 'číči'@cs FILTER(?twin != a:old)", False),
+        (
+            "a:cats skos:broader [ skos:prefLabel 'šelmy'@cs ; skos:topConceptOf <https://example.org/scheme/czenas> ]",
+            True,
+        ),
         ("a:sure skos:inScheme <https://example.org/scheme/cz-prnk/names> ; skos:related a:play", True),
         ("a:sure skos:related/skos:prefLabel ?label FILTER(STR(?label) IN ('herci', 'Brno'))", False),
         ("a:ex027 owl:deprecated true ; dcterms:isReplacedBy a:unn2006374795", True),
@@ -137,6 +155,40 @@ def test_what_schema_org_says(views, pattern, holds):
     assert bool(views["schema"].query(f"{SCHEMA} ASK {{ {pattern} }}")) == holds
 
 
+@pytest.mark.parametrize("name", ["czenas", "https://example.org/scheme/czenas"])
+def test_one_scheme_alone_is_a_whole_vocabulary(made_up, name):
+    view = Graph(viewed(made_up, "skos", scheme=name))
+    assert view.values("?concept a skos:Concept ; skos:prefLabel ?x") == ["kočky", "mazlíčci", "číči", "šelmy"]
+    assert view.values("?x a skos:ConceptScheme") == ["https://example.org/scheme/czenas"]
+    assert view.values("?scheme skos:hasTopConcept/skos:prefLabel ?x") == ["mazlíčci", "šelmy"]
+    assert faults_in_skos(view) == {}
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"view": "skos", "scheme": "cenas"}, "the schemes are .*cz-prnk/names.*czenas"),
+        ({"view": "schema", "scheme": "czenas"}, "no SKOS concept schemes"),
+        ({"scheme": "czenas"}, "for a view"),
+        ({"view": "skos", "label_language": 'cs"'}, "a code such as cs"),
+    ],
+)
+def test_a_wrong_scheme_or_language_is_refused(made_up, options, reason):
+    with pytest.raises(marc2rdf.Marc2RdfError, match=reason):
+        marc2rdf.export(made_up, io.BytesIO(), **options)
+
+
+def test_the_language_of_labels_is_the_record_s_or_else_the_one_named(tmp_path):
+    silent = record("silent", "003 XX", "040 __ $aXX", "150 __ $apsy", "450 __ $apes")
+    marc2rdf.load(tmp_path / "store", given([silent, record("told", "150 __ $adogs", origin="lc")]))
+    tags = "?s a skos:Concept ; skos:prefLabel|skos:altLabel ?label BIND(LANG(?label) AS ?x)"
+    assert Graph(viewed(tmp_path / "store", "skos")).values(tags) == ["en", "und", "und"]
+    assert Graph(viewed(tmp_path / "store", "skos", label_language="slo")).values(tags) == ["en", "sk", "sk"]
+    marc2rdf.publish(tmp_path / "store", tmp_path / "site", label_language="sk")
+    marc2rdf.publish(tmp_path / "store", tmp_path / "site", views=["skos"])
+    assert Graph(gzip.decompress((tmp_path / "site/skos.nt.gz").read_bytes())).values(tags) == ["en", "sk", "sk"]
+
+
 def test_skos_keeps_its_integrity_whatever_the_records_link_to(views, tmp_path):
     chance = random.Random(19)
     records = []
@@ -160,7 +212,9 @@ def test_skosify_has_nothing_to_repair_in_real_records(real, caplog):
     assert faults_in_skos(Graph(data)) == {}
     before = rdflib.Graph().parse(data=data, format="nt")
     with caplog.at_level(logging.WARNING):
-        after = skosify.skosify(rdflib.Graph().parse(data=data, format="nt"), break_cycles=True)
+        after = skosify.skosify(
+            rdflib.Graph().parse(data=data, format="nt"), break_cycles=True, mark_top_concepts=False
+        )
     assert len(before) > 5000
     assert set(before) - set(after) == set()
     # It states each match from the other vocabulary's side too, which is not for us to do.
@@ -216,6 +270,34 @@ def test_a_user_s_file_may_hold_several_queries_and_ask_for_inference(examples_s
     assert "    ex:by cz-prnk:jn1999" in run("export", examples_store, "--view", tmp_path / "ours.rq").stdout
 
 
+def test_a_view_looks_values_up_in_tables_and_mints_nodes(made_up, tmp_path):
+    rows = [
+        "role\tkind\tword",
+        "rdaw:directorAgent\tm2r:televisionProgramme\t-",
+        'rdaw:creatorAgentOfWork*\t\tsaid "x" }',
+    ]
+    (tmp_path / "words.tsv").write_text("\r\n".join(rows), "utf-16")
+    text = """# @each ?work
+        PREFIX ex: <https://example.com/>
+        SELECT ?work ?role ?kind { ?work ?role a:sure OPTIONAL { ?work m2r:kind ?kind } }
+        CONSTRUCT { ?work ex:credit ?node . ?node ex:word ?word ; ex:relator ?relator } WHERE {
+            BIND(view:node(?work, "credit", ?role) AS ?node)
+            BIND(table:words.word(?role, ?kind) AS ?word)
+            BIND(table:roles.relator(?role) AS ?relator)
+        }""".replace("a:sure", f"<{CZ}sure>")
+    view = Graph(viewed(made_up, view_file(tmp_path, text)))
+    assert view.values("?node <https://example.com/word> ?x") == ['said "x" }']
+    assert view.has("a:play ?credit [ ?relator <http://id.loc.gov/vocabulary/relators/drt> ]")
+    # A node's IRI is a promise.
+    mark = hashlib.md5(b"http://rdaregistry.info/Elements/w/P10066").hexdigest()[:12]
+    assert view.values("a:novel ?credit ?x") == [f"{CZ}novel#credit-{mark}"]
+
+
+def test_a_view_s_own_prefixes_called_view_and_table_stay_its_own(examples_store, tmp_path):
+    text = "PREFIX view: <x:> PREFIX table: <y:> CONSTRUCT { ?s view:node table:roles } { ?s m2r:kind m2r:film }"
+    assert Graph(viewed(examples_store, view_file(tmp_path, text))).has("a:unn20191039822 <x:node> <y:roles>")
+
+
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
@@ -229,6 +311,13 @@ def test_a_user_s_file_may_hold_several_queries_and_ask_for_inference(examples_s
         ("CONSTRUCT { ?s ?p ?o } { SERVICE <urn:x:elsewhere> { ?s ?p ?o } }", "SERVICE"),
         ("# @each ?e\nCONSTRUCT WHERE { ?s ?p ?o }", r"must have \?e"),
         ("# @each ?s\nCONSTRUCT WHERE { ?s ?p ?o } LIMIT 5", "LIMIT"),
+        ("# @each ?s\nCONSTRUCT WHERE { ?s ?p ?o }\nSELECT * { ?s ?p ?o }", "line 3: a SELECT must be followed"),
+        ("\nCONSTRUCT {} { BIND(table:role.relator(?p) AS ?x) }", "line 2: there is no role.tsv .* roles"),
+        ("CONSTRUCT {} { BIND(table:roles.code(?p) AS ?x) }", "no column 'code', only property, relator"),
+        ("CONSTRUCT {} { BIND(table:roles.relator(?p, ?o) AS ?x) }", "the columns before it"),
+        ("CONSTRUCT {} { BIND(view:node(?s) AS ?x) }", r"takes \(owner, name"),
+        ("CONSTRUCT {} { BIND(view:nod(?s) AS ?x) }", "the functions are"),
+        ("CONSTRUCT {} { ?s view:node ?o }", "round brackets"),
     ],
 )
 def test_a_faulty_view_is_refused(examples_store, tmp_path, text, reason):

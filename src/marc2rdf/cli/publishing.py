@@ -53,7 +53,7 @@ def export(store: str, output: str, **given: Any) -> None:
     "views",
     multiple=True,
     metavar="VIEW",
-    help="Add skos, schema, bibframe, mads or a file of CONSTRUCT queries; or none.",
+    help="Add a shipped view, such as skos, or a file; or none.",
 )
 @_label_language
 @click.option("--pages/--no-pages", default=None, help="Write a page for each entity, with indexes and a sitemap.")

@@ -52,7 +52,10 @@ class ViewTable(NamedTuple):
                 choices = [f"IF(COALESCE({fits}, false), {NOTHING}, COALESCE({', '.join(choices)}))"]
             elif row[place]:
                 choices.insert(0, f"IF({fits}, {row[place][0]}, {NOTHING})")
-        return f"COALESCE({', '.join(choices)})"
+        first_that_fits = f"COALESCE({', '.join(choices)})"
+        if keys[0].startswith("?") and all(row[0] for row in self.rows):
+            return f"IF(BOUND({keys[0]}), {first_that_fits}, {NOTHING})"  # Without a key, no row need be tried.
+        return first_that_fits
 
 
 def table_named(name: str, beside: Path, profiles: Profiles) -> ViewTable:

@@ -20,7 +20,7 @@ def view_lines(name: str, entities: list[str]) -> list[str]:
     view = edition().view(name)
     if name != "schema":
         return sorted(set(view.lines(graph(), entities)))
-    # Its first query gives classes and names. It is slow to parse, so it is asked once, for the targets too.
+    # Its first CONSTRUCT gives classes and names. It is slow to parse, so it is asked once, for the targets too.
     naming, others = replace(view, queries=view.queries[:1]), replace(view, queries=view.queries[1:])
     lines, own = set(others.lines(graph(), entities)), set(entities)
     targets = {one.object for one in map(Triple.of_line, lines) if is_ours(one.object)}
