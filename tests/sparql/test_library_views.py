@@ -177,8 +177,10 @@ def faults_in(view, terms):
 
     def allows(wanted, classes):
         union = terms.value(wanted, OWL.unionOf)
-        choices = set(terms.items(union)) if union else {wanted}
-        is_ours = any(one.startswith((BF, MADS)) for one in choices)
+        # MADS's file has the members of a union as texts.
+        members = terms.items(union) if union else [wanted]
+        choices = {rdflib.URIRef(terms.value(one, rdflib.URIRef(f"{RDF}resource")) or one) for one in members}
+        is_ours = any(str(one).startswith((BF, MADS)) for one in choices)
         return not is_ours or bool(choices & {one for stated in classes for one in above(stated, RDFS.subClassOf)})
 
     classes = defaultdict(frozenset)
@@ -222,6 +224,7 @@ def test_the_check_of_terms_finds_faults():
     wrong = f"<x:a> <{RDF.type}> <{BF}Hub> .\n<x:a> <{BF}hasInstance> <x:a> .\n<x:a> <{BF}titel> 'a' ."
     found = faults_in(Graph(wrong.replace("'", '"').encode()), definitions())
     assert {fault[0] for fault in found} == {"unpublished", "domain", "range"}
+    assert faults_in(Graph(f"<x:a> <{MADS}adminMetadata> <x:b> .".encode()), definitions())
 
 
 QUESTIONS = {
