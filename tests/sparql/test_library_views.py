@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import random
 from collections import defaultdict
 
 import pyoxigraph
@@ -10,8 +11,11 @@ import rdflib
 from rdflib import OWL, RDF, RDFS
 
 import marc2rdf
+from marc2rdf.sparql.views import view_of
+from marc2rdf.store.extract import extracted
+from marc2rdf.store.snapshot import reading
 
-from helpers import EXAMPLES, Graph, given, record, shared
+from helpers import CZ, EXAMPLES, Graph, given, record, shared
 
 BF, BFLC = "http://id.loc.gov/ontologies/bibframe/", "http://id.loc.gov/ontologies/bflc/"
 MADS = "http://www.loc.gov/mads/rdf/v1#"
@@ -63,10 +67,15 @@ def viewed(store, view):
 
 
 @pytest.fixture(scope="module")
-def views(tmp_path_factory):
+def made_up(tmp_path_factory):
     store = tmp_path_factory.mktemp("views") / "store"
     marc2rdf.load(store, [EXAMPLES, *given(MADE_UP)])
-    return {name: Graph(viewed(store, name)) for name in ("bibframe", "mads", "schema")}
+    return store
+
+
+@pytest.fixture(scope="module")
+def views(made_up):
+    return {name: Graph(viewed(made_up, name)) for name in ("bibframe", "mads", "schema")}
 
 
 def holds(view, pattern):
@@ -154,6 +163,21 @@ def test_what_mads_says(views, pattern):
 )
 def test_schema_org_knows_shared_works_and_parts(views, pattern):
     assert holds(views["schema"], pattern)
+
+
+@pytest.mark.parametrize("name", ["bibframe", "mads"])
+@pytest.mark.parametrize("query", [None, "SELECT ?e { ?e m2r:kind ?kind }"])
+def test_an_entity_s_share_needs_only_its_surroundings(made_up, name, query):
+    with reading(made_up) as snapshot, extracted(snapshot, query) as extract:
+        view = view_of(name, extract.catalogue, extract.graph)
+        chosen = random.Random(34).sample(list(extract.entities()), 8) + [f"<{CZ}psi>"] * (query is None)
+        one_by_one = {line for entity in chosen for line in view.lines(extract.graph, [entity], extract.surroundings)}
+        assert view.is_near
+        assert one_by_one == set(view.lines(extract.graph, chosen)) != set()
+        everyone = list(extract.entities())
+        assert set(view.lines(extract.graph, everyone, extract.surroundings)) == set(
+            view.lines(extract.graph, everyone)
+        )
 
 
 def definitions():

@@ -38,7 +38,7 @@ class Activity(NamedTuple):
         return {"type": self.verb, "summary": summary, "published": published, "object": entity}
 
 
-class _State(NamedTuple):
+class _Standing(NamedTuple):
     """What the feed needs to know of an entity in a dump."""
 
     rdf_class: str
@@ -46,12 +46,12 @@ class _State(NamedTuple):
     is_deprecated: bool
 
 
-def _state_of(entity: DumpedEntity) -> _State | None:
+def _state_of(entity: DumpedEntity) -> _Standing | None:
     """Return None if the lines give the entity no class, as when they are only about its # nodes."""
     starts = tuple(entity.iri + f" {prop} ".encode() for prop in (TYPE, LABEL, DEPRECATED))
     found = sorted(line.decode().rstrip("\n") for line in entity.lines if line.startswith(starts))
     said = {one.predicate: text_of(one.object) for one in map(Triple.of_line, found)}
-    return _State(said[TYPE], said.get(LABEL, ""), DEPRECATED in said) if TYPE in said else None
+    return _Standing(said[TYPE], said.get(LABEL, ""), DEPRECATED in said) if TYPE in said else None
 
 
 def activities_between(before: DumpedEntity, after: DumpedEntity) -> Iterator[Activity]:
@@ -59,7 +59,7 @@ def activities_between(before: DumpedEntity, after: DumpedEntity) -> Iterator[Ac
     return _activities(text_of(after.iri.decode()), _state_of(before), _state_of(after))
 
 
-def _activities(iri: str, was: _State | None, now: _State | None) -> Iterator[Activity]:
+def _activities(iri: str, was: _Standing | None, now: _Standing | None) -> Iterator[Activity]:
     if not now:
         if was:
             yield Activity("Delete", iri, was.rdf_class, was.label)
@@ -153,12 +153,12 @@ class _Announced(Scratch):
                 row = entity["id"], entity["type"], item["type"] == "Deprecate"
                 self._database.execute("INSERT OR REPLACE INTO entity VALUES (?, ?, ?)", row)
 
-    def take(self, iri: str) -> _State | None:
+    def take(self, iri: str) -> _Standing | None:
         row = self._database.execute("SELECT class, is_deprecated FROM entity WHERE iri = ?", (iri,)).fetchone()
         if not row:
             return None
         self._database.execute("DELETE FROM entity WHERE iri = ?", (iri,))
-        return _State(row[0], "", bool(row[1]))
+        return _Standing(row[0], "", bool(row[1]))
 
     def deletions(self) -> Iterator[Activity]:
         for iri, rdf_class in self._database.execute("SELECT iri, class FROM entity ORDER BY iri"):

@@ -4,7 +4,7 @@ A lookup becomes a plain expression. A function in Python would make the threads
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -64,7 +64,11 @@ def table_named(name: str, beside: Path, profiles: Profiles) -> ViewTable:
     for path in (beside / f"{name}.tsv", folder / f"{name}.tsv"):
         if path.is_file():
             return _read(path)
-    of_profiles = {"languages": _languages, "relators": _relators, "roles": _roles}
+    of_profiles: dict[str, Callable[[Profiles], ViewTable]] = {
+        "languages": _languages,
+        "relators": _relators,
+        "roles": _roles,
+    }
     if name in of_profiles:
         return of_profiles[name](profiles)
     known = sorted([*of_profiles, *(path.stem for path in folder.glob("*.tsv"))])

@@ -18,6 +18,7 @@ from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.conversion.jobs import cores
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
+from marc2rdf.rdf.ontology import load_ontology
 from marc2rdf.rdf.terms import PREFIXES
 from marc2rdf.resources import shipped
 from marc2rdf.sparql import syntax
@@ -29,9 +30,13 @@ from marc2rdf.sparql.view_functions import ViewFunctions
 SHIPPED_VIEWS = ("skos", "schema", "bibframe", "mads")
 
 _EACH = re.compile(r"(?m)^[ \t]*#[ \t]*@each\b(?P<rest>.*)")
+_NEAR = re.compile(r"(?m)^[ \t]*#[ \t]*@near[ \t\r]*$")
 _LANGUAGE_TAG = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8})*")
 _ENTITIES_AT_ONCE = 1000
 _MOST_THREADS = 8
+
+Surroundings = Callable[[list[str]], str]
+"""Gives the statements of some entities, and of those that they point to, as N-Triples."""
 
 
 class _CutQuery(NamedTuple):
@@ -57,12 +62,21 @@ class ViewQueries:
     variable: str
     """What its `# @each` line names, or "" if the queries are to be asked of the whole graph at once."""
     queries: tuple[_CutQuery, ...]
+    is_near: bool = False
+    """Whether its `# @near` line promises that it looks no further than an entity's surroundings."""
 
-    def lines(self, graph: pyoxigraph.Store, entities: Iterable[str]) -> Iterator[str]:
+    def lines(
+        self, graph: pyoxigraph.Store, entities: Iterable[str], surroundings: Surroundings | None = None
+    ) -> Iterator[str]:
         """Yield the view as N-Triples lines, in no order and with repeats. Without `# @each`, no entity is used."""
         try:
             if self.variable:
-                for lines in _in_threads(partial(self._about, graph), entities):
+                batches = batched(entities, _ENTITIES_AT_ONCE)
+                if self.is_near and surroundings:
+                    tasks = (partial(self._about_copy, surroundings(some), some) for some in batches)
+                else:
+                    tasks = (partial(self._about, graph, some) for some in batches)
+                for lines in _in_threads(tasks):
                     yield from lines
             else:
                 for query in self.queries:
@@ -70,8 +84,15 @@ class ViewQueries:
         except (SyntaxError, RuntimeError, ValueError) as error:
             raise Marc2RdfError(f"the view {self.name} failed: {error}") from None
 
-    def _about(self, graph: pyoxigraph.Store, entities: str) -> list[str]:
-        everyone = f"VALUES {self.variable} {{ {entities} }}"
+    def _about_copy(self, statements: str, entities: list[str]) -> list[str]:
+        """Ask a copy in memory. Making it and asking it take half the time of asking the store's files."""
+        graph = pyoxigraph.Store()
+        graph.bulk_load(statements, pyoxigraph.RdfFormat.N_TRIPLES, lenient=True)
+        load_ontology(graph)
+        return self._about(graph, entities)
+
+    def _about(self, graph: pyoxigraph.Store, entities: list[str]) -> list[str]:
+        everyone = f"VALUES {self.variable} {{ {' '.join(entities)} }}"
         rows_of: dict[_CutQuery | None, str] = {None: everyone}
         lines: set[str] = set()
         for query in self.queries:
@@ -99,13 +120,13 @@ def _answer(graph: pyoxigraph.Store, query: str) -> pyoxigraph.QueryTriples:
     return answer
 
 
-def _in_threads(ask: Callable[[str], list[str]], entities: Iterable[str]) -> Iterator[list[str]]:
+def _in_threads(tasks: Iterable[Callable[[], list[str]]]) -> Iterator[list[str]]:
     """Ask about a batch of entities on each core. Oxigraph lets other threads run while it answers."""
     threads = min(cores(), _MOST_THREADS)
     pending: deque[Future[list[str]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
-        for some in batched(entities, _ENTITIES_AT_ONCE):
-            pending.append(pool.submit(ask, " ".join(some)))
+        for task in tasks:
+            pending.append(pool.submit(task))
             if len(pending) > threads:
                 yield pending.popleft().result()
         yield from (future.result() for future in pending)
@@ -145,7 +166,8 @@ def view_of(given: str | PathLike, catalogue: Catalogue, graph: pyoxigraph.Store
     first_line, _, _ = text.partition("\n")
     is_described = first_line.startswith("#") and "@" not in first_line
     prefixes = tuple(syntax.declared_prefixes(syntax.tokens(text)).items())
-    return ViewQueries(path.stem, first_line.strip("# \r") if is_described else "", prefixes, variable, queries)
+    description = first_line.strip("# \r") if is_described else ""
+    return ViewQueries(path.stem, description, prefixes, variable, queries, is_near=bool(_NEAR.search(text)))
 
 
 def _variable_of(text: str) -> str:

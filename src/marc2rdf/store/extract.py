@@ -1,5 +1,6 @@
 """What is published of a store: its whole public graph, or the records that a query selects."""
 
+import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -105,6 +106,22 @@ class Extract:
         triples = self.catalogue.triples
         return list(dict.fromkeys(triples.own_lines(entity) + triples.added_lines(entity)))
 
+    def surroundings(self, entities: list[str]) -> str:
+        """Return as N-Triples all that is said of entities, of those that they point to, and of their replacements."""
+        target = f"(<{re.escape(self.snapshot.setup.base)}[^> ]*>) \\.$"
+        known = set(entities)
+
+        def said_of(some: Iterable[str]) -> str:
+            return "".join([f"{line}\n" for entity in some for line in self.lines_of(entity)])
+
+        parts = [said_of(entities)]
+        for link in (" ", f"{re.escape(model.REPLACED_BY)} "):
+            nodes = set(re.findall(link + target, "".join(parts), re.MULTILINE))
+            reached = {*map(owner, nodes), *map(owner, map(place_of_government, nodes))} - known
+            known |= reached
+            parts.append(said_of(reached))
+        return "".join(parts)
+
     def blocks(self) -> Iterator[bytes]:
         """Yield all statements in the order of their entities, each entity's in one block."""
         return self.catalogue.triples.public_blocks_by_iri()
@@ -121,7 +138,7 @@ class Extract:
                 yield entity
 
         with closing(SortedLines()) as lines:
-            lines.add(view.lines(self.graph, entities()))
+            lines.add(view.lines(self.graph, entities(), self.surroundings))
             yield lines
 
 
