@@ -117,6 +117,14 @@ def test_replaying_the_feed_gives_the_last_publication_s_entities(tmp_path, monk
         assert replayed(site, url) == published(site)
 
 
+def test_a_damaged_page_that_is_needed_is_named(examples_store, tmp_path, monkeypatch):
+    monkeypatch.setattr(feed, "ACTIVITIES_ON_A_PAGE", 100)
+    marc2rdf.publish(examples_store, tmp_path)
+    (tmp_path / "changes/feed-0001.json").write_text("{")
+    with pytest.raises(marc2rdf.Marc2RdfError, match=r"feed-0001\.json is damaged; remove it"):
+        marc2rdf.publish(examples_store, tmp_path, url=URL)
+
+
 def test_beacon_leads_from_outside_ids_to_our_entities(tmp_path):
     person = record("p", "100 1_ $aJistý, Jan", "024 7_ $aQ42$2wikidata")
     looser = record("t", "150 __ $apsi", "750 _7 $aAnimals$0https://example.com/animals$4BM$2x")

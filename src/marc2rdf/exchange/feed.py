@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from marc2rdf.batching import batched
+from marc2rdf.errors import Marc2RdfError
 from marc2rdf.exchange.changes import DUMP, DumpedEntity, File, entities_in
 from marc2rdf.files.scratch import Scratch
 from marc2rdf.rdf.terms import DEPRECATED, LABEL, TYPE, Triple, text_of
@@ -18,7 +19,7 @@ from marc2rdf.rdf.terms import DEPRECATED, LABEL, TYPE, Triple, text_of
 FEED = "feed.json"
 ACTIVITIES_ON_A_PAGE = 5000
 _CONTEXT = ["https://www.w3.org/ns/activitystreams", "https://emm-spec.org/1.0/context.json"]
-_DAMAGE = (OSError, ValueError, KeyError, TypeError)
+_DAMAGE = (OSError, ValueError, KeyError, TypeError, Marc2RdfError)
 
 _Json = dict[str, Any]
 
@@ -100,7 +101,11 @@ class Feed:
         self._pages = pages
 
     def _items_on(self, page: int) -> list[_Json]:
-        return list(json.loads((self._folder / _page_name(page)).read_bytes())["orderedItems"])
+        path = self._folder / _page_name(page)
+        try:
+            return list(json.loads(path.read_bytes())["orderedItems"])
+        except (ValueError, KeyError, TypeError):
+            raise Marc2RdfError(f"{path} is damaged; remove it, and the feed begins anew") from None
 
     def continued(self, stage: Path, news: Iterable[Activity] | None, *, url: str, title: str, now: str) -> list[File]:
         """Write the entry point and the new pages into the stage, and return the old pages that stay as they are.
