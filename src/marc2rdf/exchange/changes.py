@@ -92,8 +92,17 @@ Listener = Callable[[DumpedEntity, DumpedEntity], None]
 """It is told of each entity that has changed, as it was and as it is. One that is not there has no lines."""
 
 
+class Excerpts(NamedTuple):
+    """Two small dumps, of the parts in which an earlier dump and the new one may differ."""
+
+    checksum: str
+    """That of the earlier dump."""
+    old: Path
+    new: Path
+
+
 def next_history(
-    history: ChangeLog, previous: Path | None, stage: Path, issued: str, listener: Listener
+    history: ChangeLog, previous: Path | None, stage: Path, issued: str, listener: Listener, excerpts: Excerpts
 ) -> tuple[ChangeLog, Changes | None]:
     """Write into the stage what has changed since the previous dump, and return the history with that step.
 
@@ -104,7 +113,10 @@ def next_history(
         # The last run was cut short before its dump and its index were in place, so nobody has seen its step.
         history = ChangeLog(history.sets[:-1], found)
     before, after = history.dump or found, File.at(stage, DUMP).sha256
-    changes = _write_latest(previous, stage, listener) if previous and found == before else None
+    changes = None
+    if previous and found == before:
+        dumps = (excerpts.old, excerpts.new) if excerpts.checksum == found else (previous, stage / DUMP)
+        changes = _write_latest(dumps, stage, listener)
     if before in ("", after):
         return history._replace(dump=after), changes
     number = history.sets[-1].number + 1 if history.sets else 1
@@ -123,10 +135,10 @@ def _is_announced(history: ChangeLog, folder: Path) -> bool:
     return (folder / INDEX).is_file() and (folder / INDEX).read_bytes() == history.as_index()
 
 
-def _write_latest(previous: Path, stage: Path, listener: Listener) -> Changes | None:
+def _write_latest(dumps: tuple[Path, Path], stage: Path, listener: Listener) -> Changes | None:
     try:
         with ExitStack() as stack:
-            old, new = (stack.enter_context(gzip.open(path)) for path in (previous, stage / DUMP))
+            old, new = (stack.enter_context(gzip.open(path)) for path in dumps)
             added, removed = (stack.enter_context(writing(stage / name)) for name in LATEST)
             return _write_difference(_by_entity(old), _by_entity(new), added, removed, listener)
     except (ValueError, EOFError, zlib.error, gzip.BadGzipFile):

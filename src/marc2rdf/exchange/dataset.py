@@ -30,12 +30,21 @@ _Blocks = dict[str, list[str]]
 """Statements without their subject, by the fragment that names it in void.ttl."""
 
 
+class Figures(NamedTuple):
+    """`Counts` in the form in which they are kept."""
+
+    subjects: int
+    entities: int
+    by_class: dict[str, int]
+    by_property: dict[str, int]
+    records: dict[str, int]
+
+
 class Counts:
-    """The figures of one graph. Each triple must pass once, and a subject's triples one after another."""
+    """The figures of one graph, or of a part of it."""
 
     def __init__(self, base: str) -> None:
         self._base = base
-        self._last_subject = ""
         self.subjects = 0
         self.entities = 0
         """The subjects whose IRIs begin with the base, which is the dataset's `void:uriSpace`."""
@@ -49,22 +58,30 @@ class Counts:
         """The number of triples."""
         return self.by_property.total()
 
-    def counting(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
-        """Pass on blocks of N-Triples lines, and count them."""
-        for block in filter(None, blocks):
-            for subject, said in grouped(block.decode().split("\n")).items():
-                if subject != self._last_subject:
-                    self.subjects += 1
-                    self.entities += is_under(subject, self._base)
-                    self._last_subject = subject
-                for prop, values in said.items():
-                    self.by_property[prop] += len(values)
-                classes = list(filter(is_iri, said.get(TYPE, ())))
-                self.by_class.update(classes)
-                if model.RECORD in said:
-                    kinds = (model.KIND_OF_CLASS[one] for one in classes if one in model.KIND_OF_CLASS)
-                    self.records[next(kinds, "unknown")] += 1
-            yield block
+    def count(self, block: bytes) -> None:
+        """Count a block of N-Triples lines, which must be all that there are of its subjects."""
+        for subject, said in grouped(block.decode().split("\n")).items():
+            self.subjects += 1
+            self.entities += is_under(subject, self._base)
+            for prop, values in said.items():
+                self.by_property[prop] += len(values)
+            classes = list(filter(is_iri, said.get(TYPE, ())))
+            self.by_class.update(classes)
+            if model.RECORD in said:
+                kinds = (model.KIND_OF_CLASS[one] for one in classes if one in model.KIND_OF_CLASS)
+                self.records[next(kinds, "unknown")] += 1
+
+    def figures(self) -> Figures:
+        """Return what has been counted."""
+        return Figures(self.subjects, self.entities, dict(self.by_class), dict(self.by_property), dict(self.records))
+
+    def add(self, part: Figures) -> None:
+        """Take in the figures of another part of the graph."""
+        self.subjects += part.subjects
+        self.entities += part.entities
+        self.by_class.update(part.by_class)
+        self.by_property.update(part.by_property)
+        self.records.update(part.records)
 
 
 class DumpFormat(NamedTuple):

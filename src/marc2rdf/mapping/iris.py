@@ -111,6 +111,12 @@ def owner(node: str) -> str:
     return f"{entity}>" if mark and not node.endswith(_GOVERNMENT) else node
 
 
+def address_of(node: str) -> str:
+    """Return a node's IRI without its fragment. Unlike `owner`, this takes a government with its place."""
+    address, mark, _ = node.partition("#")
+    return f"{address}>" if mark else node
+
+
 def parts_of_heading_iri(iri: str, base: str) -> HeadingId | None:
     """Undo `heading_iri`. Returns None for any other IRI."""
     start = f"<{base}heading/"

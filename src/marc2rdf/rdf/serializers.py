@@ -146,7 +146,8 @@ _SYNTAXES = {
 }
 
 
-def _syntax(format: str, naming: Naming | None) -> Syntax:
+def syntax_of(format: str, naming: Naming | None) -> Syntax:
+    """Return how a document is written in a format."""
     if format != "turtle":
         return _SYNTAXES[format]
     turtle = Turtle(naming or Naming())
@@ -158,7 +159,7 @@ def serialized(blocks: Iterable[bytes], format: str, naming: Naming | None = Non
 
     A block has no line end after its last line. Only Turtle uses the naming, which must be the whole document's.
     """
-    syntax = _syntax(format, naming)
+    syntax = syntax_of(format, naming)
     if syntax.block is None:
         return b"\n".join([*filter(None, blocks), b""])
     return syntax.separator.join([syntax.block(text.decode().split("\n")) for text in blocks if text]).encode()
@@ -166,7 +167,7 @@ def serialized(blocks: Iterable[bytes], format: str, naming: Naming | None = Non
 
 def document(stretches: Iterable[bytes], format: str, naming: Naming | None = None) -> Iterable[bytes]:
     """Yield a whole document: the format's header, the stretches that `serialized` gave, and its footer."""
-    syntax = _syntax(format, naming)
+    syntax = syntax_of(format, naming)
     yield syntax.header.encode()
     separator = b""
     for stretch in stretches:

@@ -5,9 +5,12 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
-from functools import partial
-from itertools import zip_longest
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from itertools import groupby, zip_longest
+from operator import itemgetter
+from urllib.parse import unquote
+from marc2rdf.mapping.iris import address_of
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,6 +37,11 @@ _NEAR = re.compile(r"(?m)^[ \t]*#[ \t]*@near[ \t\r]*$")
 _LANGUAGE_TAG = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8})*")
 _ENTITIES_AT_ONCE = 1000
 _MOST_THREADS = 8
+_LINES_AT_ONCE = 10_000
+_UNREPEATABLE = {"BNODE", "NOW", "RAND", "UUID", "STRUUID"}
+_SIGNED = "<signed:"
+_SIGNING = """BIND(IF(!isIRI({subject}) || {subject} = {entity} || STRSTARTS(STR({subject}), CONCAT(STR({entity}), "#")),
+    {subject}, IRI(CONCAT("signed:", ENCODE_FOR_URI(STR({entity})), "/", ENCODE_FOR_URI(STR({subject}))))) AS {signed})"""
 
 Surroundings = Callable[[list[str]], str]
 """Gives the statements of some entities, and of those that they point to, as N-Triples."""
@@ -48,8 +56,32 @@ class _CutQuery(NamedTuple):
     select: "_CutQuery | None" = None
     """The SELECT whose answer gives those rows. Without one, they are the entities."""
 
+    binds: str = ""
+
     def about(self, rows: str) -> str:
-        return f"{self.head} {{ {rows} LATERAL {self.pattern} }} {self.tail}"
+        return f"{self.head} {{ {rows} LATERAL {self.pattern} {self.binds} }} {self.tail}"
+
+    def signed_by(self, entity: str) -> "_CutQuery | None":
+        """Return a CONSTRUCT that tells for which entity it made each triple, or None if it cannot be made to.
+
+        A subject that is neither the entity nor one of its # nodes becomes an IRI that holds both.
+        """
+        listed = syntax.tokens(self.head)
+        words = {token.text.upper() for token in syntax.tokens(self.head + self.pattern)}
+        is_passed_on = not self.select or entity in {token.text for token in syntax.tokens(self.select.head)}
+        if self.tail.strip() or words & _UNREPEATABLE or not is_passed_on:
+            return None
+        start = next(place for place, token in enumerate(listed) if token.text == "{")
+        if any(token.text in ("[", "(", "_") or token.text.startswith("_:") for token in listed[start:]):
+            return None
+        pairs = zip(listed[start:], listed[start + 1 :], strict=False)
+        subjects = [token for before, token in pairs if before.text in ("{", ".") and token.text not in ("}", entity)]
+        head, signed = self.head, dict[str, str]()
+        for token in reversed(subjects):
+            variable = signed.setdefault(token.text, f"?signed_subject_{len(signed)}")
+            head = head[: token.start] + variable + head[token.end :]
+        binds = [_SIGNING.format(entity=entity, subject=subject, signed=one) for subject, one in signed.items()]
+        return self._replace(head=head, binds=" ".join(binds))
 
 
 @dataclass(frozen=True)
@@ -64,6 +96,7 @@ class ViewQueries:
     queries: tuple[_CutQuery, ...]
     is_near: bool = False
     """Whether its `# @near` line promises that it looks no further than an entity's surroundings."""
+    is_shipped: bool = False
 
     def lines(
         self, graph: pyoxigraph.Store, entities: Iterable[str], surroundings: Surroundings | None = None
@@ -84,6 +117,27 @@ class ViewQueries:
         except (SyntaxError, RuntimeError, ValueError) as error:
             raise Marc2RdfError(f"the view {self.name} failed: {error}") from None
 
+    @property
+    def has_shares(self) -> bool:
+        """Whether `shares` can tell each entity's, and it is known how far the view looks for that."""
+        is_bounded = bool(self.variable) and (self.is_near or self.is_shipped)
+        return is_bounded and all(query.signed_by(self.variable) for query in self.queries)
+
+    def shares(
+        self, graph: pyoxigraph.Store, entities: Iterable[str], surroundings: Surroundings
+    ) -> Iterator[tuple[str, Iterable[str]]]:
+        """Yield the view's lines, each under the address of the entity that gave it, or without `has_shares` under "".
+
+        An address may come more than once.
+        """
+        if not self.has_shares:
+            yield from (("", some) for some in batched(self.lines(graph, entities, surroundings), _LINES_AT_ONCE))
+            return
+        signed = replace(self, queries=tuple(filter(None, (one.signed_by(self.variable) for one in self.queries))))
+        lines = map(_with_entity, signed.lines(graph, entities, surroundings))
+        for entity, share in groupby(lines, itemgetter(0)):
+            yield entity, (line for _, line in share)
+
     def _about_copy(self, statements: str, entities: list[str]) -> list[str]:
         """Ask a copy in memory. Making it and asking it take half the time of asking the store's files."""
         graph = pyoxigraph.Store()
@@ -102,6 +156,20 @@ class ViewQueries:
                 data = _answer(graph, query.about(rows)).serialize(format=pyoxigraph.RdfFormat.N_TRIPLES) or b""
                 lines.update(data.decode().split("\n")[:-1])
         return sorted(lines)  # Lines that come nearly in order are much quicker to sort on disk.
+
+
+def _with_entity(line: str) -> tuple[str, str]:
+    """Undo the signing of a line. Returns the address of the entity that gave it, and the line as the view has it."""
+    subject, rest = line.split(" ", 1)
+    if not subject.startswith(_SIGNED):
+        return address_of(subject), line
+    entity, meant = subject[len(_SIGNED) : -1].split("/")
+    return address_of(_decoded(entity)), f"{_decoded(meant)} {rest}"
+
+
+@lru_cache(maxsize=10_000)
+def _decoded(iri: str) -> str:
+    return f"<{unquote(iri)}>"
 
 
 def _selected_rows(graph: pyoxigraph.Store, query: str) -> str:
@@ -167,7 +235,8 @@ def view_of(given: str | PathLike, catalogue: Catalogue, graph: pyoxigraph.Store
     is_described = first_line.startswith("#") and "@" not in first_line
     prefixes = tuple(syntax.declared_prefixes(syntax.tokens(text)).items())
     description = first_line.strip("# \r") if is_described else ""
-    return ViewQueries(path.stem, description, prefixes, variable, queries, is_near=bool(_NEAR.search(text)))
+    is_near, is_shipped = bool(_NEAR.search(text)), given in SHIPPED_VIEWS
+    return ViewQueries(path.stem, description, prefixes, variable, queries, is_near, is_shipped)
 
 
 def _variable_of(text: str) -> str:

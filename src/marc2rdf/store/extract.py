@@ -16,7 +16,7 @@ from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.scratch import Scratch
 from marc2rdf.mapping import model
-from marc2rdf.mapping.iris import government_of, owner, place_of_government
+from marc2rdf.mapping.iris import address_of, government_of, owner, place_of_government
 from marc2rdf.rdf.ontology import load_ontology
 from marc2rdf.rdf.terms import DEPRECATED, LABEL, TYPE, Triple, is_under, subject_of
 from marc2rdf.rdf.turtle import Naming
@@ -68,6 +68,9 @@ class SortedLines(Scratch):
 
 class Extract:
     """A store's whole public graph, by entity and for queries."""
+
+    is_whole = True
+    """Only then can a publication go on from the last. A query may select other records after any change."""
 
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot
@@ -122,42 +125,54 @@ class Extract:
             parts.append(said_of(reached))
         return "".join(parts)
 
-    def blocks(self) -> Iterator[bytes]:
-        """Yield all statements in the order of their entities, each entity's in one block."""
-        return self.catalogue.triples.public_blocks_by_iri()
+    @cached_property
+    def _extra(self) -> dict[str, list[str]]:
+        """The statements that no record holds, by address. They are few."""
+        found: dict[str, list[str]] = {}
+        for triple in sorted(self.catalogue.triples.extra()):
+            found.setdefault(address_of(triple.subject), []).append(triple.line)
+        return found
+
+    def addresses(self) -> set[str]:
+        """Return the IRIs, without fragments, of all that anything is said of."""
+        return {*map(address_of, self.entities()), *self._extra}
+
+    def block_of(self, address: str) -> bytes:
+        """Return all statements whose subjects have this address, in an order that does not depend on the store's past."""
+        lines = self.lines_of(address) + self.lines_of(government_of(address)) + self._extra.get(address, [])
+        return "\n".join(dict.fromkeys(lines)).encode()
+
+    def entities_with_progress(self, stage: str, progress: Progress | None) -> Iterator[str]:
+        """Yield the entities, and tell how far that has come."""
+        total = self.count_entities()
+        for number, entity in enumerate(self.entities()):
+            if progress and number % 1000 == 0:
+                progress(stage, number, total)
+            yield entity
 
     @contextmanager
     def viewed(self, view: ViewQueries, progress: Progress | None = None) -> Iterator[SortedLines]:
         """Run a view, and give its statements in order, each once."""
-
-        def entities() -> Iterator[str]:
-            total = self.count_entities()
-            for number, entity in enumerate(self.entities()):
-                if progress and number % 1000 == 0:
-                    progress(view.name, number, total)
-                yield entity
-
         with closing(SortedLines()) as lines:
-            lines.add(view.lines(self.graph, entities(), self.surroundings))
+            lines.add(view.lines(self.graph, self.entities_with_progress(view.name, progress), self.surroundings))
             yield lines
 
 
 class _Selection(Extract):
     """Some entities in full, and the class and label of what they point to."""
 
+    is_whole = False
+
     def __init__(self, snapshot: Snapshot, selected: Iterable[str], folder: Path) -> None:
         super().__init__(snapshot)
         self._selected = set(selected)
-        self._extra: dict[str, list[str]] = {}
-        for triple in self.catalogue.triples.extra():
-            self._extra.setdefault(owner(triple.subject), []).append(triple.line)
         objects = (Triple.of_line(line).object for entity in self._selected for line in self.lines_of(entity))
         self._targets = {
             term for term in objects if is_under(term, snapshot.setup.base) and owner(term) not in self._selected
         }
         copy = folder / "selection.nt"
         with copy.open("wb") as file:
-            file.writelines(block + b"\n" for block in self.blocks())
+            file.writelines(self.block_of(address) + b"\n" for address in self.addresses())
         self._graph = pyoxigraph.Store(str(folder / "graph"))
         self._graph.bulk_load(path=copy)
         load_ontology(self._graph)
@@ -178,16 +193,16 @@ class _Selection(Extract):
     def lines_of(self, entity: str) -> list[str]:
         lines = super().lines_of(entity)
         if entity in self._selected:
-            return list(dict.fromkeys(lines + self._extra.get(entity, [])))
+            extra = [line for line in self._extra.get(entity, []) if owner(subject_of(line)) == entity]
+            return list(dict.fromkeys(lines + extra))
         said = map(Triple.of_line, lines)
         return [one.line for one in said if one.subject in self._targets and one.predicate in _SAID_OF_TARGETS]
 
-    def blocks(self) -> Iterator[bytes]:
-        for entity, _ in groupby(sorted(map(place_of_government, self.entities()))):
-            government = government_of(entity)
-            lines = self.lines_of(entity) + (self.lines_of(government) if government in self._targets else [])
-            if lines:
-                yield "\n".join(lines).encode()
+    def addresses(self) -> set[str]:
+        return set(map(address_of, self.entities()))
+
+    def block_of(self, address: str) -> bytes:
+        return "\n".join(self.lines_of(address) + self.lines_of(government_of(address))).encode()
 
     def close(self) -> None:
         del self._graph  # Oxigraph closes its files when the last reference goes.

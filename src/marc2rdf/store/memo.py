@@ -122,6 +122,10 @@ class Memo:
         (packed,) = self.database.execute("SELECT value FROM result WHERE unit = ?", (unit,)).fetchone() or (None,)
         return unpickled(packed) if packed else None
 
+    def units(self) -> list[Any]:
+        """Return all units, in order."""
+        return [unit for (unit,) in self.database.execute("SELECT unit FROM result ORDER BY unit")]
+
     def results(self) -> Iterator[tuple[Any, Any]]:
         """Yield the units that have a result, in order, each with that."""
         for unit, packed in self.database.execute("SELECT unit, value FROM result WHERE value NOT NULL ORDER BY unit"):
