@@ -41,8 +41,10 @@ COMMANDS = {
     "validate": Command(Workload.validate, at_most=1.5),
     "duplicates": Command(Workload.duplicates, "load", 1),
     "propose": Command(Workload.propose, "load", 1.25),
-    "skos": Command(lambda work: work.export("--view", "skos"), "load", 1),
-    "schema": Command(lambda work: work.export("--view", "schema"), "load", 1),
+    "skos": Command(lambda work: work.export("--view", "skos"), at_most=1.5),
+    "schema": Command(lambda work: work.export("--view", "schema"), at_most=1.5),
+    "bibframe": Command(lambda work: work.export("--view", "bibframe"), at_most=1.5),
+    "mads": Command(lambda work: work.export("--view", "mads"), at_most=1.5),
 }
 
 

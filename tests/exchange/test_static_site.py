@@ -133,7 +133,7 @@ def test_a_later_run_rewrites_only_what_changed(tmp_path):
     marc2rdf.publish(store, site)
     after = files_in(site)
     changed = {name for name in before if name in after and before[name] != after[name] and "/" in name}
-    assert changed == {"auth/cz-prnk/a/index.html", "auth/cz-prnk/a/index.ttl"}
+    assert changed == {"auth/cz-prnk/a/index.html", "auth/cz-prnk/a/index.ttl", "changes/feed-0001.json"}
     assert not (site / "heading").exists()
     marc2rdf.publish(store, site, pages=False)
     assert [name for name in files_in(site) if "/" in name and "changes" not in name] == ["auth/cz-prnk/a/photo.jpg"]
