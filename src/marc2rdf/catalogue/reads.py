@@ -5,7 +5,7 @@ A read is known by a key: an entity's IRI, another id, a heading's key, or one t
 """
 
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import lru_cache
 from typing import Generic, TypeVar
 
@@ -21,9 +21,9 @@ def mention_key(mention: int) -> str:
     return f"mention {mention}"
 
 
-def statement_key(subject: str, prop: str) -> str:
-    """Return the key for a node's values of one property."""
-    return f"{subject} {prop}"
+def statement_key(subject: str, term: str) -> str:
+    """Return the key for a node's statements with one property, or with one IRI as their value."""
+    return f"{subject} {term}"
 
 
 def incoming_key(target: str, prop: str = "") -> str:
@@ -56,6 +56,10 @@ class Reads:
             yield keys
         finally:
             self.keys = outer
+
+    def unheard(self) -> AbstractContextManager[object]:
+        """Note nothing in a block, for a reader who notes a narrower key itself."""
+        return self.recording()
 
 
 class Remembered(Generic[Question, Answer]):

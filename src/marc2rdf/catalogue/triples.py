@@ -138,11 +138,9 @@ class Triples:
         self._reads.note(iri)
         return self._database.execute("SELECT 1 FROM node WHERE iri = ?", (iri,)).fetchone() is not None
 
-    def first_entity_after(self, start: str) -> str:
-        """Return the first IRI that sorts after a text, or "" if none does."""
-        query = "SELECT iri FROM node WHERE iri > ? ORDER BY iri LIMIT 1"
-        (iri,) = self._database.execute(query, (start,)).fetchone() or ("",)
-        return str(iri)
+    def entities(self) -> Iterator[str]:
+        """Yield all entities in the order of their IRIs."""
+        return (iri for (iri,) in self._database.execute("SELECT iri FROM node ORDER BY iri"))
 
     def own_lines(self, iri: str) -> list[str]:
         """Return what an entity's record gives, or for one without a record what its heading does."""

@@ -60,6 +60,7 @@ def export(store: str, output: str, **given: Any) -> None:
 @click.option("--language", type=click.Choice(["en", "cs"]), help="The language of the pages.  [default: en]")
 @click.option("--query", type=options.TEXT, help="Publish only the records that this SELECT query finds; or all.")
 @options.parameters
+@options.jobs
 def publish(store: str, folder: str, views: tuple[str, ...], **given: Any) -> None:
     """Write public dumps, and pages if you wish, for any static host.
 

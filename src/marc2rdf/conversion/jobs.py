@@ -78,12 +78,14 @@ class Workers:
         if self._cluster:
             self._jobs = max(2, sum(self._cluster.nthreads().values()))
 
-    def map(self, stage: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+    def map(
+        self, stage: Callable[[Task], Result], tasks: Iterable[Task], *, done_here_first: int | None = None
+    ) -> Iterator[Result]:
         """Run a stage on each task, and yield the results in the tasks' order. Only a few are under way at once."""
         pending: deque[Future[Result]] = deque()
         try:
             for number, task in enumerate(tasks):
-                is_worth_sharing = self._pool or self._cluster or number >= _DONE_HERE_FIRST
+                is_worth_sharing = self._pool or self._cluster or number >= (done_here_first or _DONE_HERE_FIRST)
                 if self._jobs == 1 or not is_worth_sharing:
                     yield stage(task)
                     continue

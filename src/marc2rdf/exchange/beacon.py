@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from marc2rdf.exchange.changes import DUMP
 from marc2rdf.exchange.dataset import BEACON, Dataset
 from marc2rdf.rdf.terms import EXACT_MATCH, Triple, is_iri, is_under, text_of
 

@@ -1,7 +1,7 @@
 """What a publication says of itself: in VoID and DCAT, and on its landing page."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from flask import render_template

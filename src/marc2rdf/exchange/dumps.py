@@ -80,7 +80,12 @@ class KeptDump:
         self._redone: list[str] = []
 
     def update(
-        self, changed: Iterable[str], workers: Workers, progress: Progress | None, replaced: Spool[GzipPart] | None = None
+        self,
+        changed: Iterable[str],
+        workers: Workers,
+        progress: Progress | None,
+        replaced: Spool[GzipPart] | None = None,
+        stage: str = "writing",
     ) -> None:
         """Write the segments of the addresses that have changed, which at first are all, and those that are stale.
 
@@ -103,7 +108,7 @@ class KeptDump:
             self._redone.append(start)
             done += len(segment.addresses)
             if progress:
-                progress("writing", done, len(addresses))
+                progress(stage, done, len(addresses))
 
     def _outdated(self, changed: set[str]) -> list[str]:
         starts, outdated = self._memo.units(), set(self._memo.stale())

@@ -5,7 +5,7 @@ import re
 import secrets
 import shutil
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -13,41 +13,50 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from marc2rdf.catalogue.search_index import searchable
+from marc2rdf.conversion.jobs import Workers
 from marc2rdf.conversion.options import Progress
 from marc2rdf.errors import Marc2RdfError, Problem
 from marc2rdf.exchange.beacon import write_beacon
-from marc2rdf.exchange.changes import DUMP, INDEX, LATEST, ChangeLog, Changes, DumpedEntity, File, next_history
+from marc2rdf.exchange.changes import (
+    DUMP,
+    INDEX,
+    LATEST,
+    ChangeLog,
+    Changes,
+    DumpedEntity,
+    Excerpts,
+    File,
+    next_history,
+)
 from marc2rdf.exchange.dataset import (
     BEACON,
-    DUMP_FORMATS,
-    Counts,
     Dataset,
-    ViewDump,
     dump_names,
     landing_page,
     void_file,
 )
 from marc2rdf.exchange.feed import FEED, Activity, Feed, activities_between
+from marc2rdf.exchange.graph_files import Workshop, write_data, write_view
 from marc2rdf.exchange.manifest import Manifest
-from marc2rdf.exchange.page_files import LEDGER, PageCounts, refusal_to_replace, update_pages
+from marc2rdf.exchange.page_files import refusal_to_replace
+from marc2rdf.exchange.site import Site, remove_pages, update_pages
 from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.replacing import refuse_if_locked, replace_file
 from marc2rdf.files.scratch import Spool
+from marc2rdf.rdf.terms import text_of
 from marc2rdf.rdf.terms import url as as_iri
-from marc2rdf.rdf.turtle import Naming
 from marc2rdf.resources import shipped
 from marc2rdf.sparql.text import Parameters
 from marc2rdf.sparql.views import ViewQueries, label_tag, view_of
 from marc2rdf.store import locks
-from marc2rdf.store.export import write_blocks
 from marc2rdf.store.extract import Extract, extracted
 from marc2rdf.store.selections import SelectingQuery, for_staff, for_the_public
 from marc2rdf.store.snapshot import reading
 from marc2rdf.sync.outgoing import provisional_warnings
 from marc2rdf.translation import LANGUAGES
-from marc2rdf.web.site_plan import SitePlan, is_portable
-from marc2rdf.web.static_site import StaticSite
+from marc2rdf.web.site_plan import is_portable
+from marc2rdf.web.static_site import SiteSettings, StaticSite
 
 _LOCK = ".publishing.lock"
 _SUMS = "SHA256SUMS"
@@ -93,6 +102,7 @@ def publish(
     language: str | None = None,
     query: str | PathLike | None = None,
     parameters: Parameters | None = None,
+    jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Publication:
     """Write the public graph, its changes, its description and a landing page. The folder remembers the options.
@@ -118,9 +128,9 @@ def publish(
         last_selection = manifest.query, dict(manifest.parameters)
         _take_options(manifest, views, pages, query, parameters)
         selecting = for_staff(SelectingQuery(manifest.query, manifest.parameters), snapshot.folder)
-        with extracted(snapshot, *selecting) as extract:
+        with extracted(snapshot, *selecting) as extract, Workers(jobs) as workers:
             manifest.query, manifest.parameters = for_the_public(selecting, snapshot.folder)
-            done = _publish(extract, target, manifest, progress)
+            done = _publish(Workshop(extract, target, workers, progress), manifest)
     if done.removed and (manifest.query, manifest.parameters) != last_selection:
         message = "what the query now leaves out stays in the folder's change sets; to withdraw it, use a new folder"
         done.problems.append(Problem("changes", message))
@@ -149,17 +159,18 @@ def _take_options(
         manifest.parameters |= {name: str(value) for name, value in parameters.items()}
 
 
-def _publish(extract: Extract, target: Path, manifest: Manifest, progress: Progress | None) -> Publication:
-    base = extract.snapshot.setup.base
+def _publish(shop: Workshop, manifest: Manifest) -> Publication:
+    extract, target, base = shop.extract, shop.target, shop.extract.snapshot.setup.base
     views = _views(extract, manifest.views, manifest.about.get("label_language", ""))
     expected = [*_ALWAYS, *(name for view in views for name in dump_names(view))]
     with _errors_of(target):
         _refuse_obstacles(target, expected, manifest)
-    with _staging(target) as stage, closing(SitePlan()) as plan, Spool[Activity]() as news:
+    with _staging(target) as stage, Spool[Activity]() as news, Spool[str]() as matches:
         now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
-        counts = _write_dumps(extract.blocks, stage, "data", extract.naming, progress)
-        history, changes = _write_changes(target, stage, manifest, now, news)
-        dumps = [_write_view(extract, name, view, stage, progress) for name, view in views.items()]
+        with _staging(target) as scratch:
+            counts, excerpts = write_data(shop, stage, scratch, matches)
+            history, changes = _write_changes(target, stage, manifest, now, news, excerpts)
+        dumps = [write_view(shop, name, view, stage) for name, view in views.items()]
         for name, source in _ONTOLOGY.items():
             shutil.copyfile(shipped("ontology") / source, stage / name)
         # Pages stand at the paths of their IRIs, so with them the folder belongs at the base.
@@ -169,19 +180,18 @@ def _publish(extract: Extract, target: Path, manifest: Manifest, progress: Progr
             base, here, manifest.about, now[:10], modified, counts, dumps, _listing(stage), changes, history
         )
         (stage / "void.ttl").write_bytes(void_file(dataset))
-        write_beacon(dataset, stage)
+        write_beacon(dataset, matches, stage)
         feed = Feed(target, manifest.files)
         old_pages = feed.continued(stage, news if changes else None, url=here, title=dataset.title, now=now)
-        site = StaticSite(extract, plan, dataset.language, here)
-        page_files = PageCounts(0, 0)
-        with site.rendering(dataset.title):
-            if manifest.pages or (target / LEDGER).exists():
-                page_files = update_pages(target, site.pages(progress) if manifest.pages else (), plan)
+        settings = SiteSettings(dataset.title, dataset.language, here)
+        site = update_pages(shop, settings) if manifest.pages else remove_pages(shop)
+        with StaticSite(extract, settings).rendering():
             (stage / "index.html").write_bytes(landing_page(dataset, site.indexes))
         files = sorted({*_listing(stage), *old_pages, *(file for step in history.sets for file in step.files)})
         (stage / _SUMS).write_bytes("".join(f"{one.sha256}  {one.name}\n" for one in files).encode())
         names = sorted([_SUMS, *(file.name for file in files)])
         _move_into_place(stage, target, names, replace(manifest, history=history))
+    shop.tidy()
     problems = [*_warnings(dataset), *_page_warnings(dataset, site), *provisional_warnings(extract.catalogue)]
     if changes is None and DUMP in manifest.files:
         message = f"{target / DUMP} has been altered or removed, so the changes since then cannot be told"
@@ -194,11 +204,11 @@ def _publish(extract: Extract, target: Path, manifest: Manifest, progress: Progr
     added, removed = changes or (None, None)
     sizes = {dump.name: dump.counts.triples for dump in dumps}
     selected = counts.records.total() if manifest.query else None
-    return Publication(counts.triples, added, removed, names, problems, sizes, selected, site.entities, *page_files)
+    return Publication(counts.triples, added, removed, names, problems, sizes, selected, site.entities, *site.files)
 
 
 def _write_changes(
-    target: Path, stage: Path, manifest: Manifest, now: str, news: Spool[Activity]
+    target: Path, stage: Path, manifest: Manifest, now: str, news: Spool[Activity], excerpts: Excerpts
 ) -> tuple[ChangeLog, Changes | None]:
     """Stage the change set and its index, and note in `news` what has happened to each entity."""
 
@@ -207,7 +217,9 @@ def _write_changes(
             news.add(activity)
 
     has_previous = DUMP in manifest.files and (target / DUMP).is_file()
-    history, changes = next_history(manifest.history, target / DUMP if has_previous else None, stage, now, note)
+    history, changes = next_history(
+        manifest.history, target / DUMP if has_previous else None, stage, now, note, excerpts
+    )
     (stage / INDEX).write_bytes(history.as_index())
     return history, changes
 
@@ -222,24 +234,6 @@ def _views(extract: Extract, given: list[str], language: str) -> dict[str, ViewQ
             raise Marc2RdfError(f"the files of the view {one} cannot be called {name}.nt.gz; rename the view's file")
         views[name] = view
     return views
-
-
-def _write_view(extract: Extract, name: str, view: ViewQueries, stage: Path, progress: Progress | None) -> ViewDump:
-    with extract.viewed(view, progress) as lines:
-        counts = _write_dumps(lines.blocks, stage, name, extract.naming_for(view), progress)
-    return ViewDump(name, view.description, counts)
-
-
-def _write_dumps(
-    blocks: Callable[[], Iterable[bytes]], stage: Path, stem: str, naming: Naming, progress: Progress | None
-) -> Counts:
-    """Write a graph in each format, and count it on the way."""
-    counts = Counts(naming.base)
-    for number, (name, format) in enumerate(zip(dump_names(stem), DUMP_FORMATS, strict=True)):
-        if progress:
-            progress("writing" if stem == "data" else f"writing {stem}", number, len(DUMP_FORMATS))
-        write_blocks(blocks() if number else counts.counting(blocks()), stage / name, format.name, naming)
-    return counts
 
 
 @contextmanager
@@ -329,13 +323,14 @@ def _warnings(dataset: Dataset) -> Iterator[Problem]:
             yield Problem("view", f"the queries of {view.name} found nothing, so its files are empty")
 
 
-def _page_warnings(dataset: Dataset, site: StaticSite) -> Iterator[Problem]:
+def _page_warnings(dataset: Dataset, site: Site) -> Iterator[Problem]:
     if site.entities and dataset.url != dataset.base:
         yield Problem("url", f"the IRIs open their pages only if the folder is at {dataset.base}, not at {dataset.url}")
     if site.misplaced:
+        count, first = len(site.misplaced), text_of(site.misplaced[0])
         yield Problem(
             "pages",
-            f"the pages of {site.misplaced:,} entities, such as {site.first_misplaced}, are not at the paths of their "
+            f"the pages of {count:,} entities, such as {first}, are not at the paths of their "
             "IRIs, since Windows cannot give folders these names or tell them apart; links lead to them all the same",
         )
 

@@ -52,8 +52,8 @@ class ViewShares:
             by_address: dict[str, list[str]] = {}
             for subject, its_lines in groupby(lines, subject_of):
                 by_address.setdefault(address_of(subject), []).extend(its_lines)
-            for address, its_lines in by_address.items():
-                yield entity, address, zlib.compress("\n".join(its_lines).encode(), 1, _WINDOW)
+            for address, said in by_address.items():
+                yield entity, address, zlib.compress("\n".join(said).encode(), 1, _WINDOW)
 
     def block_of(self, address: str) -> bytes:
         """Return all that the view says of an address, in order and each line once."""

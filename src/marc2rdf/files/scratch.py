@@ -5,6 +5,7 @@ import sqlite3
 import tempfile
 import weakref
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Generic, Self, TypeVar
 
 Item = TypeVar("Item")
@@ -25,6 +26,15 @@ def run_script(database: Database, statements: str) -> None:
     """Run statements that semicolons divide. Unlike `executescript`, this leaves a transaction open."""
     for statement in statements.split(";"):
         database.execute(statement)
+
+
+@contextmanager
+def listed_as(database: Database, table: str, values: Iterable[object]) -> Iterator[None]:
+    """Let the statements in a block say `IN table`, for more values than a statement can have."""
+    database.execute(f"CREATE TEMP TABLE IF NOT EXISTS {table} (value PRIMARY KEY) WITHOUT ROWID")
+    database.executemany(f"INSERT OR IGNORE INTO {table} VALUES (?)", zip(values))
+    yield
+    database.execute(f"DELETE FROM {table}")
 
 
 class Scratch:

@@ -18,7 +18,7 @@ from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.paths import PathLike
-from marc2rdf.files.scratch import Scratch
+from marc2rdf.files.scratch import Scratch, listed_as
 from marc2rdf.files.tables import in_columns, spreadsheet
 from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
@@ -199,20 +199,23 @@ class Neighbours(Scratch):
     def _enter(self, changed: list[int], memo: Memo) -> set[int]:
         """Put the changed records in their places. Returns them, and those that follow them there or did before."""
         execute, stale = memo.database.execute, set(changed)
-        execute("CREATE TEMP TABLE changed (record INTEGER PRIMARY KEY)")
-        memo.database.executemany("INSERT INTO changed VALUES (?)", zip(changed))
 
         def add_followers() -> None:
             query = "SELECT record FROM key WHERE (list, key, record) > (?, ?, ?) ORDER BY list, key, record LIMIT ?"
-            for row in (
-                execute("SELECT * FROM key WHERE record IN changed").fetchall() if memo.touched is not None else ()
-            ):
+            for row in execute("SELECT * FROM key WHERE record IN changed").fetchall():
                 stale.update(number for (number,) in execute(query, (*row, _REACH)))
 
-        add_followers()
-        execute("DELETE FROM key WHERE record IN changed")
+        with listed_as(memo.database, "changed", changed if memo.touched is not None else ()):
+            add_followers()
+            execute("DELETE FROM key WHERE record IN changed")
+            self._add_keys(changed, memo)
+            add_followers()
+        return stale
+
+    def _add_keys(self, numbers: list[int], memo: Memo) -> None:
+        execute = memo.database.execute
         execute("CREATE TEMP TABLE new_key (list, key, record)")
-        for number in changed:
+        for number in numbers:
             memo.drop(number)
             for (packed,) in self._database.execute("SELECT traits FROM traits WHERE record = ?", (number,)):
                 traits: Traits = pickle.loads(packed)
@@ -222,8 +225,6 @@ class Neighbours(Scratch):
         execute(
             "INSERT INTO key SELECT * FROM new_key ORDER BY 1, 2, 3"
         )  # Sorted rows are quicker, and fill the pages.
-        add_followers()
-        return stale
 
     def _judge(self, stale: set[int], memo: Memo, workers: Workers) -> None:
         """Compare some records with those that stand just before them."""
@@ -237,8 +238,8 @@ class Neighbours(Scratch):
             recent.append(row)
         compared = execute("SELECT one FROM candidate UNION SELECT other FROM candidate")
         self._read([number for (number,) in compared], workers, None)
-        memo.database.executemany("INSERT OR IGNORE INTO changed VALUES (?)", zip(stale))
-        memo.database.execute("DELETE FROM pair WHERE later IN changed")
+        with listed_as(memo.database, "stale", stale):
+            memo.database.execute("DELETE FROM pair WHERE later IN stale")
         query = """SELECT one, other, later, first.traits, second.traits FROM candidate
             JOIN traits AS first ON first.record = one JOIN traits AS second ON second.record = other"""
         for rows in workers.map(_likely_among, batched(execute(query), _PAIRS_A_TASK)):

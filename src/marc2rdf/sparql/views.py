@@ -9,10 +9,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import groupby, zip_longest
 from operator import itemgetter
-from urllib.parse import unquote
-from marc2rdf.mapping.iris import address_of
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import unquote
 
 import pyoxigraph
 
@@ -21,6 +20,7 @@ from marc2rdf.catalogue.catalogue import Catalogue
 from marc2rdf.conversion.jobs import cores
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.paths import PathLike
+from marc2rdf.mapping.iris import address_of
 from marc2rdf.rdf.ontology import load_ontology
 from marc2rdf.rdf.terms import PREFIXES
 from marc2rdf.resources import shipped
@@ -40,8 +40,11 @@ _MOST_THREADS = 8
 _LINES_AT_ONCE = 10_000
 _UNREPEATABLE = {"BNODE", "NOW", "RAND", "UUID", "STRUUID"}
 _SIGNED = "<signed:"
-_SIGNING = """BIND(IF(!isIRI({subject}) || {subject} = {entity} || STRSTARTS(STR({subject}), CONCAT(STR({entity}), "#")),
-    {subject}, IRI(CONCAT("signed:", ENCODE_FOR_URI(STR({entity})), "/", ENCODE_FOR_URI(STR({subject}))))) AS {signed})"""
+_SIGNING = """BIND(IF(
+    !isIRI({subject}) || {subject} = {entity} || STRSTARTS(STR({subject}), CONCAT(STR({entity}), "#")),
+    {subject},
+    IRI(CONCAT("signed:", ENCODE_FOR_URI(STR({entity})), "/", ENCODE_FOR_URI(STR({subject}))))
+) AS {signed})"""
 
 Surroundings = Callable[[list[str]], str]
 """Gives the statements of some entities, and of those that they point to, as N-Triples."""

@@ -5,7 +5,6 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from functools import cached_property
-from itertools import groupby
 from pathlib import Path
 
 import pyoxigraph
@@ -92,9 +91,11 @@ class Extract:
 
     def entities(self) -> Iterator[str]:
         """Yield the entities that anything is said of, in the order of their IRIs."""
-        iri = ""
-        while iri := self.catalogue.triples.first_entity_after(iri):
-            yield iri
+        return self.catalogue.triples.entities()
+
+    def described(self) -> Iterator[str]:
+        """Yield those of them of which all that the store says is here."""
+        return self.entities()
 
     def count_entities(self) -> int:
         """Return about how many entities there are."""
@@ -138,7 +139,7 @@ class Extract:
         return {*map(address_of, self.entities()), *self._extra}
 
     def block_of(self, address: str) -> bytes:
-        """Return all statements whose subjects have this address, in an order that does not depend on the store's past."""
+        """Return all statements whose subjects have this address. The store's past has no bearing on their order."""
         lines = self.lines_of(address) + self.lines_of(government_of(address)) + self._extra.get(address, [])
         return "\n".join(dict.fromkeys(lines)).encode()
 
@@ -183,6 +184,9 @@ class _Selection(Extract):
 
     def entities(self) -> Iterator[str]:
         return iter(sorted(self._selected.union(map(owner, self._targets))))
+
+    def described(self) -> Iterator[str]:
+        return iter(sorted(self._selected))
 
     def count_entities(self) -> int:
         return len(self._selected) + len(self._targets)

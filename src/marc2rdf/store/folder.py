@@ -29,6 +29,7 @@ class Folder:
         self.partial_records = self.path / "records.part"
         """A first load writes under this name, so that no reader takes its half for a store."""
         self.writer_lock = self.path / "writer.lock"
+        self.memos = self.path / "kept"
 
     @property
     def is_store(self) -> bool:
@@ -115,7 +116,7 @@ class Folder:
 
     def memo(self, name: str) -> Path:
         """Return the file in which some results are kept for the next run."""
-        return self.path / "kept" / f"{name}.sqlite"
+        return self.memos / f"{name}.sqlite"
 
     def lease(self, generation: int) -> Path:
         """Return the file on which the readers of a generation share a lock."""

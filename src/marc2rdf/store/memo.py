@@ -84,7 +84,7 @@ class Memo:
         for subject, prop, value in self.touched_triples:
             yield from (owner(subject), statement_key(subject, prop))
             if is_iri(value):
-                yield from (incoming_key(value), incoming_key(value, prop))
+                yield from (statement_key(subject, value), incoming_key(value), incoming_key(value, prop))
             elif prop in _VARIANTS:
                 variants.append(value)
         # A record that changes otherwise, as by being deleted, changes what its variants lead to.

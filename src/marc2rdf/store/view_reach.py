@@ -88,11 +88,13 @@ class _Links:
         while level:
             found |= level
             stated = (one for address in level for one in self._said_of(address) if one.predicate in DOWNWARD)
-            level = ({address_of(one.object) for one in stated if is_iri(one.object)} | self.citing(level, UPWARD)) - found
+            level = (
+                {address_of(one.object) for one in stated if is_iri(one.object)} | self.citing(level, UPWARD)
+            ) - found
         return found
 
     def twins_of_deleted(self, addresses: Iterable[str]) -> Iterator[str]:
-        """Yield those that have the heading of a deleted one. SKOS leads a link by that heading to the deleted record."""
+        """Yield those that have the heading of a deleted one, since SKOS leads their links to that."""
         for address in addresses:
             said = self._said_of(address)
             if any(one.predicate == DEPRECATED for one in said):

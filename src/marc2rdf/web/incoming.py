@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pyoxigraph import DefaultGraph, NamedNode, Quad
 
 from marc2rdf.catalogue.alphabet import alphabet_of
+from marc2rdf.catalogue.reads import incoming_key, statement_key
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import fragment, government_of, owner
 from marc2rdf.rdf import vocabulary
@@ -38,8 +39,15 @@ class Dated(NamedTuple):
     text: str
 
 
-def _node(iri: str) -> NamedNode:
-    return NamedNode(text_of(iri))
+def _node(iri: str) -> NamedNode | None:
+    return NamedNode(text_of(iri)) if iri else None
+
+
+def quads_with(subject: str = "", prop: str = "", value: str = "") -> Iterator[Quad]:
+    """Yield the statements that have these IRIs, and note the question for a page that is kept."""
+    key = statement_key(subject, prop or value) if subject else incoming_key(value, prop)
+    snapshot().catalogue.reads.note(key)
+    return graph().quads_for_pattern(_node(subject), _node(prop), _node(value), DefaultGraph())
 
 
 def links_to(entity: str, prop: str = "") -> Iterator[Quad]:
@@ -47,9 +55,8 @@ def links_to(entity: str, prop: str = "") -> Iterator[Quad]:
     targets = [entity]
     if kind_of(entity) == "place" and owner(entity) == entity:
         targets.append(government_of(entity))
-    verb = _node(prop) if prop else None
     for target in targets:
-        quads = graph().quads_for_pattern(None, verb, _node(target), DefaultGraph())
+        quads = quads_with(prop=prop, value=target)
         yield from (quad for quad in quads if str(quad.subject) not in targets[1:])
 
 
@@ -60,8 +67,7 @@ def sources_of(entity: str, prop: str, count: int) -> list[str]:
 
 def value_of(node: str, prop: str) -> str:
     """Return one value straight from Oxigraph, which is quicker than unpacking all that is said of the entity."""
-    quads = graph().quads_for_pattern(_node(node), _node(prop), None, DefaultGraph())
-    return min((str(quad.object) for quad in quads), default="")
+    return min((str(quad.object) for quad in quads_with(node, prop)), default="")
 
 
 def date_of(title: str) -> Dated | None:
@@ -90,8 +96,7 @@ def is_echo(work: str, prop: str, agent: str) -> bool:
     """Whether a work only repeats, as "related", someone whose role is stated of its own expression."""
     if prop != _RELATED_AGENT or owner(work) != work or not agent.startswith("<"):
         return False
-    expression = _node(fragment(work, "expression"))
-    return next(graph().quads_for_pattern(expression, None, _node(agent), DefaultGraph()), None) is not None
+    return next(quads_with(fragment(work, "expression"), value=agent), None) is not None
 
 
 def properties_to(entity: str) -> list[str]:

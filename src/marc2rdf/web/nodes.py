@@ -1,10 +1,12 @@
 """Terms as the pages show them: with a label, and a link if it is safe to follow."""
 
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 from urllib.parse import unquote
 
 from flask import g
 
+from marc2rdf.catalogue.reads import Reads, statement_key
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import owner
 from marc2rdf.mapping.rulebook import rulebook_of
@@ -41,15 +43,38 @@ class Shown(NamedTuple):
     language: str = ""
 
 
-def said(node: str) -> Said:
+class _NotedSaid(Mapping[str, list[str]]):
+    """A node's statements, which note what is asked of them. A page then outlasts changes to what it does not show."""
+
+    def __init__(self, node: str, statements: Said, reads: Reads) -> None:
+        self._node, self._statements, self._reads = node, statements, reads
+
+    def __getitem__(self, prop: str) -> list[str]:
+        self._reads.note(statement_key(self._node, prop))
+        return self._statements[prop]
+
+    def __iter__(self) -> Iterator[str]:
+        self._reads.note(owner(self._node))
+        return iter(self._statements)
+
+    def __len__(self) -> int:
+        self._reads.note(owner(self._node))
+        return len(self._statements)
+
+
+def said(node: str) -> Mapping[str, list[str]]:
     """Return a node's own statements. Each entity's are read once a request."""
     blocks: dict[str, dict[str, Said]] = g.setdefault("blocks", {})
-    entity = owner(node)
+    entity, extract = owner(node), edition().extract()
+    reads = extract.catalogue.reads
     if entity not in blocks:
         subjects = blocks[entity] = {}
-        for subject, prop, value in map(Triple.of_line, edition().extract().lines_of(entity)):
+        with reads.unheard():
+            lines = extract.lines_of(entity)
+        for subject, prop, value in map(Triple.of_line, lines):
             subjects.setdefault(subject, {}).setdefault(prop, []).append(value)
-    return blocks[entity].get(node, {})
+    statements = blocks[entity].get(node, {})
+    return statements if reads.keys is None else _NotedSaid(node, statements, reads)
 
 
 def forget() -> None:

@@ -1,4 +1,4 @@
-"""What writing a static site must keep in mind: each entity's folder, the indexes, and the files that are ours."""
+"""What writing a static site must keep in mind: each entity's folder, and the entries of the indexes."""
 
 import re
 import unicodedata
@@ -7,16 +7,14 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from marc2rdf.catalogue.alphabet import OTHER_SCRIPTS
-from marc2rdf.files.scratch import Scratch
+from marc2rdf.files.scratch import Database, listed_as
+from marc2rdf.mapping.iris import is_government
 from marc2rdf.marc.text import digest
+from marc2rdf.store.extract import Extract
 
-_SCHEMA = """
-CREATE TABLE folder (iri TEXT PRIMARY KEY, path TEXT, folded TEXT UNIQUE) WITHOUT ROWID;
-CREATE TABLE entry (
-    list TEXT, letter TEXT, key BLOB, iri TEXT, label TEXT, has_record INTEGER, variant TEXT,
-    PRIMARY KEY (list, letter, key, iri)
-) WITHOUT ROWID;
-CREATE TABLE file (folded TEXT, path TEXT, is_current INTEGER, PRIMARY KEY (folded, path)) WITHOUT ROWID"""
+TABLES = """CREATE TABLE entry (
+    list TEXT, letter TEXT, key BLOB, entity TEXT, folder TEXT, item TEXT, PRIMARY KEY (list, letter, key, entity)
+) WITHOUT ROWID"""
 _LONGEST_NAME = 80
 """Windows allows 260 characters for a whole path."""
 _NOT_A_NAME = re.compile(
@@ -28,47 +26,89 @@ _NOT_A_NAME = re.compile(
 )
 
 
-class IndexEntry(NamedTuple):
-    """An entity in an index. `key` is what it sorts by.
-
-    With a `variant`, it stands under that name and refers to its heading.
-    """
-
-    key: bytes
-    iri: str
-    label: str
-    has_record: bool
-    variant: str
+def is_portable(name: str) -> bool:
+    """Whether a file or a folder can have this name on Windows, macOS and Linux, and is not hidden."""
+    return 0 < len(name.encode()) <= _LONGEST_NAME and not _NOT_A_NAME.search(name)
 
 
-def _folded(path: str) -> str:
-    """The same for all paths that Windows or macOS would take for one."""
+def folded_path(path: str) -> str:
+    """Return the same for all paths that Windows or macOS would take for one."""
     return unicodedata.normalize("NFD", path).upper().casefold()
 
 
-class SitePlan(Scratch):
-    """Each entity's folder, the entries of the indexes, and the files that are ours. The caller closes it."""
+class Folders:
+    """Gives each page a folder that no other has, if possible that in which a static host finds it by its IRI."""
 
-    def __init__(self) -> None:
-        super().__init__(_SCHEMA)
+    def __init__(self, extract: Extract) -> None:
+        self._base = extract.snapshot.setup.base
+        self._taken: set[int] = set()
+        """The hashes of the folded paths, which take a fraction of their memory."""
+        self.misplaced: list[str] = []
+        """The entities whose pages are not at the paths of their IRIs."""
+        self.displaced: list[str] = []
+        """Those of them that would be, but for another entity."""
+        self.count = 0
 
-    def claim_folder(self, iri: str, path: str) -> bool:
-        """Give an entity a folder, unless another has it in upper or lower case. Returns whether it got it."""
-        query = "INSERT OR IGNORE INTO folder VALUES (?, ?, ?)"
-        return self._database.execute(query, (iri, path, _folded(path))).rowcount == 1
+    def claim(self, entity: str) -> bool:
+        """Give an entity a folder, and return whether that is at the path of its IRI."""
+        space, group, name = _steps(entity, self._base)
+        folded = hash(folded_path(f"{space}/{group}/{name}"))
+        if not (is_portable(group) and is_portable(name)):
+            return False
+        if folded in self._taken:
+            self.displaced.append(entity)
+            return False
+        self._taken.add(folded)
+        return True
 
-    def folder_of(self, iri: str) -> str | None:
-        """Return an entity's folder, or None if it has no page."""
-        row = self._database.execute("SELECT path FROM folder WHERE iri = ?", (iri,)).fetchone()
-        return str(row[0]) if row else None
+    def claim_all(self, extract: Extract) -> None:
+        """Give a folder to each entity that has a page. Of two that want one, the first by IRI gets it."""
+        for entity in extract.described():
+            if not is_government(entity):
+                self.count += 1
+                if not self.claim(entity):
+                    self.misplaced.append(entity)
 
-    def entities(self) -> Iterator[str]:
-        """Yield the entities that have a folder, in the order of their IRIs."""
-        return (iri for (iri,) in self._database.execute("SELECT iri FROM folder ORDER BY iri"))
 
-    def add_entry(self, index: str, letter: str, entry: IndexEntry) -> None:
-        """List an entity in an index."""
-        self._database.execute("INSERT OR IGNORE INTO entry VALUES (?, ?, ?, ?, ?, ?, ?)", (index, letter, *entry))
+def _steps(entity: str, base: str) -> list[str]:
+    return [unquote(step) for step in entity[len(base) + 1 : -1].split("/")]
+
+
+def folder_for(entity: str, base: str, *, is_misplaced: bool) -> str:
+    """Return the path of an entity's folder from the site's root."""
+    space, group, name = _steps(entity, base)
+    if is_misplaced:
+        return f"{space}/_other/{digest(entity.removeprefix(f'<{base}'))}"  # No agency's folder has an underscore.
+    return f"{space}/{group}/{name}"
+
+
+class IndexEntry(NamedTuple):
+    """An entity in an index, under its heading or another name. `key` is what it sorts by."""
+
+    list_id: str
+    letter: str
+    key: bytes
+    entity: str
+    folder: str
+    """It is "" in an entry under another name."""
+    item: str
+    """As HTML."""
+
+
+class Indexes:
+    """The entries of all indexes, in a database that has `TABLES`."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, entries: Iterable[IndexEntry]) -> None:
+        """List an entity in its indexes."""
+        self._database.executemany("INSERT OR IGNORE INTO entry VALUES (?, ?, ?, ?, ?, ?)", entries)
+
+    def remove(self, entities: Iterable[str]) -> None:
+        """Take entities out of all indexes."""
+        with listed_as(self._database, "unlisted", entities):
+            self._database.execute("DELETE FROM entry WHERE entity IN unlisted")
 
     def letters(self) -> dict[str, dict[str, int]]:
         """Return each index's letters in order, with the number of their entries."""
@@ -78,46 +118,18 @@ class SitePlan(Scratch):
             found.setdefault(index, {})[letter] = count
         return found
 
-    def entries(self, index: str, letter: str) -> Iterator[IndexEntry]:
+    def items(self, index: str, letter: str) -> Iterator[str]:
         """Yield the entries under one letter, in order."""
-        query = "SELECT key, iri, label, has_record, variant FROM entry WHERE list = ? AND letter = ? ORDER BY key, iri"
-        return map(IndexEntry._make, self._database.execute(query, (index, letter)))
+        query = "SELECT item FROM entry WHERE list = ? AND letter = ? ORDER BY key, entity"
+        return (item for (item,) in self._database.execute(query, (index, letter)))
 
-    def entities_in(self, index: str) -> Iterator[str]:
-        """Yield the entities of an index, each once, in the order of their headings."""
-        query = "SELECT iri FROM entry WHERE list = ? AND variant = '' ORDER BY key, iri"
-        return (iri for (iri,) in self._database.execute(query, (index,)))
+    def folders_in(self, index: str) -> Iterator[str]:
+        """Yield the folders of an index's entities, each once, in the order of their headings."""
+        query = "SELECT folder FROM entry WHERE list = ? AND folder != '' ORDER BY key, entity"
+        return (folder for (folder,) in self._database.execute(query, (index,)))
 
     def count_entities(self, index: str) -> int:
         """Return how many entities an index has, under however many names."""
-        return sum(1 for _ in self.entities_in(index))
-
-    def add_files(self, paths: Iterable[str], *, are_current: bool) -> None:
-        """Note files as ours: those of an earlier run first, and then those of this one."""
-        rows = ((_folded(path), path, are_current) for path in paths)
-        self._database.executemany("REPLACE INTO file VALUES (?, ?, ?)", rows)
-
-    def files_like(self, path: str) -> dict[str, bool]:
-        """Return our files that have this path in any case, each with whether this run has made it."""
-        query = "SELECT path, is_current FROM file WHERE folded = ?"
-        return dict(self._database.execute(query, (_folded(path),)).fetchall())
-
-    def files(self, *, are_current: bool) -> Iterator[str]:
-        """Yield the files that this run has made, or else those that only an earlier one did."""
-        query = "SELECT path FROM file WHERE is_current = ? ORDER BY folded, path"
-        return (path for (path,) in self._database.execute(query, (are_current,)))
-
-
-def is_portable(name: str) -> bool:
-    """Whether a file or a folder can have this name on Windows, macOS and Linux, and is not hidden."""
-    return 0 < len(name.encode()) <= _LONGEST_NAME and not _NOT_A_NAME.search(name)
-
-
-def claim_folder(plan: SitePlan, entity: str, base: str) -> bool:
-    """Give an entity a folder that no other has. Returns whether a static host will find it there by its IRI."""
-    space, group, name = map(unquote, entity[len(base) + 1 : -1].split("/"))
-    if is_portable(group) and is_portable(name) and plan.claim_folder(entity, f"{space}/{group}/{name}"):
-        return True
-    # No agency's folder has an underscore.
-    plan.claim_folder(entity, f"{space}/_other/{digest(entity.removeprefix(f'<{base}'))}")
-    return False
+        query = "SELECT count(*) FROM entry WHERE list = ? AND folder != ''"
+        (count,) = self._database.execute(query, (index,)).fetchone()
+        return int(count)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from importlib import resources
 from itertools import chain
 from typing import NamedTuple
@@ -10,17 +11,18 @@ from urllib.parse import quote
 from xml.sax.saxutils import escape
 
 import pyoxigraph
-from flask import g, render_template
+from flask import g, get_template_attribute, render_template
+from markupsafe import Markup
 
 from marc2rdf.batching import batched
 from marc2rdf.catalogue.alphabet import DIGITS, OTHER_SCRIPTS, alphabet_of
+from marc2rdf.catalogue.reads import statement_key
 from marc2rdf.catalogue.search_index import searchable
-from marc2rdf.conversion.options import Progress
 from marc2rdf.mapping import model
-from marc2rdf.mapping.iris import is_government
+from marc2rdf.mapping.iris import address_of, is_government
 from marc2rdf.marc.text import digest
 from marc2rdf.rdf import serializers
-from marc2rdf.rdf.terms import DEPRECATED, LABEL, PREFIXES, text_of
+from marc2rdf.rdf.terms import DEPRECATED, LABEL, PREFIXES, TYPE, text_of
 from marc2rdf.rdf.turtle import Subjects
 from marc2rdf.sparql.views import ViewQueries, view_of
 from marc2rdf.store.extract import Extract
@@ -28,12 +30,12 @@ from marc2rdf.web import incoming, rendering
 from marc2rdf.web.edition import Edition
 from marc2rdf.web.entity_views import in_schema_org
 from marc2rdf.web.nodes import first_text, forget, kind_of, said, shown
-from marc2rdf.web.site_plan import IndexEntry, SitePlan, claim_folder
+from marc2rdf.web.site_plan import Folders, IndexEntry, Indexes, folder_for
 from marc2rdf.web.templating import templated_app
 from marc2rdf.web.words import kind_name, sort_name
 
-_ENTITIES_AT_ONCE = 200
 _ENTRIES_A_PAGE = 500
+_REMEMBERED = 50_000
 _ADDRESSES_A_SITEMAP = 50_000
 """The protocol's limit."""
 _SITEMAP = (
@@ -56,26 +58,43 @@ class Index(NamedTuple):
     size: int
 
 
+class SiteSettings(NamedTuple):
+    """What the pages depend on beside the data."""
+
+    title: str
+    language: str
+    url: str
+    misplaced: frozenset[str] = frozenset()
+    """The entities whose pages cannot be at the paths of their IRIs."""
+
+
+class EntityFiles(NamedTuple):
+    """An entity's part of the site, with the keys of what was read to make it."""
+
+    entity: str
+    pages: list[Page]
+    entries: list[IndexEntry]
+    reads: set[str]
+
+
 class StaticSite(Edition):
     """Makes the files. Its links are relative and name `index.html`, so they work on any host and from a disk."""
 
     is_static = True
 
-    def __init__(self, extract: Extract, plan: SitePlan, language: str, url: str) -> None:
+    def __init__(self, extract: Extract, settings: SiteSettings) -> None:
         self._extract = extract
-        self._plan = plan
-        self._language = language
-        self._url = url
+        self._reads = extract.catalogue.reads
+        self.settings = settings
+        self._app = templated_app(settings.title)
+        self._naming = extract.naming._replace(label_of=self._label_of)
+        self._folder_of = lru_cache(_REMEMBERED)(self._find_folder)
         self._views: dict[str, ViewQueries] = {}
         self._root = ""
         """The way from the page that is being made up to the site's root."""
         self._list_name = ""
         self._lists_wanted: set[tuple[str, ...]] = set()
         self.indexes: list[Index] = []
-        self.entities = 0
-        self.misplaced = 0
-        """How many pages could not be put at the path of their IRI."""
-        self.first_misplaced = ""
 
     def extract(self) -> Extract:
         return self._extract
@@ -89,13 +108,13 @@ class StaticSite(Edition):
         return self._views[name]
 
     def language(self) -> str:
-        return self._language
+        return self.settings.language
 
     def file_href(self, path: str) -> str:
         return self._root + quote(path or "index.html")
 
     def entity_href(self, iri: str) -> str | None:
-        folder = self._plan.folder_of(f"<{iri.partition('#')[0]}>")
+        folder = self.folder_of(address_of(f"<{iri}>"))
         return self.file_href(f"{folder}/index.html") if folder else None
 
     def list_href(self, props: tuple[str, ...]) -> str:
@@ -105,52 +124,70 @@ class StaticSite(Edition):
     def page_href(self, number: int) -> str:
         return f"{self._list_name}.html" if number == 1 else f"{self._list_name}-{number}.html"
 
+    def has_page(self, entity: str) -> bool:
+        """Whether an entity has a folder."""
+        return self._extract.describes(entity) and not is_government(entity)
+
+    def folder_of(self, entity: str) -> str | None:
+        """Return an entity's folder, or None if it has no page."""
+        self._reads.note(statement_key(entity, TYPE))
+        return self._folder_of(entity)
+
+    def _find_folder(self, entity: str) -> str | None:
+        with self._reads.unheard():
+            if not self.has_page(entity):
+                return None
+        return folder_for(entity, self._extract.snapshot.setup.base, is_misplaced=entity in self.settings.misplaced)
+
+    def _label_of(self, iri: str) -> str | None:
+        self._reads.note(statement_key(iri, LABEL))
+        with self._reads.unheard():
+            return self._extract.naming.label_of(iri)
+
+    def _address_of(self, entity: str) -> str:
+        return self._address_in(self.folder_of(entity))
+
+    def _address_in(self, folder: str | None) -> str:
+        return self.settings.url + quote(f"{folder}/")
+
     @contextmanager
-    def rendering(self, title: str) -> Iterator[None]:
+    def rendering(self) -> Iterator[None]:
         """Let templates be rendered for this site."""
-        with templated_app(title).app_context():
+        with self._app.app_context():
             g.edition = self
             yield
 
-    def pages(self, progress: Progress | None = None) -> Iterator[Page]:
-        """Yield all files but the landing page. The same data gives the same files."""
-        self._claim_folders()
-        for name in ("site.css", "icon.svg"):
-            yield Page(f"static/{name}", resources.files("marc2rdf.web").joinpath("static", name).read_bytes())
-        for number, entities in enumerate(batched(self._plan.entities(), _ENTITIES_AT_ONCE)):
-            if progress:
-                progress("pages", number * _ENTITIES_AT_ONCE, self.entities)
-            forget()
+    def files_of(self, entities: list[str]) -> list[EntityFiles]:
+        """Return the files of some entities that have a page. The same data gives the same files."""
+        made = []
+        with self.rendering():
             schema = in_schema_org(entities)
             for entity in entities:
-                yield from self._pages_of(entity, schema)
-        yield from self._old_addresses()
-        yield from self._index_pages()
-        yield from self._sitemaps()
+                with self._reads.recording() as reads:
+                    reads.add(entity)
+                    pages = list(self._pages_of(entity, schema))
+                    entries = [] if DEPRECATED in said(entity) else list(self._entries_of(entity))
+                made.append(EntityFiles(entity, pages, entries, reads))
+        return made
+
+    def other_pages(self, indexes: Indexes, folders: Folders) -> Iterator[Page]:
+        """Yield all files that show no entity of today's, but for the landing page."""
+        for name in ("site.css", "icon.svg"):
+            yield Page(f"static/{name}", resources.files("marc2rdf.web").joinpath("static", name).read_bytes())
+        yield from self._old_addresses(folders)
+        yield from self._index_pages(indexes)
+        yield from self._sitemaps(indexes)
         self._root = ""
 
-    def _claim_folders(self) -> None:
-        for entity in self._extract.entities():
-            if self._extract.describes(entity) and not is_government(entity):
-                self.entities += 1
-                if not claim_folder(self._plan, entity, self._extract.snapshot.setup.base):
-                    self.misplaced += 1
-                    self.first_misplaced = self.first_misplaced or text_of(entity)
-
-    def _address_of(self, entity: str) -> str:
-        return self._url + quote(f"{self._plan.folder_of(entity)}/")
-
     def _pages_of(self, entity: str, schema: Subjects) -> Iterator[Page]:
-        folder, self._root = self._plan.folder_of(entity), "../../../"
-        turtle = serializers.document_of(rendering.statements_of(entity), "turtle", self._extract.naming)
+        folder, self._root = self.folder_of(entity), "../../../"
+        turtle = serializers.document_of(rendering.statements_of(entity), "turtle", self._naming)
         yield Page(f"{folder}/index.ttl", b"".join(turtle))
         replacement = rendering.replacement_of(entity)
-        if replacement and self._plan.folder_of(replacement):
-            yield self._signpost(entity, entity, replacement)
+        if replacement and self.folder_of(replacement):
+            yield self._signpost(folder, entity, replacement)
             return
         yield Page(f"{folder}/index.html", rendering.page(entity, schema, self._address_of(entity)).encode())
-        if DEPRECATED not in said(entity):
-            self._enter_in_indexes(entity)
         while self._lists_wanted:
             props = self._lists_wanted.pop()
             self._list_name = _name_of_list(props)
@@ -161,28 +198,30 @@ class StaticSite(Edition):
                 yield Page(f"{folder}/{self.page_href(number)}", page.encode())
                 forget()
 
-    def _signpost(self, address: str, titled: str, new: str) -> Page:
+    def _signpost(self, folder: str | None, titled: str, new: str) -> Page:
         stub = render_template("moved.html", old=shown(titled), new=shown(new), canonical=self._address_of(new))
-        return Page(f"{self._plan.folder_of(address)}/index.html", stub.encode())
+        return Page(f"{folder}/index.html", stub.encode())
 
-    def _old_addresses(self) -> Iterator[Page]:
+    def _old_addresses(self, folders: Folders) -> Iterator[Page]:
         """Lead from renamed headings, and from merged records that a query has left out, to the pages of today."""
         self._root = "../../../"
         snapshot = self._extract.snapshot
         replaced = snapshot.graph.quads_for_pattern(None, pyoxigraph.NamedNode(text_of(model.REPLACED_BY)), None)
         merged = sorted({str(quad.subject) for quad in replaced})
+        led: set[str] = set()
         for old, new in chain(snapshot.catalogue.redirects.listed(), zip(merged, merged, strict=True)):
-            if self._plan.folder_of(old):
+            if old in led or self.folder_of(old):
                 continue
             successor = self._published_successor(new)
-            if successor and claim_folder(self._plan, old, snapshot.setup.base):
-                yield self._signpost(old, successor, successor)
+            if successor and folders.claim(old):
+                led.add(old)
+                yield self._signpost(folder_for(old, snapshot.setup.base, is_misplaced=False), successor, successor)
 
     def _published_successor(self, entity: str) -> str | None:
         """Return the entity if it is published, or else the first that is among those that have replaced it in turn."""
         line = [entity]
         for one in line:
-            if self._extract.describes(one) and self._plan.folder_of(one):
+            if self.folder_of(one):
                 return one
             about = list(self._extract.catalogue.triples.about(one))
             replacements = [value for prop, value in about if prop == model.REPLACED_BY]
@@ -191,58 +230,61 @@ class StaticSite(Edition):
                 line += replacements
         return None
 
-    def _enter_in_indexes(self, entity: str) -> None:
+    def _entries_of(self, entity: str) -> Iterator[IndexEntry]:
+        self._root = "../../"
         kind, label, has_record = kind_of(entity), first_text(entity, LABEL), model.RECORD in said(entity)
         filed_as = first_text(entity, f"<{PREFIXES['m2r']}sortTitle>", LABEL)
         alphabet = alphabet_of(self._extract.catalogue)
+        item_of = get_template_attribute("parts.html", "index_item")
         entries: dict[tuple[str, str], IndexEntry] = {}
         for name, variant in [(filed_as, ""), *((one, one) for one in _variants_of(entity))]:
+            item = str(item_of(text_of(entity), label, variant, has_record))
+            folder = "" if variant else self.folder_of(entity) or ""
+            entry = IndexEntry(kind, alphabet.letter(name), alphabet.key(name), entity, folder, item)
             # A variant that would stand just where another name does is left out.
-            place = alphabet.letter(name), searchable(name)
-            entries.setdefault(place, IndexEntry(alphabet.key(name), entity, label, has_record, variant))
+            entries.setdefault((entry.letter, searchable(name)), entry)
         # Every item is a manuscript, so a second index of those would say nothing new.
         stated = [] if kind == "item" else said(entity).get(model.SORT, [])
         sorts = [sort for sort in stated if sort_name(sort, "en")]
         for index in (kind, *(text_of(sort).removeprefix(PREFIXES["m2r"]) for sort in sorts)):
-            for (letter, _), entry in entries.items():
-                self._plan.add_entry(index, letter, entry)
+            yield from (entry._replace(list_id=index) for entry in entries.values())
 
-    def _index_pages(self) -> Iterator[Page]:
+    def _index_pages(self, indexes: Indexes) -> Iterator[Page]:
         self._root = "../../"
-        letters_by_index = self._plan.letters()
+        letters_by_index = indexes.letters()
         classes = [kind for kind in model.KINDS if kind in letters_by_index]
         for id in dict.fromkeys([*classes, *letters_by_index]):
             counts = letters_by_index[id]
-            sort = sort_name(f"<{PREFIXES['m2r']}{id}>", self._language)
-            index = Index(id, sort or kind_name(id, self._language, plural=True), self._plan.count_entities(id))
+            sort = sort_name(f"<{PREFIXES['m2r']}{id}>", self.settings.language)
+            index = Index(id, sort or kind_name(id, self.settings.language, plural=True), indexes.count_entities(id))
             self.indexes.append(index)
             letters = [(letter, _name_of_letter(letter), count) for letter, count in counts.items()]
             yield Page(f"browse/{id}/index.html", render_template("index.html", index=index, letters=letters).encode())
             for letter, self._list_name, count in letters:
-                for number, entries in enumerate(batched(self._plan.entries(id, letter), _ENTRIES_A_PAGE), 1):
+                for number, entries in enumerate(batched(indexes.items(id, letter), _ENTRIES_A_PAGE), 1):
                     page = render_template(
                         "index.html",
                         index=index,
                         letters=letters,
                         letter=letter,
-                        entries=entries,
+                        entries=Markup("\n".join(entries)),
                         page=number,
                         has_next=number * _ENTRIES_A_PAGE < count,
                     )
                     yield Page(f"browse/{id}/{self.page_href(number)}", page.encode())
 
-    def _sitemaps(self) -> Iterator[Page]:
+    def _sitemaps(self, indexes: Indexes) -> Iterator[Page]:
         """One sitemap, or for a large site an index of several. A deleted record's page is in none."""
         classes = [index for index in self.indexes if index.id in model.KINDS]
-        entities = chain.from_iterable(self._plan.entities_in(index.id) for index in classes)
-        starts = [self._url, *(f"{self._url}browse/{index.id}/" for index in self.indexes)]
+        folders = chain.from_iterable(indexes.folders_in(index.id) for index in classes)
+        starts = [self.settings.url, *(f"{self.settings.url}browse/{index.id}/" for index in self.indexes)]
         is_one = len(starts) + sum(index.size for index in classes) <= _ADDRESSES_A_SITEMAP
         names: list[str] = []
-        for addresses in batched(chain(starts, map(self._address_of, entities)), _ADDRESSES_A_SITEMAP):
+        for addresses in batched(chain(starts, map(self._address_in, folders)), _ADDRESSES_A_SITEMAP):
             names.append("sitemap.xml" if is_one else f"sitemap-{len(names) + 1}.xml")
             yield Page(names[-1], _sitemap("urlset", "url", addresses))
         if not is_one:
-            yield Page("sitemap.xml", _sitemap("sitemapindex", "sitemap", [self._url + name for name in names]))
+            yield Page("sitemap.xml", _sitemap("sitemapindex", "sitemap", [self.settings.url + name for name in names]))
 
 
 def _variants_of(entity: str) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pyoxigraph import DefaultGraph, NamedNode
+from pyoxigraph import NamedNode
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import owner
@@ -11,7 +11,7 @@ from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import is_under, named, quoted, text_of
 from marc2rdf.web.charts import Chart, charts_of
 from marc2rdf.web.context import graph, snapshot
-from marc2rdf.web.incoming import Dated, by_date, date_of, value_of
+from marc2rdf.web.incoming import Dated, by_date, date_of, quads_with, value_of
 from marc2rdf.web.nodes import kind_of
 from marc2rdf.web.query_process import AnswerPage
 
@@ -106,5 +106,5 @@ def _node(iri: str) -> NamedNode:
 
 
 def _links_to(entity: str) -> Iterator[tuple[str, str]]:
-    for quad in graph().quads_for_pattern(None, None, _node(entity), DefaultGraph()):
+    for quad in quads_with(value=entity):
         yield str(quad.subject), str(quad.predicate)
