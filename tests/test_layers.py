@@ -6,7 +6,7 @@ from helpers import ROOT
 
 SOURCE = ROOT / "src/marc2rdf"
 LAYERS = ["files", "marc", "rdf", "profiles", "mapping", "checks", "catalogue", "changes", "conversion"]
-LAYERS += ["way_back", "sync", "sparql", "store", "quality", "proposals", "web", "exchange", "cli"]
+LAYERS += ["way_back", "sync", "sparql", "store", "quality", "proposals", "web", "workbench", "exchange", "cli"]
 
 
 def test_every_package_has_its_place():

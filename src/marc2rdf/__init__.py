@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from marc2rdf.store.query import query, search, standard_sparql, write_query
     from marc2rdf.store.sending import send, status
     from marc2rdf.store.update import update
-    from marc2rdf.web.server import serve
+    from marc2rdf.workbench.serving import serve
 
 __version__ = "0.1.0"
 
@@ -61,7 +61,7 @@ _MODULES = {
     "store.marc_export": ("to_marc", "to_records"),
     "sparql.shipped_queries": ("queries", "updates"),
     "store.update": ("update",),
-    "web.server": ("serve",),
+    "workbench.serving": ("serve",),
 }
 
 __all__ = [

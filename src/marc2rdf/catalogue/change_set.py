@@ -2,6 +2,9 @@
 
 import getpass
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -12,11 +15,23 @@ from marc2rdf.marc import compact
 from marc2rdf.marc.differences import field_diff
 from marc2rdf.marc.record import Record
 
+_ACTING: ContextVar[str] = ContextVar("acting", default="")
+
+
+@contextmanager
+def acting_as(name: str) -> Iterator[None]:
+    """Let someone be the author of what this thread does in a block. Other threads keep their own."""
+    token = _ACTING.set(name)
+    try:
+        yield
+    finally:
+        _ACTING.reset(token)
+
 
 def current_user() -> str:
-    """Return who is at work: whom MARC2RDF_USER names, or else the system's user."""
+    """Return who is at work: whom `acting_as` or MARC2RDF_USER names, or else the system's user."""
     try:
-        return os.environ.get("MARC2RDF_USER") or getpass.getuser()
+        return _ACTING.get() or os.environ.get("MARC2RDF_USER") or getpass.getuser()
     except (OSError, KeyError, ImportError):  # An account need not have a name.
         return "?"
 

@@ -41,13 +41,38 @@ from marc2rdf.cli.printing import say
     metavar="MB",
     help="How large a result may be.",
 )
+@click.option("--edit", is_flag=True, help="Add the workbench under /staff/, and print your link to it.")
+@click.option(
+    "--editor",
+    "editors",
+    multiple=True,
+    type=options.TEXT,
+    metavar="NAME",
+    help="Print a link to the workbench for this colleague too.",
+)
+@click.option(
+    "--withdraw",
+    multiple=True,
+    type=options.TEXT,
+    metavar="NAME",
+    help="Make all links of this colleague void. Without --edit, nothing is served.",
+)
 def serve(store: str, **given: Any) -> None:
     """Serve a store: pages, search, SPARQL and reconciliation.
 
-    Only public data is served, and nothing can be changed through it.
+    Only public data is served, and nothing can be changed through it. With --edit, those who
+    have a link also get the workbench, where they can review and edit the records.
 
     \b
-    Example:
+    Examples:
       marc2rdf serve my-store
+      marc2rdf serve my-store --edit --editor "Jana Nováková"
     """
-    marc2rdf.serve(store, on_ready=lambda address: say(f"Serving {store} at {address} (Ctrl-C stops it)"), **given)
+    marc2rdf.serve(
+        store,
+        on_ready=lambda address: say(f"Serving {store} at {address} (Ctrl-C stops it)"),
+        on_link=lambda name, link: say(f"Workbench for {name}: {link}"),
+        **given,
+    )
+    if given["withdraw"] and not given["edit"]:
+        say(f"The links of {', '.join(given['withdraw'])} no longer work")

@@ -16,7 +16,7 @@ from marc2rdf.marc.text import cleaned
 from marc2rdf.rdf.terms import text_of
 from marc2rdf.translation import phrase, translatable
 
-_TOPICS = {
+TOPICS = {
     translatable("Occupation"): "374",
     translatable("Field of activity"): "372",
     translatable("Biography or history"): "678 680",
@@ -82,7 +82,7 @@ def shown(kept: KeptProposal, catalogue: Catalogue, language: str) -> Proposal:
 
 def _about(record: Record, language: str) -> dict[str, str]:
     about = {}
-    for topic, tags in _TOPICS.items() if record.is_authority else ():
+    for topic, tags in TOPICS.items() if record.is_authority else ():
         if text := "; ".join(filter(None, (_words(one) for one in record.fields if one.tag in tags))):
             about[phrase(topic, language)] = text if len(text) <= _LONGEST_TOPIC else text[:_LONGEST_TOPIC] + "…"
     return about
@@ -101,10 +101,10 @@ def as_page(proposal: Proposal, language: str) -> str:
         text = phrase("It has come back. {} gave a verdict on {}.", language).format(proposal.judge, proposal.time[:10])
         parts.append(printable(f"{text} {proposal.note}".strip()))
     if proposal.marc:
-        parts.append(_side_by_side(list(proposal.marc), _aligned(list(proposal.marc.values()))))
+        parts.append(_side_by_side(list(proposal.marc), aligned(list(proposal.marc.values()))))
     if len(proposal.about) == 2:
         one, other = proposal.about
-        topics = [phrase(topic, language) for topic in _TOPICS]
+        topics = [phrase(topic, language) for topic in TOPICS]
         rows = [
             [topic, one.get(topic, ""), other.get(topic, "")] for topic in topics if one.get(topic) != other.get(topic)
         ]
@@ -116,8 +116,8 @@ def as_page(proposal: Proposal, language: str) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def _aligned(records: list[list[str]]) -> list[list[str]]:
-    """Rows in which fields of one tag stand beside each other."""
+def aligned(records: list[list[str]]) -> list[list[str]]:
+    """Return rows in which fields of one tag stand beside each other."""
     tags = sorted({line[:3] for lines in records for line in lines}, key=lambda tag: (tag != "LDR", tag))
     columns = ([[line for line in lines if line[:3] == tag] for lines in records] for tag in tags)
     return [list(row) for of_tag in columns for row in zip_longest(*of_tag, fillvalue="")]

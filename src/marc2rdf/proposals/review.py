@@ -1,7 +1,9 @@
 """Listing proposals, showing one, and giving verdicts."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 from marc2rdf.catalogue.proposals import ACCEPTED, FINDINGS, REJECTED, KeptProposal
@@ -10,15 +12,19 @@ from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.outputs import Output, format_for, writing
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.tables import Rows
+from marc2rdf.marc import compact
+from marc2rdf.marc.record import Record
 from marc2rdf.proposals import sheets
 from marc2rdf.proposals.deciding import Deciding, current, renewed, swapped
 from marc2rdf.proposals.display import Proposal, as_page, shown
 from marc2rdf.proposals.kinds import KINDS, Kinds
 from marc2rdf.store.editing import Editing, Update, editing
+from marc2rdf.store.marc_edits import CorrectedRecord, take_corrections
 from marc2rdf.translation import check_language
 
 Numbers = int | str | Iterable[int | str]
 _ALL = "all"
+_FEW = 20
 
 
 @dataclass(frozen=True)
@@ -101,6 +107,67 @@ def review(
             else:
                 file.write(sheets.as_table(proposals, format, language, of_verdicts=verdicts))
     return Review(proposals, update=Update(0, 0, {}, edit.problems))
+
+
+def some_open(
+    store: PathLike, most: int, language: str, *, kind: str | None = None, record: str = "", after: int | None = None
+) -> list[Proposal]:
+    """Return a stretch of the list that `review` gives, without planning all the other proposals again.
+
+    `record` narrows it to those about one IRI. The stretch begins after a proposal, even one that has been decided.
+    """
+    with editing(store, "review", dry_run=True) as edit:
+        proposals = edit.catalogue.proposals
+        ranked = proposals.ranked(kind, record)
+        if last := proposals.get(after or 0):
+            ranked = [one for one in ranked if (-one.score, one.number) > (-last.suggestion.score, last.number)]
+        found = islice(_still_open((one.number for one in ranked), edit), most)
+        return [shown(one, edit.catalogue, language) for one in found]
+
+
+def open_counts(store: PathLike) -> Counter[str]:
+    """Count the open proposals by kind. Where a kind has many, those that no longer apply are counted too."""
+    with editing(store, "review", dry_run=True) as edit:
+        ranked = edit.catalogue.proposals.ranked()
+        counts = Counter(one.kind for one in ranked)
+        for kind, count in counts.items():
+            if count <= _FEW:
+                numbers = [one.number for one in ranked if one.kind == kind]
+                counts[kind] = len(list(_still_open(numbers, edit)))
+        return +counts
+
+
+def _still_open(numbers: Iterable[int], edit: Editing) -> Iterator[KeptProposal]:
+    kinds = Kinds(edit)
+    for kept in filter(None, map(edit.catalogue.proposals.get, numbers)):
+        if now := renewed(kept, kinds):
+            yield now
+
+
+def records_if_accepted(store: PathLike, number: int, *, swap: bool) -> list[Record]:
+    """Return the live records that a proposal makes, or names and changes, as accepting it would leave them."""
+    with editing(store, "review", dry_run=True) as edit:
+        named = current(number, Kinds(edit), edit).suggestion.records
+        _accept(number, edit, swap=swap)
+        records = []
+        for iri, change in edit.catalogue.history.change_set().records.items():
+            if change.after.source and (iri in named or not change.before.source):
+                records.append(compact.parse(change.after.source))
+        return [record for record in records if not record.is_deleted]
+
+
+def accept_corrected(
+    store: PathLike, number: int, corrections: Iterable[CorrectedRecord], *, swap: bool, dry_run: bool = False
+) -> Update:
+    """Accept a proposal and correct the records that `records_if_accepted` gave, in one write."""
+    with editing(store, "review", dry_run=dry_run) as edit:
+        _accept(number, edit, swap=swap)
+        take_corrections(edit, corrections)
+        return edit.result()
+
+
+def _accept(number: int, edit: Editing, *, swap: bool) -> None:
+    _decided(edit, _Narrowing(None, 0), {ACCEPTED: [number], REJECTED: []}, [number] if swap else [], [], None, "")
 
 
 def _numbers(given: Numbers, *, takes_all: bool = True) -> list[Any]:

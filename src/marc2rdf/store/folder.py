@@ -20,6 +20,10 @@ from marc2rdf.store import locks
 FORMAT_VERSION = 3
 
 
+class StoreBusyError(Marc2RdfError):
+    """Another write is under way. This one can be tried again as it is."""
+
+
 class Folder:
     """The files of a store, which need not exist yet."""
 
@@ -29,6 +33,8 @@ class Folder:
         self.partial_records = self.path / "records.part"
         """A first load writes under this name, so that no reader takes its half for a store."""
         self.writer_lock = self.path / "writer.lock"
+        self.workbench = self.path / "workbench-files"
+        """What the workbench keeps: who gets in, uploads, and the files that were sent. Nothing else reads it."""
 
     @property
     def is_store(self) -> bool:
@@ -93,10 +99,10 @@ class Folder:
         return read_only(self.graph(generation))
 
     def lock_for_writing(self) -> sqlite3.Connection:
-        """Keep other writers out until the result is closed. Raises Marc2RdfError if one is at work."""
-        lock = locks.exclusive(self.writer_lock)
+        """Keep other writers out until the result is closed. Raises StoreBusyError if one is at work."""
+        lock = locks.exclusive_in_turn(self.writer_lock)
         if not lock:
-            raise Marc2RdfError(
+            raise StoreBusyError(
                 f"{self.path}: another marc2rdf is writing to this store; try again when it has finished"
             )
         return lock

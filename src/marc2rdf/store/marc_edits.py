@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import datetime
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 from marc2rdf.catalogue.change_set import ChangeSet
 from marc2rdf.catalogue.proposals import REJECTED, KeptProposal, Verdict
@@ -24,13 +24,33 @@ from marc2rdf.marc.system_numbers import is_real, slip_of, with_slip
 from marc2rdf.store.editing import Editing, Update, editing
 from marc2rdf.sync.comparing import Comparing
 from marc2rdf.sync.meeting import Encounter, comparing_for, encounter_of, look_alike_warnings
-from marc2rdf.sync.three_way import three_way
+from marc2rdf.sync.three_way import Clash, three_way
 from marc2rdf.way_back.editing.plan import heading_edits
 from marc2rdf.way_back.new_record import completed
 
 _OF_THE_JOURNEY = ("005", "FMT", "SYS")
 """What a file may have or lack without being an edit."""
 _NO_MARC_EDIT = "edit refused"
+
+
+class CorrectedRecord(NamedTuple):
+    """A record as someone has corrected it, with the version that they began with."""
+
+    start: Record
+    record: Record
+
+
+class EditClashError(RecordError):
+    """An edit and the store have changed one thing in different ways, since the version that the edit began with."""
+
+    def __init__(self, clashes: list[Clash], stored: Record, with_edit: Record, with_stored: Record) -> None:
+        """The last two are the merged record, with the one side or the other of what clashes."""
+        tag, given, other = clashes[0]
+        what = f"'{given or 'nothing'}' in the file, and '{other or 'nothing'}' in the store"
+        message = "it was made from a version that has changed since, and the changes clash"
+        details = f": {what}" if given or other else ", since one of them is a deletion"
+        super().__init__(_NO_MARC_EDIT, f"{message}{details}; export it again and correct that", tag)
+        self.clashes, self.stored, self.with_edit, self.with_stored = clashes, stored, with_edit, with_stored
 
 
 def edit(
@@ -56,6 +76,21 @@ def edit(
         write.problems += problems
         edits.carry_out()
         return write.result(strict=strict)
+
+
+def correct(store: PathLike, corrections: Iterable[CorrectedRecord], *, dry_run: bool = False) -> Update:
+    """Do what `edit` does, for records whose start is known and need not be told from the 005."""
+    with editing(store, "edit", dry_run=dry_run) as write:
+        take_corrections(write, corrections)
+        return write.result()
+
+
+def take_corrections(write: Editing, corrections: Iterable[CorrectedRecord]) -> None:
+    """Make corrections a part of a write. Raises EditClashError at a clash, and else Marc2RdfError if it is refused."""
+    edits = _MarcEdits(write)
+    for correction in corrections:
+        edits.add_correction(correction)
+    edits.carry_out()
 
 
 def _records(reading: Reading) -> Iterator[tuple[str, str, Record]]:
@@ -96,24 +131,29 @@ class _MarcEdits:
         else:
             self._planned[iri] = record
 
-    def _plan_change(self, kept: KeptRecord, record: Record) -> None:
+    def add_correction(self, correction: CorrectedRecord) -> None:
+        """Plan a change of the record that a correction began with, and of no other."""
+        start, record = correction
+        kept = self._catalogue.records.get(self._write.iri_of(start))
+        if not kept:
+            raise RecordError(_NO_MARC_EDIT, "the record is no longer in the store under this id", "001")
+        if self._write.iri_of(record) != kept.iri:
+            raise RecordError(_NO_MARC_EDIT, "the edit would make it another record; leave its 001 and 003", "001")
+        self._plan_change(kept, record, start)
+
+    def _plan_change(self, kept: KeptRecord, record: Record, start: Record | None = None) -> None:
         catalogue, current = self._catalogue, compact.parse(kept.source)
         comparing = comparing_for(kept.source, catalogue, _OF_THE_JOURNEY)
         conflict = catalogue.proposals.conflict_of(kept.iri)
         encounter = encounter_of(conflict.suggestion, catalogue) if conflict else None
-        base = self._made_from(kept, record, encounter, comparing)
+        base = start or self._made_from(kept, record, encounter, comparing)
         is_from_theirs = encounter is not None and base == encounter.theirs
         if encounter and is_from_theirs:
             current = encounter.merged(prefers_ours=False).record
         merge = three_way(base, record, current, comparing, prefers_ours=True)
         if merge.clashes:
-            _, given, stored = merge.clashes[0]
-            what = f"'{given or 'nothing'}' in the file, and '{stored or 'nothing'}' in the store"
-            message = "it was made from a version that has changed since, and the changes clash"
-            details = f": {what}" if given or stored else ", since one of them is a deletion"
-            raise RecordError(
-                _NO_MARC_EDIT, f"{message}{details}; export it again and correct that", merge.clashes[0].tag
-            )
+            with_stored = three_way(base, record, current, comparing, prefers_ours=False).record
+            raise EditClashError(merge.clashes, current, merge.record, with_stored)
         new, name = merge.record, name_of(kept.iri, self._setup.base)
         self._write.problems += look_alike_warnings(merge, "", name)
         self._warn_of_own_fields(base, record, kept, name)

@@ -33,7 +33,7 @@ def site() -> Site:
     return found
 
 
-class _Served(Edition):
+class Served(Edition):
     """The edition of one request."""
 
     def extract(self) -> Extract:
@@ -71,7 +71,7 @@ class _Served(Edition):
 
 def edition() -> Edition:
     """Return the static site that is being written, or else the edition of this request."""
-    found: Edition = g.get("edition") or _Served()
+    found: Edition = g.get("edition") or Served()
     return found
 
 

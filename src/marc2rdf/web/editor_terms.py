@@ -30,7 +30,8 @@ _OTHER_NAMES = {
 
 
 @cache
-def _names(language: str) -> list[tuple[str, str, list[str]]]:
+def known_names(language: str) -> list[tuple[str, str, list[str]]]:
+    """Return each name that any query can use, with its label and the phrases that find it."""
     names = []
     for name, english in _OTHER_NAMES.items():
         names.append((name, phrase(english, language), [searchable(phrase(english, one)) for one in LANGUAGES]))
@@ -53,7 +54,7 @@ def names() -> Response:
 
     Each has its label, and the phrases in any language by which it can be found, without case and diacritics.
     """
-    return jsonify(_names(language()))
+    return jsonify(known_names(language()))
 
 
 @routes.get("/query/term")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import psutil
 
-from marc2rdf.web.query_process import Job, QueryReply, answer_queries
+from marc2rdf.web.query_process import Job, QueryReply, StaffOf, answer_queries
 
 _CHECK_EVERY = 0.05
 _START_SECONDS = 60
@@ -27,10 +27,10 @@ class Limits:
 
 
 class _Process:
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, staff_of: StaffOf | None) -> None:
         context = multiprocessing.get_context("spawn")
         self.connection, theirs = context.Pipe()
-        self._process = context.Process(target=answer_queries, args=(theirs, path), daemon=True)
+        self._process = context.Process(target=answer_queries, args=(theirs, path, staff_of), daemon=True)
         self._process.start()
         theirs.close()
         self._is_ready = False
@@ -69,9 +69,12 @@ class _Process:
 class QueryPool:
     """The query processes of one server. Each is started when it is first needed."""
 
-    def __init__(self, path: str, limits: Limits, *, most_waiting: int) -> None:
-        """`most_waiting` keeps some of the server's threads free for pages."""
-        self._path, self.limits = path, limits
+    def __init__(self, path: str, limits: Limits, *, most_waiting: int, staff_of: StaffOf | None = None) -> None:
+        """`most_waiting` keeps some of the server's threads free for pages.
+
+        Only a pool that has `staff_of` can see source records. No job can ask for that.
+        """
+        self._path, self.limits, self._staff_of = path, limits, staff_of
         self._seats = threading.Semaphore(most_waiting)
         self._idle: queue.LifoQueue[_Process | None] = queue.LifoQueue()
         for _ in range(limits.processes):
@@ -93,7 +96,7 @@ class QueryPool:
         is_reusable = False
         try:
             if process is None or not process.is_alive:
-                process = _Process(self._path)
+                process = _Process(self._path, self._staff_of)
             reply, is_reusable = process.run(job, self.limits)
             return reply
         finally:

@@ -2,6 +2,7 @@
 
 import io
 import pickle
+from collections.abc import Callable
 from contextlib import closing
 from itertools import islice
 from multiprocessing.connection import Connection
@@ -21,6 +22,7 @@ from marc2rdf.sparql.hint import QueryError
 from marc2rdf.sparql.hints import hints_for
 from marc2rdf.sparql.labels import with_labels
 from marc2rdf.sparql.results import Answer, is_nothing, serialize, triple_lines, value_of
+from marc2rdf.sparql.staff import Staff
 from marc2rdf.sparql.text import with_parameters
 from marc2rdf.sparql.word_search import with_matches_listed
 from marc2rdf.store.snapshot import Snapshot
@@ -31,6 +33,7 @@ PAGE = "page"
 HINTS = "hints"
 """In place of a format: no answer, but the hints on one, as Python data."""
 ROWS_ON_A_PAGE = 500
+StaffOf = Callable[[Snapshot], Staff]
 
 _IDLE_SECONDS = 5
 
@@ -100,7 +103,7 @@ class _Capped(io.BytesIO):
             self.write(line)
 
 
-def answer_queries(connection: Connection, path: str) -> None:
+def answer_queries(connection: Connection, path: str, staff_of: StaffOf | None) -> None:
     """Answer the jobs that come over the connection until it closes. This is a query process's main loop."""
     follow_parent()
     store = CurrentStore(path)
@@ -114,13 +117,14 @@ def answer_queries(connection: Connection, path: str) -> None:
             return
         try:
             with closing(store.open()) as snapshot:
-                reply = _reply(job, snapshot, store.graph(snapshot))
+                staff = staff_of(snapshot) if staff_of else None
+                reply = _reply(job, snapshot, store.graph(snapshot), staff)
         except Marc2RdfError:
             reply = QueryReply.failure(503, "The store cannot be read at the moment.")
         connection.send(reply)
 
 
-def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> QueryReply:
+def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store, staff: Staff | None) -> QueryReply:
     output = _Capped(job.max_bytes)
     try:
         catalogue = snapshot.catalogue
@@ -128,9 +132,11 @@ def _reply(job: Job, snapshot: Snapshot, graph: pyoxigraph.Store) -> QueryReply:
         text = with_matches_listed(asked, catalogue)
         _refuse_service(text)
         if job.table_format == HINTS:
-            hints = hints_for(graph, catalogue, asked, infer=job.infer, is_empty=job.was_empty, **_dataset(job))
+            hints = hints_for(
+                graph, catalogue, asked, infer=job.infer, is_empty=job.was_empty, staff=staff, **_dataset(job)
+            )
             return QueryReply(200, HINTS, pickle.dumps(hints))
-        answer = evaluate(graph, text, infer=job.infer, **_dataset(job))
+        answer = evaluate(graph, text, infer=job.infer, staff=staff, **_dataset(job))
         if job.labels and isinstance(answer, QuerySolutions):
             answer = with_labels(answer, graph)
         format = job.graph_format if isinstance(answer, QueryTriples) else job.table_format

@@ -4,11 +4,12 @@ import logging
 import os
 import socket
 import threading
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import unquote, urlsplit
+from wsgiref.types import WSGIApplication
 
 from flask import Flask, Response, g, request
 from waitress.adjustments import Adjustments
@@ -39,54 +40,56 @@ _HTTP_FAULTS = {
 _LOG = logging.getLogger("marc2rdf")
 
 
-def serve(
-    store: PathLike,
-    *,
-    host: str = "127.0.0.1",
-    port: int = 8000,
-    title: str = "",
-    public_url: str | None = None,
-    timeout: float = 30,
-    max_memory: int = 1000,
-    max_result: float = 50,
-    on_ready: Callable[[str], object] | None = None,
-) -> None:
-    """Serve a store's public data until interrupted. `on_ready` is given the address.
-
-    A query may take `timeout` seconds and `max_memory` MB, and give `max_result` MB. It runs in
-    another process, so a script that calls this needs `if __name__ == "__main__"`.
-    """
-    limits = Limits(timeout, max_memory, max_result)
+@contextmanager
+def public_site(store: PathLike, title: str, limits: Limits) -> Iterator[context.Site]:
+    """Open a store for serving, with query processes that see only its public graph."""
     current = CurrentStore(os.fspath(store))
-    with closing(current), closing(QueryPool(current.path, limits, most_waiting=_THREADS - _THREADS_FOR_PAGES)) as pool:
-        with closing(current.open()) as snapshot:
-            base = snapshot.setup.base
-        application = _behind_proxy(create_app(context.Site(current, pool, title)), public_url, base)
-        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        try:
-            server: Any = create_server(
-                application,
-                sockets=listening_sockets(host, port),
-                threads=_THREADS,
-                ident="marc2rdf",
-                connection_limit=500,
-                channel_timeout=60,
-                max_request_body_size=limits.request_kb * 1000,
-                asyncore_use_poll=True,
-            )
-        except (OSError, ValueError) as error:
-            raise Marc2RdfError(
-                f"cannot listen on {host}, port {port}: {getattr(error, 'strerror', None) or error}; try another --port"
-            ) from None
-        stopped = threading.Event()
-        threading.Thread(target=_follow, args=(current, stopped), daemon=True).start()
-        if on_ready:
-            on_ready(_address(server, host))
-        try:
-            server.run()
-        finally:
-            stopped.set()
-            server.close()
+    pool = QueryPool(current.path, limits, most_waiting=_THREADS - _THREADS_FOR_PAGES)
+    with closing(current), closing(pool):
+        yield context.Site(current, pool, title)
+
+
+def public_application(site: context.Site, public_url: str | None) -> WSGIApplication:
+    """Return the public pages and services, with links for the address at which the public finds them."""
+    with closing(site.store.open()) as snapshot:
+        base = snapshot.setup.base
+    return _behind_proxy(create_app(site), public_url, base)
+
+
+def run_server(
+    application: WSGIApplication,
+    current: CurrentStore,
+    host: str,
+    port: int,
+    *,
+    most_bytes: int,
+    on_ready: Callable[[str], object],
+) -> None:
+    """Answer requests of up to `most_bytes` until interrupted. `on_ready` is given the address."""
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    try:
+        server: Any = create_server(
+            application,
+            sockets=listening_sockets(host, port),
+            threads=_THREADS,
+            ident="marc2rdf",
+            connection_limit=500,
+            channel_timeout=60,
+            max_request_body_size=most_bytes,
+            asyncore_use_poll=True,
+        )
+    except (OSError, ValueError) as error:
+        raise Marc2RdfError(
+            f"cannot listen on {host}, port {port}: {getattr(error, 'strerror', None) or error}; try another --port"
+        ) from None
+    stopped = threading.Event()
+    threading.Thread(target=_follow, args=(current, stopped), daemon=True).start()
+    try:
+        on_ready(_address(server, host))
+        server.run()
+    finally:
+        stopped.set()
+        server.close()
 
 
 def _address(server: Any, host: str) -> str:
@@ -105,7 +108,7 @@ def _follow(current: CurrentStore, stopped: threading.Event) -> None:
         current.refresh()
 
 
-def _behind_proxy(application: Flask, public_url: str | None, base: str) -> Callable[[Any, Any], Iterable[bytes]]:
+def _behind_proxy(application: Flask, public_url: str | None, base: str) -> WSGIApplication:
     """Make links for the public address, and answer under the path of the base as well as under /."""
     public = urlsplit(public_url or "")
     if public_url and not (public.scheme in ("http", "https") and public.netloc):
@@ -132,13 +135,20 @@ def _behind_proxy(application: Flask, public_url: str | None, base: str) -> Call
 
 
 def create_app(site: context.Site) -> Flask:
-    """Return the Flask application with its routes."""
-    app = templated_app(site.title)
-    app.extensions["marc2rdf"] = site
-    app.config["MAX_FORM_MEMORY_SIZE"] = site.pool.limits.request_kb * 1000
-    app.json.sort_keys = False  # type: ignore[attr-defined]
+    """Return the public Flask application with its routes."""
+    app = bare_app(site)
     for module in (pages, search_page, query_page, editor_terms, endpoint, reconciliation):
         app.register_blueprint(module.routes)
+    app.after_request(_open_to_other_sites)
+    return app
+
+
+def bare_app(site: context.Site) -> Flask:
+    """Return an application with the templates, the headers and the handling of errors, and as yet no routes."""
+    app = templated_app(site.title)
+    app.extensions["marc2rdf"] = site
+    app.config["MAX_FORM_MEMORY_SIZE"] = app.config["MAX_CONTENT_LENGTH"] = site.pool.limits.request_kb * 1000
+    app.json.sort_keys = False  # type: ignore[attr-defined]
     app.after_request(_finish)
     app.teardown_request(_close_snapshot)
     app.register_error_handler(Exception, _failure)
@@ -147,21 +157,25 @@ def create_app(site: context.Site) -> Flask:
 
 def _finish(response: Response) -> Response:
     headers = response.headers
-    if request.endpoint == "static" and response.status_code < 300:
+    if str(request.endpoint).endswith("static") and response.status_code < 300:
         suffix = PurePosixPath(request.path).suffix
         if suffix in _STATIC_TYPES:
             response.mimetype = _STATIC_TYPES[suffix]
     headers["Content-Security-Policy"] = _POLICY
     headers["X-Content-Type-Options"] = "nosniff"
-    headers["Access-Control-Allow-Origin"] = "*"
     headers["Vary"] = "Accept, Accept-Language, Cookie"
-    if request.method == "OPTIONS":
-        headers["Access-Control-Allow-Methods"] = "GET, POST, OPTIONS"
-        headers["Access-Control-Allow-Headers"] = "Accept, Content-Type"
     if response.status_code in (301, 410):
         headers["Cache-Control"] = "no-store"  # A browser would keep these for good, but a record can come back.
     if request.args.get("lang") in LANGUAGES:
         response.set_cookie("lang", request.args["lang"], max_age=365 * 86400, samesite="Lax", httponly=True)
+    return response
+
+
+def _open_to_other_sites(response: Response) -> Response:
+    response.headers["Access-Control-Allow-Origin"] = "*"
+    if request.method == "OPTIONS":
+        response.headers["Access-Control-Allow-Methods"] = "GET, POST, OPTIONS"
+        response.headers["Access-Control-Allow-Headers"] = "Accept, Content-Type"
     return response
 
 

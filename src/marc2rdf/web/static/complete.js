@@ -33,7 +33,7 @@ function fitOf([name, , phrases], prefix, part) {
 }
 
 // Unlike setRangeText, this command is a step that Ctrl+Z can undo. Nothing newer does that in a text field.
-function replaceText(field, start, end, text) {
+export function replaceText(field, start, end, text) {
   field.setSelectionRange(start, end);
   if (document.execCommand("insertText", false, text)) return;
   field.setRangeText(text, start, end, "end");

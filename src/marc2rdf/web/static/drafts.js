@@ -2,10 +2,13 @@
 //
 // It is kept in the tab, under the name in the form's data-draft. If the form has data-latest-draft, a copy is kept
 // under that name, for the empty editor. A form that came filled in has a .draft notice, which says that it was changed.
+//
+// A form with data-until-saved holds work, not a question. Its draft outlasts the tab and any failed sending, and goes
+// when a page names it in data-saved-draft. If the attribute says "posted", the page itself has the latest values.
 
 function valuesOf(form, { asServed = false } = {}) {
   const values = {};
-  for (const field of form.querySelectorAll("textarea, input:not([type=hidden])")) {
+  for (const field of form.querySelectorAll("textarea, input:not([type=hidden], [type=file])")) {
     if (field.type === "checkbox") values[field.name] = asServed ? field.defaultChecked : field.checked;
     else values[field.name] = asServed ? field.defaultValue : field.value;
   }
@@ -21,16 +24,17 @@ function fill(form, values) {
 }
 
 // A browser may refuse to store anything, or so much. The form then works without its draft.
-function stored(action) {
+function inStorage(isLasting, action) {
   try {
-    return action(sessionStorage);
+    return action(isLasting ? localStorage : sessionStorage);
   } catch {
     return null;
   }
 }
 
 function keepDraft(form) {
-  const { draft, latestDraft } = form.dataset;
+  const { draft, latestDraft, untilSaved } = form.dataset;
+  const stored = (action) => inStorage(Boolean(untilSaved), action);
   const notice = form.querySelector(".draft");
   const served = valuesOf(form, { asServed: true });
   const keep = (name) => name && stored((storage) => storage.setItem(name, valuesOf(form)));
@@ -50,11 +54,12 @@ function keepDraft(form) {
   // Otherwise Back puts the browser's own copy into the fields, and tells no script of it.
   form.autocomplete = "off";
   // On a slow line, typing begins before this script has come.
-  if (valuesOf(form) === served) restore();
+  if (valuesOf(form) === served && untilSaved !== "posted") restore();
   else save();
   window.addEventListener("pageshow", (event) => event.persisted && restore());
   form.addEventListener("input", save);
   form.addEventListener("submit", (event) => {
+    if (untilSaved) return;
     save();
     // What is run gets a page of its own. So Back can show this page's answer with the query that gave it.
     const isRun = !event.submitter?.formNoValidate;
@@ -66,4 +71,6 @@ function keepDraft(form) {
   });
 }
 
+const saved = document.querySelector("[data-saved-draft]");
+if (saved) inStorage(true, (storage) => storage.removeItem(saved.dataset.savedDraft));
 document.querySelectorAll("form[data-draft]").forEach(keepDraft);

@@ -1,0 +1,95 @@
+"""A whole record, with all that the store knows about it, and editing it."""
+
+from functools import partial
+from typing import NamedTuple
+
+from flask import Blueprint, abort, render_template, request
+from flask.typing import ResponseReturnValue
+
+from marc2rdf.catalogue.records import KeptRecord
+from marc2rdf.catalogue.search import entities_with_id
+from marc2rdf.checks.check import Finding
+from marc2rdf.mapping.mapper import with_leader
+from marc2rdf.marc import compact
+from marc2rdf.marc.record import Field, Record
+from marc2rdf.marc.system_numbers import with_slip
+from marc2rdf.marc.text import cleaned_field
+from marc2rdf.proposals.review import some_open
+from marc2rdf.rdf.terms import text_of
+from marc2rdf.store.history import history
+from marc2rdf.store.marc_edits import correct
+from marc2rdf.translation import phrase
+from marc2rdf.web.context import language, page_number, snapshot
+from marc2rdf.workbench.desk import desk, status_of
+from marc2rdf.workbench.findings import PlacedFinding, RecordChecker
+from marc2rdf.workbench.record_form import RecordForm
+
+routes = Blueprint("records", __name__)
+
+_CITING_A_PAGE = 25
+_MOST_PROPOSALS = 20
+
+
+class CheckedField(NamedTuple):
+    """A field with the findings that are about it."""
+
+    field: Field
+    findings: list[Finding]
+
+
+def _asked_for() -> KeptRecord:
+    """The record whose IRI or 001 is in the address."""
+    catalogue = snapshot().catalogue
+    found = list(catalogue.records.listed(entities_with_id(request.args.get("id", ""), catalogue)))
+    return found[0] if len(found) == 1 else abort(404)
+
+
+@routes.get("/record")
+def record() -> str:
+    """Show a record with its findings, proposals and history, and a page of those that cite it."""
+    kept, catalogue = _asked_for(), snapshot().catalogue
+    findings = RecordChecker(catalogue).findings_of(kept.iri)
+    fields, unplaced = _with_findings(with_slip(compact.parse(kept.source), None), findings)
+    citing = [text_of(one) for one in catalogue.links.entities_citing(kept.iri) if one != kept.iri]
+    stop = page_number() * _CITING_A_PAGE
+    return render_template(
+        "record.html",
+        kept=kept,
+        iri=text_of(kept.iri),
+        public_page=f"{request.script_root}/{text_of(kept.iri).removeprefix(catalogue.setup.base)}",
+        fields=fields,
+        unplaced=unplaced,
+        proposals=some_open(desk().store, _MOST_PROPOSALS, language(), record=kept.iri),
+        writes=history(desk().store, text_of(kept.iri))[::-1],
+        citing=citing[stop - _CITING_A_PAGE : stop],
+        citing_count=len(citing),
+        page=page_number(),
+        has_next=len(citing) > stop,
+    )
+
+
+def _with_findings(record: Record, findings: list[PlacedFinding]) -> tuple[list[CheckedField], list[Finding]]:
+    """Put each finding at its field, or else at the first with its tag. Also returns those that have no such field."""
+    rows = [CheckedField(field, []) for field in with_leader(record)]
+    unplaced = []
+    for finding, field in findings:
+        same = [row for row in rows if field and cleaned_field(row.field) == cleaned_field(field)]
+        fitting = same or [row for row in rows if row.field.tag == finding.field[:3]]
+        if fitting:
+            fitting[0].findings.append(finding)
+        else:
+            unplaced.append(finding)
+    return rows, unplaced
+
+
+@routes.route("/record/edit", methods=["GET", "POST"])
+def editing() -> ResponseReturnValue:
+    """Edit a record as text. A POST needs only its form, so the text is kept even if the record has gone meanwhile."""
+    form, id = RecordForm(partial(correct, desk().store)), request.args.get("id", "")
+    if request.method == "GET":
+        kept = _asked_for()
+        form.begin_with([compact.parse(kept.source)])
+        id = text_of(kept.iri)
+    if saved := form.handle(phrase("Saved.", language()), ".record", id=id):
+        return saved
+    return render_template("edit.html", iri=id, form=form), status_of(form.refusal)
