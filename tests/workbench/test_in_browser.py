@@ -133,7 +133,7 @@ def test_a_record_is_shown_whole_and_edited_with_completion(page, server):
     text.press("Control+End")
     text.press_sequentially("500 1_ |i rezi")
     page.get_by_role("option", name="Režie", exact=True).click()
-    text.press_sequentially("Vlk, O")
+    text.press_sequentially("Vlk, Ot")
     page.get_by_role("option", name="vlk1").click()
     expect(text).to_have_value(re.compile(r"500 1_ \|w r \|i Režie: \|a Vlk, Ota, \|d 1950- \|7 vlk1 \|4 drt"))
     click(page, "MarcEdit")
@@ -228,9 +228,9 @@ def test_a_table_has_its_dry_run_first(page, server):
     page.check("[name=skip_unknown]")
     click(page, "Preview")
     expect(page.locator("#preview .came", has_text="Wolf, Otto")).to_be_visible()
-    assert "400 1_ $aWolf, Otto" not in lines(server, "vlk1")
+    assert not returned(server.store)["vlk1"].tagged("400")
     click(page, "Save")
-    assert "400 1_ $aWolf, Otto" in lines(server, "vlk1")
+    assert returned(server.store)["vlk1"].value("400", "a") == "Wolf, Otto"
 
 
 def test_the_week_with_a_conflict_sending_and_undo(page, server):
@@ -261,9 +261,8 @@ def test_the_week_with_a_conflict_sending_and_undo(page, server):
     page.get_by_role("link", name="History").click()
     page.get_by_role("link", name="Update add-variant").click()
     click(page, "Undo this")
-    assert "400 1_ $aWolf, Otto" not in lines(server, "vlk1")
-    assert [(one.command[:4], one.author) for one in marc2rdf.history(server.store)[-4:]] == [
-        ("load", JANA),
+    assert not returned(server.store)["vlk1"].tagged("400")
+    assert [(one.command[:4], one.author) for one in marc2rdf.history(server.store)[-3:]] == [
         ("revi", JANA),
         ("upda", "librarian"),
         ("undo", JANA),

@@ -15,7 +15,7 @@ STORE_MARKER = "marc2rdf-store.json"
 
 _STORE_FILES = re.compile(
     r"(?i)marc2rdf-store\.json.*|records\.(?:sqlite|part).*|writer\.lock.*|(?:graph-\d|harvest-|load-).*"
-    r"|attached-graphs\.json.*|(?:attached|selection)-[0-9a-f]{32}.*|workbench-files"
+    r"|attached-graphs\.json.*|(?:attached|selection)-[0-9a-f]{32}.*|workbench-links"
 )
 
 

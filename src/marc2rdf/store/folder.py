@@ -34,7 +34,8 @@ class Folder:
         """A first load writes under this name, so that no reader takes its half for a store."""
         self.writer_lock = self.path / "writer.lock"
         self.workbench = self.path / "workbench-files"
-        """What the workbench keeps: who gets in, uploads, and the files that were sent. Nothing else reads it."""
+        """What the workbench keeps: uploads, the last findings and the files that were sent. Nothing else reads it."""
+        self.editor_links = self.path / "workbench-links"
 
     @property
     def is_store(self) -> bool:

@@ -24,7 +24,7 @@ class EditorLinks:
 
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
-        self._files = folder.workbench / "links"
+        self._files = folder.editor_links
 
     def _file_of(self, secret: str) -> Path:
         # A secret is 256 random bits, so a slow hash would add nothing.

@@ -1,6 +1,5 @@
 """The workbench's Flask application, and its place beside the public one."""
 
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
@@ -13,7 +12,6 @@ from flask import Blueprint, Flask, Response, g, make_response, render_template,
 from jinja2 import ChoiceLoader, PackageLoader
 
 from marc2rdf.catalogue.change_set import acting_as
-from marc2rdf.catalogue.proposals import digest
 from marc2rdf.mapping.iris import owner
 from marc2rdf.rdf.terms import text_of
 from marc2rdf.store.locks import queueing
@@ -23,7 +21,7 @@ from marc2rdf.web.query_pool import QueryPool
 from marc2rdf.web.server import bare_app
 from marc2rdf.workbench import completion, queries, records, reviewing, to_do, update_forms, week, wording
 from marc2rdf.workbench.access import is_cross_site, is_our_host
-from marc2rdf.workbench.desk import FILE_MB, TABLE_MB, Desk, desk, record_link
+from marc2rdf.workbench.desk import FILE_MB, TABLE_MB, Desk, desk, draft_name, record_link
 
 MOST_BYTES = (FILE_MB + 1) * 1_000_000
 """The largest request: an upload, with the rest of its form."""
@@ -69,6 +67,7 @@ def create_workbench(site: context.Site, public_url: str | None) -> Flask:
     app.jinja_loader = ChoiceLoader([PackageLoader("marc2rdf.workbench"), PackageLoader("marc2rdf.web")])
     app.jinja_env.globals.update(
         desk=desk,
+        draft_name=draft_name,
         record_link=record_link,
         wording=wording,
         new_token=token_hex,
@@ -96,7 +95,7 @@ class _StaffEdition(context.Served):
 
 def _cookie_name() -> str:
     """A browser shares cookies between ports, so each store has its own."""
-    return f"staff-{digest(os.path.realpath(desk().folder.path))}"
+    return f"staff-{desk().store_key}"
 
 
 def _admit(public_url: str | None) -> Response | None:
@@ -113,6 +112,7 @@ def _admit(public_url: str | None) -> Response | None:
     g.editor = desk().links.editor_of(request.cookies.get(_cookie_name(), ""))
     if not g.editor:
         return _turned_away(translatable("Open the workbench by your personal link. Whoever runs the server has it."))
+    g.task = desk().tasks.running  # Noted first, so that a page which was read before its end is loaded again.
     g.at_work = ExitStack()
     g.at_work.enter_context(acting_as(g.editor))
     g.at_work.enter_context(queueing(WAIT_SECONDS))

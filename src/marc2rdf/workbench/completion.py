@@ -11,7 +11,7 @@ from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping.cited_ids import id_subfield
 from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.headings.heading import HEADING_TAGS, NAME_CODES
-from marc2rdf.mapping.iris import id_of, name_of
+from marc2rdf.mapping.iris import id_of
 from marc2rdf.mapping.mapper import Mapped
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field
@@ -83,7 +83,7 @@ def _records_like(words: str, field: Field) -> list[dict[str, str]]:
     found = []
     for hit in hits[:_OFFERS]:
         entity = f"<{hit.iri}>"
-        kind = f"{kind_name(hit.kind, language())} · {name_of(entity, catalogue.setup.base)}"
+        kind = kind_name(hit.kind, language())
         found.append({"label": hit.label, "kind": kind, "note": distinction_of(entity), "iri": hit.iri})
     return found
 

@@ -1,5 +1,6 @@
 """What all of the workbench's pages share: its files, the long task, and making a write once for one form."""
 
+import os
 import re
 import shutil
 import threading
@@ -53,6 +54,8 @@ class Desk:
     def __init__(self, store: str) -> None:
         self.store = store
         self.folder = Folder(store)
+        self.store_key = digest(os.path.realpath(store))
+        """Tells this store from others in what a browser keeps."""
         self.links = EditorLinks(self.folder)
         self.tasks = Tasks()
         self.uploads = self.folder.workbench / "uploads"
@@ -86,6 +89,11 @@ def carried_out(write: Callable[[], Receipt], endpoint: str, **arguments: object
         if not submission.receipt:
             submission.receipt, submission.draft = write(), request.form.get("draft", "")
     return redirect(url_for(endpoint, done=key, **arguments), 303)  # type: ignore[arg-type]
+
+
+def draft_name(*parts: object) -> str:
+    """Return the name under which the browser keeps what this editor has typed into a form."""
+    return " ".join(map(str, [desk().store_key, g.editor, *parts]))
 
 
 def status_of(refusal: Marc2RdfError | None) -> int:

@@ -9,20 +9,23 @@ from flask.typing import ResponseReturnValue
 from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.catalogue.search import entities_with_id
 from marc2rdf.checks.check import Finding
+from marc2rdf.errors import Marc2RdfError
 from marc2rdf.mapping.mapper import with_leader
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field, Record
 from marc2rdf.marc.system_numbers import with_slip
 from marc2rdf.marc.text import cleaned_field
 from marc2rdf.proposals.review import some_open
+from marc2rdf.quality.validation import validate
 from marc2rdf.rdf.terms import text_of
+from marc2rdf.store.editing import Update
 from marc2rdf.store.history import history
 from marc2rdf.store.marc_edits import correct
 from marc2rdf.translation import phrase
 from marc2rdf.web.context import language, page_number, snapshot
-from marc2rdf.workbench.desk import desk, status_of
+from marc2rdf.workbench.desk import Receipt, carried_out, desk, status_of
 from marc2rdf.workbench.findings import PlacedFinding, RecordChecker
-from marc2rdf.workbench.record_form import RecordForm
+from marc2rdf.workbench.record_form import RecordForm, iri_of
 
 routes = Blueprint("records", __name__)
 
@@ -44,15 +47,20 @@ def _asked_for() -> KeptRecord:
     return found[0] if len(found) == 1 else abort(404)
 
 
-@routes.get("/record")
-def record() -> str:
-    """Show a record with its findings, proposals and history, and a page of those that cite it."""
-    kept, catalogue = _asked_for(), snapshot().catalogue
+@routes.route("/record", methods=["GET", "POST"])
+def record() -> ResponseReturnValue:
+    """Show a record with its findings, proposals and history, and what cites it. A POST marks a finding as right."""
+    kept, catalogue, refusal = _asked_for(), snapshot().catalogue, None
+    if request.method == "POST":
+        try:
+            return carried_out(partial(_mark_right, kept), ".record", id=text_of(kept.iri))
+        except Marc2RdfError as error:
+            refusal = error
     findings = RecordChecker(catalogue).findings_of(kept.iri)
     fields, unplaced = _with_findings(with_slip(compact.parse(kept.source), None), findings)
     citing = [text_of(one) for one in catalogue.links.entities_citing(kept.iri) if one != kept.iri]
     stop = page_number() * _CITING_A_PAGE
-    return render_template(
+    page = render_template(
         "record.html",
         kept=kept,
         iri=text_of(kept.iri),
@@ -65,7 +73,16 @@ def record() -> str:
         citing_count=len(citing),
         page=page_number(),
         has_next=len(citing) > stop,
+        refusal=refusal,
     )
+    return page, status_of(refusal)
+
+
+def _mark_right(kept: KeptRecord) -> Receipt:
+    code, _, tag = request.form["right"].partition(" ")
+    marked = validate(desk().store, ids=[text_of(kept.iri)], only=[code], field=tag or None, mark_right=True)
+    message = phrase("Findings marked as right: {}.", language()).format(len(marked.findings))
+    return Receipt(message, Update(0, 0, {}, []))
 
 
 def _with_findings(record: Record, findings: list[PlacedFinding]) -> tuple[list[CheckedField], list[Finding]]:
@@ -85,11 +102,10 @@ def _with_findings(record: Record, findings: list[PlacedFinding]) -> tuple[list[
 @routes.route("/record/edit", methods=["GET", "POST"])
 def editing() -> ResponseReturnValue:
     """Edit a record as text. A POST needs only its form, so the text is kept even if the record has gone meanwhile."""
-    form, id = RecordForm(partial(correct, desk().store)), request.args.get("id", "")
-    if request.method == "GET":
-        kept = _asked_for()
-        form.begin_with([compact.parse(kept.source)])
-        id = text_of(kept.iri)
-    if saved := form.handle(phrase("Saved.", language()), ".record", id=id):
+    form = RecordForm(partial(correct, desk().store))
+    if not form.records:
+        form.begin_with([compact.parse(_asked_for().source)])
+    iri = text_of(iri_of(form.records[0].start))
+    if saved := form.handle(phrase("Saved.", language()), ".record", id=iri):
         return saved
-    return render_template("edit.html", iri=id, form=form), status_of(form.refusal)
+    return render_template("edit.html", iri=iri, form=form), status_of(form.refusal)

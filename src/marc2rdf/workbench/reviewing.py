@@ -6,11 +6,12 @@ from typing import Any
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from marc2rdf.catalogue.proposals import REJECTED
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.proposals.kinds import KINDS
 from marc2rdf.proposals.review import accept_corrected, records_if_accepted, review, some_open
 from marc2rdf.translation import phrase
-from marc2rdf.web.context import language
+from marc2rdf.web.context import language, page_number
 from marc2rdf.workbench.desk import Receipt, carried_out, desk, status_of
 from marc2rdf.workbench.record_form import RecordForm
 from marc2rdf.workbench.side_by_side import marked_rows
@@ -65,6 +66,29 @@ def listing() -> ResponseReturnValue:
         proposals=found[:_A_PAGE],
         has_next=len(found) > _A_PAGE,
         foreseen=foreseen,
+        refusal=refusal,
+    )
+    return page, status_of(refusal)
+
+
+@routes.route("/review/rejected", methods=["GET", "POST"])
+def rejections() -> ResponseReturnValue:
+    """List the rejections, the latest first. A POST takes one back."""
+    store, refusal = desk().store, None
+    if number := request.form.get("reopen"):
+        message = phrase("The verdict is taken back.", language())
+        try:
+            return carried_out(lambda: Receipt(message, review(store, reopen=number).update), ".rejections")
+        except Marc2RdfError as error:
+            refusal = error
+    found = [one for one in review(store, verdicts=True, language=language()) if one.verdict == REJECTED]
+    found.sort(key=lambda one: one.time, reverse=True)
+    stop = page_number() * _A_PAGE
+    page = render_template(
+        "rejected.html",
+        proposals=found[stop - _A_PAGE : stop],
+        page=page_number(),
+        has_next=len(found) > stop,
         refusal=refusal,
     )
     return page, status_of(refusal)

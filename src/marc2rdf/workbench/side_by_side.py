@@ -29,7 +29,7 @@ def marked_rows(proposal: Proposal, *, has_winner: bool) -> list[list[list[Marke
 
     def mark_of(line: str, piece: str) -> str:
         tag = line[:3]
-        if tag in ("LDR", "005"):
+        if tag in ("LDR", "001", "005"):
             return ""
         if line in leaving:
             return "evidence"
