@@ -118,21 +118,19 @@ def some_open(
     """
     with editing(store, "review", dry_run=True) as edit:
         proposals = edit.catalogue.proposals
-        ranked = proposals.ranked(kind, record)
-        if last := proposals.get(after or 0):
-            ranked = [one for one in ranked if (-one.score, one.number) > (-last.suggestion.score, last.number)]
-        found = islice(_still_open((one.number for one in ranked), edit), most)
+        ranked = proposals.ranked(kind, record, proposals.get(after or 0))
+        found = islice(_still_open(ranked, edit), most)
         return [shown(one, edit.catalogue, language) for one in found]
 
 
 def open_counts(store: PathLike) -> Counter[str]:
     """Count the open proposals by kind. Where a kind has many, those that no longer apply are counted too."""
     with editing(store, "review", dry_run=True) as edit:
-        ranked = edit.catalogue.proposals.ranked()
-        counts = Counter(one.kind for one in ranked)
+        proposals = edit.catalogue.proposals
+        counts = proposals.open_counts()
         for kind, count in counts.items():
             if count <= _FEW:
-                numbers = [one.number for one in ranked if one.kind == kind]
+                numbers = [one.number for one in proposals.open(kind)]
                 counts[kind] = len(list(_still_open(numbers, edit)))
         return +counts
 

@@ -41,7 +41,9 @@ class Receipt(NamedTuple):
 
 
 @dataclass
-class _Submission:
+class Submission:
+    """A form that was sent. It has a receipt once it has been carried out."""
+
     lock: threading.Lock = field(default_factory=threading.Lock)
     receipt: Receipt | None = None
     draft: str = ""
@@ -59,15 +61,15 @@ class Desk:
         self.links = EditorLinks(self.folder)
         self.tasks = Tasks()
         self.uploads = self.folder.workbench / "uploads"
-        self.submissions: dict[str, _Submission] = {}
+        self.submissions: dict[str, Submission] = {}
         self._lock = threading.Lock()
 
-    def submission(self, key: str) -> _Submission:
+    def submission(self, key: str) -> Submission:
         """Return what has become of a form that was sent. The oldest are forgotten."""
         with self._lock:
             if len(self.submissions) > _MOST_RECEIPTS:
                 del self.submissions[next(iter(self.submissions))]
-            return self.submissions.setdefault(key, _Submission())
+            return self.submissions.setdefault(key, Submission())
 
 
 def desk() -> Desk:

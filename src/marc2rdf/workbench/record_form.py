@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from flask import abort, request
 from werkzeug.wrappers import Response
 
-from marc2rdf.errors import Marc2RdfError, Problem
+from marc2rdf.errors import Marc2RdfError, Problem, RecordError
 from marc2rdf.mapping.mapper import map_record
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record, ignore_warning
@@ -37,11 +37,13 @@ class TypedRecord:
 
 
 def posted_start(name: str) -> Record:
-    """Return the version that a form's text began with."""
+    """Return the version that a form's text began with. One that is no record ends the request."""
     try:
-        return compact.parse(request.form[name].replace("\r\n", "\n"))
-    except (ValueError, OverflowError):
+        start = compact.parse(request.form[name].replace("\r\n", "\n"))
+        iri_of(start)
+    except (ValueError, OverflowError, RecordError):
         abort(400)
+    return start
 
 
 class RecordForm:

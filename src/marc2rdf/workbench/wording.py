@@ -64,6 +64,7 @@ _WORDINGS = (
     translatable("record {id}, field {tag}: {reason}"),
     translatable("record {id}: {reason}"),
     translatable("field {tag}: {reason}"),
+    translatable("no record could be converted: {file}: {reason}"),
     translatable("it needs a value: {reason}"),
     translatable("no {what} has the id or the heading '{text}'. Did you mean {others}?"),
     translatable("no {what} has the id or the heading '{text}'"),
