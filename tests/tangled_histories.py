@@ -89,7 +89,9 @@ class Tangle:
         if first.startswith("245"):
             return chance.choice([[*lines, self.link("6")], [*lines, chance.choice(BOOK_FIELDS)], fewer])
         added = chance.choice([self.link("5"), self.link("5"), f"4{self.heading()}", chance.choice(OTHER_FIELDS)])
-        return chance.choice([[*lines, added], [*lines, added], [*lines, added], fewer, [f"1{self.heading()}", *others]])
+        return chance.choice(
+            [[*lines, added], [*lines, added], [*lines, added], fewer, [f"1{self.heading()}", *others]]
+        )
 
     def load(self, count=1):
         self.clock += 1

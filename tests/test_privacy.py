@@ -116,11 +116,12 @@ def test_staff_see_the_marker(store, query):
     assert MARKER in str(list(marc2rdf.query(store, query)))
 
 
-def test_no_public_query_reaches_a_field_or_an_attached_graph(store):
+@pytest.mark.parametrize("options", [[], ["--edit"]])
+def test_no_public_query_reaches_a_field_or_an_attached_graph(store, options):
     unknown = ["SELECT * { GRAPH graph:absent { ?s col:absent ?o } }", "SELECT * { ?e marc:667a 'TAJEMSTVI' }"]
     labelled = ["SELECT ?e { ?e m2r:record ?r }", "SELECT * { ?e rdfs:label 'TAJEMSTVI' }"]
     outside = {"default-graph-uri": f"{GRAPH}outside", "named-graph-uri": f"{GRAPH}outside"}
-    with serving(store) as site:
+    with serving(store, *options) as site:
         assert MARKER not in requests.get(site, timeout=60).text
         for query in FOR_STAFF + unknown + FOR_ALL_WITH_MORE_FOR_STAFF + labelled:
             is_refused = query in FOR_STAFF + unknown
@@ -193,12 +194,13 @@ def test_push(store):
     assert MARKER.encode() not in b"".join(sent)
 
 
-def test_pages_search_endpoint_and_reconciliation(store):
+@pytest.mark.parametrize("options", [[], ["--edit"]])
+def test_pages_search_endpoint_and_reconciliation(store, options):
     entities = [
         row["e"].removeprefix("https://example.org") for row in marc2rdf.query(store, "SELECT ?e { ?e m2r:record ?r }")
     ]
     assert marc2rdf.search(store, MARKER) == []
-    with serving(store) as site:
+    with serving(store, *options) as site:
         addresses = [
             f"{entity}?format={format}" for entity in entities for format in ("html", "ttl", "jsonld", "marcxml")
         ]

@@ -96,6 +96,19 @@ class Proposals:
         """Yield the open proposals of a kind, or all."""
         return self._where("kind = ? AND is_open", kind) if kind else self._where("is_open")
 
+    def ranked(self, kind: str | None = None, record: str = "", after: KeptProposal | None = None) -> Iterator[int]:
+        """Yield the numbers of the open proposals, the highest score first: all, or of a kind, or about a record."""
+        place = (-after.suggestion.score, after.number) if after else (-101, 0)
+        query = """SELECT -score, n FROM proposal WHERE is_open AND kind = coalesce(?, kind) AND instr(records, ?)
+            AND (-score, n) > (?, ?) ORDER BY 1, 2 LIMIT 100"""
+        while places := self._database.execute(query, (kind, record, *place)).fetchall():
+            yield from (number for _, number in places)
+            place = places[-1]
+
+    def open_counts(self) -> Counter[str]:
+        """Count the open proposals of each kind."""
+        return Counter(dict(self._database.execute("SELECT kind, count(*) FROM proposal WHERE is_open GROUP BY kind")))
+
     def conflict_of(self, iri: str) -> KeptProposal | None:
         """Return a record's open conflict, or None. Its key is the IRI, a space and a word."""
         return next(self._where("kind = ? AND key > ?2 || ' ' AND key < ?2 || '!' AND is_open", CONFLICTS, iri), None)

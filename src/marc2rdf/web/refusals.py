@@ -65,15 +65,20 @@ def in_language(message: str, language: str) -> str:
     if language == "en":
         return message
     for wording in _WORDINGS:
-        if found := _pattern_of(wording).fullmatch(message):
+        if found := pattern_of(wording).fullmatch(message):
             parts = {gap: _part(gap, text, language) for gap, text in found.groupdict().items()}
             return phrase(wording, language).format(**parts)
     return phrase(message, language)
 
 
 @cache
-def _pattern_of(wording: str) -> re.Pattern[str]:
-    return re.compile(re.sub(r"\\\{(\w+)\\\}", r"(?P<\1>.*?)", re.escape(wording)), re.S)
+def pattern_of(wording: str) -> re.Pattern[str]:
+    """Return the pattern that knows a message by its wording, with a group for each gap."""
+    pattern = re.escape(wording)
+    for gap in dict.fromkeys(re.findall(r"\{(\w+)\}", wording)):
+        written = re.escape(f"{{{gap}}}")
+        pattern = pattern.replace(written, f"(?P<{gap}>.*?)", 1).replace(written, f"(?P={gap})")
+    return re.compile(pattern, re.S)
 
 
 def _part(gap: str, text: str, language: str) -> str:
