@@ -92,9 +92,9 @@ def write(path, records, count):
     return path
 
 
-def changed(records, count):
+def changed(records, count, seed=2):
     """A week's changes: later versions with a new note, every tenth with a new heading too."""
-    for number, record in enumerate(random.Random(2).sample(records, count)):
+    for number, record in enumerate(random.Random(seed).sample(records, count)):
         fields = []
         for field in record.fields:
             if field.tag == "005":

@@ -13,6 +13,7 @@ import peers
 import psutil
 import query_speed
 import site_load
+import week
 from commands import Workload
 from measuring import marc2rdf_cost, report
 
@@ -83,6 +84,12 @@ def bulk_load(workloads):
     report("`load` ÷ (`convert` + bare bulk load)", ratio, f"{load}; {convert}; {bulk}", at_most=1.3)
 
 
+def weeks(workloads, templates, *, with_pages):
+    """Report a week's upkeep. The pages of a million records would take hours to make at first."""
+    for work in workloads:
+        week.measure(work, templates, with_pages=with_pages and work.count < 1_000_000)
+
+
 def merging(workloads):
     """Report what edits add to the load of a week's changes."""
     for work in workloads:
@@ -133,6 +140,7 @@ def parts(work, templates, given):
         **{name: lambda name=name: whole_file(name, workloads) for name in COMMANDS},
         "size": lambda: store_size(workloads),
         "bulk-load": lambda: bulk_load(workloads),
+        "week": lambda: weeks(workloads, templates, with_pages=not given.no_pages),
         "merging": lambda: merging(workloads),
         "edits": lambda: edits(workloads),
         "answers": lambda: answers(workloads),
@@ -146,6 +154,7 @@ def main():
     parser.add_argument("--quick", action="store_true", help="10,000 records, no large file, and one turn for each")
     parser.add_argument("--small", type=int, default=100_000, help="records in the small file")
     parser.add_argument("--large", type=int, default=1_000_000, help="records in the large file; 0 leaves it out")
+    parser.add_argument("--no-pages", action="store_true", help="measure the week without static pages")
     parser.add_argument("--keep", type=Path, help="a new folder in which the files and stores stay")
     given = parser.parse_args()
     if given.quick:
