@@ -20,6 +20,7 @@ import reference_tables
 from helpers import EXAMPLES, ROOT, given, on_the_screen, record, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TRIALS = ROOT / "benchmarks/README.md"
 NEED_A_SERVER = {"harvest", "push", "serve"}
 TIME_OF_THE_RUN = re.compile(r"(?<=\+ 005 )\d{14}|(?<==005  )\d{14}|\d{4}-\d\d-\d\dT[\d:]{8}Z")
 
@@ -124,12 +125,19 @@ def anchors_of(page):
     return {re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, TRIALS], ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_between_pages_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
         target = page.parent / path if path else page
         assert target.exists()
         assert not anchor or anchor in anchors_of(target)
+
+
+def test_the_pages_that_code_and_profiles_name_exist():
+    files = [*ROOT.glob("src/**/*.py"), *ROOT.glob("mappings/*.toml"), *ROOT.glob("benchmarks/*.py")]
+    named = {page for file in files for page in re.findall(r"docs/[\w-]+\.md", text_of(file))}
+    assert "docs/profiles.md" in named
+    assert [page for page in named if not (ROOT / page).exists()] == []
 
 
 def test_the_readme_leads_to_every_page():
