@@ -14,7 +14,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import marc2rdf
+from marc2rdf.exchange import dumps
 from marc2rdf.store.snapshot import reading
+from marc2rdf.web import entity_page
 
 from helpers import CZ, given, record
 
@@ -61,11 +63,11 @@ OF_THE_FOLDERS_PAST = ("changes", "feed.json", "added.nt.gz", "removed.nt.gz", "
 
 
 class Tangle:
-    def __init__(self, seed, folder):
+    def __init__(self, seed, folder, loads=4):
         self.chance, self.folder = random.Random(seed), Path(folder)
         self.store, self.site = self.folder / "store", self.folder / "site"
         self.lines, self.clock = {}, 0
-        for _ in range(4):
+        for _ in range(loads):
             self.load(12)
 
     def heading(self):
@@ -106,7 +108,7 @@ class Tangle:
         return CZ + self.chance.choice(NUMBERS)
 
     def review(self):
-        if proposals := marc2rdf.review(self.store).proposals:
+        if proposals := list(marc2rdf.review(self.store)):
             answer = self.chance.choice(["accept", "reject"])
             marc2rdf.review(self.store, **{answer: self.chance.choice(proposals).number})
 
@@ -178,9 +180,7 @@ def files_in(site):
 
 
 if __name__ == "__main__":
-    from marc2rdf.exchange import dumps
-
-    dumps._USUAL_LENGTH = 3
+    dumps._USUAL_LENGTH, entity_page.PREVIEW = 3, 1  # So that a few records have several segments and long lists.
     first = int(sys.argv[2]) if sys.argv[2:] else 0
     for seed in range(first, first + int(sys.argv[1]) // 20):
         with tempfile.TemporaryDirectory() as folder:

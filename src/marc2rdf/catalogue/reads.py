@@ -9,6 +9,9 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import lru_cache
 from typing import Generic, TypeVar
 
+from marc2rdf.mapping.iris import owner
+from marc2rdf.rdf.terms import is_iri
+
 Question = TypeVar("Question", bound=Hashable)
 Answer = TypeVar("Answer")
 
@@ -34,6 +37,12 @@ def incoming_key(target: str, prop: str = "") -> str:
 def name_key(words: str) -> str:
     """Return the key for the entities that have a name, as `searchable` spells it."""
     return f"named {words}"
+
+
+def widened(key: str) -> str:
+    """Return for the key of some of a node's statements that of its whole entity. Any other key stays as it is."""
+    node, _, _ = key.partition(" ")
+    return owner(node) if node and is_iri(node) else key
 
 
 class Reads:

@@ -1,10 +1,10 @@
 """Bringing a folder's static pages up to date, on all cores. Only the pages that a change bears on are made again."""
 
 from collections.abc import Iterator
+from itertools import filterfalse
 from pathlib import Path
 from typing import NamedTuple
 
-from marc2rdf.batching import batched
 from marc2rdf.catalogue.alphabet import alphabet_of
 from marc2rdf.catalogue.database import agencies_in
 from marc2rdf.exchange import page_files
@@ -17,9 +17,11 @@ from marc2rdf.store.view_reach import within_reach
 from marc2rdf.way_back.editing.edited_graph import KeptGraph
 from marc2rdf.web import site_plan
 from marc2rdf.web.site_plan import Folders, Indexes
-from marc2rdf.web.static_site import EntityFiles, Index, SiteSettings, StaticSite
+from marc2rdf.web.static_site import EntityFiles, Index, ListItems, SiteSettings, StaticSite
 
 _ENTITIES_AT_ONCE = 100
+_ITEMS_LIKE_A_PAGE = 300
+"""So many kept items take about as long as one entity's page."""
 _DONE_HERE_FIRST = 4
 """Batches. Another process takes about as long to start."""
 
@@ -39,7 +41,7 @@ class _Order(NamedTuple):
     store: Path
     mark: str
     settings: SiteSettings
-    entities: list[str]
+    entities: dict[str, ListItems]
 
 
 _sites: dict[tuple[Path, str, SiteSettings], StaticSite] = {}
@@ -77,13 +79,13 @@ def update_pages(shop: Workshop, settings: SiteSettings) -> Site:
         stale = _stale(memo, extract, files)
         files.doubt(stale)
         indexes.remove(stale)
-        for entity in stale:
+        for entity in filterfalse(site.has_page, stale):
             memo.drop(entity)
         wanted = sorted(filter(site.has_page, extract.described() if memo.touched is None else stale))
-        for done, made in enumerate(_files_of(wanted, site, shop), 1):
+        for done, made in enumerate(_files_of(_with_items(wanted, memo), site, shop), 1):
             files.write(made.entity, made.pages)
             indexes.add(made.entries)
-            memo.put(made.entity, None, made.reads)
+            memo.put(made.entity, made.items, made.reads)
             if shop.progress and done % _ENTITIES_AT_ONCE == 1:
                 shop.progress("pages", done, len(wanted))
         with site.rendering():
@@ -109,8 +111,23 @@ def _stale(memo: Memo, extract: Extract, files: PageFiles) -> set[str]:
     return {*memo.stale(), *within_reach(memo.touched_triples, extract), *files.altered()}
 
 
-def _files_of(entities: list[str], site: StaticSite, shop: Workshop) -> Iterator[EntityFiles]:
-    extract, batches = shop.extract, batched(entities, _ENTITIES_AT_ONCE)
+def _with_items(entities: list[str], memo: Memo) -> Iterator[dict[str, ListItems]]:
+    """Yield entities in batches, each with the items of its lists that are still right."""
+    batch: dict[str, ListItems] = {}
+    size = 0
+    for entity in entities:
+        items: ListItems = memo.get(entity) or {}
+        batch[entity] = {key: item for key, item in items.items() if memo.touched_keys.isdisjoint(item[-1])}
+        size += 1 + len(items) // _ITEMS_LIKE_A_PAGE
+        if size >= _ENTITIES_AT_ONCE:
+            yield batch
+            batch, size = {}, 0
+    if batch:
+        yield batch
+
+
+def _files_of(batches: Iterator[dict[str, ListItems]], site: StaticSite, shop: Workshop) -> Iterator[EntityFiles]:
+    extract = shop.extract
     key = extract.snapshot.folder.path, extract.catalogue.journal.mark, site.settings
     if not (extract.is_whole and extract.catalogue.journal.mark):  # No other process could see the same data.
         for some in batches:

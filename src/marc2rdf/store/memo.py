@@ -75,6 +75,11 @@ class Memo:
         """The statements that may have come or gone."""
         return list(map(Triple.of_line, self.touched.lines if self.touched else ()))
 
+    @cached_property
+    def touched_keys(self) -> set[str]:
+        """The keys of all that may have changed."""
+        return set(self._touched_keys())
+
     def _touched_keys(self) -> Iterator[str]:
         yield ANYTHING
         if self.touched is None:
@@ -94,7 +99,7 @@ class Memo:
 
     def stale(self) -> list[Any]:
         """Return the units that have read something that has been touched since."""
-        touched = set(_checksums(self._touched_keys()))
+        touched = set(_checksums(self.touched_keys))
         rows = self.database.execute("SELECT unit, reads FROM result")
         return [unit for unit, reads in rows if not touched.isdisjoint(array("I", reads))]
 

@@ -15,7 +15,7 @@ from marc2rdf.mapping.iris import fragment, government_of, owner
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, text_of
 from marc2rdf.web.context import graph, snapshot
-from marc2rdf.web.nodes import is_ours, kind_of
+from marc2rdf.web.nodes import kind_of
 
 _SORTED_UP_TO = 500
 """A longer list stays in the order of the index, so that a page of it need not read it all."""
@@ -84,7 +84,7 @@ def by_date(entity: str) -> tuple[object, ...]:
     """Return the key that sorts entities by their dates, and then by their labels. Those with no date come last."""
     date = date_of(entity)
     label = value_of(entity, LABEL)
-    return date is None, date or (), by_alphabet(text_of(label) if label else ""), entity
+    return date is None, tuple(date or ()), by_alphabet(text_of(label) if label else ""), entity
 
 
 def by_alphabet(text: str) -> bytes:
@@ -120,24 +120,20 @@ def _properties_for(kind: str) -> list[str]:
 
 def referrers(entity: str, props: Sequence[str], start: int, count: int) -> list[Referrer]:
     """Return a stretch of the list of all that link to an entity by any of these properties."""
-    first = list(islice(_each_once(entity, props), _SORTED_UP_TO + 1))
+    first = list(islice(each_referrer(entity, props), _SORTED_UP_TO + 1))
     if len(first) > _SORTED_UP_TO:
-        return list(islice(_each_once(entity, props), start, start + count))
+        return list(islice(each_referrer(entity, props), start, start + count))
     first.sort(key=lambda one: by_date(one.entity))
     return first[start : start + count]
 
 
-def all_referrers(entity: str, props: Sequence[str]) -> list[Referrer]:
-    """Return the whole of that list, in order however long it is."""
-    return sorted(_each_once(entity, props), key=lambda one: by_date(one.entity))
-
-
-def _each_once(entity: str, props: Sequence[str]) -> Iterator[Referrer]:
-    seen = {entity}
+def each_referrer(entity: str, props: Sequence[str]) -> Iterator[Referrer]:
+    """Yield the whole of that list, in no order."""
+    seen, start_of_ours = {entity}, f"<{snapshot().setup.base}"
     for prop in props:
         for quad in links_to(entity, prop):
             source = str(quad.subject)
-            referrer = owner(source) if is_ours(source) else source
+            referrer = owner(source) if source.startswith(start_of_ours) else source
             if referrer not in seen and not is_echo(source, prop, entity):
                 seen.add(referrer)
                 yield Referrer(referrer, prop)

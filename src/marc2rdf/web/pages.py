@@ -115,7 +115,8 @@ def _list(iri: str) -> str:
     if not 0 < len(props) <= _MOST_PROPERTIES:
         abort(404)
     some = incoming.referrers(iri, props, (page_number() - 1) * _LINKS_A_PAGE, _LINKS_A_PAGE + 1)
-    return rendering.list_page(iri, props, some[:_LINKS_A_PAGE], page_number(), has_next=len(some) > _LINKS_A_PAGE)
+    items = [rendering.list_item(iri, one) for one in some[:_LINKS_A_PAGE]]
+    return rendering.list_page(iri, props, items, page_number(), has_next=len(some) > _LINKS_A_PAGE)
 
 
 def _marcxml(iri: str, status: int) -> Response:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from flask import render_template
+from flask import get_template_attribute, render_template
+from markupsafe import Markup
 
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import government_of, id_of
@@ -40,11 +41,16 @@ def page(entity: str, schema: Subjects, canonical: str = "") -> str:
     )
 
 
-def list_page(entity: str, props: Sequence[str], listed: list[Referrer], number: int, *, has_next: bool) -> str:
+def list_item(entity: str, referrer: Referrer) -> str:
+    """Return the HTML for something that links to an entity, as `list_page` takes it."""
+    return str(get_template_attribute("parts.html", "list_item")(entity_page.as_citing(referrer, entity)))
+
+
+def list_page(entity: str, props: Sequence[str], items: list[str], number: int, *, has_next: bool) -> str:
     """Return one page of the list of all that link to an entity by these properties, which share a name."""
     name = entity_page.incoming_name(entity, props[0]) or phrase("Written about it", language())
-    values = [entity_page.as_citing(one, entity) for one in listed]
-    return render_template("list.html", entity=shown(entity), name=name, values=values, page=number, has_next=has_next)
+    listed = Markup("".join(items))
+    return render_template("list.html", entity=shown(entity), name=name, items=listed, page=number, has_next=has_next)
 
 
 def statements_of(entity: str) -> bytes:

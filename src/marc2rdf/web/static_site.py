@@ -16,7 +16,7 @@ from markupsafe import Markup
 
 from marc2rdf.batching import batched
 from marc2rdf.catalogue.alphabet import DIGITS, OTHER_SCRIPTS, alphabet_of
-from marc2rdf.catalogue.reads import statement_key
+from marc2rdf.catalogue.reads import statement_key, widened
 from marc2rdf.catalogue.search_index import searchable
 from marc2rdf.mapping import model
 from marc2rdf.mapping.iris import address_of, is_government
@@ -41,6 +41,14 @@ _ADDRESSES_A_SITEMAP = 50_000
 _SITEMAP = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<{0} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n{1}</{0}>\n'
 )
+
+
+ListItem = tuple[tuple[object, ...], str, tuple[str, ...]]
+"""Something that links to an entity: what it sorts by, its HTML, and the keys of what was read to make those.
+
+It is a plain tuple, since a list may have a hundred thousand, and they are all read back when one of them changes.
+"""
+ListItems = dict[str, ListItem]
 
 
 class Page(NamedTuple):
@@ -74,6 +82,7 @@ class EntityFiles(NamedTuple):
     entity: str
     pages: list[Page]
     entries: list[IndexEntry]
+    items: ListItems
     reads: set[str]
 
 
@@ -157,17 +166,18 @@ class StaticSite(Edition):
             g.edition = self
             yield
 
-    def files_of(self, entities: list[str]) -> list[EntityFiles]:
-        """Return the files of some entities that have a page. The same data gives the same files."""
+    def files_of(self, entities: dict[str, ListItems]) -> list[EntityFiles]:
+        """Return the files of some entities that have a page. Each comes with those of its items that still hold."""
         made = []
         with self.rendering():
-            schema = in_schema_org(entities)
-            for entity in entities:
+            schema = in_schema_org(list(entities))
+            for entity, kept in entities.items():
+                items: ListItems = {}
                 with self._reads.recording() as reads:
-                    reads.add(entity)
-                    pages = list(self._pages_of(entity, schema))
+                    pages = [*self._pages_of(entity, schema), *self._list_pages(entity, kept, items)]
                     entries = [] if DEPRECATED in said(entity) else list(self._entries_of(entity))
-                made.append(EntityFiles(entity, pages, entries, reads))
+                reads.update([entity], *(its_reads for _, _, its_reads in items.values()))
+                made.append(EntityFiles(entity, pages, entries, items, reads))
         return made
 
     def other_pages(self, indexes: Indexes, folders: Folders) -> Iterator[Page]:
@@ -188,15 +198,29 @@ class StaticSite(Edition):
             yield self._signpost(folder, entity, replacement)
             return
         yield Page(f"{folder}/index.html", rendering.page(entity, schema, self._address_of(entity)).encode())
+
+    def _list_pages(self, entity: str, kept: ListItems, items: ListItems) -> Iterator[Page]:
+        """Yield the long lists that an entity's page has linked to. Their items go into `items`."""
+        folder = self.folder_of(entity)
         while self._lists_wanted:
             props = self._lists_wanted.pop()
             self._list_name = _name_of_list(props)
-            referrers = incoming.all_referrers(entity, props)
-            for number, some in enumerate(batched(iter(referrers), _ENTRIES_A_PAGE), 1):
-                has_next = number * _ENTRIES_A_PAGE < len(referrers)
-                page = rendering.list_page(entity, props, some, number, has_next=has_next)
+            listed = []
+            for referrer in incoming.each_referrer(entity, props):
+                key = " ".join(referrer)
+                item = items[key] = kept.get(key) or self._list_item(entity, referrer)
+                listed.append(item)
+            listed.sort()
+            for number, some in enumerate(batched(listed, _ENTRIES_A_PAGE), 1):
+                has_next = number * _ENTRIES_A_PAGE < len(listed)
+                page = rendering.list_page(entity, props, [html for _, html, _ in some], number, has_next=has_next)
                 yield Page(f"{folder}/{self.page_href(number)}", page.encode())
-                forget()
+
+    def _list_item(self, entity: str, referrer: incoming.Referrer) -> ListItem:
+        with self._reads.recording() as reads:
+            order, html = incoming.by_date(referrer.entity), rendering.list_item(entity, referrer)
+        forget()
+        return order, html, tuple(set(map(widened, reads)))
 
     def _signpost(self, folder: str | None, titled: str, new: str) -> Page:
         stub = render_template("moved.html", old=shown(titled), new=shown(new), canonical=self._address_of(new))
