@@ -290,6 +290,27 @@ def test_a_change_that_a_view_sees_from_afar(tmp_path, case):
     tangle.check_publication()
 
 
+EVA, HER_PLAY = record("p", "100 1_ $aMalá, Eva$7p"), record("w", "130 _0 $aHra$7w", "500 1_ $aMalá, Eva")
+OF_OTHER_RECORDS = {
+    "a longer namesake": ([record("a", "130 _0 $aHra (film)$7a")], record("b", "130 _0 $aHra (film : 1999)$7b")),
+    "a rival id in another link": ([EVA, HER_PLAY], record("b", "130 _0 $aKniha$7b", "500 1_ $aMalá, Eva$7q")),
+    "a new variant": (
+        [record("p", "100 1_ $aVelká, Eva$7p"), HER_PLAY],
+        later("p", "100 1_ $aVelká, Eva$7p", "400 1_ $aMalá, Eva"),
+    ),
+}
+
+
+@pytest.mark.parametrize("case", OF_OTHER_RECORDS)
+def test_a_change_that_bears_on_a_record_which_does_not_link_to_it(tmp_path, case):
+    before, change = OF_OTHER_RECORDS[case]
+    tangle = Tangle(0, tmp_path, loads=0)
+    marc2rdf.load(tangle.store, given(before))
+    tangle.check_findings()
+    marc2rdf.load(tangle.store, given([change]))
+    tangle.check_findings()
+
+
 def test_the_hierarchy_is_followed_by_the_properties_that_skos_names():
     (path,) = re.findall(r"\?lower \((.*)\)\+ \?upper", (ROOT / "queries/views/skos.rq").read_text("utf-8"), re.S)
     upward, downward = ({*map(vocabulary.resolve, re.findall(r"\w+:\w+", part))} for part in path.split("^"))
