@@ -173,6 +173,7 @@ def test_two_editors_on_one_record_merge_or_see_the_clash(enter, server):
     expect(other.locator(".clash td")).to_have_text(["678 0_ $aTragédie.", "678 0_ $aFraška."])
     assert "Tragédie." in his.input_value()
     click(other, "Keep mine")
+    assert other.url.endswith("#preview")
     click(other, "Save")
     assert {"670 __ $aPlakát, 1961", "678 0_ $aTragédie."} <= set(lines(server, "hra"))
     assert [one.author for one in marc2rdf.history(server.store, "hra")] == [JANA, "librarian"] * 2
@@ -217,6 +218,28 @@ def test_a_new_production_is_one_form(page, server):
     expect(page.locator("[name=title]")).to_have_value("")
 
 
+def test_enter_under_a_list_of_offers_does_not_send_half_a_name(page, server):
+    page.goto(f"{server.root}/staff/updates/add-variant")
+    page.fill("[name=variant]", "Wolf, Otto")
+    page.fill("[name=entity]", "Mlý")
+    offer = page.get_by_role("option", name="Mlýn (film)")
+    expect(offer).to_be_visible()
+    page.keyboard.press("Enter")
+    expect(offer).to_have_attribute("aria-selected", "true")
+    page.keyboard.press("Enter")
+    expect(page.locator("[name=entity]")).to_have_value("Mlýn (film)")
+    press(page, "Enter")
+    expect(page.locator("#preview")).to_contain_text("Wolf, Otto")
+
+
+def test_offers_for_the_last_line_are_in_view(enter, server):
+    page = enter(JANA, viewport={"width": 1000, "height": 420})
+    text = editing(page, server, "hra")
+    text.press("Control+End")
+    text.press_sequentially("500 1_ |a Vlk")
+    expect(page.get_by_role("option").last).to_be_in_viewport(ratio=0.9)
+
+
 def test_a_table_has_its_dry_run_first(page, server):
     page.goto(f"{server.root}/staff/updates/add-variant?table=1")
     table = "záznam;Jinak\nvlk1;Wolf, Otto\nnikdo;Nemo\n".encode()
@@ -244,13 +267,21 @@ def test_the_week_with_a_conflict_sending_and_undo(page, server):
     button(page, "Try it out").click()
     expect(page.locator("#loaded")).to_contain_text("Held back by a conflict")
     assert marc2rdf.status(server.store).conflicts == []
+    page.get_by_role("link", name="Česky").click()
+    expect(page.locator("#loaded .error")).to_contain_text("w.mrk, záznam 1 (hra), pole 678: zde '678 0_ $aDrama.', v ")
+    page.get_by_role("link", name="English").click()
     button(page, "Load this file").click()
-    page.get_by_text("In conflict").click()
-    page.get_by_role("link", name="Settle").click()
+    conflicts = page.get_by_role("link", name="Go through the conflicts (1)")
+    expect(conflicts).to_be_visible()
+    expect(page.locator("#loaded")).not_to_contain_text("Skipped")
+    conflicts.click()
     expect(page.locator(".beside th")).to_have_text(["As it was loaded", "Ours", "The catalogue's"])
+    expect(page.locator(".parts [aria-current]")).to_have_text("Review")
     click(page, "Keep ours")
+    expect(page.locator(".receipt")).to_contain_text("The conflict is settled, in favour of our edit.")
 
     page.get_by_role("link", name="The week").click()
+    expect(page.locator("#loaded")).not_to_contain_text("needs a verdict")
     click(page, "Make the files")
     with page.expect_download() as download:
         page.get_by_role("link", name="2-changed-authorities.xml").click()
@@ -259,7 +290,7 @@ def test_the_week_with_a_conflict_sending_and_undo(page, server):
 
     marc2rdf.update(server.store, "add-variant", {"entity": "vlk1", "variant": "Wolf, Otto"})
     page.get_by_role("link", name="History").click()
-    page.get_by_role("link", name="Update add-variant").click()
+    page.get_by_role("link", name=marc2rdf.updates()["add-variant"].description.rstrip(".")).click()
     click(page, "Undo this")
     assert not returned(server.store)["vlk1"].tagged("400")
     assert [(one.command[:4], one.author) for one in marc2rdf.history(server.store)[-3:]] == [

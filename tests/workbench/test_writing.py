@@ -21,7 +21,7 @@ from marc2rdf.store.folder import Folder
 from marc2rdf.translation import listed_name
 from marc2rdf.web.query_pool import Limits
 from marc2rdf.web.server import public_application, public_site
-from marc2rdf.workbench import app, notation
+from marc2rdf.workbench import app, notation, wording
 from marc2rdf.workbench.access import EditorLinks
 
 from helpers import EXAMPLES, given, read, record, returned
@@ -217,3 +217,57 @@ def test_a_finding_is_marked_as_right_and_that_is_taken_back(client, store):
     assert f'name="reopen" value="{mark.number}"' in client.get("/staff/review/rejected").text
     client.post("/staff/review/rejected", data={"reopen": mark.number})
     assert marc2rdf.validate(store, ids=["ex107"]).findings == before
+
+
+@pytest.mark.parametrize(("role", "has_work"), [("|i Režie: ", False), ("|4 drt ", False), ("|i Předloha: ", True)])
+def test_no_work_is_offered_as_a_director(client, store, role, has_work):
+    marc2rdf.load(store, given([record("v", "100 1_ $aVlk, Ota"), record("w", "100 1_ $aVlk, Ota.$tMlýn")]))
+    form = {"start": form_in(client.get(EDIT))["start0"], "line": f"500 1_ {role}|a Vlk"}
+    labels = [one["label"] for one in client.post("/staff/record/offers", data=form).json]
+    assert ("Vlk, Ota" in labels, "Vlk, Ota. Mlýn" in labels) == (True, has_work)
+
+
+def test_a_proposed_link_shows_the_record_that_it_leads_to(client, store):
+    target = record("v", "100 1_ $aVlk, Ota,$d1950-$7v", "678 0_ $aChirurg.")
+    marc2rdf.load(store, given([target, record("p", "100 1_ $aWolf, O.$7p", "500 1_ $aVlk, Ota,$d1950-")]))
+    marc2rdf.propose(store, "links")
+    (proposal,) = [one for one in marc2rdf.review(store) if one.ids == ["p"]]
+    assert "678 0_ $aChirurg." in client.get(f"/staff/review/{proposal.number}").text
+
+
+def test_the_history_names_the_records_of_a_write(client, store):
+    marc2rdf.update(store, "new-person", {"name": "Vlk, Ota", "source": "Program"})
+    page = client.get("/staff/history?lang=cs").text
+    assert "Založit záznam osoby" in page and "Vlk, Ota" in page and "new-person" not in page
+    assert "zápis 1 je načtení z katalogu" in client.get("/staff/history/1?lang=cs").text
+
+
+def test_a_merge_says_what_it_deletes_and_leaves_out(client, store):
+    twins = [record(id, f"100 1_ $aVlk, Ota,$d1950-$7{id}", f"CAT __ $a{id}") for id in ("v1", "v2")]
+    marc2rdf.load(store, given(twins))
+    marc2rdf.propose(store, "doubles")
+    (proposal,) = [one for one in marc2rdf.review(store) if "v1" in one.ids]
+    page = client.get(f"/staff/review/{proposal.number}?lang=cs").text
+    assert page.count("Zrušení záznamu") == 1
+    assert "se nepřebírá: týká se jen rušeného záznamu" in page
+
+
+def test_the_warnings_about_files_are_in_czech(client):
+    client.post(EDIT, data=with_line(client, SOURCE))
+    page = client.post("/staff/week?lang=cs", data={"action": "preview", "format": "aleph"}).text
+    assert "2-changed-authorities.seq: žádný záznam nemá systémové číslo Alephu" in page
+    table = io.BytesIO("jméno;zdroj;Cena\nVlk, Ota;Program;5\n".encode("cp1250"))
+    page = client.post(
+        "/staff/updates/new-person?table=1&lang=cs", data={"action": "preview", "file": (table, "a.csv")}
+    )
+    assert "a.csv: tyto sloupce se nepoužijí" in page.text
+
+
+def test_a_file_that_is_not_marc_is_refused_in_czech(store, tmp_path):
+    (tmp_path / "a.csv").write_text("title;theatre\n")
+    with pytest.raises(marc2rdf.Marc2RdfError) as refusal:
+        marc2rdf.load(store, tmp_path / "a.csv")
+    with public_site(store, "", Limits()) as site, app.create_workbench(site, None).test_request_context("/?lang=cs"):
+        first, second = wording.causes(refusal.value)
+    assert first == "Nepodařilo se přečíst žádný záznam."
+    assert "a.csv: toto není MARC" in second

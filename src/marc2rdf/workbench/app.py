@@ -22,6 +22,7 @@ from marc2rdf.web.server import bare_app
 from marc2rdf.workbench import completion, queries, records, reviewing, to_do, update_forms, week, wording
 from marc2rdf.workbench.access import is_cross_site, is_our_host
 from marc2rdf.workbench.desk import FILE_MB, TABLE_MB, Desk, desk, draft_name, record_link
+from marc2rdf.workbench.diff_lines import deletes, diff_lines
 
 MOST_BYTES = (FILE_MB + 1) * 1_000_000
 """The largest request: an upload, with the rest of its form."""
@@ -67,6 +68,8 @@ def create_workbench(site: context.Site, public_url: str | None) -> Flask:
     app.jinja_loader = ChoiceLoader([PackageLoader("marc2rdf.workbench"), PackageLoader("marc2rdf.web")])
     app.jinja_env.globals.update(
         desk=desk,
+        deletes=deletes,
+        diff_lines=diff_lines,
         draft_name=draft_name,
         record_link=record_link,
         wording=wording,

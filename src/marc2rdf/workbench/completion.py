@@ -13,11 +13,14 @@ from marc2rdf.mapping.entry import mapped_source
 from marc2rdf.mapping.headings.heading import HEADING_TAGS, NAME_CODES
 from marc2rdf.mapping.iris import id_of
 from marc2rdf.mapping.mapper import Mapped
+from marc2rdf.mapping.model import AGENTS
+from marc2rdf.mapping.rules.link import range_kind
 from marc2rdf.marc import compact
 from marc2rdf.marc.record import Field
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import text_of
+from marc2rdf.sparql.update_parameters import roles_named
 from marc2rdf.store.update import update
 from marc2rdf.web.context import language, snapshot
 from marc2rdf.web.entity_page import distinction_of
@@ -73,13 +76,23 @@ def offers() -> Response:
         return jsonify([])
     words = " ".join(field.values("".join(_heading_codes(field))))
     if words.strip():
-        return jsonify(_records_like(words, field))
+        return jsonify(_records_like(words, _kinds_for(field)))
     return jsonify(_roles_like(field, record.profile.conventions))
 
 
-def _records_like(words: str, field: Field) -> list[dict[str, str]]:
+def _kinds_for(field: Field) -> list[str]:
+    """What a field may link to. With a role that only agents have, such as a director's, it is no work."""
+    kinds = _KINDS.get(field.tag[1:], [])
+    roles = field.values("i") or field.values("4")
+    ranges = {range_kind(prop) for role in roles for prop in roles_named(role, snapshot().catalogue)}
+    if ranges and ranges <= set(AGENTS):
+        return [kind for kind in kinds if kind in AGENTS] or kinds
+    return kinds
+
+
+def _records_like(words: str, kinds: list[str]) -> list[dict[str, str]]:
     catalogue = snapshot().catalogue
-    hits = [hit for hit in find(catalogue, words[:500], kinds=_KINDS.get(field.tag[1:], [])) if hit.has_record]
+    hits = [hit for hit in find(catalogue, words[:500], kinds=kinds) if hit.has_record]
     found = []
     for hit in hits[:_OFFERS]:
         entity = f"<{hit.iri}>"

@@ -6,19 +6,26 @@ from typing import Any
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from marc2rdf.catalogue.proposals import REJECTED
+from marc2rdf.catalogue.proposals import LINKS, REJECTED
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.proposals.kinds import KINDS
 from marc2rdf.proposals.review import accept_corrected, records_if_accepted, review, some_open
-from marc2rdf.translation import phrase
-from marc2rdf.web.context import language, page_number
+from marc2rdf.translation import phrase, translatable
+from marc2rdf.web.context import language, page_number, snapshot
 from marc2rdf.workbench.desk import Receipt, carried_out, desk, status_of
 from marc2rdf.workbench.record_form import RecordForm
-from marc2rdf.workbench.side_by_side import marked_rows
+from marc2rdf.workbench.side_by_side import marked_rows, newly_cited
 
 routes = Blueprint("reviewing", __name__)
 
 _A_PAGE = 50
+_RECEIPTS = {
+    (True, False): translatable("Proposal {} is accepted."),
+    (False, False): translatable("Proposal {} is rejected."),
+    (True, True): translatable("The conflict is settled, in favour of the catalogue."),
+    (False, True): translatable("The conflict is settled, in favour of our edit."),
+}
+"""By whether the proposal was accepted, and whether its page showed a conflict."""
 
 
 def _kind() -> str | None:
@@ -34,9 +41,8 @@ def _verdicts(**given: Any) -> Receipt:
     if len(done.accepted) + len(done.rejected) != 1:
         message = phrase("Accepted: {accepted}. Rejected: {rejected}.", language())
         return Receipt(message.format(accepted=len(done.accepted), rejected=len(done.rejected)), done.update)
-    if done.accepted:
-        return Receipt(phrase("Proposal {} is accepted.", language()).format(*done.accepted), done.update)
-    return Receipt(phrase("Proposal {} is rejected.", language()).format(*done.rejected), done.update)
+    message = _RECEIPTS[bool(done.accepted), "conflict" in request.form]
+    return Receipt(phrase(message, language()).format(*done.accepted, *done.rejected), done.update)
 
 
 @routes.route("/review", methods=["GET", "POST"])
@@ -128,6 +134,7 @@ def proposal(number: int) -> ResponseReturnValue:
         has_winner=has_winner,
         is_swapped=_is_swapped(),
         rows=marked_rows(shown, has_winner=has_winner),
+        targets=newly_cited(shown, snapshot().catalogue) if shown.kind == LINKS else {},
         problems=found.update.problems,
         refusal=refusal,
     )

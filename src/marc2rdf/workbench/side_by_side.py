@@ -3,9 +3,15 @@
 import re
 from typing import NamedTuple
 
+from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.search import entities_with_id
+from marc2rdf.marc import compact
+from marc2rdf.marc.system_numbers import with_slip
 from marc2rdf.proposals.display import TOPICS, Proposal, aligned
+from marc2rdf.rdf.terms import text_of
 
 _BEFORE_SUBFIELD = re.compile(r"(?=\$[a-z0-9])")
+_CITED_ID = re.compile(r"\$[07](?:\([^()]*\))?([^$\n]+)")
 _PUNCTUATION = " ,.:;/"
 _TELLING_TAGS = " ".join(TOPICS.values()).split()
 _CODES_OF_FORM = ("$w", "$i", "$2", "$4", "$5")
@@ -43,6 +49,18 @@ def marked_rows(proposal: Proposal, *, has_winner: bool) -> list[list[list[Marke
         return [MarkedPiece(piece, mark_of(line, piece)) for piece in _BEFORE_SUBFIELD.split(line) if piece]
 
     return [list(map(marked, row)) for row in aligned(columns)]
+
+
+def newly_cited(proposal: Proposal, catalogue: Catalogue) -> dict[str, list[str]]:
+    """Return the fields of each record whose id the proposal would put into a link, unless it shows that record."""
+    lines = "\n".join(proposal.diffs.values()).split("\n")
+    gone, come = (_CITED_ID.findall("\n".join(line for line in lines if line.startswith(sign))) for sign in "-+")
+    found = {}
+    for id in sorted(set(come) - set(gone)):
+        for kept in catalogue.records.listed(entities_with_id(id, catalogue)):
+            if text_of(kept.iri) not in proposal.records:
+                found[text_of(kept.iri)] = list(map(str, with_slip(compact.parse(kept.source), None).fields))
+    return found
 
 
 def _content(tag: str, piece: str) -> tuple[str, str]:

@@ -25,6 +25,7 @@ _SENDING = re.compile(r"[\d_-]+", re.ASCII)
 _SENDINGS_SHOWN = 10
 _WRITES_A_PAGE = 50
 _MOST_CHANGES_READ = 500
+_MOST_CHANGES_NAMED = 20
 
 
 def _sendings() -> Path:
@@ -85,10 +86,17 @@ def download(folder: str, name: str) -> ResponseReturnValue:
 
 @routes.get("/history")
 def writes() -> str:
-    """List the writes, the latest first."""
+    """List the writes, the latest first, each small one with its records."""
     found, stop = history(desk().store)[::-1], page_number() * _WRITES_A_PAGE
     shown = found[stop - _WRITES_A_PAGE : stop]
-    return render_template("history.html", writes=shown, page=page_number(), has_next=len(found) > stop)
+    kept_writes, records = snapshot().catalogue.history, {}
+    numbers = {one.number for one in shown if one.changed <= _MOST_CHANGES_NAMED and not one.loaded}
+    for number, kept in kept_writes.writes().items():
+        if number in numbers:
+            records[number] = list(map(text_of, kept_writes.change_set(kept).records))
+    return render_template(
+        "history.html", writes=shown, records=records, page=page_number(), has_next=len(found) > stop
+    )
 
 
 @routes.route("/history/<int:number>", methods=["GET", "POST"])

@@ -9,6 +9,7 @@ from marc2rdf.errors import OF_ROWS, Marc2RdfError, Problem, RecordError, Refuse
 from marc2rdf.files.tables import column_name
 from marc2rdf.profiles.profile import Profiles
 from marc2rdf.quality.examination import Rules
+from marc2rdf.sparql.shipped_queries import updates
 from marc2rdf.store.editing import Update
 from marc2rdf.store.folder import StoreBusyError
 from marc2rdf.translation import phrase, translatable
@@ -48,6 +49,14 @@ _TITLES = {
     "given their id": translatable("Given their real id"),
     "held back": translatable("Held back by a conflict"),
 }
+_FORMATS = {
+    "iso2709": "ISO 2709 (.mrc)",
+    "xml": "MARCXML (.xml)",
+    "json": "MARC-in-JSON (.json)",
+    "jsonl": "JSON Lines (.jsonl)",
+    "mrk": "MarcEdit (.mrk)",
+    "aleph": "Aleph (.seq)",
+}
 _COMMANDS = {
     "edit": translatable("Edit of a record"),
     "review": translatable("Verdict on proposals"),
@@ -60,11 +69,12 @@ _WORDINGS = (
     translatable("{file}, row {row}, column {column}: {reason}"),
     translatable("{file}, row {row}: {reason}"),
     translatable("{file}, row {row}"),
+    translatable("{file}, record {id}, field {tag}: {reason}"),
+    translatable("{file}, record {id}: {reason}"),
     translatable("proposal {number}: {reason}"),
     translatable("record {id}, field {tag}: {reason}"),
     translatable("record {id}: {reason}"),
     translatable("field {tag}: {reason}"),
-    translatable("no record could be converted: {file}: {reason}"),
     translatable("it needs a value: {reason}"),
     translatable("no {what} has the id or the heading '{text}'. Did you mean {others}?"),
     translatable("no {what} has the id or the heading '{text}'"),
@@ -102,9 +112,47 @@ _WORDINGS = (
     translatable("write {number} has been undone already, by write {later}"),
     translatable("it cites {id}, and goes when that has come back with its real id"),
     translatable("this is not MARC in any known format; it begins {text}"),
+    translatable("{reason}; this needs a verdict in review, as proposal {number}"),
+    translatable("here {ours}, in the catalogue {theirs}; {reason}"),
+    translatable("here {ours}, in the catalogue {theirs}"),
+    translatable("the store has a later one (005 {stamp}), which waits as proposal {number}"),
+    translatable("it now has both '{one}' and '{other}'; see whether one of them should go"),
+    translatable("the indicators are '{text}'; kept as they are"),
+    translatable("${code} is empty; it is kept but not mapped"),
+    translatable("${code} is no MARC 21 code; it is kept but not mapped"),
+    translatable("this record occurs twice"),
+    translatable("the store has a later one (005 {stamp})"),
+    translatable("another record has this id; the one with the latest 005 ({stamp}) is used"),
+    translatable("several entities have the heading '{text}', so the link goes to none of them; give it an id"),
+    translatable("'{field}' of {id} is left out, since {reason}"),
+    translatable("it is about that record itself"),
+    translatable("it links the two records"),
+    translatable("it differs from {field} only in its case, signs or coding"),
+    translatable("the winner has the rest of '{field}' in other words"),
+    translatable("its {name} differs from that in {field}"),
+    translatable("these columns are ignored: {columns}"),
+    translatable("these rows are ignored, since they stand above the header: {rows}"),
+    translatable("hidden rows are ignored ({count}): {rows}"),
+    translatable("it cites {id}, which is deleted; propose links may find its replacement"),
+    translatable("it cites {id}, which is in conflict; if that gets another heading, this goes again"),
+    translatable(
+        "no record has an Aleph system number, so the file is only for loading as new records; "
+        "do not use it to update existing ones"
+    ),
+    translatable(
+        "{count} of the records{examples} came without an Aleph system number. "
+        "Their lines begin with 9 or with nine zeros, and are only for loading as new records: "
+        "move them to a file of their own"
+    ),
+    translatable(
+        "the system number was taken from {tag} in {count} of the records; "
+        "update by these numbers only the Aleph base that the records came from"
+    ),
 )
 _BUSY = translatable("Something else is being written to the store, such as a load. Try again when that has finished.")
 _OF_PARAMETER = re.compile(r"-p (?P<parameter>[\w:]+): (?P<reason>.*)", re.S)
+_OF_FILE = re.compile(r"(?P<file>[^\s,]+\.\w+): (?P<reason>.*)", re.S)
+_NOTHING_READ = "no record could be converted:"
 
 
 def title(name: str) -> str:
@@ -115,7 +163,14 @@ def title(name: str) -> str:
 def command(text: str) -> str:
     """Return the history's command in words."""
     name, _, rest = text.partition(" ")
+    if name == "update" and rest in updates():
+        return phrase(updates()[rest].description, language()).rstrip(".")
     return f"{phrase(_COMMANDS.get(name, name), language())} {rest}".strip()
+
+
+def format_name(name: str) -> str:
+    """Return the name by which a librarian knows a format of MARC."""
+    return _FORMATS.get(name, name)
 
 
 def label(parameter: str) -> str:
@@ -136,6 +191,9 @@ def causes(error: Marc2RdfError) -> list[str]:
         return list(map(message, error.causes))
     if isinstance(error, RecordError):
         return [message(Problem(error.kind, str(error), field=error.field))]
+    first, *details = str(error).split("\n  ")
+    if first == _NOTHING_READ:
+        return [phrase("No record could be read.", language()), *map(message, details)]
     return [message(error)]
 
 
@@ -144,11 +202,15 @@ def message(said: object) -> str:
     english = re.sub(re.escape(str(desk().uploads)) + r"[\\/][0-9a-f]{32}[\\/]", "", str(said))
     if found := _OF_PARAMETER.fullmatch(english):
         return f"{label(found['parameter'])}: {message(found['reason'])}"
+    if found := _OF_FILE.fullmatch(english):
+        return f"{found['file']}: {message(found['reason'])}"
     for wording in _WORDINGS:
         if found := pattern_of(wording).fullmatch(english):
             parts = found.groupdict()
             if "reason" in parts:
                 parts["reason"] = message(parts["reason"])
+            if "command" in parts and language() != "en":
+                parts["command"] = command(parts["command"]).lower()
             return phrase(wording, language()).format(**parts)
     return in_language(english, language())
 

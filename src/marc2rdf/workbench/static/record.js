@@ -46,6 +46,7 @@ function completeLinks(field) {
     if (text !== caretLine().text || document.activeElement !== field) return;
     list.style.top = `${bottomOf(end)}px`;
     show(offers ?? [], 0);
+    list.scrollIntoView({ block: "nearest" });
   }
 
   field.addEventListener("input", () => {

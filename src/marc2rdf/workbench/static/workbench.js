@@ -9,6 +9,11 @@ document.addEventListener("keydown", (event) => {
     event.preventDefault();
     document.getElementById(event.target.dataset.enter).click();
   }
+  // Under a list of offers, Enter would send the form with half a name. It goes to the first offer instead.
+  if (event.key === "Enter" && event.target.matches("[data-pick][aria-expanded=true]")) {
+    event.preventDefault();
+    event.target.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowDown" }));
+  }
   if (isTyping && event.key === "Escape" && event.target.dataset.key) event.target.blur();
   // A key that is held down must not decide on the next proposal too.
   if (isTyping || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
