@@ -1,5 +1,7 @@
 """Records made from a table as a theatre or an archive sends it."""
 
+import re
+
 import pytest
 
 import marc2rdf
@@ -233,3 +235,24 @@ def test_what_a_repertoire_leaves_unsaid(store, cells, fields):
 def test_what_is_there_under_another_heading_is_not_made(store, update, row, known):
     marc2rdf.load(store, given([record("k1", *known)]))
     assert made(store, update, [row])[1] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "subfields"),
+    [
+        ("Novák, Štěpán", "$aNovák, Štěpán$7"),
+        ("Šťastná, Žofie", "$aŠťastná, Žofie$7"),
+        ("Nowak, Łukasz, 1950-", "$aNowak, Łukasz,$d1950-$7"),
+        ("Václav, český kníže", "$aVáclav,$cčeský kníže$7"),
+    ],
+)
+def test_a_forename_with_an_accented_capital_is_no_epithet(store, name, subfields):
+    (diff,) = marc2rdf.update(store, "new-person", {"name": name, "source": "Program"}).diffs.values()
+    assert subfields in diff
+
+
+def test_a_new_record_that_was_corrected_is_sent_as_new(store, tmp_path):
+    (iri,) = marc2rdf.update(store, "new-person", {"name": "Vlk, Ota", "source": "Program"}).diffs
+    marc2rdf.update(store, "add-variant", {"entity": iri, "variant": "Wolf, Otto"})
+    marc2rdf.send(store, tmp_path / "out", format="mrk")
+    assert re.match(r"=LDR  .{5}n", (tmp_path / "out/1-new-authorities.mrk").read_text("utf-8-sig"))

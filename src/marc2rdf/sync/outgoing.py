@@ -11,7 +11,8 @@ from marc2rdf.catalogue.sendings import Sending
 from marc2rdf.errors import Problem
 from marc2rdf.mapping.iris import name_of
 from marc2rdf.marc import compact
-from marc2rdf.marc.record import PROVISIONAL, Field, Record, Subfield, insert_in_tag_order
+from marc2rdf.marc.leader import with_status
+from marc2rdf.marc.record import LEADER_STATUS, PROVISIONAL, Field, Record, Subfield, insert_in_tag_order
 from marc2rdf.sync.meeting import comparing_for
 from marc2rdf.sync.twins import mark_of
 
@@ -103,6 +104,8 @@ def as_it_goes(kept: KeptRecord) -> Record:
         for field in record.fields
     ]
     insert_in_tag_order(fields, mark_of(record.control("001").strip()))
+    if record.leader[LEADER_STATUS] == "c":  # However often it was corrected here, it is new to the catalogue.
+        record = with_status(record, "n")
     return Record(record.leader, fields)
 
 

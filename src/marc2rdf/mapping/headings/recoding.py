@@ -17,7 +17,7 @@ _NUMERAL = re.compile(r"[IVXLC]+\.?,?")
 _ORDINAL = re.compile(r"(?:\d{1,3}(?:\.|st|nd|rd|th|d)?|[IVXLC]+\.?)")
 _NUMBER = re.compile(r"\d|\b[IVXLC]+\b")
 _MEETING = re.compile(r"(?P<name>.+) (?P<qualifier>\((?:[^()]|\([^()]*\))*\)\.?)")
-_ADDITION = re.compile(r"(?P<name>[^,]+, [^,]+,) (?P<addition>.+)|(?P<forename>[^,]+,) (?P<epithet>[a-zà-ž].+)")
+_ADDITION = re.compile(r"(?P<name>[^,]+, [^,]+,) (?P<addition>.+)|(?P<forename>[^,]+,) (?P<epithet>[^\W\d].+)")
 
 
 def recoded(tag: str, subfields: list[Subfield], was: tuple[Subfield, ...], conventions: Conventions) -> list[Subfield]:
@@ -58,11 +58,19 @@ def _is_dates(text: str, conventions: Conventions) -> bool:
 
 def _name_and_addition(text: str, was: tuple[Subfield, ...]) -> list[Subfield]:
     """What follows surname and forename, such as "ml." or "Jr.", is $c, unless this $a had such a part before."""
-    parts = _ADDITION.fullmatch(text)
+    parts = _with_addition(text)
     old_name = next((value for code, value in was if code == "a"), "")
-    if not parts or _ADDITION.fullmatch(old_name) or (parts["epithet"] and ", " in old_name):
+    if not parts or _with_addition(old_name) or (parts["epithet"] and ", " in old_name):
         return [("a", text)]
     return [("a", parts["name"] or parts["forename"]), ("c", parts["addition"] or parts["epithet"])]
+
+
+def _with_addition(name: str) -> re.Match[str] | None:
+    """An epithet begins with a small letter. With a capital it is a forename, as in "Novák, Štěpán"."""
+    parts = _ADDITION.fullmatch(name)
+    if parts and parts["epithet"] and not parts["epithet"][0].islower():
+        return None
+    return parts
 
 
 def _meeting(name: list[Subfield], kept: set[Subfield]) -> list[Subfield]:
