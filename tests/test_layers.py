@@ -27,12 +27,14 @@ def modules_with(pattern):
 
 
 def test_only_the_catalogue_touches_its_database():
-    """Any other module that runs SQL has a database of its own: scratch tables, or a lock."""
+    """Any other module that runs SQL has a database of its own: scratch tables, a memo, or a lock."""
     running = modules_with(r"\.execute(?:many|script)?\b|\.cursor\(")
     assert "catalogue/records.py" in running
     outside = {name for name in running if not name.startswith("catalogue/")}
-    assert outside - modules_with(r"class \w+\(Scratch\b") == {"files/scratch.py", "store/locks.py"}
-    assert outside & modules_with(r"\.database\b(?! import)") == set()
+    with_their_own = modules_with(r"class \w+\(Scratch\b|\bMemo\b")
+    assert outside - with_their_own == {"files/scratch.py", "store/locks.py"}
+    assert outside & modules_with(r"(?<!memo)\.database\b(?! import)") == {"store/memo.py"}
+    assert "store/memo.py" not in modules_with(r"catalogue\.database\b(?! import)")
 
 
 def test_only_apply_puts_a_changed_record():

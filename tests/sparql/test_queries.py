@@ -8,6 +8,7 @@ import rdflib
 from lxml import etree
 
 import marc2rdf
+from marc2rdf.catalogue.alphabet import alphabet_for
 from marc2rdf.rdf.terms import PREFIXES
 
 from helpers import CZ, given, record
@@ -30,11 +31,11 @@ ANSWERS = [
         {},
         [
             ("work", 22),
+            ("manifestation", 9),
             ("item", 7),
-            ("manifestation", 6),
+            ("corporate body", 3),
             ("person", 3),
             ("expression", 2),
-            ("corporate body", 1),
             ("place", 1),
         ],
     ),
@@ -44,8 +45,11 @@ ANSWERS = [
         [
             (2015, "10", "2", "3", "Barvy Knihy z Kellsu"),
             (2015, "10", "2", "14", "Flétna ve Stavovském"),
+            (2019, "14", "3", "8", "Dudy na malé scéně"),
+            (2020, "15", "3", "11", "Švanda po roce"),
             (2023, "18", "1", "5", "Soudce Adam v Brně"),
             (2023, "18", "1", "22", "Ullmannův džbán"),
+            (2024, "19", "3", "6", "Kabaret o dudách"),
         ],
     ),
     ("deleted", {}, [("Kniha z Kellsu", "Book of Kells")]),
@@ -79,8 +83,8 @@ ANSWERS = [
         "editions",
         {"work": KRUG},
         [
-            (2020, "Der zerbrochne Krug", "ger", "Ukázkové nakladatelství"),
-            (2021, "Rozbitý džbán", "cze", "Ukázkové nakladatelství"),
+            (2020, "Der zerbrochne Krug", "ger", "Ukázkové nakladatelství", None),
+            (2021, "Rozbitý džbán", "cze", "Ukázkové nakladatelství", None),
         ],
     ),
     ("films", {"country": "Japonsko"}, [("Gojira (film)", 1954)]),
@@ -111,7 +115,7 @@ ANSWERS = [
     ),
     ("repertoire", {"theatre": "Stavovské divadlo"}, [(FLUTE, 2015, None)]),
     ("stagings", {"play": CZ + "ex020"}, [(JUG, "Mahenovo divadlo", None, "Františák, Martin, 1974-")]),
-    ("translations", {"work": "ex020"}, [("cze", f"{KRUG}. Česky", None)]),
+    ("translations", {"work": "ex020"}, [("cze", f"{KRUG}. Česky", None, 2021)]),
     (
         "variants",
         {"entity": "Sajath Nova"},
@@ -145,8 +149,12 @@ ANSWERS = [
         [(None, None, TRINITY, "Book of Kells")],
     ),
     ("written-about-stagings", {"play": "ex020"}, [(JUG, "Soudce Adam v Brně", "Ukázková revue", 2023)]),
-    ("written-about", {"subject": "unn20231194412"}, [("Flétna ve Stavovském", "Ukázková revue", 2015)]),
-    ("written-about", {"subject": "Book of Kells"}, [("Barvy Knihy z Kellsu", "Ukázková revue", 2015)]),
+    ("written-about", {"subject": "unn20231194412"}, [("Flétna ve Stavovském", "Ukázková revue", 2015, FLUTE)]),
+    (
+        "written-about",
+        {"subject": "Book of Kells"},
+        [("Barvy Knihy z Kellsu", "Ukázková revue", 2015, "Book of Kells")],
+    ),
     (
         "written-about-adaptations",
         {"work": "ex020"},
@@ -197,9 +205,9 @@ MORE_ANSWERS = [
     ("born-in", {"decade": 1970, "region": "Vysočina"}, [("Holub, Josef, 1970-", 1970, "Telč (Česko)")]),
     ("changed-since", {"since": "2024-03-02"}, [("2024-03-02T00:00:00", "Divadlo Na Hrázi")]),
     ("changed-since", {"since": "2024-03-03"}, []),
-    ("written-about", {"subject": "p1"}, [("Mlýn s doslovem", None, None)]),
-    ("written-about", {"subject": "mlýny"}, [("Staré mlýny", None, None)]),
-    ("editions", {"work": "w1"}, [(None, "Mlýn", None, None), (None, "Mlýn s doslovem", None, None)]),
+    ("written-about", {"subject": "p1"}, [("Mlýn s doslovem", None, None, "Kos, Ivan, 1961-")]),
+    ("written-about", {"subject": "mlýny"}, [("Staré mlýny", None, None, "mlýny--dějiny")]),
+    ("editions", {"work": "w1"}, [(None, "Mlýn", None, None, None), (None, "Mlýn s doslovem", None, None, None)]),
 ]
 
 
@@ -255,8 +263,8 @@ def test_every_shipped_query_has_an_answer_here():
 
 def test_missing_targets(examples_store):
     found = rows(marc2rdf.query(examples_store, "missing-targets"))
-    assert found[:2] == [("Národní divadlo v Praze", "corporate body", 3), (BNF, "corporate body", 2)]
-    assert found == sorted(found, key=lambda row: (-row[2], row[0]))
+    assert (found[0], found[2]) == (("Národní divadlo v Praze", "corporate body", 3), (BNF, "corporate body", 2))
+    assert found == sorted(found, key=lambda row: (-row[2], alphabet_for("cs").key(row[0])))
     assert ("Rosák, Jan, 1947-", "person", 1) in found  # He is a performer, whom the work repeats as "related".
     graph = marc2rdf.export_graph(examples_store, public=True)
     recorded = set(graph.subjects(rdflib.URIRef(PREFIXES["m2r"] + "record")))
@@ -346,5 +354,5 @@ def test_a_profile_s_prefixes_need_no_declaring(tmp_path):
 
 def test_info_counts_what_export_writes(examples_store):
     info = marc2rdf.info(examples_store)
-    assert (info.records, info.deleted, info.edited, info.format_version) == (42, 1, 0, 3)
+    assert (info.records, info.deleted, info.edited, info.format_version) == (47, 1, 0, 3)
     assert info.triples == len(marc2rdf.export_graph(examples_store, public=True))

@@ -453,3 +453,17 @@ def test_a_kill_during_a_merging_load_loses_nothing(store, tmp_path, kill, is_do
     marc2rdf.load(store, tmp_path / "week.xml")
     assert [len(fields(store, "p", tag)) for tag in ("374", "670")] == [1, 2]
     assert ("$7xx9" in fields(store, "f", "500")[0], "x-1" in returned(store)) == (True, False)
+
+
+def test_each_sort_of_record_goes_in_the_format_that_it_came_in(tmp_path):
+    (tmp_path / "books.seq").write_text(
+        "000000007 LDR   L 00000nam^a2200000^i^4500\n000000007 001   L b\n000000007 24500 L $$aKniha\n"
+    )
+    marc2rdf.load(tmp_path / "store", [tmp_path / "books.seq", *given([record("p", "100 1_ $aMalá, Eva")])])
+    marc2rdf.update(tmp_path / "store", "add-variant", {"entity": "p", "variant": "Velká, Eva"})
+    note = "INSERT { ?b rdam:noteOnManifestation 'Pozn.' } WHERE { ?b rdam:titleProper ?t }"
+    marc2rdf.update(tmp_path / "store", note)
+    assert [name.rpartition(".")[2] for name in marc2rdf.send(tmp_path / "store", tmp_path / "out").files] == [
+        "xml",
+        "seq",
+    ]

@@ -39,7 +39,7 @@ class _Segment(NamedTuple):
     """Its lines with skos:exactMatch."""
 
 
-class _Task(NamedTuple):
+class _SegmentTask(NamedTuple):
     start: str
     """The first address, or "" in a first segment that has no address of the sort that begins one."""
     blocks: dict[str, bytes]
@@ -58,7 +58,7 @@ def _begins_a_segment(address: str) -> bool:
     return zlib.crc32(address.encode()) % _USUAL_LENGTH == 0
 
 
-def _written(task: _Task) -> _Written:
+def _written(task: _SegmentTask) -> _Written:
     """The stage that workers run."""
     blocks, naming = list(task.blocks.values()), task.naming._replace(label_of=task.labels.get)
     counts = Counts(naming.base)
@@ -120,7 +120,7 @@ class KeptDump:
                 outdated.add(starts[place - 1])
         return sorted(outdated)
 
-    def _tasks(self, addresses: list[str]) -> Iterator[_Task]:
+    def _tasks(self, addresses: list[str]) -> Iterator[_SegmentTask]:
         start, blocks = "", dict[str, bytes]()
         for address in addresses:
             if not (block := self._block_of(address)):
@@ -133,14 +133,14 @@ class KeptDump:
         if blocks:
             yield self._task(start, blocks)
 
-    def _task(self, start: str, blocks: dict[str, bytes]) -> _Task:
+    def _task(self, start: str, blocks: dict[str, bytes]) -> _SegmentTask:
         """Turtle names each link's target in a comment, and a worker cannot look those up."""
         targets = set()
         for block in blocks.values():
             text = "\n" + block.decode()
             targets.update([iri for iri in self._link.findall(text) if "#" not in iri or f"\n{iri} " not in text])
         labels = {iri: self._naming.label_of(iri) for iri in targets}
-        return _Task(start, blocks, labels, Naming(self._naming.base, self._naming.prefixes))
+        return _SegmentTask(start, blocks, labels, Naming(self._naming.base, self._naming.prefixes))
 
     def _part(self, start: str, format: str) -> GzipPart:
         query = "SELECT deflated, size, checksum, shift FROM part WHERE format = ? AND start = ?"

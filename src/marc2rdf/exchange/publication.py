@@ -39,7 +39,7 @@ from marc2rdf.exchange.feed import FEED, Activity, Feed, activities_between
 from marc2rdf.exchange.graph_files import Workshop, write_data, write_view
 from marc2rdf.exchange.manifest import Manifest
 from marc2rdf.exchange.page_files import refusal_to_replace
-from marc2rdf.exchange.site import Site, remove_pages, update_pages
+from marc2rdf.exchange.site import UpdatedSite, remove_pages, update_pages
 from marc2rdf.files.guard import refuse_overwriting
 from marc2rdf.files.paths import PathLike
 from marc2rdf.files.replacing import refuse_if_locked, replace_file
@@ -323,7 +323,7 @@ def _warnings(dataset: Dataset) -> Iterator[Problem]:
             yield Problem("view", f"the queries of {view.name} found nothing, so its files are empty")
 
 
-def _page_warnings(dataset: Dataset, site: Site) -> Iterator[Problem]:
+def _page_warnings(dataset: Dataset, site: UpdatedSite) -> Iterator[Problem]:
     if site.entities and dataset.url != dataset.base:
         yield Problem("url", f"the IRIs open their pages only if the folder is at {dataset.base}, not at {dataset.url}")
     if site.misplaced:

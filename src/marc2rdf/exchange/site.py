@@ -26,7 +26,7 @@ _DONE_HERE_FIRST = 4
 """Batches. Another process takes about as long to start."""
 
 
-class Site(NamedTuple):
+class UpdatedSite(NamedTuple):
     """What a folder's pages are, once they are up to date."""
 
     indexes: list[Index]
@@ -60,22 +60,22 @@ def _made(order: _Order) -> list[EntityFiles] | _Order:
     return _sites[key].files_of(order.entities)
 
 
-def remove_pages(shop: Workshop) -> Site:
+def remove_pages(shop: Workshop) -> UpdatedSite:
     """Remove the pages that an earlier publication has left in the folder."""
     with shop.memo("pages", schema=page_files.TABLES, is_kept=False) as memo:
         files = PageFiles(shop.target, memo)
         files.doubt([])
-        return Site([], 0, [], files.finish())
+        return UpdatedSite([], 0, [], files.finish())
 
 
-def update_pages(shop: Workshop, settings: SiteSettings) -> Site:
+def update_pages(shop: Workshop, settings: SiteSettings) -> UpdatedSite:
     """Make the folder hold the pages of today's entities, and none of our earlier ones."""
     extract, folders = shop.extract, Folders(shop.extract)
     folders.claim_all(extract)
     settings = settings._replace(misplaced=frozenset(folders.misplaced))
     site, schema = StaticSite(extract, settings), f"{page_files.TABLES};{site_plan.TABLES}"
     with shop.memo("pages", *_recipe(extract, settings, folders), schema=schema) as memo:
-        files, indexes = PageFiles(shop.target, memo), Indexes(memo.database)
+        files, indexes = PageFiles(shop.target, memo), Indexes(memo)
         stale = _stale(memo, extract, files)
         files.doubt(stale)
         indexes.remove(stale)
@@ -90,7 +90,7 @@ def update_pages(shop: Workshop, settings: SiteSettings) -> Site:
                 shop.progress("pages", done, len(wanted))
         with site.rendering():
             files.write("", site.other_pages(indexes, folders))
-        return Site(site.indexes, folders.count, folders.misplaced, files.finish())
+        return UpdatedSite(site.indexes, folders.count, folders.misplaced, files.finish())
 
 
 def _recipe(extract: Extract, settings: SiteSettings, folders: Folders) -> Iterator[object]:

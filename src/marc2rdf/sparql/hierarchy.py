@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pyoxigraph
 
 from marc2rdf.rdf import vocabulary
-from marc2rdf.rdf.terms import RDA, TYPE, Triple, is_under, named
+from marc2rdf.rdf.terms import PREFIXES, RDA, TYPE, Triple, is_under, named
 from marc2rdf.resources import shipped
 
 _SUBPROPERTY, _SUBCLASS, _INVERSE = map(named, ("rdfs:subPropertyOf", "rdfs:subClassOf", "owl:inverseOf"))
@@ -53,10 +53,12 @@ class Implication(NamedTuple):
 
 
 def may_have_text(prop: str) -> bool:
-    """Whether an RDA element's value may be a text here, as names, dates and places of publication are."""
+    """Whether a property's value may be a text or a number here, as names, dates and places of publication are."""
     term = vocabulary.terms().get(prop)
-    if not (term and is_under(prop, RDA)):
+    if term is None:
         return False
+    if not is_under(prop, RDA):
+        return is_under(term.range, PREFIXES["xsd"]) or term.range == named("rdfs:Literal")
     return term.range in _RANGES_OF_TEXTS and not term.domain == term.range == _PLACE
 
 

@@ -15,7 +15,7 @@ from marc2rdf.files.paths import PathLike
 from marc2rdf.mapping.iris import name_of
 from marc2rdf.marc import compact, long_fields
 from marc2rdf.marc.differences import field_diff
-from marc2rdf.marc.record import Record
+from marc2rdf.marc.record import PROVISIONAL, Record
 from marc2rdf.marc.system_numbers import slip_of, with_slip
 from marc2rdf.marc.writer import FORMATS, MarcWriter
 from marc2rdf.rdf.terms import text_of
@@ -26,6 +26,7 @@ from marc2rdf.sync.outgoing import IN_CONFLICT, SENT, UNSENT, WAITING, Standing,
 _FILES = ("1-new-authorities", "2-changed-authorities", "3-new-bibliographic", "4-changed-bibliographic")
 """In the order of loading, so that each heading is there before the fields that cite it."""
 _LIST = "changes.txt"
+_SAMPLE = 20
 _EXTENSIONS = {"iso2709": "mrc", "aleph": "seq"}
 
 
@@ -101,14 +102,13 @@ def send(
     """Write the unsent edits as files for the library system, with a list of the changes, and remember that they went.
 
     With `again`, those that were sent and have not come back go too. A record in conflict is left out, with an error.
-    The format is Aleph sequential if the store's records came so, and else MARCXML.
+    The format is Aleph sequential if the store's records of that sort came so, and else MARCXML.
     """
     target = Path(folder)
     with ExitStack() as undoing:
         with editing(store, "send", dry_run=dry_run) as edit:
             catalogue = edit.catalogue
-            came_from_aleph = any(slip_of(compact.parse(source)) for source in catalogue.records.sample(20))
-            parcel = _Shipment(catalogue, format_for(None, format, FORMATS, "aleph" if came_from_aleph else "xml"))
+            parcel = _Shipment(catalogue, format_for(None, format, FORMATS, "") if format else None)
             for one in sorted(standings(catalogue), key=lambda one: one.kept.is_deleted):
                 parcel.consider(one, target.resolve(), again=again)
             contents = parcel.contents()
@@ -131,11 +131,25 @@ def _refuse_unless_free(target: Path, contents: dict[str, bytes]) -> None:
         raise Marc2RdfError(f"{target} still has {earlier[0]}, which may not have been loaded; name a new folder")
 
 
+def _usual_formats(catalogue: Catalogue) -> dict[bool, str]:
+    """For authority records (True) and for bibliographic ones. A sort that the store lacks takes the other's."""
+    base, records = catalogue.setup.base, catalogue.records
+    sources = [*records.sample(_SAMPLE), *(records.first_source(f"<{base}{space}/") for space in ("auth", "bib"))]
+    sample = [compact.parse(source) for source in sources if source]
+    loaded = [one for one in sample if not one.control("001").startswith(PROVISIONAL)]
+    formats = {}
+    for is_authority in (True, False):
+        alike = [one for one in loaded if one.is_authority == is_authority] or loaded
+        formats[is_authority] = "aleph" if any(map(slip_of, alike)) else "xml"
+    return formats
+
+
 class _Shipment:
     """The files of one sending, in memory."""
 
-    def __init__(self, catalogue: Catalogue, format: str) -> None:
+    def __init__(self, catalogue: Catalogue, format: str | None) -> None:
         self._catalogue, self._format = catalogue, format
+        self._usual_formats = _usual_formats(catalogue)
         self._writers: dict[str, tuple[MarcWriter, io.BytesIO]] = {}
         self._entries: dict[str, list[str]] = {}
         self.ids: dict[str, list[str]] = {}
@@ -156,13 +170,17 @@ class _Shipment:
             except RecordError as error:
                 self.problems.append(Problem(error.kind, str(error), "", name, error.field, is_error=True))
 
+    def _format_of(self, record: Record) -> str:
+        return self._format or self._usual_formats[record.is_authority]
+
     def _add(self, kept: KeptRecord, name: str) -> str:
         record, is_new = as_it_goes(kept), kept.original == MADE_HERE
         stem = _FILES[2 * (not record.is_authority) + (not is_new)]
-        file = f"{stem}.{_EXTENSIONS.get(self._format, self._format)}"
+        format = self._format_of(record)
+        file = f"{stem}.{_EXTENSIONS.get(format, format)}"
         if file not in self._writers:
             data = io.BytesIO()
-            self._writers[file] = MarcWriter(data, self._format), data
+            self._writers[file] = MarcWriter(data, format), data
         # A new record that was copied from another must not replace that one.
         self._writers[file][0].write(with_slip(record, None) if is_new else record)
         self._warn_of_long_fields(record, name)
@@ -188,7 +206,7 @@ class _Shipment:
                 self.problems.append(Problem("link to a conflict", message, record=name))
 
     def _warn_of_long_fields(self, record: Record, name: str) -> None:
-        is_divided = self._format == "aleph"
+        is_divided = self._format_of(record) == "aleph"
         for whole in record.fields:
             parts = long_fields.in_parts(whole) if is_divided else [whole]
             if any(long_fields.size_of(part.subfields) > long_fields.MOST_BYTES for part in parts):

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from marc2rdf.catalogue.alphabet import OTHER_SCRIPTS
-from marc2rdf.files.scratch import Database, listed_as
+from marc2rdf.files.scratch import listed_as
 from marc2rdf.mapping.iris import is_government
 from marc2rdf.marc.text import digest
 from marc2rdf.store.extract import Extract
+from marc2rdf.store.memo import Memo
 
 TABLES = """CREATE TABLE entry (
     list TEXT, letter TEXT, key BLOB, entity TEXT, folder TEXT, item TEXT, PRIMARY KEY (list, letter, key, entity)
@@ -96,10 +97,10 @@ class IndexEntry(NamedTuple):
 
 
 class Indexes:
-    """The entries of all indexes, in a database that has `TABLES`."""
+    """The entries of all indexes, in a memo that has `TABLES`."""
 
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, memo: Memo) -> None:
+        self._database = memo.database
 
     def add(self, entries: Iterable[IndexEntry]) -> None:
         """List an entity in its indexes."""
