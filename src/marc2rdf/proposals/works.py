@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing
 
+from marc2rdf.catalogue.naming import has_publications
 from marc2rdf.catalogue.proposals import WORKS, KeptProposal, Suggestion
 from marc2rdf.mapping.bibliographic import title_parts, title_text
 from marc2rdf.mapping.cited_ids import id_subfield
@@ -19,6 +20,7 @@ from marc2rdf.marc.record import Field, Record, Subfield, insert_in_tag_order
 from marc2rdf.profiles.conventions import Conventions
 from marc2rdf.proposals.kind import ProposalKind, in_all_languages
 from marc2rdf.quality.edition_likeness import Creators, EditionFacts, Kinship, Oeuvre, edition_of, kinship
+from marc2rdf.store import memo as memos
 from marc2rdf.translation import translatable
 
 _TRANSLATION = translatable("Record {other} has this title too, and says that the work is '{work}'.")
@@ -36,10 +38,12 @@ class Works(ProposalKind):
 
     def find(self) -> Iterator[Suggestion]:
         """Compare the editions and works of each creator."""
-        with closing(Creators(self.catalogue)) as creators:
+        if not has_publications(self.catalogue):
+            return
+        path = self.edit.transaction.folder.memo("editions")
+        with memos.opened(path, self.catalogue) as memo, closing(Creators(memo)) as creators:
             for editions in creators:
-                if len(editions) > 1:
-                    yield from self._among(editions)
+                yield from self._among(editions)
 
     def _among(self, editions: list[EditionFacts]) -> Iterator[Suggestion]:
         oeuvre = Oeuvre(editions, self.catalogue)

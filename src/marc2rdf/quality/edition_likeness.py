@@ -11,6 +11,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from marc2rdf.catalogue.catalogue import Catalogue
+from marc2rdf.catalogue.records import KeptRecord
 from marc2rdf.files.scratch import Scratch
 from marc2rdf.mapping.bibliographic import main_entry, uniform_title_in
 from marc2rdf.mapping.editions import is_generic, whole_title
@@ -22,6 +23,7 @@ from marc2rdf.marc import compact
 from marc2rdf.marc.record import Record
 from marc2rdf.marc.text import cleaned_record, unaccented
 from marc2rdf.profiles.conventions import Conventions
+from marc2rdf.store.memo import Memo
 
 _SHORTEST_WITH_A_SLIP = 8
 _SHORTEST_WORD_WITH_A_SLIP = 4
@@ -214,25 +216,39 @@ class Oeuvre:
         )
 
 
+def _facts_of(kept: KeptRecord, catalogue: Catalogue) -> EditionFacts | None:
+    """As `edition_of`, but quicker, since only a work's record is mapped again."""
+    known = catalogue.names.record_with_id(kept.iri)
+    if known is None or kept.is_deleted:
+        return None
+    if known.kind == "manifestation" and known.work_ref:
+        return _publication(kept.iri, known.work_ref, cleaned_record(compact.parse(kept.source)), catalogue)
+    return edition_of(kept.iri, catalogue) if known.kind == "work" else None
+
+
 class Creators(Scratch):
     """A catalogue's editions and name/title records, sorted on disk by their creators."""
 
-    def __init__(self, catalogue: Catalogue) -> None:
-        super().__init__("CREATE TABLE edition (stem TEXT, facts BLOB)")
-        rows = ((one.stem, pickle.dumps(one)) for one in self._editions(catalogue) if one)
-        self._database.executemany("INSERT INTO edition VALUES (?, ?)", rows)
-
-    @staticmethod
-    def _editions(catalogue: Catalogue) -> Iterator[EditionFacts | None]:
-        has_any = False
-        for iri, identity, source in catalogue.records.of_classes("manifestation"):
-            if identity:
-                has_any = True
-                yield _publication(iri, identity, cleaned_record(compact.parse(source)), catalogue)
-        for iri, _, _ in catalogue.records.of_classes("work") if has_any else ():
-            yield edition_of(iri, catalogue)
+    def __init__(self, memo: Memo) -> None:
+        """The memo keeps each record's facts for the next run."""
+        super().__init__("CREATE TABLE edition (stem TEXT, is_work INTEGER, facts BLOB)")
+        catalogue = memo.catalogue
+        for number in memo.stale_records():
+            memo.drop(number)
+            with catalogue.reads.recording() as reads:
+                kept = catalogue.records.numbered(number)
+                facts = _facts_of(kept, catalogue) if kept else None
+            if facts:
+                memo.put(number, (facts.stem, facts), reads)
+            elif len(reads) > 1:  # A change to another record may give it facts.
+                memo.put(number, None, reads)
+        rows = ((stem, facts.iri == facts.target, pickle.dumps(facts)) for _, (stem, facts) in memo.results())
+        self._database.executemany("INSERT INTO edition VALUES (?, ?, ?)", rows)
 
     def __iter__(self) -> Iterator[list[EditionFacts]]:
-        rows = self._database.execute("SELECT stem, facts FROM edition ORDER BY stem, rowid")
+        """Yield the records of each creator who has several."""
+        rows = self._database.execute("SELECT stem, facts FROM edition ORDER BY stem, is_work, rowid")
         for _, group in groupby(rows, key=lambda row: row[0]):
-            yield [pickle.loads(facts) for _, facts in group]
+            packed = [facts for _, facts in group]
+            if len(packed) > 1:
+                yield list(map(pickle.loads, packed))
