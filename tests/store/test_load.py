@@ -38,7 +38,7 @@ def assert_holds(store, *sources):
 def test_a_graph_loaded_in_parts_is_whole_and_in_no_more_files_than_one_loaded_at_once(tmp_path, monkeypatch):
     at_once, in_parts = tmp_path / "at-once", tmp_path / "in-parts"
     marc2rdf.load(at_once, EXAMPLES)
-    monkeypatch.setattr("marc2rdf.store.transaction._BYTES_A_LOAD", 20_000)
+    monkeypatch.setattr("marc2rdf.store.bulk_loading._BYTES_A_PART", 20_000)
     marc2rdf.load(in_parts, EXAMPLES)
     assert_holds(in_parts, EXAMPLES)
     assert 0 < len(list(in_parts.rglob("*.sst"))) <= len(list(at_once.rglob("*.sst")))

@@ -1,7 +1,7 @@
 """The catalogue: all tables of one set of records, behind one object."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,6 +12,7 @@ from marc2rdf.catalogue.database import check_sqlite
 from marc2rdf.catalogue.history import History
 from marc2rdf.catalogue.journal import Journal
 from marc2rdf.catalogue.migrations import migrate
+from marc2rdf.catalogue.packing import Packer
 from marc2rdf.catalogue.proposals import Proposals
 from marc2rdf.catalogue.reads import Reads, mention_key
 from marc2rdf.catalogue.records import KeptRecord
@@ -57,8 +58,10 @@ class Catalogue:
         self.setup = setup
         self.reads = Reads()
         self.journal = Journal(database)
-        self.records = records.Records(database, self.reads)
-        self.triples = triples.Triples(database, self.reads)
+        self._packers = Packer(database, "source records"), Packer(database, "triples")
+        of_sources, of_triples = self._packers
+        self.records = records.Records(database, self.reads, of_sources)
+        self.triples = triples.Triples(database, self.reads, of_triples, self.records)
         self.harvested = harvested.Harvested(database)
         self.redirects = Redirects(database, self.triples)
         self.history = History(database, self.records)
@@ -70,6 +73,8 @@ class Catalogue:
         """Without it, the words of entities are not entered in the search index."""
         self.touched_lines: set[str] = set()
         """The triples that may have come or gone since Oxigraph was last told."""
+        self.on_first_triples: Callable[[bytes], None] | None = None
+        """While it is fresh, this gets each new entity's own triples. They do not count as touched."""
         self._is_draft = is_draft
         self._open_indexes()
 
@@ -110,6 +115,8 @@ class Catalogue:
 
     def _take_back(self) -> None:
         run_script(self.database, "ROLLBACK TO attempt; RELEASE attempt")
+        for packer in self._packers:
+            packer.forget()
         self._open_indexes()
 
     @classmethod
@@ -120,6 +127,7 @@ class Catalogue:
         migrate(database)
         catalogue = cls.afresh(database, setup)
         catalogue.is_searched = is_searched
+        catalogue.records.is_packing = False
         return catalogue
 
     @classmethod
@@ -128,6 +136,7 @@ class Catalogue:
         for table in _MADE_FROM_RECORDS:
             database.execute(f"DROP TABLE IF EXISTS {table}")
         run_script(database, ";".join(_SCHEMAS))
+        database.execute("DELETE FROM dictionary")
         return cls(database, setup, is_fresh=True)
 
     def put(

@@ -66,8 +66,10 @@ class History:
     def end(self, *, even_if_idle: bool) -> None:
         """Enter the current write in the history. One that has changed nothing is forgotten."""
         execute, first = self._database.execute, self._first
-        now = "SELECT source, original FROM record WHERE iri = version.iri"
-        execute(f"DELETE FROM version WHERE write = ? AND (source, original) IS ({now})", (self.current,))
+        found = execute("SELECT iri, source, original FROM version WHERE write = ?", (self.current,))
+        unchanged = [iri for iri, *version in found if Version(*version) == self._records.version_of(iri)]
+        for iri in unchanged:
+            execute("DELETE FROM version WHERE write = ? AND iri = ?", (self.current, iri))
         (loaded,) = execute(
             "SELECT count(*) FROM record WHERE n > ? AND original IS NULL", (self._last_old,)
         ).fetchone()

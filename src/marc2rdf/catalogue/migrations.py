@@ -54,6 +54,8 @@ MIGRATIONS = (
     )""",
     # 8: notes can be searched. Their index is made from the records, so the step only has that made anew.
     "DROP TABLE IF EXISTS search_notes",
+    # 9: the dictionaries with which source records and triples are compressed.
+    "CREATE TABLE IF NOT EXISTS dictionary (name TEXT PRIMARY KEY, data BLOB NOT NULL)",
 )
 _FIRST_OF_FORMAT_3 = 3
 # Until then, one column had a record's work or its kind, and another a heading's tag and its thesaurus.

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from marc2rdf.catalogue.database import last_number
+from marc2rdf.catalogue.packing import Packer
 from marc2rdf.catalogue.reads import Reads
 from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.entry import Entry, Rank
@@ -20,6 +21,7 @@ CREATE TABLE record (
     source TEXT NOT NULL
 );
 CREATE INDEX edited ON record (n) WHERE original IS NOT NULL"""
+"""A source is packed, unless its record is edited, so that SQL can search those. Formats 1 and 2 packed none."""
 
 MADE_HERE = ""
 """In place of the original of a record that an edit has made, and that was never loaded."""
@@ -83,9 +85,19 @@ class RecordCounts(NamedTuple):
 class Records:
     """The table of records."""
 
-    def __init__(self, database: Database, reads: Reads) -> None:
+    def __init__(self, database: Database, reads: Reads, packer: Packer) -> None:
         self._database = database
         self._reads = reads
+        self._packer = packer
+        self.is_packing = True
+        """That is not worth its time in a catalogue that lasts for one run."""
+
+    def text_of(self, source: str | bytes) -> str:
+        """Return what the column `source` holds as text."""
+        return source if isinstance(source, str) else self._packer.unpack(source).decode()
+
+    def _kept(self, row: tuple[Any, ...]) -> KeptRecord:
+        return KeptRecord._make((*row[:-1], self.text_of(row[-1])))
 
     def __contains__(self, iri: str) -> bool:
         self._reads.note(iri)
@@ -95,7 +107,7 @@ class Records:
         """Return the record of an entity, or None if it has none."""
         self._reads.note(iri)
         row = self._database.execute(f"{_KEPT} WHERE iri = ?", (iri,)).fetchone()
-        return KeptRecord(*row) if row else None
+        return self._kept(row) if row else None
 
     def __getitem__(self, iri: str) -> KeptRecord:
         kept = self.get(iri)
@@ -112,23 +124,24 @@ class Records:
         """Return the first record whose IRI begins so, or "" if there is none."""
         query = "SELECT source, iri FROM record WHERE iri > ? ORDER BY iri LIMIT 1"
         source, iri = self._database.execute(query, (start,)).fetchone() or ("", "")
-        return str(source) if iri.startswith(start) else ""
+        return self.text_of(source) if iri.startswith(start) else ""
 
     def listed(self, iris: Iterable[str] | None = None, *, only_edited: bool = False) -> Iterator[KeptRecord]:
         """Yield the records of these entities in this order, or all records in the order of loading."""
         query = f"{_KEPT} WHERE {'original IS NOT NULL' if only_edited else '1'}"
         if iris is None:
-            yield from map(KeptRecord._make, self._database.execute(f"{query} ORDER BY n"))
+            yield from map(self._kept, self._database.execute(f"{query} ORDER BY n"))
         for iri in iris or ():
             self._reads.note(iri)
-            yield from map(KeptRecord._make, self._database.execute(f"{query} AND iri = ?", (iri,)))
+            yield from map(self._kept, self._database.execute(f"{query} AND iri = ?", (iri,)))
 
     def of_classes(self, *kinds: str) -> Iterator[tuple[str, PackedRef, str]]:
         """Yield the IRI, the reference to its work and the source of each live record of these kinds."""
         query = (
             f"SELECT iri, work_ref, source FROM record WHERE kind IN ({', '.join('?' * len(kinds))}) AND NOT is_deleted"
         )
-        return iter(self._database.execute(f"{query} ORDER BY n", kinds))
+        rows = self._database.execute(f"{query} ORDER BY n", kinds)
+        return ((iri, work, self.text_of(source)) for iri, work, source in rows)
 
     def of_sorts(self, *sorts: str) -> list[str]:
         """Return the entities of the live records that have one of these values of m2r:kind."""
@@ -145,7 +158,8 @@ class Records:
         last = self.last_number()
         query = "SELECT source FROM record WHERE n = ? AND original IS NOT ?"
         numbers = range(1, last + 1, last // size + 1)
-        return [source for number in numbers for (source,) in self._database.execute(query, (number, MADE_HERE))]
+        rows = [row for number in numbers for row in self._database.execute(query, (number, MADE_HERE))]
+        return [self.text_of(source) for (source,) in rows]
 
     def last_number(self) -> int:
         """Return the number of the newest record, or 0 if there is none."""
@@ -168,7 +182,10 @@ class Records:
         number = old.number if old else next(self._new_numbers)
         facts = entry.iri, entry.kind, entry.is_deleted, entry.work_ref, entry.sort, entry.stamp
         query = "REPLACE INTO record VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
-        self._database.execute(query, (number, *facts, serial, original, entry.source))
+        source: str | bytes = entry.source
+        if self.is_packing and original is None:
+            source = self._packer.pack(entry.source.encode())
+        self._database.execute(query, (number, *facts, serial, original, source))
         return number
 
     @cached_property
@@ -181,8 +198,11 @@ class Records:
 
     def mark_edited(self, iri: str, original: str) -> None:
         """Note that a record was edited here, and what it was before."""
-        self._database.execute("UPDATE record SET original = ? WHERE iri = ?", (original, iri))
+        if kept := self.get(iri):
+            query = "UPDATE record SET original = ?, source = ? WHERE iri = ?"
+            self._database.execute(query, (original, kept.source, iri))
 
     def mark_all_made_here(self) -> None:
-        """Note that no record was loaded."""
+        """Note that no record of a temporary catalogue was loaded."""
+        assert not self.is_packing
         self._database.execute("UPDATE record SET original = ?", (MADE_HERE,))

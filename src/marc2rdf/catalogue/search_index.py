@@ -1,8 +1,9 @@
 """The full-text index of headings, variants and public notes, in SQLite's FTS5, and which triples go into it."""
 
+import codecs
 import re
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 from zlib import crc32
 
@@ -19,9 +20,10 @@ CREATE VIRTUAL TABLE search USING fts5(
 );
 INSERT INTO search (search, rank) VALUES ('hashsize', 50000000);
 DROP TABLE IF EXISTS search_notes;
-CREATE VIRTUAL TABLE search_notes USING fts5(words, tokenize = "ascii", detail = none, columnsize = 0);
+CREATE VIRTUAL TABLE search_notes USING fts5(words, tokenize = "ascii", detail = none, columnsize = 0, content = '');
 INSERT INTO search_notes (search_notes, rank) VALUES ('hashsize', 50000000)"""
-"""Notes have a table of their own, so that their many words do not slow a search for a heading."""
+"""Notes have a table of their own, so that their many words do not slow a search for a heading.
+It keeps no copy of them, so it must be told a row's words again to take the row out."""
 
 _MOST_WAITING = 50_000
 _COLUMNS = "iri, label, found.kind, heading, variants, EXISTS (SELECT 1 FROM record WHERE record.iri = node.iri)"
@@ -67,10 +69,37 @@ _USES = {
 }
 _BETWEEN_WORDS = re.compile(r"[\W_]+")
 _IDEOGRAPH = re.compile("([\u3040-\u30ff\u3400-\u9fff])")
+_CODE_PAGE = "cp1250"
+_encode_in_code_page = codecs.getencoder(_CODE_PAGE)
+_USES_BY_BYTES = {prop.encode(): use for prop, use in _USES.items()}
+_MARC_KEY = model.MARC_KEY.encode()
 
 
 def searchable(text: str) -> str:
     """Cut a text into the index's words, without case and diacritics. In Chinese and Japanese each sign is one."""
+    # Every note passes here. Most fit a code page, where one look-up for each byte does it all, ten times faster.
+    try:
+        words = _encode_in_code_page(text)[0].translate(*_code_page_folding())
+        return b" ".join(words.split()).decode("ascii")
+    except UnicodeError:
+        return _searchable_in_any_script(text)
+
+
+@cache
+def _code_page_folding() -> tuple[bytes, bytes]:
+    """Return what each byte becomes, and those that are dropped. One that gives no single ASCII sign stays."""
+    table, dropped = bytearray(range(256)), bytearray()
+    for byte in range(256):
+        sign = bytes([byte]).decode(_CODE_PAGE, "replace")
+        folded = _searchable_in_any_script(f"a{sign}a")[1:-1]
+        if not folded:
+            dropped.append(byte)
+        elif len(folded) == 1 and folded.isascii():
+            table[byte] = ord(folded)
+    return bytes(table), bytes(dropped)
+
+
+def _searchable_in_any_script(text: str) -> str:
     text = unaccented(text)
     if not text.isascii():
         text = _IDEOGRAPH.sub(r" \1 ", text)
@@ -113,9 +142,9 @@ def year_facet(year: int | str) -> str:
     return f"y{year}".replace("-", "m")
 
 
-def findable(iri: str, lines: list[str]) -> Findable | None:
-    """Return what an entity can be found by, or None if its record is deleted."""
-    found = _values_by_use(iri, lines)
+def findable(iri: str, triples: bytes) -> Findable | None:
+    """Return what an entity with these N-Triples can be found by, or None if its record is deleted."""
+    found = _values_by_use(iri.encode(), triples) if triples else {}
     if "deleted" in found or "label" not in found:
         return None
     label, kind = text_of(found["label"][0]), model.KIND_OF_CLASS[found["type"][0]]
@@ -129,21 +158,21 @@ def findable(iri: str, lines: list[str]) -> Findable | None:
         year = text_of(value) if suffix_of(value) == f"^^{INTEGER}" else certain_year(text_of(value))
         if year is not None:
             facets.append(year_facet(year))
-    notes = searchable(" ".join(map(text_of, found.get("note", ()))))
+    notes = " ".join([searchable(text_of(value)) for value in found.get("note", ())])
     return Findable(heading, " | ".join(variants), " ".join(dict.fromkeys(facets)), kind, label, notes)
 
 
-def _values_by_use(iri: str, lines: list[str]) -> dict[str, list[str]]:
+def _values_by_use(iri: bytes, triples: bytes) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
-    for line in lines:
-        subject, prop, rest = line.split(" ", 2)  # Every triple passes here, so no Triple is made.
-        use = _USES.get(prop)
+    for line in triples.split(b"\n"):
+        subject, prop, rest = line.split(b" ", 2)  # Every triple passes here, so no Triple is made.
+        use = _USES_BY_BYTES.get(prop)
         # A book's or a manuscript's forms, places, years and notes may be stated of its other nodes.
         if use and (subject == iri or use in ("link", "year", "note")):
-            found.setdefault(use, []).append(rest.removesuffix(" ."))
-        elif prop == model.MARC_KEY and "$t" in rest:
+            found.setdefault(use, []).append(rest.decode().removesuffix(" ."))
+        elif prop == _MARC_KEY and b"$t" in rest:
             # A variant of a name and title is also known by its title alone.
-            title = rest[rest.index("$t") :].removesuffix(" .")
+            title = rest[rest.index(b"$t") :].decode().removesuffix(" .")
             found.setdefault("name", []).append('"' + re.sub(r"\$.", " ", title))
     return found
 
@@ -196,7 +225,7 @@ class SearchIndex:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._outdated: set[int] = set()
+        self._outdated: dict[int, Findable] = {}
         self._new: dict[int, Findable] = {}
 
     def add(self, node: int, words: Findable) -> None:
@@ -205,15 +234,20 @@ class SearchIndex:
         if len(self._new) > _MOST_WAITING:
             self.flush()
 
-    def remove(self, node: int) -> None:
-        """Take an entity's words out."""
-        self._outdated.add(node)
-        self._new.pop(node, None)
+    def remove(self, node: int, words: Findable | None) -> None:
+        """Take out the words with which an entity was added, if it had any."""
+        is_written = self._new.pop(node, None) is None
+        if words and is_written:
+            self._outdated[node] = words
+            if len(self._outdated) > _MOST_WAITING:
+                self.flush()
 
     def flush(self) -> None:
         """Write the changes that wait."""
-        for table in ("search", "search_notes"):
-            self._database.executemany(f"DELETE FROM {table} WHERE rowid = ?", zip(sorted(self._outdated)))
+        self._database.executemany("DELETE FROM search WHERE rowid = ?", zip(sorted(self._outdated)))
+        old_notes = [(node, one.notes) for node, one in sorted(self._outdated.items()) if one.notes]
+        query = "INSERT INTO search_notes (search_notes, rowid, words) VALUES ('delete', ?, ?)"
+        self._database.executemany(query, old_notes)
         new = sorted(self._new.items())
         query = "INSERT INTO search (rowid, heading, variants, facets, kind, label) VALUES (?, ?, ?, ?, ?, ?)"
         rows = [(node, one.heading, one.variants, one.facets, one.kind, one.label) for node, one in new]

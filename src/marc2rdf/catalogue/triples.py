@@ -4,7 +4,6 @@ They are of three sorts: an entity's own block, what bibliographic records say o
 share, and extra statements that users added and that MARC has no place for.
 """
 
-import zlib
 from array import array
 from collections.abc import Iterator
 from functools import cached_property
@@ -14,7 +13,9 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from marc2rdf.catalogue.database import last_number
+from marc2rdf.catalogue.packing import Packer
 from marc2rdf.catalogue.reads import Reads
+from marc2rdf.catalogue.records import Records
 from marc2rdf.catalogue.search_index import Findable, findable
 from marc2rdf.files.scratch import Database
 from marc2rdf.mapping.iris import owner, place_of_government
@@ -45,7 +46,7 @@ class PackedBlock(NamedTuple):
     """A block made ready for the catalogue. Workers do that, to spare the process that writes."""
 
     iri: str
-    packed: bytes
+    text: bytes
     size: int
     shared: list[str]
     refs: list[PackedRef]
@@ -53,10 +54,10 @@ class PackedBlock(NamedTuple):
 
     @staticmethod
     def of(block: Block, *, is_searched: bool) -> "PackedBlock":
-        """Compress a block's triples, and pick out its words if the catalogue is to be searched."""
-        words = findable(block.iri, block.lines) if is_searched else None
+        """Count a block's triples, and pick out its words if the catalogue is to be searched."""
+        words = findable(block.iri, block.text) if is_searched else None
         size = block.text.count(b"\n") + 1 if block.text else 0
-        return PackedBlock(block.iri, zlib.compress(block.text, 1), size, block.shared, block.refs, words)
+        return PackedBlock(block.iri, block.text, size, block.shared, block.refs, words)
 
 
 class KeptBlock(NamedTuple):
@@ -64,27 +65,29 @@ class KeptBlock(NamedTuple):
 
     node: int
     references: set[int]
-    packed: bytes
+    text: bytes
 
 
-def unpacked(packed: bytes) -> list[str]:
-    """Return the N-Triples lines of a packed block."""
-    return zlib.decompress(packed).decode().split("\n") if packed else []
+def unpacked(text: bytes) -> list[str]:
+    """Return the N-Triples lines of a block's text."""
+    return text.decode().split("\n") if text else []
 
 
 class Triples:
     """The graph, by entity."""
 
-    def __init__(self, database: Database, reads: Reads) -> None:
+    def __init__(self, database: Database, reads: Reads, packer: Packer, records: Records) -> None:
         self._database = database
         self._reads = reads
+        self._packer = packer
+        self._records = records
         self.rewritten: set[str] = set()
         """The entities whose triples `replace_lines` has made other than the mapping gives them."""
 
     def block_of(self, iri: str) -> KeptBlock | None:
         """Return an entity's block, or None if the graph has no such entity."""
         for node, refs, packed in self._database.execute("SELECT n, refs, lines FROM node WHERE iri = ?", (iri,)):
-            return KeptBlock(node, set(array("q", refs)), packed)
+            return KeptBlock(node, set(array("q", refs)), self._packer.unpack(packed))
         return None
 
     def put_block(self, block: PackedBlock, references: list[int], old: KeptBlock | None) -> int:
@@ -93,7 +96,7 @@ class Triples:
         if old:
             execute("DELETE FROM shared WHERE node = ?", (old.node,))
         node = old.node if old else next(self._new_numbers)
-        row = node, block.iri, block.size, array("q", references).tobytes(), block.packed
+        row = node, block.iri, block.size, array("q", references).tobytes(), self._packer.pack(block.text)
         execute("REPLACE INTO node VALUES (?, ?, ?, ?, ?)", row)
         for line in block.shared:
             execute("INSERT INTO shared VALUES (?, ?, ?)", (subject_of(line), line, node))
@@ -111,7 +114,7 @@ class Triples:
     def replace_lines(self, iri: str, lines: list[str]) -> None:
         """Give an entity other triples, and leave its links as they are."""
         self.rewritten.add(iri)
-        packed = zlib.compress("\n".join(lines).encode())
+        packed = self._packer.pack("\n".join(lines).encode())
         self._database.execute("UPDATE node SET lines = ? WHERE iri = ?", (packed, iri))
 
     def set_extra(self, line: str, *, is_there: bool) -> bool:
@@ -149,15 +152,23 @@ class Triples:
         return unpacked(self.packed_lines(iri))
 
     def packed_lines(self, iri: str) -> bytes:
-        """Return the same as it is kept, for a worker to unpack."""
+        """Return the same as one text, which is quicker to send to a worker."""
         self._reads.note(iri)
         row = self._database.execute("SELECT lines FROM node WHERE iri = ?", (iri,)).fetchone()
-        return bytes(row[0]) if row else b""
+        return self._packer.unpack(row[0]) if row else b""
+
+    def _lines(self, packed: bytes) -> list[str]:
+        return unpacked(self._packer.unpack(packed)) if packed else []
 
     def added_lines(self, subject: str) -> list[str]:
         """Return what bibliographic records and users say of a subject."""
         self._reads.note(owner(subject))
         return sorted({line for (line,) in self._database.execute(_ADDED_LINES, (subject,)) if line})
+
+    def all_added_lines(self) -> Iterator[str]:
+        """Yield what bibliographic records and users say of any subject."""
+        query = "SELECT line FROM shared GROUP BY subject, line UNION ALL SELECT line FROM extra"
+        return (line for (line,) in self._database.execute(query))
 
     def has_added_lines(self) -> bool:
         """Whether `added_lines` gives anything for any subject."""
@@ -225,17 +236,17 @@ class Triples:
         """Yield the whole graph, each triple once: records in the order of loading, then the rest by IRI."""
         execute = self._database.execute
         has_added = self.has_added_lines()
-        records = f"""SELECT iri, lines, {"NULL" if public else "CAST(source AS BLOB)"}, original IS NOT NULL
+        records = f"""SELECT iri, lines, {"NULL" if public else "source"}, original IS NOT NULL
             FROM record CROSS JOIN node USING (iri) ORDER BY record.n"""
         others = "SELECT iri, lines, NULL, 0 FROM node WHERE iri NOT IN (SELECT iri FROM record) ORDER BY iri"
         for query in (records, others):
             for iri, packed, source, is_edited in execute(query):
-                text = own = zlib.decompress(packed)
+                text = own = self._packer.unpack(packed)
                 if has_added and (added := self.added_lines(iri)):
-                    text = "\n".join(dict.fromkeys(unpacked(packed) + added)).encode()
+                    text = "\n".join(dict.fromkeys(unpacked(own) + added)).encode()
                 if source:
                     shared = self.shared_by(iri) if has_added else []
-                    text += source_text(iri, source, own, shared, edited=is_edited)
+                    text += source_text(iri, self._records.text_of(source).encode(), own, shared, edited=is_edited)
                 yield text
         loose = execute("SELECT subject, line FROM extra WHERE subject NOT IN (SELECT iri FROM node)")
         for subject, rows in groupby(loose, itemgetter(0)):
@@ -250,11 +261,11 @@ class Triples:
         execute = self._database.execute
         added: dict[str, list[str]] = {}
         governments = "SELECT lines FROM node WHERE iri IN (SELECT iri FROM node WHERE iri LIKE '%#government>')"
-        lines = [line for (packed,) in execute(governments) for line in unpacked(packed)]
+        lines = [line for (packed,) in execute(governments) for line in self._lines(packed)]
         for line in lines + [line for (line,) in execute("SELECT line FROM extra ORDER BY line")]:
             added.setdefault(owner(place_of_government(subject_of(line))), []).append(line)
         entities = execute("SELECT iri, lines FROM node WHERE iri NOT LIKE '%#government>' ORDER BY iri")
         for iri, group in groupby(merge(entities, ((iri, b"") for iri in sorted(added))), itemgetter(0)):
-            own = [line for _, packed in group for line in unpacked(packed)]
+            own = [line for _, packed in group for line in self._lines(packed)]
             shared = [line for (line,) in execute("SELECT line FROM shared WHERE subject = ? ORDER BY line", (iri,))]
             yield "\n".join(dict.fromkeys([*own, *shared, *added.get(iri, [])])).encode()

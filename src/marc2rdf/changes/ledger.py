@@ -4,11 +4,12 @@ A change to a record marks its ids and heading keys. Only links that use one of 
 again, and only blocks with a link that now leads elsewhere are written again.
 """
 
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Collection, Container, Iterable, Iterator
 from typing import NamedTuple
 
 from marc2rdf.catalogue.catalogue import Catalogue, Pending
 from marc2rdf.catalogue.links import KnownLink
+from marc2rdf.catalogue.search_index import findable
 from marc2rdf.catalogue.triples import KeptBlock, PackedBlock, unpacked
 from marc2rdf.mapping.entry import map_source
 from marc2rdf.mapping.linker import Block, cited_block, link
@@ -16,6 +17,8 @@ from marc2rdf.mapping.reference import PackedRef, Target
 from marc2rdf.rdf.terms import is_iri
 
 _MOST_REMEMBERED = 300_000
+_REPORTED_EVERY = 100
+_Progress = Callable[[str, int, int | None], None]
 
 
 class MovedLink(NamedTuple):
@@ -26,13 +29,15 @@ class MovedLink(NamedTuple):
     entities: list[str]
 
 
-def settle(catalogue: Catalogue, linked: Iterable[PackedBlock] = ()) -> list[MovedLink]:
+def settle(
+    catalogue: Catalogue, linked: Iterable[PackedBlock] = (), progress: _Progress | None = None
+) -> list[MovedLink]:
     """Make the catalogue's triples, links and search words what its records now give.
 
     `linked` are blocks that workers have made. Any other block that is out of date is made here.
     Returns the links that lead elsewhere now.
     """
-    ledger = _Ledger(catalogue)
+    ledger = _Ledger(catalogue, progress)
     ledger.settle(linked)
     return ledger.moved
 
@@ -47,8 +52,9 @@ def block_from_scratch(iri: str, catalogue: Catalogue) -> Block | None:
 
 
 class _Ledger:
-    def __init__(self, catalogue: Catalogue) -> None:
+    def __init__(self, catalogue: Catalogue, progress: _Progress | None) -> None:
         self._catalogue = catalogue
+        self._progress = progress
         self._links = catalogue.links
         self._stale_records = set(catalogue.pending.records)
         self._stale_cited: dict[str, None] = {}
@@ -65,7 +71,7 @@ class _Ledger:
         for block in linked:
             self._store(block)
             self._stale_records.discard(block.iri)
-        for iri in sorted(self._stale_records):
+        for iri in self._reported("following links", sorted(self._stale_records)):
             self._remake(iri)
         self._settle_cited()
         catalogue.words.flush()
@@ -74,6 +80,12 @@ class _Ledger:
                 self._links.drop_if_unused(known.number)
         catalogue.pending = Pending()
         catalogue.is_fresh = False
+
+    def _reported(self, stage: str, entities: Collection[str]) -> Iterator[str]:
+        for done, iri in enumerate(entities):
+            if self._progress and done % _REPORTED_EVERY == 0:
+                self._progress(stage, done, len(entities))
+            yield iri
 
     def _links_using(self, marked: set[str]) -> list[KnownLink]:
         names = marked - {""}
@@ -107,7 +119,7 @@ class _Ledger:
         while self._stale_cited:
             self._links.flush()
             wave, self._stale_cited = self._stale_cited, {}
-            for iri in wave:
+            for iri in self._reported("describing what is cited", wave):
                 if catalogue.is_fresh:
                     self._remake(iri)
                 elif iri in catalogue.records:
@@ -129,9 +141,11 @@ class _Ledger:
         old = catalogue.triples.block_of(block.iri)
         made_before = old.references if old else ()
         references = sorted({self._number(reference, made_before) for reference in block.refs})
-        if not catalogue.is_fresh:
-            self._touch(old.packed if old else b"", block.packed)
+        if old or not catalogue.is_fresh:
+            self._touch(old.text if old else b"", block.text)
             catalogue.touched_lines.update(block.shared)
+        elif catalogue.on_first_triples:
+            catalogue.on_first_triples(block.text)
         if old:
             self._retire(block.iri, old, still_made=references)
         node = catalogue.triples.put_block(block, references, old)
@@ -141,7 +155,7 @@ class _Ledger:
 
     def _remove(self, iri: str) -> None:
         if old := self._catalogue.triples.block_of(iri):
-            self._touch(old.packed, b"")
+            self._touch(old.text, b"")
             self._retire(iri, old, still_made=[])
             self._catalogue.triples.remove_block(old)
 
@@ -153,7 +167,7 @@ class _Ledger:
         """Take back what an old block brought with it: shared statements, words and citations."""
         self._catalogue.touched_lines.update(self._catalogue.triples.shared_by(iri))
         if self._catalogue.is_searched:
-            self._catalogue.words.remove(old.node)
+            self._catalogue.words.remove(old.node, findable(iri, old.text))
         for reference in old.references.difference(still_made):
             self._stale_cited.update(dict.fromkeys(self._links.remove_citation(old.node, reference)))
 

@@ -12,6 +12,7 @@ import io
 import os
 import signal
 import sys
+from importlib.machinery import EXTENSION_SUFFIXES
 from itertools import chain
 
 import click
@@ -22,6 +23,8 @@ from marc2rdf.errors import Marc2RdfError
 
 _NOTHING_DONE = 2
 _INTERRUPTED = 130  # What shells report for Ctrl-C.
+_VISUAL_CPP = "https://aka.ms/vs/17/release/vc_redist.x64.exe"
+_INSTALL_AGAIN = "install marc2rdf again: in its folder, run pip install --force-reinstall ."
 
 
 TASKS = {
@@ -89,9 +92,27 @@ def main() -> None:
 def _unexpected(error: Exception) -> str:
     if isinstance(error, OSError):
         return f"{error.filename or 'a file'} could not be read or written: {error.strerror or error}"
+    if isinstance(error, ImportError) and (advice := _what_to_install(error)):
+        return advice
     if "disk is full" in str(error) or "disk I/O" in str(error):
         return "the disk for temporary files is full; set TMPDIR (on Windows TMP) to a folder with more room"
     return f"this is a bug in marc2rdf ({type(error).__name__}: {error}). MARC2RDF_DEBUG=1 shows where."
+
+
+def _what_to_install(error: ImportError) -> str | None:
+    """Return what mends a package that is missing or cannot be loaded, or None if the fault is ours."""
+    if error.path and error.path.endswith(tuple(EXTENSION_SUFFIXES)):
+        failure = f"{error.path} cannot be loaded ({error})"
+        if "DLL load failed" in str(error):  # Windows does not say which DLL it lacks. Nearly always it is this one.
+            return (
+                f"marc2rdf needs the Microsoft Visual C++ Redistributable. Install it from {_VISUAL_CPP}, "
+                f"and run the command again.\n  {failure}"
+            )
+        return f"{failure}. Install the system library that this names, or else {_INSTALL_AGAIN}"
+    package, _, _ = (error.name or "").partition(".")
+    if isinstance(error, ModuleNotFoundError) and package not in ("", "marc2rdf"):
+        return f"the Python package {package} is missing; {_INSTALL_AGAIN}"
+    return None
 
 
 def _speak_utf8() -> None:

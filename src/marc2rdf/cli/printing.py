@@ -55,14 +55,20 @@ def progress_bar() -> Iterator["Progress | None"]:
     bars: dict[str, Any] = {}
 
     def show(stage: str, done: int, total: int | None) -> None:
-        if stage not in bars:
+        # A stage may come again, as when a load must first map the store anew.
+        if stage not in bars or done < bars[stage].n:
             for bar in bars.values():
                 bar.close()
-            shape = _BAR if total else _BAR_WITHOUT_TOTAL
             # Once a stage has been slow, the next bar appears at once, so that the line does not go blank.
             is_slow = any(bar.format_dict["elapsed"] > 1 for bar in bars.values())
             bars[stage] = tqdm(
-                desc=stage.capitalize(), total=total, leave=False, delay=0 if is_slow else 1, bar_format=shape
+                desc=stage.capitalize(),
+                total=total,
+                leave=False,
+                delay=0 if is_slow else 1,
+                bar_format=_BAR if total else _BAR_WITHOUT_TOTAL,
+                miniters=0,  # The clock goes on while nothing more is done.
+                smoothing=0,  # Work comes in bursts, so the time left goes by the speed of the whole stage.
             )
         bars[stage].update(done - bars[stage].n)
 

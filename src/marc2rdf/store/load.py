@@ -13,7 +13,7 @@ from marc2rdf.changes.ledger import settle
 from marc2rdf.conversion.batches import Reading
 from marc2rdf.conversion.intake import Intake
 from marc2rdf.conversion.jobs import Workers
-from marc2rdf.conversion.map_stage import Batch, batches_of
+from marc2rdf.conversion.map_stage import BATCH_RECORDS, Batch, batches_of
 from marc2rdf.conversion.options import Progress, ReadOptions, Sources, setup_of
 from marc2rdf.conversion.summary import Summary
 from marc2rdf.errors import Marc2RdfError
@@ -91,16 +91,15 @@ def take(
 ) -> None:
     """Enter batches of records in a store's catalogue, and bring its triples in line."""
     catalogue, progress = transaction.catalogue, options.get("progress")
+    transaction.progress = progress
     with (
         Workers(options.get("jobs"), options.get("scheduler")) as workers,
         Intake(catalogue, reading, workers, overwrite=overwrite, revives=revives) as intake,
     ):
         intake.take(batches, on_entry)
         reading.refuse_if_nothing()
-        moved = settle(catalogue, intake.linked_blocks(progress))
+        moved = settle(catalogue, intake.linked_blocks(progress), progress)
         Arrivals(catalogue, reading.summary, overwrite=overwrite).take(intake.arrivals, moved)
-    if progress:
-        progress("storing", 0, None)
 
 
 def rebuild(
@@ -133,7 +132,7 @@ def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summ
         for kept in transaction.catalogue.records.listed():
             records.add(kept)
         transaction.start_afresh(setup)
-        sources = (kept.source for kept in records)
+        sources = _sources_of(records, options.get("progress"))
         take(transaction, reading, batches_of(sources, setup, os.fspath(transaction.folder.path)), options)
         _refuse_losses(reading.summary)
         catalogue = transaction.catalogue
@@ -153,6 +152,13 @@ def _remap(transaction: Transaction, setup: Setup, options: ReadOptions) -> Summ
         catalogue.redirects.move_to_base(old_base, setup.base)
     reading.summary.changes.clear()
     return reading.summary
+
+
+def _sources_of(records: Spool[KeptRecord], progress: Progress | None) -> Iterator[str]:
+    for done, kept in enumerate(records):
+        if progress and done % BATCH_RECORDS == 0:
+            progress("reading", done, len(records))
+        yield kept.source
 
 
 def _refuse_losses(summary: Summary) -> None:

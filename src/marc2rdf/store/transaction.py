@@ -5,8 +5,7 @@ next graph beside the current one, and SQLite's commit switches both at once.
 """
 
 import shutil
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from marc2rdf.catalogue.change_set import current_time
 from marc2rdf.catalogue.database import begin_draft, begin_writing, check_sqlite, commit, connect, copy_of
 from marc2rdf.catalogue.migrations import migrate
 from marc2rdf.catalogue.settings import StoreSettings
+from marc2rdf.conversion.options import Progress
 from marc2rdf.errors import Marc2RdfError
 from marc2rdf.files.guard import STORE_MARKER
 from marc2rdf.files.paths import PathLike
@@ -26,12 +26,11 @@ from marc2rdf.mapping.setup import Setup
 from marc2rdf.rdf.ontology import load_ontology
 from marc2rdf.store import locks
 from marc2rdf.store.attached import AttachedGraphs
+from marc2rdf.store.bulk_loading import BulkLoader
 from marc2rdf.store.folder import Folder, storage_errors
 from marc2rdf.store.snapshot import reading
 
 _BULK_FROM = 20_000
-_BYTES_A_LOAD = 400_000_000
-"""Oxigraph's bulk loader takes memory by the size of what it is given."""
 
 
 class Transaction:
@@ -46,27 +45,43 @@ class Transaction:
         self.attached = AttachedGraphs(folder)
         self.is_abandoned = False
         """If it is set, the write ends without a commit."""
+        self.progress: Progress | None = None
+        """What is told how the filling of the graph goes on."""
         self._workplace = workplace
-        self._from_nothing = self._is_remapped = catalogue.is_fresh
+        self._from_nothing = self._is_remapped = False
         self._graph: pyoxigraph.Store | None = None
+        self._loader: BulkLoader | None = None
+        if catalogue.is_fresh:
+            self._begin_from_nothing()
 
     def start_afresh(self, setup: Setup) -> None:
         """Empty the catalogue, but for what users added. The graph will be made anew."""
+        assert self._graph is None
         self.catalogue = Catalogue.afresh(self.catalogue.database, setup)
+        self._begin_from_nothing()
+
+    def _begin_from_nothing(self) -> None:
+        """Oxigraph gets each entity's triples as soon as they are made, and so works beside the catalogue."""
         self._from_nothing = self._is_remapped = True
+        self.catalogue.on_first_triples = self._load_in_bulk
 
     def graph(self) -> pyoxigraph.Store:
         """Return the next generation of the graph, which begins as a copy of the current one."""
+        if self._from_nothing:
+            for line in self.catalogue.triples.all_added_lines():
+                self._load_in_bulk(line.encode())
+            load_ontology(self._opened_graph())
+            self._finish_bulk_load()
+            self._from_nothing = False
+            self._follow_touched_lines()
+        return self._opened_graph()
+
+    def _opened_graph(self) -> pyoxigraph.Store:
         if self._graph is None:
             path = self._workplace / self.folder.graph(self.generation + 1).name
             if not self._from_nothing:
                 self.folder.copy_graph(self.generation, path)
             self._graph = pyoxigraph.Store(str(path))
-            if self._from_nothing:
-                load_ontology(self._graph)
-                self._bulk_load(self.catalogue.triples.blocks(public=True))
-                self._from_nothing = False
-                self.catalogue.touched_lines.clear()
         return self._graph
 
     def update_graph(self) -> None:
@@ -74,35 +89,40 @@ class Transaction:
         catalogue = self.catalogue
         if not (self._from_nothing or catalogue.touched_lines):
             return
-        graph = self.graph()
+        self.graph()
         catalogue.journal.current.lines |= catalogue.touched_lines
+        self._follow_touched_lines()
+
+    def _follow_touched_lines(self) -> None:
+        catalogue, graph = self.catalogue, self._opened_graph()
         present = catalogue.triples.present(catalogue.touched_lines)
         absent = sorted(catalogue.touched_lines - present)
         for start in range(0, len(absent), _BULK_FROM):
+            if self.progress:
+                self.progress("removing old triples", start, len(absent))
             graph.update("DELETE DATA {\n" + "\n".join(absent[start : start + _BULK_FROM]) + "\n}")
         if len(present) > _BULK_FROM:
-            self._bulk_load(map(str.encode, present))
-        else:
+            for line in present:
+                self._load_in_bulk(line.encode())
+            self._finish_bulk_load()
+        elif present:
             graph.load("\n".join(present), RdfFormat.N_TRIPLES)
         catalogue.touched_lines.clear()
 
-    def _bulk_load(self, texts: Iterable[bytes]) -> None:
-        assert self._graph is not None
-        stream = iter(texts)
-        with tempfile.TemporaryDirectory(".tmp", "load-", self._workplace) as scratch:
-            path = Path(scratch) / "triples.nt"
-            size, parts = _BYTES_A_LOAD, 0
-            while size >= _BYTES_A_LOAD:
-                size, parts = 0, parts + 1
-                with path.open("wb") as file:
-                    for text in stream:
-                        size += file.write(text + b"\n")
-                        if size >= _BYTES_A_LOAD:
-                            break
-                self._graph.bulk_load(path=path, format=RdfFormat.N_TRIPLES, lenient=True)
-        if parts > 1:
-            # Each part has files of its own. Until they are merged, every look-up has to search them all.
-            self._graph.optimize()
+    def _load_in_bulk(self, lines: bytes) -> None:
+        if self._loader is None:
+            self._loader = BulkLoader(self._opened_graph(), self._workplace)
+        self._loader.add(lines)
+
+    def _finish_bulk_load(self) -> None:
+        if self._loader:
+            self._loader.finish(self.progress)
+        self._close_loader()
+
+    def _close_loader(self) -> None:
+        loader, self._loader = self._loader, None
+        if loader:
+            loader.close()
 
     def commit(self) -> None:
         """Finish the next graph, and then switch the records and the graph's number at once."""
@@ -131,6 +151,7 @@ class Transaction:
         """Close the next graph. Oxigraph does so when the last reference to it goes."""
         self._graph = None
         self.attached.close()
+        self._close_loader()
 
 
 @contextmanager
