@@ -44,6 +44,37 @@ def test_a_graph_loaded_in_parts_is_whole_and_in_no_more_files_than_one_loaded_a
     assert 0 < len(list(in_parts.rglob("*.sst"))) <= len(list(at_once.rglob("*.sst")))
 
 
+def test_each_step_of_a_load_and_a_rebuild_reports_how_far_it_is(tmp_path, monkeypatch):
+    monkeypatch.setattr("marc2rdf.store.bulk_loading._BYTES_A_PART", 50_000)
+    for write, sources in ((marc2rdf.load, [EXAMPLES]), (marc2rdf.rebuild, [])):
+        reports = []
+        write(tmp_path / "store", *sources, progress=lambda *report, reports=reports: reports.append(report))
+        stages = list(dict.fromkeys(stage for stage, _, _ in reports))
+        assert stages == ["reading", "linking", "describing what is cited", "storing", "compacting"]
+        assert all(0 <= done <= total for stage, done, total in reports if stage != "compacting")
+        _, done, total = [report for report in reports if report[0] == "storing"][-1]
+        assert done == total
+
+
+@pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(28, "No space left on device")], ids=repr)
+def test_a_rebuild_that_fails_while_oxigraph_is_filled_leaves_the_store_as_it_was(store, failure, monkeypatch):
+    def fail(*_):
+        raise failure
+
+    files = {path.name for path in store.iterdir()}
+    monkeypatch.setattr("marc2rdf.store.bulk_loading._BYTES_A_PART", 20_000)
+    with monkeypatch.context() as patch, pytest.raises((KeyboardInterrupt, marc2rdf.Marc2RdfError)):
+        if isinstance(failure, OSError):
+            patch.setattr("marc2rdf.store.bulk_loading.BulkLoader._load", fail)
+        else:
+            patch.setattr("marc2rdf.catalogue.search_index.SearchIndex.flush", fail)
+        marc2rdf.rebuild(store, base="https://other.example/")
+    assert {path.name for path in store.iterdir()} == files
+    assert_holds(store, EXAMPLES)
+    marc2rdf.rebuild(store)
+    assert_holds(store, EXAMPLES)
+
+
 @pytest.mark.parametrize("seed", [None, 1, 2])
 def test_weekly_files_in_any_order_give_the_graph_of_convert(seed, tmp_path):
     weeks = shared("data/authority/nkcr-2020-*")
