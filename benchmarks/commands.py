@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import islice
 
 import corpus
-from measuring import cost, marc2rdf_cost, python
+from measuring import marc2rdf_cost
 
 import marc2rdf
 from marc2rdf.marc.formats import iso2709
@@ -65,11 +65,6 @@ class Workload:
         marc2rdf_cost("convert", self._xml, "-o", graph, *options)
         taken = run(graph)
         graph.unlink()
-        return taken
-
-    def bulk_load(self):
-        taken = self._from_rdf(lambda graph: cost(python(BULK_LOAD, self.folder / "bare", graph)), "--public")
-        shutil.rmtree(self.folder / "bare")
         return taken
 
     def export(self, *options):

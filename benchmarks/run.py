@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import corpus
+import first_load
 import growth
 import peers
 import psutil
@@ -79,9 +80,7 @@ def store_size(workloads):
 def bulk_load(workloads):
     """Compare `load` with what no load could do without."""
     work, *_ = workloads
-    load, convert, bulk = work.load, work.convert, work.bulk_load()
-    ratio = load.seconds / (convert.seconds + bulk.seconds)
-    report("`load` ÷ (`convert` + bare bulk load)", ratio, f"{load}; {convert}; {bulk}", at_most=1.3)
+    first_load.measure(work.folder / "records.xml", work.folder)
 
 
 def weeks(workloads, templates, *, with_pages):

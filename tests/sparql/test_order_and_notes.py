@@ -120,7 +120,7 @@ def test_the_search_in_notes_follows_a_change(noted):
 
 def test_an_earlier_store_gets_its_notes_indexed_by_a_write(noted):
     with closing(sqlite3.connect(noted / "records.sqlite")) as database:
-        database.executescript("DROP TABLE search_notes; PRAGMA user_version = 6")
+        database.executescript("DROP TABLE search_notes; PRAGMA user_version = 7")
     with pytest.raises(marc2rdf.Marc2RdfError, match="The rebuild command adds them"):
         with_note(noted, "telc")
     marc2rdf.update(noted, "add-variant", {"entity": "p", "variant": "Kos, I."})

@@ -29,18 +29,21 @@ def _any_of(values: bytes | range, tables: list[dict[str, int]]) -> str:
 
 
 # In UTF-8 these bytes begin the Latin letters, accents, Greek, Cyrillic and Hebrew; E2 begins dashes and quotes.
-_LEADING = _any_of(b"\xc2\xc3\xc4\xc5\xcc\xce\xcf\xd0\xd1\xd7\xe2", _WINDOWS)
+_LEADING_BYTES = b"\xc2\xc3\xc4\xc5\xcc\xce\xcf\xd0\xd1\xd7\xe2"
+_LEADING = _any_of(_LEADING_BYTES, _WINDOWS)
 _FOLLOWING = _any_of(range(0x80, 0xC0), _WINDOWS)
 # In Mac Roman the other leading bytes are quotes and dashes, which stand before accented letters in any text.
 _THROUGH_MAC = _any_of(b"\xc3\xc4\xc5\xcc", [_MAC]) + _any_of(range(0x80, 0xC0), [_MAC]) + "|‚Ä"
 _SUSPECT = re.compile(f"{_LEADING}{_FOLLOWING}|{_THROUGH_MAC}")
+# Every record is searched, and a pattern without alternatives is three times as quick. This finds all that those do.
+_MAY_BE_SUSPECT = re.compile(_any_of(_LEADING_BYTES, _TABLES) + _any_of(range(0x80, 0xC0), _TABLES))
 _WORD = re.compile("[^ ]{1,200}")
 _LETTERS_AND_PUNCTUATION = re.compile(r"[\w»«„”“’…\xa0.,:;!?()\[\]\"'/-]+")
 
 
 def warn_of_double_encoding(record: Record, warn: Warn) -> None:
     """Give one warning if a record has such text, with the first word that shows it."""
-    if isinstance(record, PlainRecord) and (record.compact.isascii() or not _SUSPECT.search(record.compact)):
+    if isinstance(record, PlainRecord) and (record.compact.isascii() or not _MAY_BE_SUSPECT.search(record.compact)):
         return
     for field in record.fields:
         for _, value in field.subfields:
