@@ -63,7 +63,7 @@ def test_a_reader_keeps_its_generation_until_it_is_done(store, many):
         size = len(snapshot.graph)
         assert run("load", store, many).returncode == 0
         assert (len(snapshot.graph), snapshot.catalogue.records.last_number()) == (size, 47)
-        assert marc2rdf.info(store).records == 642
+        assert marc2rdf.info(store).records == 647
         assert len([one for one in store.glob("graph-*") if one.is_dir()]) == 2
     assert len([one for one in store.glob("graph-*") if one.is_dir()]) == 1
 

@@ -7,7 +7,6 @@ share, and extra statements that users added and that MARC has no place for.
 from array import array
 from collections.abc import Iterator
 from functools import cached_property
-from heapq import merge
 from itertools import count, groupby
 from operator import itemgetter
 from typing import NamedTuple
@@ -18,7 +17,7 @@ from marc2rdf.catalogue.reads import Reads
 from marc2rdf.catalogue.records import Records
 from marc2rdf.catalogue.search_index import Findable, findable
 from marc2rdf.files.scratch import Database
-from marc2rdf.mapping.iris import owner, place_of_government
+from marc2rdf.mapping.iris import owner
 from marc2rdf.mapping.linker import Block
 from marc2rdf.mapping.model import MARC_KEY, REPLACED_BY
 from marc2rdf.mapping.reference import PackedRef
@@ -250,20 +249,3 @@ class Triples:
         for subject, rows in groupby(loose, itemgetter(0)):
             if lines := sorted({line for _, line in rows}.difference(self.own_lines(owner(subject)))):
                 yield "\n".join(lines).encode()
-
-    def public_blocks_by_iri(self) -> Iterator[bytes]:
-        """Yield the public graph so that the same graph gives the same bytes, however it was loaded.
-
-        All whose IRIs differ only after a `#` are in one block.
-        """
-        execute = self._database.execute
-        added: dict[str, list[str]] = {}
-        governments = "SELECT lines FROM node WHERE iri IN (SELECT iri FROM node WHERE iri LIKE '%#government>')"
-        lines = [line for (packed,) in execute(governments) for line in self._lines(packed)]
-        for line in lines + [line for (line,) in execute("SELECT line FROM extra ORDER BY line")]:
-            added.setdefault(owner(place_of_government(subject_of(line))), []).append(line)
-        entities = execute("SELECT iri, lines FROM node WHERE iri NOT LIKE '%#government>' ORDER BY iri")
-        for iri, group in groupby(merge(entities, ((iri, b"") for iri in sorted(added))), itemgetter(0)):
-            own = [line for _, packed in group for line in self._lines(packed)]
-            shared = [line for (line,) in execute("SELECT line FROM shared WHERE subject = ? ORDER BY line", (iri,))]
-            yield "\n".join(dict.fromkeys([*own, *shared, *added.get(iri, [])])).encode()
