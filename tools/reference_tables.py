@@ -36,7 +36,8 @@ For each document, this page lists what is checked, and then what needs a person
 `marc2rdf validate --list` prints the codes too.
 
 In a real message, the record's own values stand in place of `…`. Only Czech records get the `cz-` rules.
-Where the column `fix` says yes, [`marc2rdf fix`](fixing.md) corrects those cases that have one right answer.
+Where the column `fix` says yes, [`marc2rdf fix`](validation.md#correcting-records) corrects those cases
+that have one right answer.
 [Checking records](validation.md) shows how to run the rules, and how to change them.
 """
 # The fields that MARC 21 defines and that real files often have.
