@@ -58,7 +58,7 @@ def as_table(table):
 def in_use(table):
     """What the mappings, our ontology and the model name, with all their parents and inverses."""
     by_alias = {curie[:5] + row[0]: curie for curie, row in table.items()}
-    files = [*(ROOT / "mappings").iterdir(), ROOT / "ontology/marc2rdf.ttl", *(ROOT / "src").rglob("*.py")]
+    files = [*(ROOT / "mappings").rglob("*.*"), ROOT / "ontology/marc2rdf.ttl", *(ROOT / "src").rglob("*.py")]
     names = {name for file in files for name in re.findall(r"\brda\w:\w+", file.read_text(encoding="utf-8"))}
     used = [by_alias.get(name, name) for name in names if name in by_alias or name in table]
     used += [curie for curie, row in table.items() if curie.startswith("rdac:") or row[0].startswith("related")]
