@@ -40,7 +40,7 @@ def seeds():
     from marc2rdf.marc.formats import marcxml
 
     found = []
-    for path in sorted(EXAMPLES.iterdir()):
+    for path in sorted(EXAMPLES.glob("*.xml")):
         records = [marcxml.parse(raw, "utf-8", print) for raw in marcxml.split([path.read_bytes()])][:2]
         for format in ("iso2709", "xml", "jsonl", "mrk", "aleph"):
             found.append(b"".join(writer.serialized(one, format) for one in records))

@@ -128,7 +128,7 @@ def test_the_real_graph_keeps_to_domains_and_ranges(registry):
 def test_each_term_of_ours_has_both_labels_and_is_used():
     ours = {term.alias: term for term in vocabulary.terms().values() if term.alias.startswith("m2r:")}
     assert all(term.label and term.czech_label for term in ours.values())
-    files = [*(ROOT / "mappings").iterdir(), *(ROOT / "src").rglob("*.py")]
+    files = [*(ROOT / "mappings").rglob("*.*"), *(ROOT / "src").rglob("*.py")]
     used = {name for path in files for name in re.findall(r"m2r:\w+", path.read_text("utf-8"))}
     conventions = tomllib.loads((ROOT / "mappings/marc21.toml").read_text("utf-8"))["conventions"]
     kinds = {f"m2r:{name}" for name in ["Kind", "manuscript", *conventions["kinds"], *conventions["kinds_by_leader"]]}

@@ -47,8 +47,11 @@ def test_its_history_is_read_and_its_edit_undone_if_it_has_one(sample, tmp_path)
 
 def test_a_retired_oai_identifier_stays_retired(sample, tmp_path):
     shutil.unpack_archive(sample / "store.zip", tmp_path)
+    rows = "('r', 'old', '<a>', 1), ('r', 'new', '<a>', 0)"
+    if sample.name in ("format-1", "format-2"):
+        rows = "('r deleted', 'old', '<a>'), ('r', 'new', '<a>')"
     with closing(sqlite3.connect(tmp_path / "records.sqlite")) as database, database:
-        database.execute("INSERT INTO harvested VALUES ('r deleted', 'old', '<a>'), ('r', 'new', '<a>')")
+        database.execute(f"INSERT INTO harvested VALUES {rows}")
     with writing(tmp_path) as transaction:
         known = [transaction.catalogue.harvested.get("r", name) for name in ("old", "new")]
         transaction.is_abandoned = True

@@ -48,7 +48,7 @@ def test_every_name_of_a_code_in_the_mappings_has_its_czech():
 
 
 def test_every_element_that_a_mapping_names_has_czech_in_both_directions():
-    text = "".join(path.read_text("utf-8") for path in (ROOT / "mappings").iterdir())
+    text = "".join(path.read_text("utf-8") for path in (ROOT / "mappings").glob("*.*"))
     aliases = set(re.findall(r"\b(?:rda[a-z]|m2r):[a-z]\w+", text))
     props = [iri for iri, term in vocabulary.terms().items() if term.alias in aliases]
     assert len(props) > 900
