@@ -50,7 +50,7 @@ def lock(monkeypatch, name, *, refusals=1000, seen_early=False):
 
 
 def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.mark.parametrize("seen_early", [False, True])

@@ -14,6 +14,7 @@ from marc2rdf.profiles.choice import SHIPPED, ProfileChoice
 from marc2rdf.profiles.profile import profiles_for
 from marc2rdf.rdf import vocabulary
 from marc2rdf.rdf.terms import LABEL, PREFIXES, RDA, TYPE, Triple, is_under, named, short
+from marc2rdf.sparql.syntax import QUERY_TERMS
 
 import rda_terms
 from helpers import EXAMPLES, ROOT, shared
@@ -132,7 +133,7 @@ def test_each_term_of_ours_has_both_labels_and_is_used():
     used = {name for path in files for name in re.findall(r"m2r:\w+", path.read_text("utf-8"))}
     conventions = tomllib.loads((ROOT / "mappings/marc21.toml").read_text("utf-8"))["conventions"]
     kinds = {f"m2r:{name}" for name in ["Kind", "manuscript", *conventions["kinds"], *conventions["kinds_by_leader"]]}
-    assert set(ours) == (used | kinds) - {"m2r:matches"}  # That one is written in queries, and is never stated.
+    assert set(ours) == (used | kinds) - set(QUERY_TERMS)
     assert named("rdaa:P50316") in vocabulary.ancestors(named("m2r:alternateIdentity"))
 
 
