@@ -228,6 +228,7 @@ OCCUPATION = "?one rdaa:professionOrOccupation ?trade . ?trade rdfs:label ?name"
         (f"# @each ?one\nCONSTRUCT {{ ?one rdfs:seeAlso ?other }} WHERE {{ {COLLEAGUES} }}", False),
         (f"{NEAR}CONSTRUCT {{ ?trade rdfs:member ?one . ?one rdfs:comment ?name }} {{ {OCCUPATION} }}", True),
         (f"{NEAR}SELECT ?trade ?name {{ {OCCUPATION} }} CONSTRUCT {{ ?trade rdfs:label ?name }} {{}}", False),
+        (f"{NEAR}SELECT ?trade (STR(?one) AS ?t) {{ {OCCUPATION} }} CONSTRUCT {{ ?trade rdfs:label ?t }} {{}}", False),
     ],
 )
 def test_a_users_view_follows_the_changes_too(store, tmp_path, view, is_kept):

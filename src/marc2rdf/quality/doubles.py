@@ -222,9 +222,8 @@ class Neighbours(Scratch):
                 memo.put(number, None, [traits.iri])
                 rows = [(name, key, number) for name, key in sort_keys(traits)]
                 memo.database.executemany("INSERT INTO new_key VALUES (?, ?, ?)", rows)
-        execute(
-            "INSERT INTO key SELECT * FROM new_key ORDER BY 1, 2, 3"
-        )  # Sorted rows are quicker, and fill the pages.
+        # Sorted rows go in more quickly, and take less room.
+        execute("INSERT INTO key SELECT * FROM new_key ORDER BY 1, 2, 3")
 
     def _judge(self, stale: set[int], memo: Memo, workers: Workers) -> None:
         """Compare some records with those that stand just before them."""

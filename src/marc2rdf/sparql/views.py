@@ -58,11 +58,19 @@ class _CutQuery(NamedTuple):
     tail: str = ""
     select: "_CutQuery | None" = None
     """The SELECT whose answer gives those rows. Without one, they are the entities."""
-
     binds: str = ""
+    """What `signed_by` has added after the pattern."""
 
     def about(self, rows: str) -> str:
         return f"{self.head} {{ {rows} LATERAL {self.pattern} {self.binds} }} {self.tail}"
+
+    def projected(self) -> Iterator[str]:
+        """Yield the variables that a SELECT passes on as they are."""
+        depth = 0
+        for token in syntax.tokens(self.head):
+            depth += (token.text == "(") - (token.text == ")")
+            if token.kind == "variable" and depth == 0:
+                yield token.text
 
     def signed_by(self, entity: str) -> "_CutQuery | None":
         """Return a CONSTRUCT that tells for which entity it made each triple, or None if it cannot be made to.
@@ -71,11 +79,11 @@ class _CutQuery(NamedTuple):
         """
         listed = syntax.tokens(self.head)
         words = {token.text.upper() for token in syntax.tokens(self.head + self.pattern)}
-        is_passed_on = not self.select or entity in {token.text for token in syntax.tokens(self.select.head)}
+        is_passed_on = not self.select or entity in self.select.projected()
         if self.tail.strip() or words & _UNREPEATABLE or not is_passed_on:
             return None
         start = next(place for place, token in enumerate(listed) if token.text == "{")
-        if any(token.text in ("[", "(", "_") or token.text.startswith("_:") for token in listed[start:]):
+        if any(token.text in ("[", "(", "<", "_") or token.text.startswith("_:") for token in listed[start:]):
             return None
         pairs = zip(listed[start:], listed[start + 1 :], strict=False)
         subjects = [token for before, token in pairs if before.text in ("{", ".") and token.text not in ("}", entity)]
